@@ -15,8 +15,7 @@ from kpaths import compat
 
 # Not in `__all__`, or `import *` would hide the library of that name.
 from kpaths import dask as dask
-from kpaths._checks._options import SearchOptions
-from kpaths._choice import Assignment, assign
+from kpaths._assign import Assignment, assign
 from kpaths._core import Path
 from kpaths._core import __version__ as __version__
 from kpaths._errors import (
@@ -28,13 +27,13 @@ from kpaths._errors import (
     ReadError,
     Timeout,
 )
-from kpaths._graph import Graph
-from kpaths._interop._geopandas import to_geopandas
+from kpaths._graph import Graph, Watch
+from kpaths._interop.geopandas import to_geopandas
+from kpaths._path_table import PathTable
 from kpaths._plot import plot
+from kpaths._queries.options import SearchOptions
 from kpaths._read import read
 from kpaths._read._demand import Demand, read_demand
-from kpaths._results._path_table import PathTable
-from kpaths._watch import Watch
 
 __all__ = [
     "Assignment",

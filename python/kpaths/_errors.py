@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
+from kpaths._messages import keep_marks, unmarked
+
 if TYPE_CHECKING:
     from kpaths._core import Path
 
@@ -25,6 +27,13 @@ class Error(Exception):
     """
 
     __module__ = "kpaths"
+
+    def __init__(self, *args: object) -> None:
+        if args and isinstance(message := args[0], str):
+            super().__init__(unmarked(message), *args[1:])
+            keep_marks(self, message)
+        else:
+            super().__init__(*args)
 
 
 class NodeNotFound(Error, KeyError):

@@ -1,54 +1,71 @@
-"""The public `Graph`."""
+"""The public `Graph`, and its `Watch`. Each makes the other, so they share a module."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from enum import Enum
-from functools import partial
-from typing import Any, Generic, Self, SupportsIndex, TypeAlias, TypeVar, Unpack, overload
+from typing import Any, Generic, NoReturn, Self, SupportsIndex, TypeAlias, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._base._display import counted
-from kpaths._base._label_type import Label
-from kpaths._checks._arguments import Cancel, check_cancel, check_flag, check_k, check_stops
-from kpaths._checks._avoided import AvoidEdges, AvoidNodes, check_avoided
-from kpaths._checks._edges import model_from_columns
-from kpaths._checks._members import check_edge_id, check_endpoints, check_one_each, check_terminals
-from kpaths._checks._options import Algorithm, Budgets, By, Groups, Limit, check_by_node
-from kpaths._checks._pairs import Pairs
-from kpaths._checks._turns import Rules, check_turns, refuse_turns
-from kpaths._checks._updates import check_update
-from kpaths._checks._zones import ZoneNodes
-from kpaths._model._columns import split_edges
-from kpaths._model._from_geopandas import model_from_lines
-from kpaths._model._from_networkx import (
+from kpaths._geo.layer_graph import model_from_lines
+from kpaths._geo.nearest import nearest_nodes
+from kpaths._messages import counted
+from kpaths._model.arguments import (
+    Cancel,
+    check_cancel,
+    check_edge_id,
+    check_flag,
+    check_k,
+    check_stops,
+)
+from kpaths._model.build import (
     Weight,
     add_networkx_places,
+    matrix_edges,
+    model_from_columns,
     networkx_edges,
     networkx_nodes,
 )
-from kpaths._model._from_scipy import matrix_edges
-from kpaths._model._index import prepared_model, preparing_bar, warn_if_unprepared
-from kpaths._model._model import Model
-from kpaths._model._nearest import nearest_nodes
-from kpaths._model._turns import turned_model
-from kpaths._model._width import warn_if_wide
-from kpaths._queries._batch import answer_batch
-from kpaths._queries._keywords import NoKeywords, hides_unknown, unknown_keyword
-from kpaths._queries._methods import (
+from kpaths._model.columns import split_edges
+from kpaths._model.labels import Label
+from kpaths._model.members import (
+    AvoidEdges,
+    AvoidNodes,
+    Groups,
+    check_avoided,
+    check_endpoints,
+    check_one_each,
+    check_terminals,
+)
+from kpaths._model.model import Model, warn_if_wide
+from kpaths._model.pickles import graph_state, model_from_state
+from kpaths._model.turns import Rules, check_turns
+from kpaths._model.updates import (
+    check_update,
+    prepared_model,
+    preparing_bar,
+    turned_model,
+    warn_if_unprepared,
+)
+from kpaths._path_table import PathTable, table_of
+from kpaths._queries.batch import Pairs, ZoneNodes, answer_batch
+from kpaths._queries.methods import (
     MethodName,
+    NoKeywords,
     disjoint_query,
     diverse_query,
+    hides_unknown,
     loopless_query,
     penalty_query,
+    unknown_keyword,
     walks_query,
 )
-from kpaths._results._path_table import PathTable, table_of
-from kpaths._watch import Watch, watch_of
+from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node, refuse_turns
+from kpaths._watch import Watcher
 
 # A node, or a collection of nodes.
 Endpoint: TypeAlias = Hashable | Iterable[Hashable]
@@ -584,7 +601,9 @@ class Graph(Generic[Label]):
         [(4, ['A', 'B']), (8, ['A', 'C', 'B'])]
         """
         model = self._model
-        turned = turned_model(model, check_turns(model, rules, u_turn, lines, line_change))
+        turned = turned_model(
+            model, check_turns(model.edge_count, rules, u_turn, lines, line_change)
+        )
         turned = warn_if_unprepared(turned, model, "the turn rules")
         return _holding(type(self), warn_if_wide(turned, model))
 
@@ -1386,7 +1405,9 @@ class Graph(Generic[Label]):
         avoided = check_avoided(model, avoid_nodes, avoid_edges)
         refuse_turns(model, "watch")
         engine = _core.Watch(model.core, ends, check_k(k), avoided, *stops)
-        return watch_of(engine, self, model, partial(_holding, type(self)))
+        watch: Watch[Label] = Watch.__new__(Watch)
+        watch._watcher, watch._graph = Watcher(engine, model), self
+        return watch
 
     def __repr__(self) -> str:
         nodes, edges = counted(self.node_count, "node"), counted(self.edge_count, "edge")
@@ -1394,10 +1415,110 @@ class Graph(Generic[Label]):
         return f"<kpaths.Graph: {nodes}, {edges}, {kind}{', with turns' if self.has_turns else ''}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return self._model.state()
+        return graph_state(self._model)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._model = Model.from_state(state)
+        self._model = model_from_state(state)
+
+
+class Watch(Generic[Label]):
+    """The k shortest paths between two nodes, kept up to date. `Graph.watch` makes one.
+
+    Threads may share it. Their updates take turns, and reading never waits for one. It cannot be
+    pickled or copied.
+
+    Examples
+    --------
+    >>> kpaths.Graph([("A", "B", 4), ("A", "C", 1), ("C", "B", 2)]).watch("A", "B", k=2)
+    <kpaths.Watch: 2 paths, costs 3 to 4>
+    """
+
+    __module__ = "kpaths"
+    __slots__ = ("__weakref__", "_graph", "_watcher")
+
+    _watcher: Watcher
+    # The graph that was last handed out.
+    _graph: Graph
+
+    def __init__(self) -> None:
+        raise TypeError("a Watch is made by graph.watch(source, target, k)")
+
+    @property
+    def paths(self) -> list[_core.Path[Label]]:
+        """A new list of what `Graph.shortest_paths` gives on the present graph.
+
+        Examples
+        --------
+        >>> watch = kpaths.Graph([("A", "B", 4), ("A", "B", 6)]).watch("A", "B", k=2)
+        >>> [path.cost for path in watch.paths]
+        [4, 6]
+        """
+        return self._watcher.engine.paths()
+
+    @property
+    def graph(self) -> Graph[Label]:
+        """The graph after all updates. Reading this builds it, if no update had to.
+
+        Examples
+        --------
+        >>> watch = kpaths.Graph([("A", "B", 4)]).watch("A", "B", k=1)
+        >>> watch.update({0: 7}), watch.graph.edge(0)
+        (True, ('A', 'B', 7))
+        """
+        graph, model = self._graph, self._watcher.model()
+        if graph._model is not model:
+            graph = self._graph = _holding(type(graph), model)
+        return graph
+
+    def update(
+        self,
+        weights: Mapping[int, Any] | Iterable[Any] | None = None,
+        *,
+        add: Iterable[Iterable[Any]] = (),
+    ) -> bool:
+        """Change the graph as `Graph.updated` does. If this raises, the watch is as it was.
+
+        Parameters
+        ----------
+        weights : array_like or dict, optional
+            A weight for every present edge, or ``{edge id: weight}`` for some. ``inf`` closes an
+            edge.
+        add : iterable of tuple, optional
+            Edges between existing nodes, which get the next ids.
+
+        Returns
+        -------
+        bool
+            Whether `paths` changed. A change of cost alone counts.
+
+        Raises
+        ------
+        InvalidInput
+            An edge id or a weight is not valid.
+        NodeNotFound
+            An endpoint of a new edge is not in the graph.
+        NegativeCycle
+            The change would make a cycle of negative cost.
+        Timeout
+            The watch's ``timeout`` ran out.
+        Cancelled
+            The watch's ``cancel`` is set.
+
+        Examples
+        --------
+        >>> watch = kpaths.Graph([("A", "B", 4), ("A", "B", 6)]).watch("A", "B", k=1)
+        >>> watch.update({1: 5}), watch.update({1: 3})
+        (False, True)
+        """
+        return self._watcher.update(weights, add)
+
+    def __repr__(self) -> str:
+        paths = self.paths
+        costs = f", costs {paths[0].cost!r} to {paths[-1].cost!r}" if paths else ""
+        return f"<kpaths.Watch: {counted(len(paths), 'path')}{costs}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Watch cannot be pickled or copied. Call watch() on its .graph instead.")
 
 
 def model_of(graph: Graph) -> Model:

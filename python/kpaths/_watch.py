@@ -1,147 +1,43 @@
-"""Paths that follow a changing graph."""
-
-from __future__ import annotations
+"""What a `Watch` holds: the engine's watch, and the last model that was built from it."""
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Generic, NoReturn
+from typing import Any
 from weakref import WeakSet
 
 from kpaths import _core
-from kpaths._base._display import counted
-from kpaths._base._label_type import Label
-from kpaths._checks._updates import check_update
-from kpaths._model._index import warn_if_unprepared
-from kpaths._model._model import Model
-from kpaths._model._width import is_wide, warn_if_wide
-
-if TYPE_CHECKING:
-    from kpaths._graph import Graph
+from kpaths._model.model import Model, is_wide, warn_if_wide
+from kpaths._model.updates import check_update, warn_if_unprepared
 
 
-class Watch(Generic[Label]):
-    """The k shortest paths between two nodes, kept up to date. `Graph.watch` makes one.
+class Watcher:
+    """Threads may share it. Their updates take turns, and reading never waits for one."""
 
-    Threads may share it. Their updates take turns, and reading never waits for one. It cannot be
-    pickled or copied.
+    def __init__(self, engine: _core.Watch, model: Model) -> None:
+        self.engine = engine
+        # It may be out of date, as an update that changes no path builds nothing.
+        self._built = model
+        self._lock = threading.RLock()
+        _WATCHERS.add(self)
 
-    Examples
-    --------
-    >>> kpaths.Graph([("A", "B", 4), ("A", "C", 1), ("C", "B", 2)]).watch("A", "B", k=2)
-    <kpaths.Watch: 2 paths, costs 3 to 4>
-    """
+    def model(self) -> Model:
+        """Return the model after all updates. It stays the same object until the next one."""
+        before = self._built
+        core = self.engine.graph(before.core)
+        if core is None:
+            return before
+        model = self._built = before.with_core(core)
+        return warn_if_wide(warn_if_unprepared(model, before), before)
 
-    __module__ = "kpaths"
-    __slots__ = ("__weakref__", "_as_graph", "_built", "_engine", "_lock")
-
-    _engine: _core.Watch
-    # The last graph that was built, which may be out of date.
-    _built: tuple[Graph, Model]
-    _as_graph: Callable[[Model], Graph]
-    _lock: threading.RLock
-
-    def __init__(self) -> None:
-        raise TypeError("a Watch is made by graph.watch(source, target, k)")
-
-    @property
-    def paths(self) -> list[_core.Path[Label]]:
-        """A new list of what `Graph.shortest_paths` gives on the present graph.
-
-        Examples
-        --------
-        >>> watch = kpaths.Graph([("A", "B", 4), ("A", "B", 6)]).watch("A", "B", k=2)
-        >>> [path.cost for path in watch.paths]
-        [4, 6]
-        """
-        return self._engine.paths()
-
-    @property
-    def graph(self) -> Graph[Label]:
-        """The graph after all updates. Reading this builds it, if no update had to.
-
-        Examples
-        --------
-        >>> watch = kpaths.Graph([("A", "B", 4)]).watch("A", "B", k=1)
-        >>> watch.update({0: 7}), watch.graph.edge(0)
-        (True, ('A', 'B', 7))
-        """
-        graph, model = self._built
-        core = self._engine.graph(model.core)
-        if core is not None:
-            updated = model.with_core(core)
-            graph = self._as_graph(updated)
-            self._built = graph, updated
-            warn_if_wide(warn_if_unprepared(updated, model), model)
-        return graph
-
-    def update(
-        self,
-        weights: Mapping[int, Any] | Iterable[Any] | None = None,
-        *,
-        add: Iterable[Iterable[Any]] = (),
-    ) -> bool:
-        """Change the graph as `Graph.updated` does. If this raises, the watch is as it was.
-
-        Parameters
-        ----------
-        weights : array_like or dict, optional
-            A weight for every present edge, or ``{edge id: weight}`` for some. ``inf`` closes an
-            edge.
-        add : iterable of tuple, optional
-            Edges between existing nodes, which get the next ids.
-
-        Returns
-        -------
-        bool
-            Whether `paths` changed. A change of cost alone counts.
-
-        Raises
-        ------
-        InvalidInput
-            An edge id or a weight is not valid.
-        NodeNotFound
-            An endpoint of a new edge is not in the graph.
-        NegativeCycle
-            The change would make a cycle of negative cost.
-        Timeout
-            The watch's ``timeout`` ran out.
-        Cancelled
-            The watch's ``cancel`` is set.
-
-        Examples
-        --------
-        >>> watch = kpaths.Graph([("A", "B", 4), ("A", "B", 6)]).watch("A", "B", k=1)
-        >>> watch.update({1: 5}), watch.update({1: 3})
-        (False, True)
-        """
+    def update(self, weights: Any, add: Any) -> bool:
         with self._lock:
-            engine = self._engine
+            engine = self.engine
             was_wide = is_wide(engine)
-            is_changed = engine.update(*check_update(self._built[1], engine, weights, add))
+            is_changed = engine.update(*check_update(self._built, engine, weights, add))
             if is_wide(engine) and not was_wide:
-                # It has just been built for a search, and reading it gives the warning.
-                _ = self.graph
+                # The graph has just been built for a search, and reading it gives the warning.
+                self.model()
             return is_changed
-
-    def __repr__(self) -> str:
-        paths = self.paths
-        costs = f", costs {paths[0].cost!r} to {paths[-1].cost!r}" if paths else ""
-        return f"<kpaths.Watch: {counted(len(paths), 'path')}{costs}>"
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("a Watch cannot be pickled or copied. Call watch() on its .graph instead.")
-
-
-def watch_of(
-    engine: _core.Watch, graph: Graph, model: Model, as_graph: Callable[[Model], Graph]
-) -> Watch:
-    """Return the watch that starts at `graph`, which holds `model`."""
-    watch = Watch.__new__(Watch)
-    watch._engine, watch._built, watch._as_graph = engine, (graph, model), as_graph
-    watch._lock = threading.RLock()
-    _WATCHES.add(watch)
-    return watch
 
 
 def _renew_locks() -> None:
@@ -149,10 +45,10 @@ def _renew_locks() -> None:
 
     That thread's update is whole or absent in the child: the engine commits it in one step.
     """
-    for watch in _WATCHES:
-        watch._lock = threading.RLock()
+    for watcher in _WATCHERS:
+        watcher._lock = threading.RLock()
 
 
-_WATCHES: WeakSet[Watch] = WeakSet()
+_WATCHERS: WeakSet[Watcher] = WeakSet()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_renew_locks)

@@ -5,6 +5,6 @@ equal costs, in summing exactly, and on infinite, NaN or negative weights. Each 
 graph, so for many queries on one graph build a `kpaths.Graph` once.
 """
 
-from kpaths._interop._drop_ins import k_shortest_paths, shortest_simple_paths, yen
+from kpaths._interop.drop_ins import k_shortest_paths, shortest_simple_paths, yen
 
 __all__ = ["k_shortest_paths", "shortest_simple_paths", "yen"]

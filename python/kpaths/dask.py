@@ -1,5 +1,5 @@
 """Batches on a Dask cluster. Dask is imported when it is first used."""
 
-from kpaths._interop._dask import batch
+from kpaths._interop.dask import batch
 
 __all__ = ["batch"]

@@ -11,7 +11,8 @@ import pytest
 
 import kpaths
 from kpaths import _core
-from kpaths._cli import _batch, _bulk
+from kpaths._cli import batch as _batch
+from kpaths._cli import bulk as _bulk
 from support.cli_tools import ISLAND, ISLAND_NODES, records, write_ladder, write_table
 from support.cli_tools import run_fixture as run_fixture
 

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from kpaths._cli import _hard_query
+from kpaths._cli import hard_query as _hard_query
 from support.cli_tools import finish, posix_only, start, write_ladder, write_table
 from support.cli_tools import run_fixture as run_fixture
 

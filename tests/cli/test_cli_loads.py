@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import kpaths
-from kpaths._cli import _batch
+from kpaths._cli import batch as _batch
 from support.cli_tools import ROOT, write_table
 from support.cli_tools import run_fixture as run_fixture
 

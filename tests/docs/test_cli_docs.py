@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from kpaths._cli._commands import kpaths
+from kpaths._cli.commands import kpaths
 from support.cli_tools import ROOT
 from support.cli_tools import run_fixture as run_fixture
 

@@ -1,6 +1,7 @@
 """No import points upward, in the layers that docs/architecture.md describes."""
 
 import ast
+import graphlib
 import re
 from pathlib import Path
 
@@ -12,13 +13,12 @@ PACKAGE, CRATE = ROOT / "python" / "kpaths", ROOT / "src"
 # Lowest first. The modules of one layer may use each other.
 PYTHON_LAYERS = [
     "_core",
-    "_errors _base _pandas_types",
+    "_errors _messages _progress _pandas_types",
     "_model",
-    "_checks",
-    "_results",
-    "_queries",
-    "_graph _watch",
-    "_choice _read _plot _interop",
+    "_geo _queries _watch",
+    "_path_table",
+    "_graph",
+    "_assign _read _plot _interop",
     "_cli compat dask",
     "__init__ __main__",
 ]
@@ -86,6 +86,24 @@ def test_no_import_points_upward_in_the_python_package():
     assert upward(PYTHON_LAYERS, imports) == []
 
 
+def test_no_modules_of_the_python_package_import_each_other_in_a_circle():
+    sources = {
+        ".".join(("kpaths", *parts)).removesuffix(".__init__"): source
+        for parts, source in modules(PACKAGE, "*.py")
+    }
+
+    def used_by(source):
+        for node in ast.walk(ast.parse(source)):
+            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
+                module = f"{node.module}.{alias.name}"
+                if node.module != "kpaths" or module in sources:
+                    yield module if module in sources else node.module
+
+    uses = {name: set(used_by(source)) for name, source in sources.items()}
+    assert "kpaths._watch" in uses["kpaths._graph"]
+    graphlib.TopologicalSorter(uses).prepare()
+
+
 def test_no_import_points_upward_in_the_crate():
     imports = {
         parts: rust_imports(source, len(parts) - (parts[-1] == "mod"))
@@ -110,7 +128,7 @@ def test_an_upward_import_in_rust_is_found_however_it_is_written(source):
 
 
 @pytest.mark.parametrize(
-    "source", ["import kpaths", "from kpaths import Graph", "def f():\n import kpaths._cli._rows"]
+    "source", ["import kpaths", "from kpaths import Graph", "def f():\n import kpaths._cli.rows"]
 )
 def test_an_upward_import_in_python_is_found_however_it_is_written(source):
     assert len(upward(PYTHON_LAYERS, {("_model", "_labels"): python_imports(source)})) == 1

@@ -13,8 +13,8 @@ import pytest
 
 import kpaths
 from kpaths import Graph, InvalidInput, NodeNotFound
-from kpaths._checks._options import check_shortest
 from kpaths._graph import model_of
+from kpaths._queries.options import check_shortest
 
 INF = math.inf
 # From a to d: edges [0, 1] cost 2, [4, 1] cost 3, [2, 3] cost 4 and [5] cost 9.

@@ -16,7 +16,6 @@ import pytest
 
 import kpaths
 from kpaths import Graph, InvalidInput
-from kpaths._base import _chunks
 from kpaths._graph import model_of
 from support.batch_support import pickled
 
@@ -100,9 +99,9 @@ def test_numpy_times_stay_times(unit):
 
 @pytest.mark.parametrize("shuffled_nodes", [False, True])
 @pytest.mark.parametrize("label", [int, lambda n: 3 * n, lambda n: n * 10**9 - 7, str])
-def test_inputs_of_many_chunks_are_numbered_like_small_ones(label, shuffled_nodes):
+def test_large_inputs_are_numbered_like_small_ones(label, shuffled_nodes):
     rng = np.random.default_rng(1)
-    ends = rng.integers(0, 3 * _chunks.CHUNK, (2, 2 * _chunks.CHUNK + 1)).tolist()
+    ends = rng.integers(0, 100_000, (2, 65_000)).tolist()
     sources, targets = (list(map(label, column)) for column in ends)
     nodes = sorted({*sources, *targets})
     if shuffled_nodes:
@@ -237,7 +236,7 @@ def test_repr_is_short():
     assert repr(Graph([(1, 2)], directed=False)) == "<kpaths.Graph: 2 nodes, 1 edge, undirected>"
 
 
-@pytest.mark.parametrize("duplicate", [copy.deepcopy, pickled])
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickled])
 @pytest.mark.parametrize("labels", [[0, 1, 2], [7, 3, 90], ["a", "b", "c"]])
 @pytest.mark.parametrize("weights", [None, [1, 2, INF], [0.1, 0.2, INF], [2**64 - 1, -1, 0]])
 def test_a_pickled_graph_is_the_same_graph(duplicate, labels, weights):
@@ -258,31 +257,6 @@ def test_a_pickle_from_a_newer_release_says_to_upgrade():
     state = Graph([(1, 2)]).__getstate__() | {"format": 99}
     with pytest.raises(InvalidInput, match=r"format 99.*Upgrade"):
         Graph.__new__(Graph).__setstate__(state)
-
-
-@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickled])
-@pytest.mark.parametrize("label", [int, lambda node: 3 * node, str])
-@pytest.mark.parametrize("weights", [[1, 2, 3, 4, 5], [1, 2, 3, 4, INF]])
-def test_a_graph_that_is_pickled_in_pieces_is_the_same_graph(
-    duplicate, label, weights, monkeypatch
-):
-    monkeypatch.setattr("kpaths._model._pickles._NUMBERS_IN_PIECE", 2)
-    monkeypatch.setattr("kpaths._model._pickles._OBJECTS_IN_PIECE", 2)
-    nodes = list(map(label, range(6)))
-    graph = Graph.from_arrays(
-        nodes[:-1], nodes[1:], weights, directed=[0, 1, 0, 1, 1], terminals=nodes[3:]
-    )
-    model_of(graph).set_data({"name": np.array(list("abcde"), object)}, {"x": np.arange(6.0)})
-    assert graph.__getstate__()["format"] == 2
-    again = duplicate(graph)
-    assert repr(edges_of(again)) == repr(edges_of(graph))
-    assert (again.nodes, again.terminals) == (graph.nodes, graph.terminals)
-    assert again.batch([nodes[1::-1], nodes[2:0:-1]], 1) == [
-        graph.shortest_paths(nodes[1], nodes[0], 1),
-        [],
-    ]
-    assert again.edge_data["name"].tolist() == list("abcde")
-    assert again.node_data["x"].tolist() == list(range(6))
 
 
 class Roads(Graph):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from kpaths import Graph, InvalidInput, NegativeCycle, NodeNotFound, _core
 from kpaths._graph import graph_of, model_of
-from kpaths._model._model import Model
+from kpaths._model.model import Model
 from support.batch_support import SINGLE_CALLS, pickled
 from support.brute_force import Network
 from support.marks import wide_weights

@@ -4,10 +4,12 @@ A new format gets new files beside them, and a new entry in `FORMATS`.
 """
 
 import io
+import lzma
 import math
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pytest
 
@@ -66,6 +68,53 @@ def test_a_pickled_prepared_graph_keeps_loading_with_its_order():
     assert routes(graph.shortest_paths("a", "d", 5)) == [
         (4, ["a", "b", "c", "d"], [0, 1, 2]),
         (5, ["a", "d"], [3]),
+    ]
+
+
+def test_a_pickled_street_graph_keeps_its_index_its_bans_and_its_geometry():
+    graph = load("streets-graph", 3)
+    for twin in (graph, pickled(graph)):
+        assert (twin.is_prepared, twin.has_turns, twin.crs) == (True, True, "EPSG:4326")
+        # The left turn from 11 by 12 to 22 is banned.
+        (path,) = twin.shortest_paths(11, 32, 5)
+        assert (path.cost, path.nodes) == (66.71704812792584, [11, 12, 13, 22, 32])
+        assert twin.edge_data["name"][path.edges].tolist() == [*["High Street"] * 2, "Bend", None]
+        assert kpaths.to_geopandas(twin, path).geometry[0].wkt == (
+            "LINESTRING (0.001 0.001, 0.002 0.001, 0.003 0.001, 0.003 0.002, 0.002 0.002, "
+            "0.002 0.003)"
+        )
+
+
+@pytest.fixture(scope="module")
+def in_pieces():
+    """These were large enough for their arrays, lists and tuples to be stored in pieces."""
+    return pickle.loads(lzma.decompress((FOLDER / "pieces-3.pickle.xz").read_bytes()))
+
+
+NAMES = tuple(f"n{number:05}" for number in range(40_000))
+
+
+def test_a_graph_that_was_pickled_in_pieces_loads_whole(in_pieces):
+    graph, (tails, lanes) = in_pieces["graph"], np.divmod(np.arange(27 * len(NAMES)), 27)
+    assert (graph.nodes, graph.terminals) == (NAMES, NAMES[5:])
+    assert np.array_equal(graph.edge_ends, (tails, (tails + 1) % len(NAMES)))
+    assert np.array_equal(graph.weights, 1 + lanes)
+    assert np.array_equal(graph.edge_data["lane"], lanes)
+    assert graph.node_data["name"].tolist() == [name.upper() for name in NAMES]
+    assert graph.shortest_paths(NAMES[-1], NAMES[1], 1)[0].edges == [27 * 39_999, 0]
+
+
+def test_turn_rules_that_were_pickled_in_pieces_load_whole(in_pieces):
+    graph = in_pieces["turns"]
+    assert graph.shortest_paths(0, 39_999, 1)[0].cost == 39_999 + 2 * 39_998
+    assert graph.shortest_paths(0, 40_000, 1) == []
+
+
+def test_a_table_that_was_pickled_in_pieces_and_a_frame_of_a_long_path_load_whole(in_pieces):
+    table, path = in_pieces["table"], (2000, list(NAMES[:2001]), list(range(2000)))
+    assert [routes(paths) for paths in table] == [[path]] * 600 + [[]]
+    assert rows_of(pa.Table.from_pandas(in_pieces["frame"])) == [
+        (0, NAMES[0], NAMES[2000], 1, 2000, *path)
     ]
 
 
@@ -176,10 +225,7 @@ def test_a_pickle_holds_only_plain_values_and_arrays(name, ours):
 
 
 def test_what_is_pickled_today_has_a_format_that_is_kept_here():
-    assert load("graph", 1).__getstate__()["format"] == FORMATS["graph"][0]
-    assert (
-        kpaths.Graph(nodes=map(str, range(40_000))).__getstate__()["format"] == FORMATS["graph"][-1]
-    )
+    assert load("graph", 1).__getstate__()["format"] == 3
     assert load("path", 1).__reduce__()[1][0] == FORMATS["path"][-1]
     assert load("tables", 1)["plain"].__getstate__()["format"] == FORMATS["tables"][-1]
 

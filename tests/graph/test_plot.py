@@ -209,7 +209,7 @@ def test_edges_are_straight_at_given_positions_and_without_shapely(tmp_path, mon
 def test_a_load_map_adds_up_a_streets_directions_but_not_two_streets(tmp_path):
     pytest.importorskip("shapely")
     from kpaths._graph import model_of
-    from kpaths._plot._load import draw_load
+    from kpaths._plot.load import draw_load
 
     (tmp_path / "g.csv").write_text(
         "u,v,weight,geometry\n"

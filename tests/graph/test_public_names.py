@@ -9,7 +9,7 @@ import pkgutil
 import pytest
 
 import kpaths
-from kpaths._queries._methods import METHODS
+from kpaths._queries.methods import METHODS
 from support.public_names import find, public, public_names
 
 OPTIONS = (

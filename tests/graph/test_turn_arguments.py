@@ -159,6 +159,6 @@ def test_turn_costs_far_from_the_weights_in_size_get_the_warning():
 
 def test_a_pickle_with_turns_has_a_format_that_earlier_releases_refuse():
     graph = GRAPH.with_turns(ROWS)
-    assert (GRAPH.__getstate__()["format"], graph.__getstate__()["format"]) == (1, 3)
+    assert (GRAPH.__getstate__()["format"], graph.__getstate__()["format"]) == (3, 3)
     assert costs(pickle.loads(pickle.dumps(graph))) == [5, 9]
     assert repr(graph) == "<kpaths.Graph: 4 nodes, 5 edges, directed, with turns>"

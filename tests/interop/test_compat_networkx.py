@@ -13,7 +13,7 @@ import networkx as nx
 import pytest
 
 import kpaths
-from kpaths._interop import _networkx_cache
+from kpaths._interop import networkx_backend
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 
@@ -29,13 +29,13 @@ def ours(request):
 def conversions(monkeypatch):
     """The weights for which the backend has converted a graph."""
     weights = []
-    convert = _networkx_cache.convert
+    convert = networkx_backend.convert
 
     def counted(graph, weight):
         weights.append(weight)
         return convert(graph, weight)
 
-    monkeypatch.setattr(_networkx_cache, "convert", counted)
+    monkeypatch.setattr(networkx_backend, "convert", counted)
     return weights
 
 

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 from networkx.algorithms.tests import test_simple_paths as suite
 
-from kpaths._interop._networkx_backend import Backend
+from kpaths._interop.networkx_backend import Backend
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 

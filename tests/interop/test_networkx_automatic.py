@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import kpaths
-from kpaths._interop import _networkx_cache
+from kpaths._interop import networkx_backend
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 
@@ -21,9 +21,9 @@ def conversions(monkeypatch):
     """Turn on automatic dispatch, and list the weights for which a graph is converted."""
     monkeypatch.setattr(nx.config.backend_priority, "algos", ["kpaths"])
     weights = []
-    convert = _networkx_cache.convert
+    convert = networkx_backend.convert
     monkeypatch.setattr(
-        _networkx_cache,
+        networkx_backend,
         "convert",
         lambda graph, weight: weights.append(weight) or convert(graph, weight),
     )

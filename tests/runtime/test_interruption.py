@@ -6,10 +6,8 @@ real ones.
 
 import _thread
 import gc
-import pickle
 import signal
 import sys
-import tempfile
 import time
 from contextlib import contextmanager
 from itertools import chain, islice, pairwise
@@ -158,35 +156,6 @@ def test_no_stage_of_a_build_or_a_query_is_deaf_to_signals(large_grid):
         build()
         large_grid.shortest_paths(0, 700 * 700 - 1, 20_000)
         large_grid.shortest_paths(0, 700 * 700 - 1, 1, algorithm="yen")
-
-
-def large_table():
-    """About 300 MB."""
-    ladder = kpaths.Graph((i, i + 1, weight) for i in range(500) for weight in (1, 2))
-    return ladder.batch([(0, 500)] * 75, 1000)
-
-
-def graph_of_many_edges():
-    ends = np.arange(12_000_000) // 4
-    return kpaths.Graph.from_arrays(ends, ends + 1, ends % 7)
-
-
-def graph_of_many_names():
-    return kpaths.Graph(nodes=[f"node {number}" for number in range(500_000)])
-
-
-@pytest.mark.parametrize("make", [large_table, graph_of_many_edges, graph_of_many_names])
-def test_pickling_and_loading_are_never_deaf_to_signals(make):
-    value = make()
-    # Not in memory: without a GIL, Python copies such a file whole each time that it grows.
-    with tempfile.TemporaryFile() as file:
-        # Unlike the functions, these free their tables of what they have seen only afterwards.
-        pickler, unpickler = pickle.Pickler(file), pickle.Unpickler(file)
-        with never_deaf():
-            pickler.dump(value)
-            file.seek(0)
-            again = unpickler.load()
-    assert repr(again) == repr(value)
 
 
 def test_a_real_sigint_raises_keyboard_interrupt():

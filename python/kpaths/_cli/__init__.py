@@ -10,8 +10,8 @@ from typing import NoReturn
 
 import click
 
-from kpaths._cli._commands import kpaths
-from kpaths._cli._messages import GraphTooLarge, Status, complain, in_flags, warn
+from kpaths._cli.commands import kpaths
+from kpaths._cli.messages import GraphTooLarge, Status, complain, in_flags, warn
 from kpaths._errors import Error
 
 

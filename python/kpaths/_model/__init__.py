@@ -1,1 +1,1 @@
-"""A graph's data: labels, weights and columns. The other packages use this, not `Graph`."""
+"""What a graph holds, how users' values become that, and how it is stored."""

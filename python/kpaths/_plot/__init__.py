@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from kpaths._base._extras import require
-from kpaths._base._messages import argument, described
 from kpaths._core import Path
+from kpaths._geo.geometry import checked_routes
 from kpaths._graph import Graph, model_of
-from kpaths._model._geometry import checked_routes
-from kpaths._plot._layout import given_points
+from kpaths._messages import described, require
+from kpaths._plot.layout import given_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,13 +59,11 @@ def plot(
     >>> ax.figure.savefig("routes.png")
     """
     if not isinstance(graph, Graph):
-        raise TypeError(argument("graph") + f" must be a kpaths.Graph, not {described(graph)}")
+        raise TypeError(f"graph must be a kpaths.Graph, not {described(graph)}")
     if isinstance(paths, Path):
         paths = [paths]
     if not isinstance(paths, Iterable) or isinstance(paths, Mapping | str):
-        raise TypeError(
-            argument("paths") + f" must be a list of kpaths.Path, not {described(paths)}"
-        )
+        raise TypeError(f"paths must be a list of kpaths.Path, not {described(paths)}")
     return plot_named(graph, list(paths), None, positions, ax)
 
 
@@ -83,9 +80,9 @@ def plot_named(
     stops = [route.nodes for route in routes]
     points = None if positions is None else given_points(model, positions, stops)
     if not isinstance(ax, require("matplotlib.axes", "plot").Axes | None):
-        raise TypeError(argument("ax") + f" must be one matplotlib Axes, not {described(ax)}")
-    from kpaths._plot._map import new_axes
-    from kpaths._plot._routes import Scene, draw_routes
+        raise TypeError(f"ax must be one matplotlib Axes, not {described(ax)}")
+    from kpaths._plot.map import new_axes
+    from kpaths._plot.routes import Scene, draw_routes
 
     axes = new_axes(require("matplotlib.pyplot", "plot").figure()) if ax is None else ax
     scene = Scene(axes, model, routes, points)

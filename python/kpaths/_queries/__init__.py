@@ -1,1 +1,1 @@
-"""From a query's arguments to the engine: the methods, and the launch of a batch."""
+"""Each method's options, the launch of a batch, and the rows of its results."""

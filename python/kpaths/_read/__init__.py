@@ -5,12 +5,12 @@ that all share: which columns count, what is missing, and which edges are two-wa
 steps in order.
 """
 
-import warnings
 from collections.abc import Hashable, Iterable
 from typing import Literal
 
-from kpaths._checks._arguments import check_choice
 from kpaths._graph import Graph
+from kpaths._messages import warn
+from kpaths._model.arguments import check_choice
 from kpaths._read._arguments import check_file, check_hints, check_request
 from kpaths._read._formats import FORMATS, Format
 from kpaths._read._load import load
@@ -132,5 +132,5 @@ def read(
         turns=turns,
     )
     for doubt in loaded.warnings:
-        warnings.warn(doubt, stacklevel=2)
+        warn(doubt)
     return loaded.graph

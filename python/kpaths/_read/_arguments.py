@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from kpaths._base._messages import argument, described, shown
-from kpaths._checks._arguments import check_choice, check_count
 from kpaths._errors import InvalidInput
+from kpaths._messages import described, shown
+from kpaths._model.arguments import check_choice, check_count
 from kpaths._read._names import Request
 from kpaths._read._source import Hints
 from kpaths._read._weights import TRANSFORMS
@@ -19,7 +19,7 @@ def check_file(file: object, name: str) -> None:
     if not isinstance(file, str | bytes | os.PathLike) and not callable(
         getattr(file, "read", None)
     ):
-        raise TypeError(argument(name) + f" must be a path or an open file, not {described(file)}")
+        raise TypeError(f"{name} must be a path or an open file, not {described(file)}")
 
 
 def check_request(
@@ -40,12 +40,12 @@ def check_request(
 def check_hints(delimiter: Any, header: Any, encoding: Any, skip_rows: Any, sheet: Any) -> Hints:
     for name, value in (("delimiter", delimiter), ("encoding", encoding)):
         if not isinstance(value, str | None):
-            raise TypeError(argument(name) + f" must be a str or None, not {described(value)}")
+            raise TypeError(f"{name} must be a str or None, not {described(value)}")
     if delimiter is not None and (
         len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
     ):
         problem = "Give one ASCII character other than a quote or a line end."
-        raise InvalidInput(argument("delimiter") + f" is {shown(delimiter)}. {problem}")
+        raise InvalidInput(f"`delimiter` is {shown(delimiter)}. {problem}")
     return Hints(
         delimiter,
         _flag_or_none(header, "header"),
@@ -62,12 +62,12 @@ def _codec(encoding: str) -> str:
         return codecs.lookup(encoding).name
     except (LookupError, ValueError):
         problem = f" is {shown(encoding)}, which is unknown. Give a name such as utf-8 or cp1251."
-        raise InvalidInput(argument("encoding") + problem) from None
+        raise InvalidInput("`encoding`" + problem) from None
 
 
 def _flag_or_none(value: Any, name: str) -> bool | None:
     if not isinstance(value, bool | np.bool_ | None):
-        raise TypeError(argument(name) + f" must be True, False or None, not {described(value)}")
+        raise TypeError(f"{name} must be True, False or None, not {described(value)}")
     return None if value is None else bool(value)
 
 
@@ -75,7 +75,7 @@ def _name_or_position(choice: Any, name: str) -> str | int | None:
     if choice is None or isinstance(choice, str):
         return choice
     if isinstance(choice, bool | np.bool_) or not hasattr(choice, "__index__"):
-        raise TypeError(argument(name) + f" must be a name or a position, not {described(choice)}")
+        raise TypeError(f"{name} must be a name or a position, not {described(choice)}")
     if (position := operator.index(choice)) < 0:
-        raise InvalidInput(argument(name) + f" is {shown(position)}. Positions count from 0.")
+        raise InvalidInput(f"`{name}` is {shown(position)}. Positions count from 0.")
     return position

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._display import counted
+from kpaths._messages import counted
 from kpaths._read._arguments import check_file
 from kpaths._read._ends import PLAIN_INTEGER
 from kpaths._read._pairs import PairsFile

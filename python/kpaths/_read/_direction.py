@@ -5,15 +5,13 @@ from typing import TypeAlias
 import numpy as np
 
 from kpaths import _core
-from kpaths._base._chunks import sorted_distinct
-from kpaths._base._messages import argument
-from kpaths._model._labels import Positions
+from kpaths._model.labels import Positions, sorted_distinct
 from kpaths._read._frame import Frame
 from kpaths._read._numbers import Mask
 
 TwoWay: TypeAlias = bool | Mask
 
-CHOOSE_DIRECTION = argument("directed", True) + " or " + argument("directed", False)
+CHOOSE_DIRECTION = "`directed=True` or `directed=False`"
 _PROBES = 3
 
 
@@ -26,7 +24,7 @@ def is_doubled(tails: Positions, heads: Positions) -> bool:
     if not len(tails) or not all(((heads == u) & (tails == v)).any() for u, v in probes):
         return False
     forward, backward = (
-        sorted_distinct([first.astype(np.int64) << 32 | second])
+        sorted_distinct(first.astype(np.int64) << 32 | second)
         for first, second in ((tails, heads), (heads, tails))
     )
     return np.array_equal(forward, backward)
@@ -37,6 +35,6 @@ def warn_if_doubled(frame: Frame, tails: Positions, heads: Positions) -> None:
     if is_doubled(tails, heads):
         frame.source.warn(
             None,
-            "every row already has its reverse, so as two-way edges each link is there twice, "
-            "and routes will repeat. Read it with " + argument("directed", True) + ".",
+            "every row already has its reverse, so as two-way edges each link is there twice, and "
+            "routes will repeat. Read it with `directed=True`.",
         )

@@ -10,17 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._base._chunks import slices, to_list
-from kpaths._model._labels import Labels, Positions, index_ends
-from kpaths._model._lookup import Finder, finder
+from kpaths._model.labels import Labels, Positions, index_ends
+from kpaths._model.lookup import Finder, finder
 from kpaths._read._frame import NO_INTEGER, Column, Frame
 from kpaths._read._numbers import Mask, Numbers, decoded
 
 Numbered: TypeAlias = tuple[Labels, Positions, Positions]
 
 _SAMPLE = 100
-# Beyond this many values for each edge, hashing is quicker than `index_ends`.
-_DENSE = 8
 ROLES = ("source", "target")
 # Python may refuse to convert longer integers, so those stay text.
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,599}")
@@ -96,10 +93,9 @@ def number_found(frame: Frame, keys: Keys, closed: Mask) -> Numbered:
     texts, kept = keys.texts, None
     if closed.any():
         used = np.zeros(len(texts), np.bool_)
-        for part in slices(len(closed)):
-            used[sources[part][~closed[part]]] = used[targets[part][~closed[part]]] = True
+        used[sources[~closed]] = used[targets[~closed]] = True
         kept = np.flatnonzero(used)
-        texts = [texts[code] for code in to_list(kept)]
+        texts = [texts[code] for code in kept.tolist()]
     labels, positions = typed_labels(texts)
     if kept is None and positions is None:
         return labels, sources, targets
@@ -138,33 +134,15 @@ def number_declared(frame: Frame, keys: Keys, count: int) -> Numbered:
     return range(1, count + 1), tails, heads
 
 
-def _index_integers(sources: NDArray[Any], targets: NDArray[Any]) -> Numbered:
-    sample = sources[:: 1 + len(sources) // _SAMPLE].tolist()
-    if not sample or max(sample) - min(sample) < _DENSE * len(sources):
-        return index_ends(sources, targets)
-    labels, (tails, heads) = _core.encode_integers([sources, targets])
-    return labels, tails, heads
-
-
-def _where(kept: Mask, values: NDArray[Any]) -> NDArray[Any]:
-    """Do as `values[kept]`, in pieces for Ctrl-C."""
-    result, start = np.empty(np.count_nonzero(kept), values.dtype), 0
-    for part in slices(len(values)):
-        piece = values[part][kept[part]]
-        result[start : start + len(piece)] = piece
-        start += len(piece)
-    return result
-
-
 def _number_integers(sources: NDArray[Any], targets: NDArray[Any], closed: Mask) -> Numbered:
     if not closed.any():
-        return _index_integers(sources, targets)
+        return index_ends(sources, targets)
     is_open = ~closed
-    labels, *open_ends = _index_integers(_where(is_open, sources), _where(is_open, targets))
+    labels, *open_ends = index_ends(sources[is_open], targets[is_open])
     find = finder(labels)
     tails, heads = np.empty(len(closed), np.uint32), np.empty(len(closed), np.uint32)
     for positions, known, ids in zip((tails, heads), open_ends, (sources, targets), strict=True):
         positions[is_open] = known
-        found = (find(node) for node in to_list(ids[closed]))
+        found = (find(node) for node in ids[closed].tolist())
         positions[closed] = [_core.NO_NODE if place is None else place for place in found]
     return labels, tails, heads

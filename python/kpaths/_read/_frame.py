@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._base._chunks import slices
-from kpaths._base._messages import argument, shown
 from kpaths._errors import ReadError
-from kpaths._model._columns import INT64_MIN
+from kpaths._messages import shown
+from kpaths._model.columns import INT64_MIN
 from kpaths._read._source import Source
 
 # Stands for a missing cell among integers.
@@ -43,9 +42,8 @@ class Column:
     @classmethod
     def of_integers(cls, name: str, values: NDArray[np.int64], gaps: NDArray[np.bool_]) -> "Column":
         column = cls(name)
-        for part in slices(len(values)):
-            cells = zip(values[part].tolist(), gaps[part].tolist(), strict=True)
-            column.cells.extend(None if is_gap else str(value) for value, is_gap in cells)
+        cells = zip(values.tolist(), gaps.tolist(), strict=True)
+        column.cells.extend(None if is_gap else str(value) for value, is_gap in cells)
         return column
 
     def is_empty(self) -> bool:
@@ -57,11 +55,10 @@ class Column:
     def append(self, other: "Column", rows: NDArray[np.intp]) -> None:
         """Add some rows of `other`, which may be this column."""
         integers = other.cells.integers()
-        for part in slices(len(rows)):
-            if integers is not None and (piece := integers[rows[part]]).min() != NO_INTEGER:
-                self.cells.extend_integers(piece)
-            else:
-                self.cells.extend([*map(other.cells.text, rows[part].tolist())])
+        if integers is not None and (piece := integers[rows]).min(initial=0) != NO_INTEGER:
+            self.cells.extend_integers(piece)
+        else:
+            self.cells.extend([*map(other.cells.text, rows.tolist())])
         if self.native is not None:
             self.native = (
                 np.concatenate([self.native, self.native[rows]]) if other is self else None
@@ -177,7 +174,7 @@ def stream_rows(
         problem = _FAULTS[kind].format(cells=cells, width=len(syntax.names), tag=syntax.tag)
         # Only a table's rows may be short, and only its layout is guessed.
         if kind == "long" and syntax.least == 1 and source.hints.for_edges:
-            hints = argument("delimiter") + " or " + argument("skip_rows")
+            hints = "`delimiter` or `skip_rows`"
             problem += " If the table's start was misread, give " + hints + "."
         raise source.error(line, problem) from None
     if whole:

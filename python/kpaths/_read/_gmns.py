@@ -11,10 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._chunks import to_list
-from kpaths._base._messages import argument
-from kpaths._model._labels import is_null
-from kpaths._model._model import Data, Model
+from kpaths._model.labels import is_null
+from kpaths._model.model import Data, Model
 from kpaths._read._decompress import BLOCK
 from kpaths._read._names import named
 from kpaths._read._source import Readable, Source
@@ -22,9 +20,7 @@ from kpaths._read._source import Readable, Source
 _CENTROID_CELL = re.compile(rb'(^|[,;\t"])\s*centroid\s*($|[,;\t"])', re.MULTILINE)
 UNMARKED_CENTROIDS = (
     "most zones have a node with the zone's own number, as centroids do, but no node_type is "
-    "'centroid', so routes may pass through them. Mark them, or list them in "
-    + argument("terminals")
-    + "."
+    "'centroid', so routes may pass through them. Mark them, or list them in `terminals`."
 )
 _TABLE_ENDINGS = ("csv", "csv.gz", "csv.bz2", "csv.xz", "parquet")
 
@@ -47,7 +43,7 @@ def centroids(node_data: Data) -> list[int]:
     types = _column(node_data, "nodetype")
     if types is None or types.dtype != object:
         return []
-    return [node for node, kind in enumerate(to_list(types)) if str(kind).casefold() == "centroid"]
+    return [node for node, kind in enumerate(types.tolist()) if str(kind).casefold() == "centroid"]
 
 
 def zone_names(node_data: Data) -> list[Any]:
@@ -86,9 +82,9 @@ def numbers_centroids_by_zone(model: Model) -> bool:
 def warn_of_flagged_centroids(source: Source, node_data: Data) -> None:
     """Whether routes may pass through AequilibraE's centroids is a setting outside its tables."""
     flags = _column(node_data, "iscentroid")
-    if flags is not None and {"1", "1.0", "true"} & {str(flag).lower() for flag in to_list(flags)}:
+    if flags is not None and {"1", "1.0", "true"} & {str(flag).lower() for flag in flags.tolist()}:
         problem = "is_centroid marks some nodes, but routes may pass through them. If they must "
-        source.warn(None, problem + "not, list them in " + argument("terminals") + ".")
+        source.warn(None, problem + "not, list them in `terminals`.")
 
 
 def warn_of_unread_centroids(source: Source) -> None:
@@ -99,7 +95,7 @@ def warn_of_unread_centroids(source: Source) -> None:
         if path.stem.lower() == "link" and nodes.is_file() and _has_centroids(nodes):
             problem = "node.csv beside this file marks centroids, and without it routes may pass "
             problem += "through them. Read the folder, or give it as "
-            source.warn(None, problem + argument("node_file") + ".")
+            source.warn(None, problem + "`node_file`.")
 
 
 def _has_centroids(path: Path) -> bool:
@@ -116,7 +112,7 @@ def _column(node_data: Data, name: str) -> NDArray[Any] | None:
 def _members(node_data: Data) -> dict[Any, list[int]]:
     members = defaultdict(list)
     zones = _column(node_data, "zoneid")
-    for node, zone in enumerate(to_list(np.empty(0) if zones is None else zones)):
+    for node, zone in enumerate((np.empty(0) if zones is None else zones).tolist()):
         if not is_null(zone):
             # A column of integers with gaps is held as floats.
             members[int(zone) if isinstance(zone, float) and zone.is_integer() else zone].append(

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from kpaths._base._chunks import to_array
-from kpaths._base._messages import message_of
 from kpaths._errors import ReadError
-from kpaths._model._crs import crs_name
+from kpaths._messages import message_of
+from kpaths._model.columns import as_objects
+from kpaths._model.model import crs_name
 from kpaths._read._frame import Frame
 from kpaths._read._gmns import file_in
 from kpaths._read._network import Network
@@ -52,4 +52,4 @@ def _add_shapes(network: Network, table: Frame) -> None:
         line if isinstance(line, str) else by_id.get(key) or None
         for line, key in zip(own, ids, strict=True)
     ]
-    network.edge_data["geometry"] = to_array(lines, object)
+    network.edge_data["geometry"] = as_objects(lines)

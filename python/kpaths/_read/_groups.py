@@ -2,11 +2,9 @@
 
 from itertools import chain
 
-from kpaths._base._display import counted
-from kpaths._base._messages import argument, shown
-from kpaths._base._warnings import warn
 from kpaths._errors import InvalidInput
 from kpaths._graph import Graph
+from kpaths._messages import counted, shown, warn
 from kpaths._read._memberships import Membership, read_sets
 from kpaths._read._numbers import Kind, kinds_of
 from kpaths._read._side_tables import doubt_of_edge_ids
@@ -32,5 +30,5 @@ def read_groups(path: Readable, graph: Graph, hints: Hints) -> list[list[int]]:
     kind = Membership(("group", "groupid", "srlg", "srlgid"), ("edge", "edgeid"), find, not_found)
     groups = list(read_sets(path, kind, hints).values())
     if doubt := doubt_of_edge_ids(list(chain.from_iterable(groups)), graph.edge_data):
-        warn("in " + argument("groups") + ", " + doubt)
+        warn("in `groups`, " + doubt)
     return groups

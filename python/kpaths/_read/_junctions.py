@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kpaths import _core
-from kpaths._base._chunks import slices, to_array
-from kpaths._base._messages import argument
-from kpaths._model._pieces import Mask, runs
-from kpaths._model._turns import TurnRules
-from kpaths._model._weights import as_numbers
+from kpaths._geo.lines import Mask, runs
+from kpaths._model.turns import TurnRules
+from kpaths._model.weights import as_numbers
 from kpaths._read._limits import MOST_TURNS
 from kpaths._read._network import Network
 
@@ -37,10 +35,11 @@ def turns_at(network: Network, nodes: Mask) -> Iterator[tuple[Turn, bool]]:
     if (count := int(degrees[ends[arriving]].sum())) > MOST_TURNS:
         problem = f"the network has {count:,} turns, over the limit of {MOST_TURNS:,}."
         raise network.origin.source.error(None, problem)
-    for part in slices(len(arriving), 1 << 10):
-        at = ends[arriving[part]]
+    # A few edges at a time, as all turns together may not fit in memory.
+    for some in np.array_split(arriving, 1 + len(arriving) // 1024):
+        at = ends[some]
         owners, members = runs(firsts[at], degrees[at])
-        before, after = arriving[part][owners], leaving[members]
+        before, after = some[owners], leaving[members]
         turns = map(Turn, edges[before].tolist(), edges[after].tolist(), at[owners].tolist())
         yield from zip(turns, (starts[before] == ends[after]).tolist(), strict=True)
 
@@ -71,10 +70,10 @@ def ignores_turns(network: Network, rules: str) -> bool:
     """Warn, and return True, if the links that a simulator's `rules` are for were made two-way."""
     if is_two_way := bool(np.any(network.two_way)):
         problem = f"the {rules} are for one-way edges, so they are ignored. Confirm with "
-        network.origin.source.warn(None, problem + argument("turns", False) + ".")
+        network.origin.source.warn(None, problem + "`turns=False`.")
     return is_two_way
 
 
 def as_rules(costs: Mapping[Turn, float]) -> TurnRules:
-    from_edges, to_edges, nodes = (to_array(each, np.uint32) for each in zip(*costs, strict=True))
+    from_edges, to_edges, nodes = (np.array(each, np.uint32) for each in zip(*costs, strict=True))
     return TurnRules(from_edges, to_edges, as_numbers(list(costs.values()), str), nodes)

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from kpaths._base._messages import argument
-from kpaths._checks._members import check_nodes
 from kpaths._graph import Graph, graph_of, model_of
-from kpaths._model._model import Model
-from kpaths._model._width import width_warning
+from kpaths._model.members import check_nodes
+from kpaths._model.model import Model, width_warning
 from kpaths._read import _gmns
 from kpaths._read._ends import lazy_finder
 from kpaths._read._formats import recognise
@@ -129,7 +127,7 @@ def _check_hints(source: Source, format: str, hints: Hints) -> None:
     ):
         if is_given and not applies:
             problem = f" does not apply to the format {format!r}. Leave it out, or give another "
-            raise source.error(None, argument(name) + problem + argument("format") + ".")
+            raise source.error(None, f"`{name}`" + problem + "`format`.")
 
 
 def _account(network: Network, request: Request, format: str) -> dict[str, Any]:

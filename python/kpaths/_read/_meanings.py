@@ -3,7 +3,7 @@
 import re
 from enum import Flag, auto
 
-from kpaths._base._end_names import NOT_A_LETTER, simplified
+from kpaths._model.columns import NOT_A_LETTER, simplified
 
 
 class Meaning(Flag):

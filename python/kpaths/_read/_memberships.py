@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from kpaths._base._messages import message_of, shown
 from kpaths._errors import Error
+from kpaths._messages import message_of, shown
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Frame
 from kpaths._read._names import columns_of, named

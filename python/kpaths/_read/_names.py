@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from kpaths._base._end_names import simplified
-from kpaths._base._messages import argument, listed, shown
+from kpaths._messages import listed, shown
+from kpaths._model.columns import simplified
 from kpaths._read._frame import Frame, as_count
 from kpaths._read._meanings import Meaning, meaning_of
 from kpaths._read._numbers import Numbers
@@ -18,8 +18,8 @@ Ends: TypeAlias = tuple[int, int]
 
 AUTO = "auto"
 GEODESIC = "geodesic"
-CHOOSE_ENDS = "Choose the endpoints with " + argument("source") + " and " + argument("target") + "."
-CHOOSE_WEIGHT = "Choose one with " + argument("weight")
+CHOOSE_ENDS = "Choose the endpoints with `source` and `target`."
+CHOOSE_WEIGHT = "Choose one with `weight`"
 
 COSTS = ("cost", "length", "distance", "dist", "time")
 WEIGHT_NAMES = ("weight", *COSTS)
@@ -83,7 +83,7 @@ def chosen(frame: Frame, role: str, choice: str | int) -> int:
         found = [position]
     if len(found) == 1:
         return found[0]
-    given = argument(role, choice)
+    given = f"`{role}={shown(choice)}`"
     if found:
         problem = given + f" fits the columns at positions {listed(found)}. Give a position."
         raise frame.header_error(problem)
@@ -136,14 +136,8 @@ def automatic_weight(frame: Frame, ends: Ends, names: Sequence[str] | None = Non
             "no column is clearly the weight, so each edge counts 1. These hold numbers: "
             f"{listed(names[p] if frame.has_header else p for p in numeric)}. "
             + CHOOSE_WEIGHT
-            + (
-                " (a probability with " + argument("transform", "neg-log") + ")"
-                if has_score
-                else ""
-            )
-            + ", or confirm with "
-            + argument("weight", None)
-            + ".",
+            + (" (a probability with `transform='neg-log'`)" if has_score else "")
+            + ", or confirm with `weight=None`.",
         )
     return None
 

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._chunks import to_array
-from kpaths._base._messages import argument
 from kpaths._errors import ReadError
-from kpaths._model._labels import Labels, Positions
-from kpaths._model._turns import TurnRules
+from kpaths._messages import shown
+from kpaths._model.labels import Labels, Positions
+from kpaths._model.turns import TurnRules
 from kpaths._read._direction import TwoWay, warn_if_doubled
 from kpaths._read._ends import ROLES, Keys, Numbered, number_found
 from kpaths._read._frame import Column, Frame
@@ -71,7 +70,7 @@ class Network:
             return np.ones(len(self.tails))
         if isinstance(self.weights, np.ndarray):
             return self.weights.astype(np.float64, copy=False)
-        floats = to_array(self.weights, np.float64)
+        floats = np.array(self.weights, np.float64)
         floats[np.isnan(floats)] = np.inf
         return floats
 
@@ -149,7 +148,7 @@ def chosen_weight(frame: Frame, request: Request, ends: Ends) -> int | None:
     if weight in ends:
         raise frame.header_error(
             f"{frame.title(frame.columns[weight])} would be both an endpoint and the weight. "
-            "Positions count from 0. Choose another with " + argument("weight") + "."
+            "Positions count from 0. Choose another with `weight`."
         )
     return weight
 
@@ -181,12 +180,12 @@ def _advice_on_missing(frame: Frame, row: int, role: str, missing: Mask) -> str:
     """Closing rows is the way out only where they are edges, and few."""
     count = np.count_nonzero(missing)
     if count > 1 and 2 * count > len(frame):
-        way_out = "Most rows lack it, so check the column, or choose another with " + argument(role)
+        way_out = f"Most rows lack it, so check the column, or choose another with `{role}`"
         if role == "weight":
-            return way_out + ", or count hops with " + argument("weight", None) + "."
-        return way_out + (", or give " + argument("delimiter") if frame.short_rows else "") + "."
+            return way_out + ", or count hops with `weight=None`."
+        return way_out + (", or give `delimiter`" if frame.short_rows else "") + "."
     if row == 0 and not frame.has_header and row in frame.short_rows:
-        skipped = argument("skip_rows", int(frame.places[int(missing.argmin()) - 1]))
+        skipped = f"`skip_rows={shown(int(frame.places[int(missing.argmin()) - 1]))}`"
         return "Fill it in. If this line is a title or a count, skip it with " + skipped + "."
     is_short = row in frame.short_rows
     cut = "This last row is short, so check that the file is not cut off. "
@@ -194,7 +193,7 @@ def _advice_on_missing(frame: Frame, row: int, role: str, missing: Mask) -> str:
     if is_short and not any(column.cells.text(row) for column in frame.columns[1:]):
         return cause + "The row has only one cell. If it is a note, remove it. If not, complete it."
     closing = "Fill it in, remove the row, or read such rows as closed edges with "
-    return cause + closing + argument("missing", "close") + "."
+    return cause + closing + "`missing='close'`."
 
 
 def check_short_rows(frame: Frame, closed: Mask | None = None) -> None:

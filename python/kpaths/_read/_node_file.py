@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._base._chunks import slices, sorted_list, to_list
-from kpaths._base._end_names import simplified
-from kpaths._base._messages import argument, message_of, shown
-from kpaths._model._labels import Labels
-from kpaths._model._lookup import Finder, LabelIndex, finder, label_at
+from kpaths._messages import message_of, shown
+from kpaths._model.columns import simplified
+from kpaths._model.labels import Labels
+from kpaths._model.lookup import Finder, LabelIndex, finder, label_at
 from kpaths._read._ends import Keys, as_label, typed_labels
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Column, Frame, Syntax, read_rows, split
@@ -41,7 +40,7 @@ def add_node_file(text: Text, network: Network, *, declares_nodes: bool) -> None
     column, positions = _node_column(frame, network.labels, find)
     if declares_nodes and (is_new := positions == _ABSENT).any() and not is_new.all():
         _add_nodes(
-            network, {column.cells.text(row) for row in to_list(np.flatnonzero(is_new))} - {""}
+            network, {column.cells.text(row) for row in np.flatnonzero(is_new).tolist()} - {""}
         )
         positions = _positions(column, network.labels, finder(network.labels))
     rows = _row_of_each_node(frame, column, positions, network.labels)
@@ -50,9 +49,9 @@ def add_node_file(text: Text, network: Network, *, declares_nodes: bool) -> None
         return
     if gaps.all():
         raise frame.header_error(
-            f"the first column has none of the graph's nodes, such as "
+            "the first column has none of the graph's nodes, such as "
             f"{shown(label_at(network.labels, 0))}. Put the nodes first or name their column "
-            "node_id, or give another " + argument("node_file") + "."
+            "node_id, or give another `node_file`."
         )
     added = with_coordinates(as_data(frame, (c for c in frame.columns if c is not column)))
     zones = network.node_data.get("zone")
@@ -106,7 +105,7 @@ def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) ->
 def _add_nodes(network: Network, names: set[str]) -> None:
     """Keep the labels sorted, and all of one type."""
     old = [str(label) for label in LabelIndex(network.labels).as_tuple()]
-    network.labels, _ = typed_labels(sorted_list([*names.union(old)]))
+    network.labels, _ = typed_labels(sorted(names.union(old)))
     find = finder(network.labels)
     moved = np.array([*(find(as_label(name, find)) for name in old), _core.NO_NODE], np.uint32)
     network.tails, network.heads = decoded(moved, network.tails), decoded(moved, network.heads)
@@ -162,16 +161,12 @@ def _node_column(frame: Frame, labels: Labels, find: Finder) -> tuple[Column, ND
 
 def _positions(column: Column, labels: Labels, find: Finder) -> NDArray[np.int64]:
     keys = Keys.of([column])
-    (nodes,), positions = keys.columns, np.empty(len(column.cells), np.int64)
-    for part in slices(len(nodes), 1 << 12):
-        if keys.texts is None and isinstance(labels, range):
-            inside = (nodes[part] >= labels.start) & (nodes[part] < labels.stop)
-            positions[part] = np.where(inside, nodes[part] - labels.start, _ABSENT)
-            continue
-        names = map(column.cells.text, range(part.start, part.stop))
-        found = (find(as_label(name, find)) for name in names)
-        positions[part] = [_ABSENT if position is None else position for position in found]
-    return positions
+    (nodes,) = keys.columns
+    if keys.texts is None and isinstance(labels, range):
+        inside = (nodes >= labels.start) & (nodes < labels.stop)
+        return np.where(inside, nodes - labels.start, _ABSENT)
+    found = (find(as_label(name, find)) for name in map(column.cells.text, range(len(nodes))))
+    return np.fromiter((_ABSENT if at is None else at for at in found), np.int64, len(nodes))
 
 
 def _row_of_each_node(

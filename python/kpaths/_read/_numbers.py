@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._base._chunks import slices, to_array, to_list
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
+from kpaths._model.columns import as_list, as_objects
 from kpaths._read._frame import NO_INTEGER, Column, Frame
 
 Mask = NDArray[np.bool_]
@@ -49,7 +49,7 @@ def kinds_of(texts: list[str]) -> list[int]:
     """Say how each of a few cells is written."""
     cells = _core.Cells()
     cells.extend(texts)
-    return to_list(cells.numbers()[0])
+    return as_list(cells.numbers()[0])
 
 
 class Numbers:
@@ -65,10 +65,8 @@ class Numbers:
         else:
             self._kinds = (integers != NO_INTEGER) * np.uint8(Kind.SIGNED)
         self._integers = integers
-        self._counts = np.zeros(len(Kind), np.int64)
-        for part in slices(len(integers), 1 << 20):
-            # `bincount` would widen every byte first, and take over twice as long.
-            self._counts += [np.count_nonzero(self._kinds[part] == np.uint8(kind)) for kind in Kind]
+        # `bincount` would widen every byte first, and take over twice as long.
+        self._counts = np.array([np.count_nonzero(self._kinds == np.uint8(kind)) for kind in Kind])
 
     def missing(self) -> Mask:
         return np.equal(self._kinds, np.uint8(Kind.MISSING))
@@ -202,7 +200,7 @@ class Numbers:
         plainly = "Write the weights with a decimal point and no thousands separators."
         if self._has(Kind.TEXT):
             grouped = _GROUPED.fullmatch(self._column.cells.text(self._first(Kind.TEXT))[:99])
-            other = "Correct it, or choose another column with " + argument("weight") + "."
+            other = "Correct it, or choose another column with `weight`."
             self._refuse(
                 [Kind.TEXT], "weight", "is not a number. " + (plainly if grouped else other)
             )
@@ -230,8 +228,8 @@ class Numbers:
 
 def with_closed(integers: NDArray[Any], closed: Mask) -> list[int | None]:
     """Return integer weights with None for each closed edge."""
-    weights = to_list(integers)
-    for row in to_list(np.flatnonzero(closed)):
+    weights = as_list(integers)
+    for row in np.flatnonzero(closed).tolist():
         weights[row] = None
     return weights
 
@@ -268,13 +266,10 @@ def _values(frame: Frame, column: Column) -> NDArray[Any]:
     values = Numbers(frame, column).data() if column.native is None else column.native
     if values is None:
         texts, (codes,) = _core.encode_cells([column.cells])
-        values = decoded(to_array([*texts, None], object), codes)
+        values = decoded(as_objects([*texts, None]), codes)
     return values
 
 
 def decoded(choices: NDArray[Any], codes: NDArray[np.uint32]) -> NDArray[Any]:
     """Return each code's choice. The last is for missing cells."""
-    values = np.empty(len(codes), choices.dtype)
-    for part in slices(len(codes)):
-        values[part] = choices.take(codes[part], mode="clip")
-    return values
+    return choices.take(codes, mode="clip")

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from kpaths._base._chunks import to_list
-from kpaths._base._messages import message_of
 from kpaths._graph import Graph, model_of
-from kpaths._model._lookup import LabelIndex
+from kpaths._messages import message_of
+from kpaths._model.lookup import LabelIndex
 from kpaths._read._ends import ROLES, as_label
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Frame
@@ -132,7 +131,7 @@ def _rows(frames: Iterator[Frame], ends: Ends, has_volumes: bool) -> Iterator[_E
         sources, targets = (frame.columns[end].cells for end in ends)
         volumes = [1.0] * len(frame)
         if column is not None:
-            volumes = to_list(Numbers(frame, frame.columns[column]).volumes())
+            volumes = Numbers(frame, frame.columns[column]).volumes().tolist()
         for row, (place, volume) in enumerate(zip(frame.places, volumes, strict=True)):
             if volume:
                 yield int(place), sources.text(row), targets.text(row), volume

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from kpaths._base._chunks import to_list
-from kpaths._model._model import Model
-from kpaths._model._nearest import node_search, point_text
+from kpaths._geo.nearest import node_search, point_text
+from kpaths._model.model import Model
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Frame
 from kpaths._read._meanings import words_of
@@ -80,8 +79,8 @@ class PointsFile:
                 if not has_warned:
                     frame.warn(row, problem)
                 has_warned = True
-            ends = (map(model.label, to_list(nodes[end::width])) for end in range(width))
-            yield from zip(*ends, to_list(volumes[rows]), strict=True)
+            ends = (map(model.label, nodes[end::width].tolist()) for end in range(width))
+            yield from zip(*ends, volumes[rows].tolist(), strict=True)
 
 
 def _names_axes(cells: list[str]) -> bool:

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kpaths._base._chunks import to_list
-from kpaths._base._messages import shown
-from kpaths._model._labels import is_null
+from kpaths._messages import shown
+from kpaths._model.labels import is_null
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Column, Frame
 from kpaths._read._names import named
@@ -42,7 +41,7 @@ def texts_of(column: Column) -> list[str]:
 
 def edge_column(network: Network, *names: str) -> list[Any] | None:
     known = list(network.edge_data)
-    return next((to_list(network.edge_data[known[p]]) for p in named(known, *names)), None)
+    return next((network.edge_data[known[p]].tolist() for p in named(known, *names)), None)
 
 
 def doubt_of_edge_ids(ids: ArrayLike, edge_data: Mapping[str, NDArray[Any]]) -> str | None:

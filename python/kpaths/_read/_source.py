@@ -2,7 +2,6 @@
 
 import io
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,8 +9,8 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from kpaths._base._messages import argument
 from kpaths._errors import ReadError
+from kpaths._messages import warn
 from kpaths._read._decompress import BLOCK, Damaged, compression_of, decompressed
 
 PathLike: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -93,7 +92,7 @@ class Source:
 
     def or_give(self, name: str) -> str:
         """End a sentence of advice with the argument that would do too, if it applies here."""
-        return ", or give " + argument(name) + "." if self.hints.for_edges else "."
+        return f", or give `{name}`." if self.hints.for_edges else "."
 
     def _placed(self, line: int | None, problem: str, unit: str | None) -> str:
         return f"{self.name}{'' if line is None else f', {unit or self.unit} {line}'}: " + problem
@@ -170,4 +169,4 @@ def open_source(file: Readable, hints: Hints = NO_HINTS) -> Iterator[Source]:
 
 def pass_on_warnings(source: Source) -> None:
     for warning in source.warnings:
-        warnings.warn(warning, stacklevel=3)
+        warn(warning)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from kpaths import _core
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
 from kpaths._read._limits import LONGEST_LINE
 from kpaths._read._source import Source
 
@@ -88,7 +88,7 @@ class Text:
                 return
         if count := self.source.hints.skip_rows:
             problem = " leaves nothing of the file. Give a smaller number."
-            raise self.source.error(None, argument("skip_rows", count) + problem)
+            raise self.source.error(None, f"`skip_rows={shown(count)}`" + problem)
 
 
 class _Decoder:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from kpaths import _core
-from kpaths._base._chunks import to_list
-from kpaths._base._messages import argument, message_of, shown
 from kpaths._errors import InvalidInput, ReadError
-from kpaths._model._labels import Positions
-from kpaths._model._lookup import Finder, finder
-from kpaths._model._model import Model
-from kpaths._model._turns import TurnRules, turned_model
-from kpaths._model._weights import as_numbers, as_values
+from kpaths._messages import message_of, shown
+from kpaths._model.labels import Positions
+from kpaths._model.lookup import Finder, finder
+from kpaths._model.model import Model
+from kpaths._model.turns import TurnRules
+from kpaths._model.updates import turned_model
+from kpaths._model.weights import as_numbers, as_values
 from kpaths._read._ends import as_label
 from kpaths._read._frame import Column, Frame
 from kpaths._read._junctions import only_listed
@@ -37,7 +37,7 @@ _SHEETS = ("turns", "turn", "movements", "movement")
 _RULE = (("fromedge", "fromedgeid"), ("toedge", "toedgeid"), ("cost", "penalty"))
 _MOVEMENT = ("iblinkid", "oblinkid", "nodeid")
 _DISTANCE = re.compile(r"\b(length|distance|dist|km|miles?|metres|meters|feet)\b")
-_CONFIRM = " Confirm that with " + argument("turns", False) + "."
+_CONFIRM = " Confirm that with `turns=False`."
 
 
 def with_file_turns(model: Model, network: Network, file: Readable | None, hints: Hints) -> Model:
@@ -104,7 +104,7 @@ def _table_rules(frame: Frame, columns: list[Column], network: Network) -> TurnR
         frame.source.warn(None, doubt)
     costs = _costs(frame, columns[2], if_missing=None)
     first_rows: dict[tuple[int, int], int] = {}
-    for row, turn in enumerate(zip(to_list(before), to_list(after), strict=True)):
+    for row, turn in enumerate(zip(before.tolist(), after.tolist(), strict=True)):
         if costs[first := first_rows.setdefault(turn, row)] != costs[row]:
             place = f"{frame.unit or frame.source.unit} {frame.places[first]}"
             raise frame.error(row, f"this turn has another cost on {place}. Keep one.")
@@ -129,7 +129,7 @@ def _costs(frame: Frame, column: Column, if_missing: int | None) -> list[int | f
         problem = f"the cost ({frame.title(column)}) is missing. Give a number, or inf for a ban."
         raise frame.error(int(missing.argmax()), problem)
     costs = as_values(numbers.turn_costs())
-    for row in to_list(np.flatnonzero(missing)):
+    for row in np.flatnonzero(missing).tolist():
         costs[row] = if_missing or 0
     if negative := [row for row, cost in enumerate(costs) if cost < 0]:
         problem = f"the cost is {costs[negative[0]]}. Give 0 or more, or inf for a ban."
@@ -186,6 +186,6 @@ def _penalties(frame: Frame, network: Network) -> list[int | float]:
                 f"the penalties ({count:,}) are in seconds, but the weights are not times, so "
             )
             problem += "they are left out. Choose a column of seconds with "
-            frame.source.warn(None, problem + argument("weight") + ".")
+            frame.source.warn(None, problem + "`weight`.")
         return [cost if cost == math.inf else 0 for cost in costs]
     return [0] * len(frame)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
-from kpaths._base._end_names import simplified
-from kpaths._base._messages import listed, shown
+from kpaths._messages import listed, shown
+from kpaths._model.columns import simplified
 from kpaths._read._frame import Frame
 from kpaths._read._meanings import words_of
 from kpaths._read._names import COSTS, IDENTIFIERS, named

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._chunks import slices
-from kpaths._base._end_names import simplified
-from kpaths._base._messages import argument, shown
-from kpaths._model._coordinates import EARTH_KM
-from kpaths._model._lookup import label_at
-from kpaths._model._pieces import Floats
+from kpaths._geo.coordinates import EARTH_KM
+from kpaths._geo.lines import Floats
+from kpaths._messages import shown
+from kpaths._model.columns import simplified
+from kpaths._model.lookup import label_at
 from kpaths._read._frame import as_count
 from kpaths._read._meanings import Meaning, meaning_of, other_ways
 from kpaths._read._names import AUTO, COSTS, GEODESIC, Request
@@ -27,7 +26,7 @@ def settle_weights(network: Network, request: Request) -> None:
         network.weights = _geodesic_distances(network, request)
     elif request.transform is not None and origin.weight is None:
         problem = " needs weights, but each edge counts 1. Choose their column with "
-        raise origin.source.error(None, argument("transform") + problem + argument("weight") + ".")
+        raise origin.source.error(None, "`transform`" + problem + "`weight`.")
     if origin.weight is not None:
         _warn_of_unused_way(network, origin.weight)
     if request.transform is not None:
@@ -63,20 +62,17 @@ def _doubt(network: Network, request: Request, name: str) -> str | None:
     if (is_confidence or Meaning.SCORE in meaning) and not by_position:
         return (
             "which seems to be higher where an edge is better, but a path adds its weights as "
-            "costs. Give "
-            + argument("transform", "neg-log")
-            + " for probabilities, or "
-            + argument("transform", "inverse")
-            + " for other scores. If they are costs already, "
-            "confirm that by position, with " + argument("weight", origin.weight_position) + "."
+            "costs. Give `transform='neg-log'` for probabilities, or `transform='inverse'` for "
+            "other scores. If they are costs already, confirm that by position, with "
+            f"`weight={shown(origin.weight_position)}`."
         )
     if request.weight != AUTO:
         return None
-    confirm = "confirm it with " + argument("weight", name) + "."
-    hops = "Count hops with " + argument("weight", None)
+    confirm = f"confirm it with `weight={shown(name)}`."
+    hops = "Count hops with `weight=None`"
     if low == high == 0:
         has_points = {"x", "y"} <= set(network.node_data) and network.plane_unit is None
-        other = argument("weight", GEODESIC) if has_points else argument("weight")
+        other = f"`weight={shown(GEODESIC)}`" if has_points else "`weight`"
         return (
             "which is 0 on every edge, so all paths tie. "
             + hops
@@ -86,7 +82,7 @@ def _doubt(network: Network, request: Request, name: str) -> str | None:
             + confirm
         )
     if Meaning.STRENGTH in meaning:
-        inverse = argument("transform", "inverse")
+        inverse = "`transform='inverse'`"
         return (
             "which seems to be a strength, not a cost. "
             + hops
@@ -113,12 +109,9 @@ def _transformed(network: Network, transform: str) -> NDArray[np.float64]:
     high = values.max(where=is_open, initial=0)
     # A table from STRING may have been scaled down already.
     certainty = (network.origin.certainty or 1) if high > 1 else 1
-    costs = np.empty(len(values))
     with np.errstate(all="ignore"):
-        for part in slices(len(values)):
-            # Adding 0 turns -0.0 into 0.0.
-            piece = values[part] + 0.0
-            costs[part] = 0.0 - np.log(piece / certainty) if transform == "neg-log" else 1 / piece
+        # Adding 0 turns -0.0 into 0.0.
+        costs = 0.0 - np.log(values / certainty) if transform == "neg-log" else 1 / (values + 0.0)
     faulty = is_open & (values != 0) & ~((costs >= 0) & (costs < np.inf))
     if faulty.any():
         edge = int(faulty.argmax())
@@ -130,11 +123,9 @@ def _transformed(network: Network, transform: str) -> NDArray[np.float64]:
         can_invert = transform == "neg-log" and values[edge] > 0
         raise network.origin.error(
             edge,
-            f"the weight is {values[edge]:.15g}, but "
-            + argument("transform", transform)
-            + f" takes {wanted} (weights that are not: {np.count_nonzero(faulty):,}). "
-            + "Correct or scale them"
-            + (", or give " + argument("transform", "inverse") if can_invert else "")
+            f"the weight is {values[edge]:.15g}, but `transform={shown(transform)}` takes "
+            f"{wanted} (weights that are not: {np.count_nonzero(faulty):,}). Correct or scale them"
+            + (", or give `transform='inverse'`" if can_invert else "")
             + ".",
         )
     costs[~is_open] = np.inf
@@ -151,13 +142,11 @@ def great_circle_km(x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:
 def _geodesic_distances(network: Network, request: Request) -> NDArray[np.float64]:
     # The extra node is the missing end of a closed edge.
     longitudes, latitudes = (np.radians(np.append(axis, np.nan)) for axis in _degrees(network))
-    distances = np.empty(len(network.tails))
-    for part in slices(len(distances)):
-        ends = network.tails[part], network.heads[part]
-        (x1, x2), (y1, y2) = (
-            [a.take(end, mode="clip") for end in ends] for a in (longitudes, latitudes)
-        )
-        distances[part] = great_circle_km(x1, y1, x2, y2)
+    ends = network.tails, network.heads
+    (x1, x2), (y1, y2) = (
+        [a.take(end, mode="clip") for end in ends] for a in (longitudes, latitudes)
+    )
+    distances = great_circle_km(x1, y1, x2, y2)
     closed, unplaced = network.closed(), np.isnan(distances)
     if not request.close_missing and (faulty := unplaced & ~closed).any():
         edge = int(faulty.argmax())
@@ -165,32 +154,29 @@ def _geodesic_distances(network: Network, request: Request) -> NDArray[np.float6
         node = tail if np.isnan(longitudes[tail] + latitudes[tail]) else head
         raise network.origin.error(
             edge,
-            f"node {shown(label_at(network.labels, node))} has no coordinates, so this edge has no "
-            f"length (edges like it: {np.count_nonzero(faulty):,}). Add them in a "
-            + argument("node_file")
-            + ", or close such edges with "
-            + argument("missing", "close")
-            + ".",
+            f"node {shown(label_at(network.labels, node))} has no coordinates, so this edge has "
+            f"no length (edges like it: {np.count_nonzero(faulty):,}). Add them in a `node_file`, "
+            "or close such edges with `missing='close'`.",
         )
     distances[closed | unplaced] = np.inf
     return distances
 
 
 def _degrees(network: Network) -> list[NDArray[np.float64]]:
-    source, geodesic = network.origin.source, argument("weight", GEODESIC)
+    source, geodesic = network.origin.source, f"`weight={shown(GEODESIC)}`"
     columns = [network.node_data.get(axis) for axis in "xy"]
     axes = [c.astype(np.float64) for c in columns if c is not None and c.dtype.kind in "iuf"]
     if len(axes) < 2 and len(network.labels):
-        problem: str = " needs the nodes' coordinates. Give a " + argument("node_file")
+        problem: str = " needs the nodes' coordinates. Give a `node_file`"
         raise source.error(None, geodesic + problem + " with the columns lon and lat.")
     if network.plane_unit is not None:
         problem = f" needs degrees, but the file's coordinates are in {network.plane_unit}. Give a "
-        problem += argument("node_file") + " with lon and lat, or choose another "
-        raise source.error(None, geodesic + problem + argument("weight") + ".")
+        problem += "`node_file` with lon and lat, or choose another "
+        raise source.error(None, geodesic + problem + "`weight`.")
     x, y = (axis / network.units_per_degree for axis in axes or np.empty((2, 0)))
     if (outside := (np.abs(x) > 360) | (np.abs(y) > 90)).any():
         node = int(outside.argmax())
         place = f"{shown(label_at(network.labels, node))} is at {x[node]:.10g}, {y[node]:.10g}"
         problem = f" needs longitudes and latitudes, but node {place}. Give them in degrees, or "
-        raise source.error(None, geodesic + problem + "choose another " + argument("weight") + ".")
+        raise source.error(None, geodesic + problem + "choose another `weight`.")
     return [x, y]

@@ -1,6 +1,6 @@
 """The formats of the DIMACS challenges, and PACE's variant without tags or weights."""
 
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
 from kpaths._read._ends import number_declared
 from kpaths._read._frame import Frame, Syntax, as_count, check_row_count, read_rows, split
 from kpaths._read._limits import check_node_count
@@ -20,8 +20,8 @@ def read_dimacs(text: Text, request: Request) -> Network:
     if words[1:2] == ["aux"]:
         raise text.source.error(
             line,
-            "this file holds coordinates or queries, not edges. Read the .gr file, and give a "
-            ".co file as " + argument("node_file") + ".",
+            "this file holds coordinates or queries, not edges. Read the .gr file, and give a .co "
+            "file as `node_file`.",
         )
     if words[1:2] and words[1] in _OTHER_PROBLEMS:
         raise text.source.error(
@@ -87,8 +87,8 @@ def _problem_line(text: Text) -> tuple[list[str], int]:
     if words[:1] != ["p"]:
         raise text.source.error(
             text.line,
-            "a DIMACS file has a problem line such as 'p sp NODES ARCS' before its arcs. Add "
-            "one, or read a plain list of edges with " + argument("format", "table") + ".",
+            "a DIMACS file has a problem line such as 'p sp NODES ARCS' before its arcs. Add one, "
+            "or read a plain list of edges with `format='table'`.",
         )
     text.skip()
     return words, text.line - 1

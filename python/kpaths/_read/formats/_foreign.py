@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NoReturn
 
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
 from kpaths._read._source import Source
 
 _EXPORT = "Save the graph as CSV, GraphML or GML"
@@ -129,7 +129,7 @@ def refuse_text(source: Source, sample: bytes) -> None:
         raise source.error(
             1,
             f"this looks like {name}, which cannot be read. {advice}. If it is a table after all, "
-            "give " + argument("format", "table") + ".",
+            "give `format='table'`.",
         )
 
 
@@ -153,9 +153,7 @@ def refuse_json(source: Source, keys: Collection[str]) -> NoReturn:
     raise source.error(
         None,
         'this JSON is not node-link data, which is an object with a list "nodes" and a list '
-        f'"edges" or "links". {_EXPORT}. If it is a table after all, give '
-        + argument("format", "table")
-        + ".",
+        f'"edges" or "links". {_EXPORT}. If it is a table after all, give `format=\'table\'`.',
     )
 
 

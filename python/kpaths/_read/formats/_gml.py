@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kpaths._base._messages import shown
+from kpaths._messages import shown
 from kpaths._read._frame import Frame
 from kpaths._read._limits import LONGEST_LINE, check_nesting
 from kpaths._read._names import AUTO, WEIGHT_NAMES, Request, named

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from kpaths import _core
-from kpaths._base._messages import shown
-from kpaths._model._crs import crs_name
+from kpaths._messages import shown
+from kpaths._model.model import crs_name
 from kpaths._read._direction import CHOOSE_DIRECTION
 from kpaths._read._frame import Column, Frame
 from kpaths._read._limits import MOST_EMPTY_CELLS

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from kpaths._base._messages import shown
 from kpaths._errors import ReadError
+from kpaths._messages import shown
 from kpaths._read._limits import DEEPEST_NESTING, LONGEST_LINE, check_nesting
 from kpaths._read._text import Text
 

@@ -10,9 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from kpaths._base._extras import require
-from kpaths._base._messages import argument, listed, shown
 from kpaths._errors import ReadError
+from kpaths._messages import listed, require, shown
 from kpaths._read._decompress import BLOCK
 from kpaths._read._formats import layer_ending
 from kpaths._read._frame import as_count
@@ -127,13 +126,13 @@ def _one_of(source: Source, names: list[str]) -> str:
         if len(names) == 1:
             return names[0]
         problem = f"several layers may have lines: {listed(names)}. Choose one with "
-        raise source.error(None, problem + argument("sheet") + ".")
+        raise source.error(None, problem + "`sheet`.")
     position = as_count(str(choice))
     for place in matching(names, choice) if isinstance(choice, str) else ():
         return names[place]
     if position is None or position >= len(names):
         problem = f" is not a layer. The layers are {listed(names)}."
-        raise source.error(None, argument("sheet", choice) + problem)
+        raise source.error(None, f"`sheet={shown(choice)}`" + problem)
     return names[position]
 
 
@@ -144,7 +143,7 @@ def _local_file(text: Text, pyogrio: Any) -> Iterator[Path]:
     ending, path = layer_ending(source), source.path
     if ending is None:
         problem = "this is not a GeoPackage, a shapefile, GeoJSON or FlatGeobuf. Give another "
-        raise source.error(None, problem + argument("format") + ".")
+        raise source.error(None, problem + "`format`.")
     if ending == ".geojson":
         text.allow_long_lines()
         problem = 'the "crs" is a link, which is not followed. Name it, as in "EPSG:4326".'

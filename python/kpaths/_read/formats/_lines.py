@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._messages import argument, message_of, shown
 from kpaths._errors import InvalidInput
-from kpaths._model._crs import crs_name
-from kpaths._model._from_geopandas import (
+from kpaths._geo.layer_graph import (
     LENGTH,
     ONE_WAY_WORDS,
     columns_of,
@@ -17,6 +15,8 @@ from kpaths._model._from_geopandas import (
     layer_graph,
     one_way_rows,
 )
+from kpaths._messages import message_of, shown
+from kpaths._model.model import crs_name
 from kpaths._read._direction import CHOOSE_DIRECTION, warn_if_doubled
 from kpaths._read._ends import PLAIN_INTEGER
 from kpaths._read._frame import Column, Frame
@@ -29,7 +29,7 @@ from kpaths._read.formats._layer_file import read_layer
 
 # Geofabrik's shapefiles have these. Without a B, T and F could be true and false.
 _LETTERS = {"b": 0, "f": 1, "t": -1, "ft": 1, "tf": -1, "": 0}
-_ON_MISSING = "Fill it in, or read such rows as closed edges with " + argument("missing", "close")
+_ON_MISSING = "Fill it in, or read such rows as closed edges with `missing='close'`"
 
 
 def read_lines(text: Text, request: Request) -> Network:
@@ -52,7 +52,7 @@ def read_lines(text: Text, request: Request) -> Network:
             weight,
             ways,
             partial(source.warn, None),
-            on_doubles="Read it with " + argument("directed", True) + ".",
+            on_doubles="Read it with `directed=True`.",
             on_missing=None if request.close_missing else _ON_MISSING + ".",
         )
     except InvalidInput as error:

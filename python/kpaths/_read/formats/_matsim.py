@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from kpaths._model._turns import TurnRules
+from kpaths._model.turns import TurnRules
 from kpaths._read._junctions import Turn, as_rules, ignores_turns
 from kpaths._read._names import Request
 from kpaths._read._network import Network

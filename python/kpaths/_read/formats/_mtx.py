@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kpaths._base._chunks import to_list
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
 from kpaths._read._ends import number_declared
 from kpaths._read._frame import Column, Frame, Syntax, as_count, check_row_count, read_rows
 from kpaths._read._limits import check_node_count
@@ -38,11 +37,7 @@ def read_mtx(text: Text, request: Request) -> Network:
         raise text.source.error(
             1,
             "complex numbers cannot be weights. Save a real matrix or, for a sparse one that is "
-            "not skew, choose "
-            + argument("weight", "real")
-            + " or "
-            + argument("weight", None)
-            + ".",
+            "not skew, choose `weight='real'` or `weight=None`.",
         )
     size, entries, line = _read_sizes(text, dense, symmetry)
     names = _VALUES[field] if dense else ["row", "column", *_VALUES[field]]
@@ -124,7 +119,7 @@ def _nonzero_entries(frame: Frame, size: int, symmetry: str) -> Frame:
     rows, columns, values = Column("row"), Column("column"), Column("weight")
     rows.cells.extend_integers(kept - starts[places] + first_rows[places] + 1)
     columns.cells.extend_integers(places + 1)
-    values.cells.extend([cells.text(entry) for entry in to_list(kept)])
+    values.cells.extend([cells.text(entry) for entry in kept.tolist()])
     return replace(frame, columns=[rows, columns, values], places=np.asarray(frame.places)[kept])
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from kpaths import _core
-from kpaths._base._messages import argument, listed, shown
+from kpaths._messages import listed, shown
 from kpaths._read._direction import CHOOSE_DIRECTION
 from kpaths._read._frame import Column, Frame
 from kpaths._read._limits import MOST_COLUMNS
@@ -146,7 +146,7 @@ def _keys_of_ends(source: Source, line: int, keys: list[str], request: Request) 
         raise source.error(
             line,
             f'this edge has no "source" and "target". Its keys are {listed(keys) or "none"}. '
-            "Choose the endpoints with " + argument("source") + " and " + argument("target") + ".",
+            "Choose the endpoints with `source` and `target`.",
         )
     return chosen
 

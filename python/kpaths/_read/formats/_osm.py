@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._chunks import to_array
-from kpaths._base._extras import require
-from kpaths._base._messages import argument
-from kpaths._model._pieces import Indices, Mask, Pieces, cut, junctions, proper_points
+from kpaths._geo.lines import Indices, Mask, Pieces, cut, junctions, proper_points
+from kpaths._messages import require, shown
+from kpaths._model.columns import as_objects
 from kpaths._read._names import AUTO, GEODESIC, Request
 from kpaths._read._network import Network, Origin
 from kpaths._read._source import Source
@@ -52,8 +51,8 @@ def read_osm(text: Text, request: Request) -> Network:
     metres = pieces.sums(1000 * great_circle_km(x[:-1], y[:-1], x[1:], y[1:]))[piece]
     edge_data: dict[str, NDArray[Any]] = {
         "way": np.asarray(file.ways, np.int64)[road[piece]],
-        "highway": to_array(file.highways, object)[road[piece]],
-        "name": to_array(file.names, object)[road[piece]],
+        "highway": as_objects(file.highways)[road[piece]],
+        "name": as_objects(file.names)[road[piece]],
         "length": metres,
         "time": metres / (speeds[piece, is_back] / 3.6),
         "geometry": pieces.geometry(shapely, points)[piece],
@@ -77,12 +76,12 @@ def read_osm(text: Text, request: Request) -> Network:
 def _weight(source: Source, request: Request) -> str | None:
     for name in ("source", "target"):
         if getattr(request, name) is not None:
-            raise source.error(None, argument(name) + " does not apply to OpenStreetMap data.")
+            raise source.error(None, f"`{name}` does not apply to OpenStreetMap data.")
     if request.weight is None:
         return None
     if (choice := str(request.weight).casefold()) not in _WEIGHTS:
         problem = " is not known for OpenStreetMap data. Give 'time' or 'length'."
-        raise source.error(None, argument("weight", request.weight) + problem)
+        raise source.error(None, f"`weight={shown(request.weight)}`" + problem)
     return _WEIGHTS[choice]
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kpaths._base._extras import require
 from kpaths._errors import ReadError
+from kpaths._messages import require
 from kpaths._read._formats import is_pbf
 from kpaths._read._on_disk import refusing, written
 from kpaths._read._source import Source

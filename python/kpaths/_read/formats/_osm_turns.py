@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from kpaths._model._turns import TurnRules
+from kpaths._model.turns import TurnRules
 from kpaths._read._junctions import Turn, as_rules, turns_at
 from kpaths._read._network import Network
 from kpaths._read.formats._osm_file import OsmFile, Restriction

@@ -1,15 +1,15 @@
 """What the formats share that declare nodes, and give each node and edge its own attributes."""
 
 from collections.abc import Mapping
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._base._chunks import slices, to_array
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
+from kpaths._model.columns import as_objects
 from kpaths._read._direction import TwoWay, warn_if_doubled
 from kpaths._read._ends import ROLES, Keys, Numbered, typed_labels
 from kpaths._read._frame import Column, Frame
@@ -22,11 +22,8 @@ from kpaths._read._source import Source
 _BATCH = 256
 # Programs leave out a weight that has its default, so such an edge is seldom a closed one.
 _ON_MISSING_WEIGHT = (
-    "Give each edge one (NetworkX would count 1), or count hops with "
-    + argument("weight", None)
-    + ". Only if such edges cannot be used, give "
-    + argument("missing", "close")
-    + "."
+    "Give each edge one (NetworkX would count 1), or count hops with `weight=None`. Only if such "
+    "edges cannot be used, give `missing='close'`."
 )
 
 
@@ -87,8 +84,8 @@ class Records:
 
 
 def _fill(cells: _core.Cells, length: int) -> None:
-    for part in slices(length - len(cells)):
-        cells.extend([None] * (part.stop - part.start))
+    if length > len(cells):
+        cells.extend(repeat(None, length - len(cells)))
 
 
 def own_labels(nodes: Frame, name: str = "label") -> Column | None:
@@ -104,7 +101,7 @@ def keep_ids_as_written(edges: Frame) -> None:
     for column in edges.columns:
         if column.name == "id" and column.cells.integers() is None:
             texts, (codes,) = _core.encode_cells([column.cells])
-            column.native = decoded(to_array([*texts, None], object), codes)
+            column.native = decoded(as_objects([*texts, None]), codes)
 
 
 def network_of_records(
@@ -171,16 +168,15 @@ def _check_ids(nodes: Frame, ids: list[str], codes: NDArray[np.uint32]) -> None:
 def _positions(frame: Frame, keys: Keys, end: int, by_id: dict[str, int]) -> NDArray[Any]:
     missing = keys.missing(end)
     positions = np.full(len(frame), _core.NO_NODE, np.uint32)
-    for part in slices(len(frame)):
-        rows = np.flatnonzero(~missing[part]) + part.start
-        values = keys.columns[end][rows].tolist()
-        names = list(map(str if keys.texts is None else keys.texts.__getitem__, values))
-        try:
-            positions[rows] = [by_id[name] for name in names]
-        except KeyError as error:
-            raise frame.error(
-                int(rows[names.index(error.args[0])]),
-                f"the {ROLES[end]} {shown(error.args[0])} is not the id of any node. Declare "
-                "that node, or correct the edge.",
-            ) from None
+    rows = np.flatnonzero(~missing)
+    values = keys.columns[end][rows].tolist()
+    names = list(map(str if keys.texts is None else keys.texts.__getitem__, values))
+    try:
+        positions[rows] = [by_id[name] for name in names]
+    except KeyError as error:
+        raise frame.error(
+            int(rows[names.index(error.args[0])]),
+            f"the {ROLES[end]} {shown(error.args[0])} is not the id of any node. Declare "
+            "that node, or correct the edge.",
+        ) from None
     return positions

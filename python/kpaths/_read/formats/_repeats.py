@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpaths import _core
-from kpaths._base._chunks import sorted_distinct
+from kpaths._model.labels import sorted_distinct
 from kpaths._read._direction import warn_if_doubled
 from kpaths._read._frame import Frame
 from kpaths._read._network import Network
@@ -20,7 +20,7 @@ def count_repeats(network: Network, *, two_way: bool) -> int:
         # Most such files are in order, by row or by column.
         if (keys[1:] > keys[:-1]).all():
             return 0
-    return len(keys) - len(sorted_distinct([keys]))
+    return len(keys) - len(sorted_distinct(keys))
 
 
 def warn_of_repeats(frame: Frame, network: Network, *, two_way: bool, advice: str) -> None:

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._chunks import slices
-from kpaths._base._messages import argument, shown
 from kpaths._errors import ReadError
+from kpaths._messages import shown
 from kpaths._read._frame import Column, Frame
 from kpaths._read._names import AUTO, Request, matching
 from kpaths._read._network import Network
@@ -38,7 +37,7 @@ def road_network(
     network = network_of_records(nodes, links, False, request, weight=weight, shut=shut)
     if not for_cars.any() and len(links):
         problem = "no link allows cars, so all were left open, whatever each allows."
-        links.source.warn(None, f"{problem} Leave out some with " + argument("avoid_edges") + ".")
+        links.source.warn(None, f"{problem} Leave out some with `avoid_edges`.")
     elif not for_cars.all():
         _report_closed(network, links, ~for_cars)
     return network
@@ -50,8 +49,7 @@ def _travel_times(links: Frame, speed: str, request: Request) -> Column:
         seconds = lengths / speeds
     seconds[(speeds == 0) | (lengths == np.inf)] = np.inf
     times = Column(_TIME, real=True)
-    for part in slices(len(seconds)):
-        times.cells.extend(list(map(repr, seconds[part].tolist())))
+    times.cells.extend(map(repr, seconds.tolist()))
     return times
 
 
@@ -69,9 +67,7 @@ def _measures(links: Frame, name: str, request: Request) -> NDArray[np.float64]:
         raise links.error(
             row,
             f"the {name} here is {'missing' if missing[row] else shown(cells.text(row))}, so "
-            "there is no travel time. Give a number of 0 or more, or choose another "
-            + argument("weight")
-            + ".",
+            "there is no travel time. Give a number of 0 or more, or choose another `weight`.",
         )
     return np.where(missing, np.nan, values)
 

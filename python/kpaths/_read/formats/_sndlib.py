@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from kpaths import _core
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
 from kpaths._read._frame import Frame
 from kpaths._read._names import AUTO, Request
 from kpaths._read._network import Network
@@ -90,14 +90,12 @@ def _fill_costs(links: Frame, weight: str | int | None) -> None:
 
 
 def _warn_of_hops(links: Frame, *, has_degrees: bool) -> None:
-    example = ", such as " + argument("weight", "geodesic") if has_degrees else ""
+    example = ", such as `weight='geodesic'`" if has_degrees else ""
     links.source.warn(
         None,
         "no link has a routing cost, so each counts 1. Choose a weight"
         + example
-        + ", or confirm with "
-        + argument("weight", None)
-        + ".",
+        + ", or confirm with `weight=None`.",
     )
 
 

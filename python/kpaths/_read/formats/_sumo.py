@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from kpaths._base._chunks import to_array
-from kpaths._model._turns import TurnRules
+from kpaths._model.columns import as_objects
+from kpaths._model.turns import TurnRules
 from kpaths._read._junctions import ignores_turns, only_listed
 from kpaths._read._names import Request
 from kpaths._read._network import Network
@@ -43,7 +43,7 @@ def read_sumo(text: Text, request: Request) -> Network:
     network.plane_unit = "metres"
     network.crs = reader.crs
     if any(reader.shapes):
-        network.add_edge_column("geometry", to_array(reader.shapes, object))
+        network.add_edge_column("geometry", as_objects(reader.shapes))
     if reader.connections:
         network.turns = reader.connection_rules
     return network

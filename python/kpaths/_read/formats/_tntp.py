@@ -8,8 +8,8 @@ from typing import cast
 
 import numpy as np
 
-from kpaths._base._end_names import usual_ends
-from kpaths._base._messages import argument, listed, shown
+from kpaths._messages import listed, shown
+from kpaths._model.columns import usual_ends
 from kpaths._read._ends import Keys, Numbered, number_declared, number_found
 from kpaths._read._frame import Frame, Syntax, as_count, check_row_count, read_rows, split
 from kpaths._read._limits import check_node_count, check_width
@@ -70,9 +70,8 @@ def read_tntp(text: Text, request: Request) -> Network:
         raise text.source.error(
             text.line,
             "<NUMBER OF NODES> and <NUMBER OF LINKS> have not both been given, so this is not a "
-            "TNTP network. Add them, or read the _net file. A _node file goes in "
-            + argument("node_file")
-            + ", and a _trips file gives the pairs of a batch.",
+            "TNTP network. Add them, or read the _net file. A _node file goes in `node_file`, and "
+            "a _trips file gives the pairs of a batch.",
         )
     check_node_count(text.source, metadata.line("NUMBER OF NODES"), nodes)
     frame = _read_rows(text, metadata.header, metadata.header_line, _STANDARD_NAMES.split())
@@ -95,9 +94,7 @@ def read_tntp(text: Text, request: Request) -> Network:
         frame.source.warn(
             frame.header_line,
             f"no column is named {_TIME}, so the weight is not the usual one. These could be: "
-            f"{listed(frame.names[position] for position in found)}. Confirm one with "
-            + argument("weight")
-            + ".",
+            f"{listed(frame.names[position] for position in found)}. Confirm one with `weight`.",
         )
     _mark_zones(network, metadata, text.source)
     return network

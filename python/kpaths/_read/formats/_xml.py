@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 from xml.parsers import expat
 
-from kpaths._base._messages import argument, shown
 from kpaths._errors import ReadError
+from kpaths._messages import shown
 from kpaths._read._limits import DEEPEST_NESTING, LONGEST_LINE, check_nesting
 from kpaths._read._text import Text
 
@@ -168,5 +168,5 @@ class XmlReader:
             raise self.source.error(
                 element.line,
                 f"the document is {shown(element.tag)}, not {self.title}. Give another file, or "
-                "another " + argument("format") + ".",
+                "another `format`.",
             )

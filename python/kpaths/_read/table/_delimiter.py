@@ -1,6 +1,5 @@
 """Works out what separates the cells of a text table."""
 
-from kpaths._base._messages import argument
 from kpaths._read._numbers import Kind
 from kpaths._read._text import Text
 from kpaths._read.table._sample import RowTest, Sample, share_of_width
@@ -41,8 +40,7 @@ def guess_delimiter(text: Text, is_header: RowTest) -> Sample:
         text.source.warn(
             text.line,
             f"several separators fit the rows, and {best.separator!r} was taken. Say which with "
-            + argument("delimiter")
-            + ".",
+            "`delimiter`.",
         )
     return best
 

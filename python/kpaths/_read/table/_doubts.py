@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._base._chunks import slices
-from kpaths._base._end_names import usual_ends
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
+from kpaths._model.columns import usual_ends
 from kpaths._read._ends import PLAIN_INTEGER, position_in, text_labels
 from kpaths._read._frame import Frame
 from kpaths._read._names import AUTO, IDENTIFIERS, WEIGHT_NAMES, Ends, Request, named
@@ -20,13 +19,7 @@ from kpaths._read._network import Network
 from kpaths._read._numbers import Kind, Mask, Numbers, kinds_of
 from kpaths._read.table._sample import MOST_TITLES
 
-_CONFIRM = (
-    "Confirm or change the endpoints with "
-    + argument("source")
-    + " and "
-    + argument("target")
-    + "."
-)
+_CONFIRM = "Confirm or change the endpoints with `source` and `target`."
 # Fewer rows than this show a pattern too often by chance.
 _FEW_ROWS = 5
 _FOOTER = re.compile(r"(grand )?(totals?|sum):?|(source|note)s?:( .*)?|//( .*)?", re.IGNORECASE)
@@ -84,10 +77,8 @@ def _check_third_column(frame: Frame, network: Network) -> None:
         raise frame.error(
             0,
             f"{problem}, and {frame.title(columns[1])} seems only to relate them. Give "
-            + argument("target", place)
-            + ", or "
-            + argument("target", network.ends[1])
-            + " if that column does hold the targets.",
+            f"`target={shown(place)}`, or `target={shown(network.ends[1])}` if that column does "
+            "hold the targets.",
         )
     frame.warn(
         0, f"the first two columns were read as the endpoints, but perhaps {problem}. " + _CONFIRM
@@ -148,9 +139,7 @@ def _warn_of_measurements(frame: Frame, network: Network, texts: tuple[str, ...]
         return
     # The extra label is the missing end of a closed edge.
     kinds = np.array([Kind.TEXT] * len(texts) + [Kind.MISSING], np.uint8)
-    for part in slices(stop - start):
-        part = slice(start + part.start, start + part.stop)
-        kinds[part] = kinds_of([*texts[part]])
+    kinds[start:stop] = kinds_of([*texts[start:stop]])
     for end, nodes in zip(network.ends, (network.tails, network.heads), strict=True):
         found = kinds.take(nodes, mode="clip")
         if (floats := found >= Kind.EXPONENT).any() and not (found == Kind.TEXT).any():
@@ -191,13 +180,8 @@ def _warn_if_first_row_stands_alone(frame: Frame, network: Network, texts: tuple
         frame.warn(
             0,
             f"this row was read as an edge, but no other has {shown(texts[ends[0]])} or "
-            f"{shown(texts[ends[1]])}. Say whether it is a header with "
-            + argument("header", True)
-            + " or "
-            + argument("header", False)
-            + ", or skip titles with "
-            + argument("skip_rows")
-            + ".",
+            f"{shown(texts[ends[1]])}. Say whether it is a header with `header=True` or "
+            "`header=False`, or skip titles with `skip_rows`.",
         )
 
 
@@ -227,9 +211,7 @@ def _warn_of_header_among_rows(
             frame.source.warn(
                 frame.header_line,
                 f"this row was read as the header, but {shown(names[0])} and {shown(names[1])} "
-                f"are nodes too. If it is an edge, correct its weight. If not, give "
-                + argument("header", True)
-                + ".",
+                "are nodes too. If it is an edge, correct its weight. If not, give `header=True`.",
             )
     elif network.weights is None and None not in (source, target):
         repeats = (network.tails == source) & (network.heads == target)
@@ -244,7 +226,7 @@ def _warn_of_late_header(frame: Frame, network: Network) -> None:
         cells = [column.cells.text(row) for column in frame.columns]
         has_names = any(len(cells[source]) > 1 for source, _ in usual_ends(cells))
         if has_names and _stands_alone(network, row):
-            skipped = argument("skip_rows", int(frame.places[row]) - 1)
+            skipped = f"`skip_rows={shown(int(frame.places[row]) - 1)}`"
             frame.warn(
                 row, "this row was read as an edge. If it is the header, give " + skipped + "."
             )

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kpaths._base._end_names import simplified, usual_ends
-from kpaths._base._messages import argument
+from kpaths._model.columns import simplified, usual_ends
 from kpaths._read._direction import TwoWay, is_doubled, warn_if_doubled
 from kpaths._read._frame import Frame, as_count
 from kpaths._read._names import (
@@ -47,7 +46,7 @@ _NETWORKX_DATA = re.compile(rb"\S+ \S+ \{['}]")
 # These split into columns like a table, but the first two are not one edge's ends.
 _OTHER_LAYOUTS = {
     ".sif": "a SIF file has the kind of interaction between the endpoints. If each row has one "
-    "target, read it with " + argument("target", 2) + ".",
+    "target, read it with `target=2`.",
     ".adjlist": "an adjacency list has several edges in a row. Save one row for each edge, or "
     "use Graph.from_networkx.",
 }
@@ -157,8 +156,7 @@ def _check_comments(frame: Frame, dialect: Dialect, comments: list[str], request
         raise frame.source.error(
             None,
             f"{dialect.objection}. Keep the rows of one moment, or read each row as an edge with "
-            + argument("weight", None)
-            + ".",
+            "`weight=None`.",
         )
     for comment in comments:
         found = re.match(dialect.count, comment) if dialect.count else None

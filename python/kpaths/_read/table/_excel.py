@@ -10,10 +10,9 @@ from itertools import islice
 from typing import Any
 from xml.parsers import expat
 
-from kpaths._base._end_names import simplified
-from kpaths._base._extras import require
-from kpaths._base._messages import argument, listed, shown
 from kpaths._errors import ReadError
+from kpaths._messages import listed, require, shown
+from kpaths._model.columns import simplified
 from kpaths._read._decompress import BLOCK
 from kpaths._read._frame import as_count
 from kpaths._read._limits import (
@@ -116,7 +115,7 @@ def _choose_sheet(source: Source, sheets: list[Any], subject: Subject) -> Any:
         position = found[0] if found else as_count(told) if isinstance(told, str) else told
         if position is None or position >= len(sheets):
             problem = f" is not in the workbook, whose sheets are {listed(titles)}."
-            raise source.error(None, argument("sheet", told) + problem)
+            raise source.error(None, f"`sheet={shown(told)}`" + problem)
         return sheets[position]
     tops = {sheet: [*islice(filter(None, _rows(source, sheet)), MOST_TITLES)] for sheet in sheets}
     filled = [sheet for sheet in sheets if tops[sheet]]

@@ -8,7 +8,7 @@ import re
 from collections import deque
 from dataclasses import dataclass
 
-from kpaths._base._messages import argument
+from kpaths._messages import shown
 from kpaths._read._frame import Syntax
 from kpaths._read._limits import check_width
 from kpaths._read._numbers import Kind
@@ -75,7 +75,7 @@ def find_layout(text: Text, subject: Subject) -> Layout:
         _check_names_suffice(text, header, rows)
     elif titles:
         problem = "this line was skipped as a title. Start it with # to confirm that"
-        other_way = ", or give " + argument("skip_rows") if source.hints.for_edges else ""
+        other_way = ", or give `skip_rows`" if source.hints.for_edges else ""
         source.warn(text.line + sample.rows[0].offset, problem + other_way + ".")
     if not names and not rows:
         problem = "the file is empty but for comments and blank lines. Check that it is complete."
@@ -154,7 +154,7 @@ def _check_names_suffice(text: Text, header: Row, rows: list[Row]) -> None:
     """R leaves its column of row names out of the header. People leave out the last column."""
     if rows and (width := min(row.length for row in rows)) > header.length:
         line = text.line + header.offset
-        skipping = ", or skip the header with " + argument("skip_rows", line)
+        skipping = f", or skip the header with `skip_rows={shown(line)}`"
         raise text.source.error(
             text.line + rows[0].offset,
             f"this row has {rows[0].length} cells where {header.length} are expected, and those "

@@ -2,8 +2,7 @@
 
 import unicodedata
 
-from kpaths._base._chunks import slices
-from kpaths._base._messages import shown
+from kpaths._messages import shown
 from kpaths._read._ends import PLAIN_INTEGER, position_in, text_labels
 from kpaths._read._frame import Frame
 from kpaths._read._network import Network
@@ -34,16 +33,15 @@ def _warn_of_split_tuples(frame: Frame, network: Network) -> None:
 
 def _lookalike(texts: tuple[str, ...]) -> tuple[int, str] | None:
     """Labels are as in the file, so one node spelled in two ways becomes two."""
-    for part in slices(len(texts)):
-        joined = "\0".join(texts[part]) + "\0"
-        has_zero_fraction = "." in joined and ".0\0" in joined
-        if joined.isascii() and not has_zero_fraction and "\n" not in joined:
-            continue
-        for position, text in enumerate(texts[part], part.start):
-            if "\n" in text:
-                return position, "runs over several lines. If those are rows, remove the quotes."
-            if (form := _plainest(text)) != text and position_in(texts, form) is not None:
-                return position, f"looks like {form!a}, but is another node. Spell them alike."
+    joined = "\0".join(texts) + "\0"
+    has_zero_fraction = "." in joined and ".0\0" in joined
+    if joined.isascii() and not has_zero_fraction and "\n" not in joined:
+        return None
+    for position, text in enumerate(texts):
+        if "\n" in text:
+            return position, "runs over several lines. If those are rows, remove the quotes."
+        if (form := _plainest(text)) != text and position_in(texts, form) is not None:
+            return position, f"looks like {form!a}, but is another node. Spell them alike."
     return None
 
 

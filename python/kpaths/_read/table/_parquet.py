@@ -10,9 +10,8 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from kpaths._base._extras import require
-from kpaths._base._messages import listed, shown
 from kpaths._errors import ReadError
+from kpaths._messages import listed, require, shown
 from kpaths._read._frame import Column, Frame
 from kpaths._read._limits import check_width
 from kpaths._read._numbers import EXACT_IN_FLOAT

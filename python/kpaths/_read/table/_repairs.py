@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from kpaths._base._messages import argument
+from kpaths._messages import shown
 from kpaths._read._ends import Keys
 from kpaths._read._frame import NO_INTEGER, Column, Frame, as_count
 from kpaths._read._names import Ends
@@ -63,11 +63,8 @@ def without_counts(frame: Frame) -> Frame:
             0,
             "this row has the numbers of nodes and of edges, "
             + ("and was skipped" if is_skipped else "but was read as an edge")
-            + ". Give "
-            + argument("skip_rows", int(frame.places[0]))
-            + " if they are counts, or "
-            + argument("header", False)
-            + " if it is an edge.",
+            + f". Give `skip_rows={shown(int(frame.places[0]))}` if they are counts, or "
+            "`header=False` if it is an edge.",
         )
     return rest if is_skipped else frame
 

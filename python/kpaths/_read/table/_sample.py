@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TypeAlias
 
-from kpaths._base._lazy import lazy
 from kpaths._read._frame import split
 from kpaths._read._numbers import Kind, kinds_of
 
@@ -21,14 +20,20 @@ class Row:
         self.offset = offset
         self.cells = cells
         self.filled = len(cells) - cells.count("")
+        self._kinds: list[int] | None = None
+        self._numbers: int | None = None
 
-    @lazy
+    @property
     def kinds(self) -> list[int]:
-        return kinds_of(self.cells)
+        if self._kinds is None:
+            self._kinds = kinds_of(self.cells)
+        return self._kinds
 
-    @lazy
+    @property
     def numbers(self) -> int:
-        return sum(kind > Kind.TEXT for kind in self.kinds)
+        if self._numbers is None:
+            self._numbers = sum(kind > Kind.TEXT for kind in self.kinds)
+        return self._numbers
 
     @property
     def length(self) -> int:

@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._base._end_names import simplified
-from kpaths._base._messages import argument, shown
+from kpaths._messages import shown
+from kpaths._model.columns import simplified
 from kpaths._read._direction import CHOOSE_DIRECTION
 from kpaths._read._frame import Column, Frame
 from kpaths._read._names import Request, named
@@ -74,9 +74,8 @@ def overridden(frame: Frame, stated: Directions, directed: bool) -> Ways:
     if directed and (odd := (stated.ways == Way.BACKWARD) | (stated.ways == Way.NEITHER)).any():
         frame.warn(
             int(odd.argmax()),
-            "the file forbids travel from this row's source to its target, but "
-            + argument("directed", True)
-            + " makes each row one-way as written. Leave it out to follow the file.",
+            "the file forbids travel from this row's source to its target, but `directed=True` "
+            "makes each row one-way as written. Leave it out to follow the file.",
         )
     return np.full(len(frame), Way.FORWARD if directed else Way.BOTH, np.uint8)
 

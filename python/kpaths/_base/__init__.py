@@ -1,1 +1,0 @@
-"""Helpers that know nothing of graphs: work in pieces, extras, and the wording of messages."""

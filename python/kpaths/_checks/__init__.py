@@ -1,1 +1,0 @@
-"""Checks of users' arguments. Each returns what the engine takes."""

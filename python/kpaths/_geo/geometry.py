@@ -1,0 +1,248 @@
+"""The lines of routes, along each edge's own geometry and in the direction travelled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kpaths._core import NO_NODE, Path
+from kpaths._errors import InvalidInput
+from kpaths._geo.coordinates import Points, required_points
+from kpaths._messages import described, require, shown, warn
+from kpaths._model.model import Model
+
+Integers = NDArray[np.integer[Any]]
+if TYPE_CHECKING:
+    from kpaths._core import _Rows
+
+
+class Route(NamedTuple):
+    """A path, with its nodes as positions."""
+
+    nodes: list[int]
+    edges: list[int]
+
+
+class Routes(NamedTuple):
+    """Routes end to end. Route `i` has `sizes[i]` nodes, and one edge fewer, or else nothing."""
+
+    nodes: Integers
+    edges: Integers
+    sizes: Integers
+
+    @classmethod
+    def of(cls, routes: Iterable[Route]) -> Self:
+        routes = list(routes)
+        return cls(
+            np.array([node for route in routes for node in route.nodes], np.int64),
+            np.array([edge for route in routes for edge in route.edges], np.int64),
+            np.array([len(route.nodes) for route in routes], np.int64),
+        )
+
+    @classmethod
+    def of_paths(cls, model: Model, paths: Sequence[Path | None]) -> Self:
+        return cls(
+            model.positions([node for path in paths if path for node in path.nodes]),
+            np.array([edge for path in paths if path for edge in path.edges], np.int64),
+            np.array([path.hops + 1 if path else 0 for path in paths], np.int64),
+        )
+
+    @classmethod
+    def of_edges(cls, model: Model, edges: Integers) -> Self:
+        """Make a route of each edge, from its tail to its head. One that lacks an end has none."""
+        ends = np.stack([end[edges] for end in model.core.ends()], axis=1)
+        is_whole = (ends != NO_NODE).all(axis=1)
+        return cls(ends[is_whole].ravel(), edges[is_whole], 2 * is_whole)
+
+    def tails(self) -> NDArray[np.intp]:
+        """Return the index in `nodes` of the node before each of `edges`."""
+        return np.delete(np.arange(len(self.nodes)), self.sizes.cumsum()[self.sizes > 0] - 1)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Lines end to end. Line `i` has `sizes[i]` of the vertices."""
+
+    vertices: Points
+    sizes: Integers
+
+    def __iter__(self) -> Iterator[Points]:
+        stops = [0, *self.sizes.cumsum().tolist()]
+        return (self.vertices[start:stop] for start, stop in pairwise(stops))
+
+    def owners(self) -> NDArray[np.intp]:
+        """Return each vertex's line."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    def keeping(self, is_kept: NDArray[np.bool_]) -> Lines:
+        """Return the lines with only some of their vertices."""
+        sizes = np.bincount(self.owners()[is_kept], minlength=len(self.sizes))
+        return Lines(self.vertices[is_kept], sizes)
+
+    def segments(self) -> Points:
+        """Return the two ends of each straight piece."""
+        firsts = np.flatnonzero(np.diff(self.owners()) == 0)
+        return np.stack([self.vertices[firsts], self.vertices[firsts + 1]], axis=1)
+
+
+def checked_routes(model: Model, paths: Iterable[Any], name: str) -> list[Route]:
+    """Return the paths of the argument `name`, which must be this graph's."""
+    routes = []
+    for index, path in enumerate(paths):
+        if not isinstance(path, Path):
+            raise TypeError(f"{name}[{index}] must be a kpaths.Path, not {described(path)}")
+        nodes = [NO_NODE if node is None else node for node in map(model.find, path.nodes)]
+        routes.append(Route(nodes, path.edges))
+    if (stranger := first_stranger(model, Routes.of(routes))) is not None:
+        raise InvalidInput(
+            f"`{name}`[{stranger}] is not a path of this graph. Give the graph that it was found "
+            "in."
+        )
+    return routes
+
+
+def first_stranger(model: Model, routes: Routes) -> int | None:
+    """Return the first route that has an unknown node, or an edge that does not join its nodes."""
+    is_wrong = routes.nodes >= len(model.labels)
+    steps = routes.tails()
+    is_known = routes.edges < model.edge_count
+    is_wrong[steps[~is_known]] = True
+    steps, edges = steps[is_known], routes.edges[is_known]
+    tails, heads = (end[edges] for end in model.core.ends())
+    first, second = routes.nodes[steps], routes.nodes[steps + 1]
+    joins = ((first == tails) & (second == heads)) | ((first == heads) & (second == tails))
+    is_wrong[steps[~joins]] = True
+    if not is_wrong.any():
+        return None
+    return int(routes.sizes.cumsum().searchsorted(is_wrong.argmax(), side="right"))
+
+
+class Tracer:
+    """Makes the lines of routes. Each edge is straight unless `geometry` has a line for it."""
+
+    def __init__(self, model: Model, points: Points, *, curved: bool = True) -> None:
+        self._model, self._points = model, points
+        geometry = model.edge_data.get("geometry") if curved else None
+        self._geometry = geometry if geometry is not None and geometry.dtype == object else None
+        self._shapely: Any = None if self._geometry is None else require("shapely", "geo")
+        self._ends = model.core.ends()
+        self._has_warned = False
+
+    @property
+    def is_curved(self) -> bool:
+        return self._geometry is not None
+
+    def lines(self, routes: Routes) -> Lines:
+        """Return each route's nodes, NaN where one has no point, and the bends between them."""
+        at_nodes = self._points[routes.nodes]
+        if self._geometry is None or not len(routes.edges):
+            return Lines(at_nodes, routes.sizes)
+        edges, which = np.unique(routes.edges, return_inverse=True)
+        bends, is_backward = self._bends(edges, self._geometry[edges])
+        steps, counts = routes.tails(), bends.sizes[which]
+        is_against = (routes.nodes[steps] != self._ends[0][routes.edges]) != is_backward[which]
+
+        step = np.repeat(np.arange(len(steps)), counts)
+        along = np.arange(len(step)) - (counts.cumsum() - counts)[step]
+        along = np.where(is_against[step], counts[step] - 1 - along, along)
+        picked = bends.vertices[(bends.sizes.cumsum() - bends.sizes)[which][step] + along]
+        owners = np.repeat(np.arange(len(routes.sizes)), routes.sizes)[steps[step]]
+        sizes = routes.sizes + np.bincount(owners, minlength=len(routes.sizes))
+        return Lines(np.insert(at_nodes, steps[step] + 1, picked, axis=0), sizes)
+
+    def _bends(self, edges: Integers, cells: NDArray[Any]) -> tuple[Lines, NDArray[np.bool_]]:
+        """Return each edge's vertices besides its nodes, and whether they run from head to tail."""
+        shapes, is_unusable = self._shapes(cells)
+        shapely, is_backward = self._shapely, np.zeros(len(edges), np.bool_)
+        drawn = Lines(shapely.get_coordinates(shapes), shapely.get_num_coordinates(shapes))
+        some = np.flatnonzero(drawn.sizes)
+        last = drawn.sizes.cumsum()[some] - 1
+        first = last - drawn.sizes[some] + 1
+        tails, heads = (self._points[end[edges[some]]] for end in self._ends)
+
+        def gap(vertices: Integers, nodes: Points) -> Any:
+            return np.nan_to_num(np.hypot(*(drawn.vertices[vertices] - nodes).T))
+
+        forward, backward = (
+            gap(first, tails) + gap(last, heads),
+            gap(first, heads) + gap(last, tails),
+        )
+        is_backward[some] = turned = backward < forward
+        # A line may stop short of a junction. One that is elsewhere is in other coordinates.
+        reach = shapely.length(shapes[some]) + np.nan_to_num(np.hypot(*(tails - heads).T))
+        is_unusable[some] |= ~(np.minimum(forward, backward) <= 2 * reach) | np.isinf(reach)
+        is_kept = ~is_unusable[drawn.owners()]
+        for vertices, own, other in ((first, tails, heads), (last, heads, tails)):
+            nodes = np.where(turned[:, None], other, own)
+            is_kept[vertices] &= (drawn.vertices[vertices] != nodes).any(axis=1)
+        if is_unusable.any() and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"the geometry of {self._model.edge_name(int(edges[is_unusable.argmax()]))} is not "
+                "a line between its nodes, so such edges are straight. Give each a LineString, or "
+                "its WKT, in the coordinates of the nodes."
+            )
+        return drawn.keeping(is_kept), is_backward
+
+    def _shapes(self, cells: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        """Return a LineString or None for each cell, and which cells hold something else."""
+        shapely = self._shapely
+        is_shape = shapely.is_geometry(cells)
+        is_text = np.array([isinstance(cell, str) and bool(cell) for cell in cells], np.bool_)
+        shapes = np.full(len(cells), None)
+        shapes[is_shape] = cells[is_shape]
+        with np.errstate(invalid="ignore", over="ignore"):
+            shapes[is_text] = shapely.from_wkt(cells[is_text], on_invalid="ignore")
+        in_parts = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
+        shapes[in_parts] = shapely.line_merge(shapes[in_parts])
+        is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
+        is_unusable = (is_shape | is_text) & ~is_line & ~shapely.is_empty(shapes)
+        shapes[~is_line] = None
+        return shapes, is_unusable
+
+
+def routes_in(rows: _Rows) -> Routes:
+    """Return the routes of a batch's flat columns. A row without a rank has none."""
+    _, ranks, _, hops, nodes, edges = rows
+    return Routes(nodes, edges, hops + (ranks > 0))
+
+
+class RouteLines:
+    """`user` is what an error says needs the coordinates."""
+
+    def __init__(self, model: Model, user: str) -> None:
+        self._model, self.points = model, required_points(model, user)
+        self._tracer = Tracer(model, self.points)
+        self._has_warned = False
+
+    def lines(self, routes: Routes) -> Lines:
+        """Each line has two vertices or more, or none. A route of one node has its point twice."""
+        lines = self._tracer.lines(routes)
+        repeats = np.where(lines.sizes == 1, 2, 1)
+        lines = Lines(lines.vertices.repeat(repeats[lines.owners()], axis=0), lines.sizes * repeats)
+        is_placed = ~np.isnan(lines.vertices[:, 0])
+        if is_placed.all():
+            return lines
+        if not self._has_warned:
+            self._has_warned = True
+            node = int(routes.nodes[np.isnan(self.points[routes.nodes, 0]).argmax()])
+            warn(
+                f"node {shown(self._model.label(node))} has no coordinates. The lines leave out "
+                "such nodes, and a route with fewer than two points has no line."
+            )
+        lines = lines.keeping(is_placed)
+        return lines.keeping((lines.sizes > 1)[lines.owners()])
+
+    def shapes(self, routes: Routes) -> NDArray[Any]:
+        """Return a shapely LineString, or None, for each route."""
+        lines, shapes = self.lines(routes), np.full(len(routes.sizes), None)
+        if len(lines.vertices):
+            require("shapely", "geo").linestrings(
+                lines.vertices, indices=lines.owners(), out=shapes
+            )
+        return shapes

@@ -1,0 +1,215 @@
+"""The nodes and edges that an argument names: endpoints, what is avoided, and risk groups."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kpaths._core import NO_NODE
+from kpaths._errors import InvalidInput
+from kpaths._messages import described, named, shown, unmarked, wrong_type
+from kpaths._model.arguments import MANY, edge_ids
+from kpaths._model.columns import Column, as_list, as_members, is_collection, types_in
+from kpaths._model.labels import Positions
+from kpaths._model.model import Model
+
+FLAG_TYPES = frozenset({bool, np.bool_})
+AvoidNodes: TypeAlias = Iterable[Hashable] | NDArray[np.bool_] | None
+AvoidEdges: TypeAlias = Iterable[SupportsIndex] | NDArray[np.bool_] | None
+# Positions or edge ids, or else one bit for each there is.
+_Ids: TypeAlias = list[int] | bytes
+Avoided: TypeAlias = tuple[_Ids, _Ids]
+NOTHING: Avoided = [], []
+# Handing over one id takes about as long as this many bits.
+_BITS_PER_ID = 512
+_Group: TypeAlias = Iterable[SupportsIndex]
+Groups: TypeAlias = Iterable[_Group] | Mapping[Any, _Group]
+
+
+def check_nodes(model: Model, nodes: Any, name: str) -> list[int]:
+    """Return the positions of a collection of nodes, in its order. None is an empty one."""
+    return [] if nodes is None else as_list(node_positions(model, as_members(nodes, name), name))
+
+
+def check_terminals(model: Model, terminals: Any) -> tuple[int, ...]:
+    """Return the positions of a graph's terminals, in order."""
+    return tuple(sorted(set(check_nodes(model, terminals, "terminals"))))
+
+
+def node_positions(model: Model, nodes: Column, name: str) -> list[int] | Positions:
+    """Do as `check_nodes`, but give many positions as an array."""
+    if len(nodes) >= MANY and not _has_flags(nodes):
+        found = model.positions(nodes)
+        if found.max() != NO_NODE:
+            return found
+    return [_position(model, node, name) for node in as_list(nodes)]
+
+
+def _has_flags(values: Column) -> bool:
+    if isinstance(values, list):
+        return not FLAG_TYPES.isdisjoint(types_in(values))
+    return values.dtype.kind == "b"
+
+
+def _position(model: Model, node: Any, name: str) -> int:
+    # True equals 1, so a mask would pass for the nodes 0 and 1.
+    if type(node) in FLAG_TYPES and not is_flag_label(model, bool(node)):
+        takes_masks = name == "avoid_nodes"
+        raise TypeError(
+            f"{unmarked(name)} holds {described(node)}, but takes nodes, not a mask"
+            + (
+                ", unless that is an array. Give numpy.array(mask)."
+                if takes_masks
+                else ". Select them first, as with itertools.compress(graph.nodes, mask)."
+            )
+        )
+    position = _found(model, node)
+    return model.position(node, f"in {named(name)}, node") if position is None else position
+
+
+def _found(model: Model, node: Any) -> int | None:
+    try:
+        return model.find(node)
+    except TypeError:
+        return None
+
+
+def is_flag_label(model: Model, flag: bool) -> bool:
+    """Say whether True, or False, is itself one of the nodes."""
+    position = model.find(flag)
+    return position is not None and type(model.label(position)) is bool
+
+
+def check_ends(model: Model, end: Any, name: str) -> list[int]:
+    """Return the position of one node, or those of a collection of nodes, each once."""
+    if (position := _found(model, end)) is not None:
+        return [position]
+    if not is_collection(end) or _is_meant_as_one_node(model, end):
+        return [model.position(end, name)]
+    return sorted(set(check_nodes(model, end, name)))
+
+
+def check_endpoints(model: Model, source: Any, target: Any) -> tuple[list[int], list[int]]:
+    """Do as `check_ends` for both, and quickly if each is one node."""
+    try:
+        start, end = model.find(source), model.find(target)
+    except TypeError:
+        start = end = None
+    if start is None or end is None:
+        return check_ends(model, source, "source"), check_ends(model, target, "target")
+    return [start], [end]
+
+
+def check_one_each(model: Model, source: Any, target: Any) -> tuple[int, int]:
+    """Return the positions of endpoints that must each be one node."""
+    try:
+        start, end = model.find(source), model.find(target)
+    except TypeError:
+        start = end = None
+    if start is None or end is None:
+        return model.position(source, "source"), model.position(target, "target")
+    return start, end
+
+
+def _is_meant_as_one_node(model: Model, end: Any) -> bool:
+    """Tell the missing node `(9, 9)` of a grid from a collection of its nodes."""
+    if not isinstance(end, tuple | frozenset) or not end or not len(model.labels):
+        return False
+    return isinstance(model.labels[0], type(end)) and all(_found(model, m) is None for m in end)
+
+
+def check_avoided(model: Model, avoid_nodes: Any, avoid_edges: Any) -> Avoided:
+    """Return the nodes and the edges. They share no memory with the arguments."""
+    if avoid_nodes is None and avoid_edges is None:
+        return NOTHING
+    return (
+        [] if avoid_nodes is None else _nodes(model, avoid_nodes),
+        [] if avoid_edges is None else _edges(model.core.edge_count, avoid_edges),
+    )
+
+
+def _nodes(model: Model, given: Any) -> _Ids:
+    if type(given) is list and len(given) < MANY:
+        return as_list(node_positions(model, given, "avoid_nodes"))
+    column, count = as_members(given, "avoid_nodes"), len(model.labels)
+    mask = _as_mask(given, column)
+    if mask is None or _names_nodes(model, mask):
+        return _compact(node_positions(model, column, "avoid_nodes"), count)
+    return _bits(_checked(mask, "avoid_nodes", count, "node, in the order of graph.nodes"))
+
+
+def _edges(count: int, given: Any) -> _Ids:
+    column, name = as_members(given, "avoid_edges"), "an edge id in `avoid_edges`"
+    mask = None if type(given) is list else _as_mask(given, column)
+    if mask is not None:
+        return _bits(_checked(mask, "avoid_edges", count, "edge, by id"))
+    if len(column) and type(column[0]) in FLAG_TYPES:
+        advice = "A mask must be an array with no gaps, such as numpy.array(flags)."
+        raise wrong_type(name, "an integer", column[0], advice)
+    return _compact(edge_ids(column, count, name), count)
+
+
+def _as_mask(given: Any, column: Column) -> NDArray[np.bool_] | None:
+    """Return a non-empty array or column of flags as an array, and else None."""
+    if not len(column):
+        return None
+    if isinstance(column, np.ndarray):
+        return column if column.dtype.kind == "b" else None
+    is_mask = hasattr(given, "__array__") and types_in(column) <= FLAG_TYPES
+    return np.array(column, np.bool_) if is_mask else None
+
+
+def _names_nodes(model: Model, flags: NDArray[np.bool_]) -> bool:
+    """Where True and False are themselves nodes, an array of them lists those."""
+    if is_flag_label(model, True):
+        return is_flag_label(model, False) or bool(flags.all())
+    return is_flag_label(model, False) and not flags.any()
+
+
+def _checked(mask: NDArray[np.bool_], name: str, count: int, each: str) -> NDArray[np.bool_]:
+    if len(mask) != count:
+        raise InvalidInput(
+            f"`{name}` is a mask of length {len(mask)}, but it needs length {count}. Give one flag "
+            f"for each {each}."
+        )
+    return mask
+
+
+def _compact(ids: Column, count: int) -> _Ids:
+    if isinstance(ids, list) or len(ids) * _BITS_PER_ID < count:
+        return as_list(ids)
+    mask = np.zeros(count, np.bool_)
+    mask[ids] = True
+    return _bits(mask)
+
+
+def _bits(mask: NDArray[np.bool_]) -> bytes:
+    return np.packbits(mask, bitorder="little").tobytes()
+
+
+def check_groups(groups: Any, edge_count: int) -> list[list[int]]:
+    """Return each group's edge ids. They share no memory with the argument."""
+    if not is_collection(groups):
+        wanted = "a list of collections of edge ids, or a dict of them by name"
+        raise wrong_type("groups", wanted, groups)
+    if hasattr(groups, "columns"):
+        raise TypeError(
+            "groups is a table. Give each group's edge ids, as "
+            'table.groupby("group")["edge"].agg(list) does in pandas.'
+        )
+    # A pandas Series has names for its groups, as a dict does.
+    by_name = groups.items() if hasattr(groups, "items") else enumerate(groups)
+    return [_check_group(name, edges, edge_count) for name, edges in by_name]
+
+
+def _check_group(name: Any, edges: Any, edge_count: int) -> list[int]:
+    # Most groups are a few plain ids, and wording an error for each would take longer than a query.
+    if type(edges) in (list, tuple, set, frozenset) and all(
+        type(edge) is int and 0 <= edge < edge_count for edge in edges
+    ):
+        return list(edges)
+    place = f"group {shown(name)} of `groups`"
+    if not is_collection(edges) or isinstance(edges, Mapping):
+        raise wrong_type(place, "a collection of edge ids", edges, "Write one group as [[3, 4]].")
+    return as_list(edge_ids(as_members(edges, place), edge_count, "an edge id in " + place))

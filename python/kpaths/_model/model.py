@@ -1,0 +1,236 @@
+"""What a graph holds, as the other packages see it. `Graph` is its public face."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kpaths import _core
+from kpaths._errors import NodeNotFound
+from kpaths._messages import shown, warn
+from kpaths._model.columns import contiguous
+from kpaths._model.labels import Labels, Positions
+from kpaths._model.lookup import Finder, LabelIndex, node_known_by
+from kpaths._model.turns import TurnRules
+from kpaths._model.weights import Numbers, as_exact_array
+
+Data: TypeAlias = Mapping[str, NDArray[Any]]
+
+# OSMnx has written "epsg:4326", "+init=epsg:4326" and "{'init': 'epsg:4326'}", and GMNS "4326".
+_EPSG = re.compile(r"\W*(?:init\W+)?(?:epsg\W+)?(\d{4,6})(?:\.0)?\W*(?:no_defs\W+true\W*)?", re.I)
+_NO_DATA: Data = MappingProxyType({})
+# Up to here, costs add nearly as fast as machine words.
+_MOST_QUICK_BITS = 256
+_SLOW = (
+    "Exact sums of such different sizes make every query many times slower, and take more memory."
+)
+
+
+class Model(LabelIndex):
+    """The engine's graph, with the labels and the extra columns that it does not know.
+
+    Once a `Graph` holds it, only its caches change.
+    """
+
+    __slots__ = (
+        "_edge_ends",
+        "_weights",
+        "core",
+        "crs",
+        "directed",
+        "edge_data",
+        "node_data",
+        "node_search",
+        "plain_queries",
+        "terminals",
+    )
+
+    core: _core.Graph
+    directed: bool
+    # Positions, in order.
+    terminals: tuple[int, ...]
+    edge_data: Data
+    node_data: Data
+    # The reference system of the coordinates, where it is known.
+    crs: str | None
+    # What `nearest` keeps between calls.
+    node_search: Any
+    # By method, the engine's query with no option, once there has been one.
+    plain_queries: dict[str, _core.Query]
+    _weights: NDArray[Any] | None
+    _edge_ends: tuple[NDArray[np.int64], NDArray[np.int64]] | None
+
+    def __init__(self, labels: Labels, find: Finder | None = None) -> None:
+        """Start with the nodes alone, so that errors in the rest can name them."""
+        super().__init__(labels, find)
+        self.edge_data = self.node_data = _NO_DATA
+        self.crs = self.node_search = None
+
+    @classmethod
+    def from_positions(
+        cls,
+        labels: Labels,
+        tails: Positions,
+        heads: Positions,
+        weights: Numbers | None,
+        *,
+        two_way: bool | NDArray[np.bool_],
+        terminals: Iterable[int] = (),
+        edge_data: Data | None = None,
+        node_data: Data | None = None,
+        find: Finder | None = None,
+    ) -> Self:
+        """Build from checked values. The model keeps `labels` and the data without a copy."""
+        model = cls(labels, find)
+        model.set_edges(tails, heads, weights, two_way, terminals)
+        model.set_data(edge_data, node_data)
+        return model
+
+    def set_edges(
+        self,
+        tails: Positions,
+        heads: Positions,
+        weights: Numbers | None,
+        two_way: bool | NDArray[np.bool_],
+        terminals: Iterable[int],
+    ) -> None:
+        if isinstance(two_way, np.ndarray):
+            mixed = two_way.any() and not two_way.all()
+            two_way = contiguous(two_way) if mixed else bool(two_way.all())
+        if isinstance(weights, np.ndarray):
+            weights = contiguous(weights)
+        tails, heads = contiguous(tails), contiguous(heads)
+        self.directed = two_way is not True
+        self.terminals = tuple(sorted({int(position) for position in terminals}))
+        self.core = _core.Graph(self.labels, tails, heads, weights, two_way, self.terminals)
+        self._weights = self._edge_ends = None
+        self.plain_queries = {}
+
+    def set_data(self, edge_data: Data | None, node_data: Data | None) -> None:
+        self.edge_data, self.node_data = (
+            MappingProxyType({name: read_only(column) for name, column in (data or {}).items()})
+            for data in (edge_data, node_data)
+        )
+
+    def with_core(self, core: _core.Graph, terminals: tuple[int, ...] | None = None) -> Model:
+        """Return the model of `core`, an update of this one's. New edges drop `edge_data`."""
+        model = Model.__new__(Model)
+        model.labels, model.find, model.label_forms = self.labels, self.find, self.label_forms
+        model.core, model.directed = core, self.directed
+        model._weights, model.plain_queries = None, {}
+        model.terminals = self.terminals if terminals is None else terminals
+        if core.edge_count == self.core.edge_count:
+            model.edge_data, model._edge_ends = self.edge_data, self._edge_ends
+        else:
+            model.edge_data, model._edge_ends = _NO_DATA, None
+        model.node_data, model.crs, model.node_search = self.node_data, self.crs, None
+        return model
+
+    @property
+    def edge_count(self) -> int:
+        return self.core.edge_count
+
+    @property
+    def weights(self) -> NDArray[Any]:
+        """As `Graph.weights`."""
+        if self._weights is None:
+            weights = self.core.weights()
+            self._weights = read_only(
+                np.ones(self.edge_count, np.int64) if weights is None else as_exact_array(weights)
+            )
+        return self._weights
+
+    @property
+    def edge_ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """As `Graph.edge_ends`."""
+        if self._edge_ends is None:
+            tails, heads = self.core.ends()
+            self._edge_ends = _signed(tails), _signed(heads)
+        return self._edge_ends
+
+    @property
+    def turn_rules(self) -> TurnRules | None:
+        rules = self.core.turn_rules()
+        return None if rules is None else TurnRules(*rules)
+
+    def not_found(self, label: Any, role: str) -> NodeNotFound:
+        """Return the error for an unknown node, which may be a name in `node_data`."""
+        known = node_known_by(label, self.labels, self.node_data, role)
+        return known or super().not_found(label, role)
+
+    def edge_name(self, edge: int, ends: tuple[int, int] | None = None) -> str:
+        """Describe an edge in an error. Give its `ends` if `core` does not have it yet."""
+        tail, head = map(self.label, ends or self.core.edge(edge)[:2])
+        return f"edge {edge} ({shown(tail)} to {shown(head)})"
+
+
+def _signed(ends: Positions) -> NDArray[np.int64]:
+    signed = ends.astype(np.int64)
+    signed[ends == _core.NO_NODE] = -1
+    return read_only(signed)
+
+
+def read_only(values: NDArray[Any]) -> NDArray[Any]:
+    array = np.asarray(values)
+    array.flags.writeable = False
+    # The flag can be set again on an array that owns its memory, but not on a view of it.
+    return array.view()
+
+
+def is_wide(core: _core.Graph | _core.Watch) -> bool:
+    """Say whether costs are summed in the widest type."""
+    return core.cost_bits > _MOST_QUICK_BITS
+
+
+def width_warning(model: Model) -> str | None:
+    """Return what to tell the user, if the graph needs the widest costs."""
+    if not is_wide(model.core):
+        return None
+    if model.core.has_turns:
+        return (
+            "the weights and the costs of the turns differ vastly in size. "
+            f"{_SLOW} Round tiny ones to 0, and close an edge or ban a turn with inf."
+        )
+    odd, opposite = _extreme_edges(model)
+    weight, other = (model.core.edge(edge)[2] for edge in (odd, opposite))
+    advice = (
+        "To close an edge, give it the weight inf."
+        if abs(weight) > abs(other)
+        else "Round such tiny weights to 0, and close an edge with inf, not with a huge weight."
+    )
+    return (
+        f"the weight of {model.edge_name(odd)} is {shown(weight)}, and that of "
+        f"{model.edge_name(opposite)} is {shown(other)}. {_SLOW} {advice}"
+    )
+
+
+def warn_if_wide(model: Model, before: Model | None = None) -> Model:
+    """Warn of a new graph that needs the widest costs, unless it updates one that did."""
+    if (before is None or not is_wide(before.core)) and (warning := width_warning(model)):
+        warn(warning)
+    return model
+
+
+def _extreme_edges(model: Model) -> tuple[int, int]:
+    """Return the edges of largest and smallest size, the one farther from the usual size first."""
+    sizes = np.abs(np.asarray(model.core.weights()))
+    edges = np.flatnonzero((sizes > 0) & (sizes < np.inf))
+    largest, smallest = (int(edges[pick(sizes[edges])]) for pick in (np.argmax, np.argmin))
+    # Where the weights do not tell which size is usual, 1 is.
+    usual = np.quantile(np.frexp(np.append(sizes[edges], 1))[1], 0.5, method="lower")
+    high, low = np.frexp(sizes[[largest, smallest]])[1]
+    return (largest, smallest) if high - usual >= usual - low else (smallest, largest)
+
+
+def crs_name(crs: Any) -> str | None:
+    """Return text that pyproj takes, without needing pyproj."""
+    if crs is None:
+        return None
+    text = (crs.to_string() if hasattr(crs, "to_string") else str(crs)).strip()
+    code = _EPSG.fullmatch(text)
+    return f"EPSG:{code[1]}" if code else text or None

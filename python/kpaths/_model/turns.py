@@ -1,0 +1,162 @@
+"""Turn rules: from the arguments of `Graph.with_turns` to what the engine and a pickle hold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from kpaths import _core
+from kpaths._errors import InvalidInput
+from kpaths._messages import described, listed, shown, wrong_type
+from kpaths._model.arguments import check_edge_id
+from kpaths._model.columns import (
+    Column,
+    as_column,
+    as_int64,
+    as_list,
+    check_length,
+    contiguous,
+    is_collection,
+    split_rows,
+)
+from kpaths._model.labels import Positions
+from kpaths._model.weights import Numbers, Place, as_numbers, as_values
+
+# Rows, or a table such as a data frame.
+Rules: TypeAlias = Iterable[Iterable[Any]] | Any
+_COLUMNS = ("from_edge", "to_edge", "cost")
+_ROW = "(from_edge, to_edge, cost)"
+_BAN = "Give 0 or more, or inf to ban the turn."
+
+
+@dataclass(frozen=True)
+class TurnRules:
+    """Checked rules. Row `i` is the turn from edge `from_edges[i]` to edge `to_edges[i]`."""
+
+    from_edges: Positions
+    to_edges: Positions
+    # Not negative. Infinity bans the turn.
+    costs: Numbers
+    # The node at which each rule holds. Without them, or at `NO_NODE`, wherever its edges meet.
+    nodes: Positions | None = None
+    u_turn: int | float = math.inf
+    # By edge id, a number for its line.
+    lines: Positions | None = None
+    line_change: int | float = 0
+
+    def by_name(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def applied_to(self, core: _core.Graph) -> _core.Graph:
+        values = self.by_name().values()
+        return core.with_turns(
+            tuple(contiguous(value) if hasattr(value, "flags") else value for value in values)
+        )
+
+
+def check_turns(
+    edge_count: int, rules: Any, u_turn: Any, lines: Any, line_change: Any
+) -> TurnRules:
+    """Check all but that the edges meet and the rules agree, which the engine does."""
+    from_edges, to_edges, costs = _columns(rules)
+    return TurnRules(
+        _edge_ids(from_edges, "from_edge", edge_count),
+        _edge_ids(to_edges, "to_edge", edge_count),
+        _costs(costs, lambda row: f"the cost of `rules`[{row}]"),
+        u_turn=_cost(u_turn, "u_turn"),
+        lines=None if lines is None else _line_numbers(lines, edge_count),
+        line_change=_cost(line_change, "line_change"),
+    )
+
+
+def _columns(rules: Any) -> list[Column]:
+    if isinstance(rules, np.ndarray) and rules.ndim == 2 and rules.shape[1] == len(_COLUMNS):
+        return [as_column(np.asarray(rules)[:, index], "rules") for index in range(len(_COLUMNS))]
+    names = _column_names(rules)
+    if names is None:
+        return _from_rows(rules)
+    if set(_COLUMNS) <= set(names):
+        names = list(_COLUMNS)
+    elif len(set(names)) != len(_COLUMNS) or any(
+        name in _COLUMNS and name != usual for name, usual in zip(names, _COLUMNS, strict=False)
+    ):
+        raise InvalidInput(
+            f"`rules` has the columns {listed(names)}. Give three, in the order {_ROW}, "
+            "or give the columns those names."
+        )
+    columns = [as_column(rules[name], "rules") for name in names]
+    if len(set(map(len, columns))) > 1:
+        raise InvalidInput("the columns of `rules` differ in length")
+    return columns
+
+
+def _column_names(table: Any) -> list[Any] | None:
+    """Those of a data frame, an Arrow table, a structured array or a mapping of columns."""
+    if isinstance(table, Mapping):
+        return list(table) if all(isinstance(name, str) for name in table) else None
+    names = table.dtype.names if isinstance(table, np.ndarray) else None
+    names = getattr(table, "column_names", getattr(table, "columns", names))
+    return None if names is None else list(names)
+
+
+def _from_rows(rules: Any) -> list[Column]:
+    if not is_collection(rules) or isinstance(rules, Mapping):
+        advice = "For a file, use kpaths.read(..., turns=...)." if isinstance(rules, str) else ""
+        raise wrong_type("rules", f"{_ROW} rows, or a table", rules, advice)
+    return [*split_rows(rules, "rules", _ROW, (3,), f"Give {_ROW}, with the cost inf for a ban.")]
+
+
+def _edge_ids(column: Column, name: str, edge_count: int) -> Positions:
+    ids = as_int64(column)
+    if ids is None and isinstance(column, np.ndarray) and column.dtype.kind == "f":
+        # One array for all three columns makes floats of the ids.
+        with np.errstate(invalid="ignore"):
+            whole = column.astype(np.int64)
+        ids = whole if np.array_equal(whole, column) else None
+    if ids is not None and (not len(ids) or (ids.min() >= 0 and ids.max() < edge_count)):
+        return ids.astype(np.uint32)
+    values = (_whole(value) for value in as_list(column))
+    checked = (
+        check_edge_id(value, edge_count, f"the {name} of `rules`[{row}]")
+        for row, value in enumerate(values)
+    )
+    return np.fromiter(checked, np.uint32, len(column))
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _costs(column: Column, place: Place) -> Numbers:
+    costs = as_numbers(column, place, _BAN)
+    values = np.array(as_values(costs)) if isinstance(costs, list) else costs
+    if values.min(initial=0) < 0:
+        row = int((values < 0).argmax())
+        raise InvalidInput(f"{place(row)} is {shown(costs[row])}. {_BAN}")
+    return costs
+
+
+def _cost(value: Any, name: str) -> int | float:
+    return as_values(_costs([value], lambda _: f"`{name}`"))[0]
+
+
+def _line_numbers(lines: Any, edge_count: int) -> Positions:
+    column = as_column(lines, "lines")
+    check_length(column, "lines", edge_count)
+    if isinstance(column, np.ndarray):
+        return np.unique(column, return_inverse=True)[1].astype(np.uint32)
+    numbers: dict[Any, int] = {}
+
+    def number(edge: int, label: Any) -> int:
+        # NaN equals nothing, but all the edges without a label are on one line.
+        is_missing = isinstance(label, float) and math.isnan(label)
+        try:
+            return numbers.setdefault(None if is_missing else label, len(numbers))
+        except TypeError:
+            raise TypeError(f"lines[{edge}] must be a label, not {described(label)}") from None
+
+    return np.fromiter(map(number, range(edge_count), column), np.uint32, edge_count)

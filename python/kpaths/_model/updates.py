@@ -1,0 +1,184 @@
+"""New models from old ones: other weights, more edges, turn rules, or an index."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from kpaths import _core
+from kpaths._errors import InvalidInput
+from kpaths._messages import warn
+from kpaths._model.arguments import check_edge_id
+from kpaths._model.columns import INT64_MIN, as_column, check_length, contiguous, split_edges
+from kpaths._model.model import Model
+from kpaths._model.turns import TurnRules
+from kpaths._model.weights import (
+    UINT64_MAX,
+    Numbers,
+    Place,
+    as_numbers,
+    check_integer_range,
+    checked_float,
+    checked_number,
+)
+from kpaths._progress import ProgressBar
+
+# The engine's arguments: new weights for all of the present edges or None, new weights by edge
+# id, new edges as (tail, head, weight), and whether those are two-way. `inf` closes an edge.
+Update: TypeAlias = tuple[
+    Numbers | None, dict[int, int | float], list[tuple[int, int, int | float]], bool
+]
+
+_EDGE_ID = "an edge id in `weights`"
+# With numpy's types, which `dict(zip(ids, values))` holds where those are arrays.
+_INTEGERS = frozenset({int, np.int32, np.int64, np.uint32, np.uint64})
+_FLOATS = frozenset({float, np.float32, np.float64})
+# From this many changes on, checking them all at once is quicker than one by one.
+_MANY = 16
+_WHOLE = 1000
+_REASONS = {
+    "hubs": "many of its edges join hubs, as in a social network",
+    "separators": "unlike a road network, it has no small set of nodes that cuts it in two",
+}
+_OUTCOME = "Its queries give the same answers without one."
+
+
+def check_update(model: Model, edges: _core.Graph | _core.Watch, weights: Any, add: Any) -> Update:
+    """Check a change to `edges`, in time that follows its size and not the graph's.
+
+    `model` has the same nodes, but its own edges may be out of date.
+    """
+
+    def edge_name(edge: int) -> str:
+        return model.edge_name(edge, edges.edge(edge)[:2])
+
+    def place(edge: int) -> str:
+        return f"the weight of {edge_name(edge)}"
+
+    all_weights: Numbers | None = None
+    changed: dict[int, int | float] = {}
+    has_huge = False
+    if type(weights) is not np.ndarray and isinstance(weights, Mapping):
+        changed, has_huge = _changes(weights, edges.edge_count, place)
+    elif weights is not None:
+        column = as_column(weights, "weights")
+        check_length(column, "weights", edges.edge_count)
+        all_weights = as_numbers(column, place)
+        if not isinstance(all_weights, list):
+            all_weights = contiguous(all_weights)
+    for edge in edges.edges_lacking_an_end() if weights is not None else ():
+        weight = changed.get(edge) if all_weights is None else all_weights[edge]
+        if weight is not None and weight != math.inf:
+            raise InvalidInput(
+                f"{edge_name(edge)} lacks an endpoint, so it cannot be opened. Keep its weight inf."
+            )
+
+    added = [] if type(add) is tuple and not add else _added(model, add)
+    if has_huge or (added and any(_is_huge(weight) for _, _, weight in added)):
+        floats = edges.has_finite_floats if all_weights is None else _are_floats(all_weights)
+        singles = [*changed.values(), *(weight for _, _, weight in added)]
+        floats = floats or any(type(weight) is float and weight != math.inf for weight in singles)
+        changed = {edge: _fitted(weight, floats, place, edge) for edge, weight in changed.items()}
+        added = [
+            (tail, head, _fitted(weight, floats, _added_place, row))
+            for row, (tail, head, weight) in enumerate(added)
+        ]
+    return all_weights, changed, added, not model.directed
+
+
+def _changes(
+    weights: Mapping[Any, Any], edge_count: int, place: Place
+) -> tuple[dict[int, int | float], bool]:
+    """Also say whether an integer is past 64 bits."""
+    if len(weights) >= _MANY and (usual := _usual_changes(weights, edge_count)) is not None:
+        return usual, False
+    changed = {}
+    for key, value in weights.items():
+        edge = check_edge_id(key, edge_count, _EDGE_ID)
+        changed[edge] = checked_number(value, place, edge)
+    return changed, any(map(_is_huge, changed.values()))
+
+
+def _usual_changes(weights: Mapping[Any, Any], edge_count: int) -> dict[int, int | float] | None:
+    """Accept valid changes with no Python call for each. Numpy's values must be of one kind."""
+    changed = dict(weights)
+    if _core.are_plain_changes(changed, edge_count):
+        return changed
+    id_types, types = set(map(type, changed)), set(map(type, changed.values()))
+    kind = int if types <= _INTEGERS else float if types <= _FLOATS else None
+    if kind is None or not id_types <= _INTEGERS:
+        return None
+    changed = dict(zip(map(int, changed), map(kind, changed.values()), strict=True))
+    return changed if _core.are_plain_changes(changed, edge_count) else None
+
+
+def _added(model: Model, add: Any) -> list[tuple[int, int, int | float]]:
+    def position(node: Any, row: int) -> int:
+        role = "node" if node in model else f"in `add`[{row}], node"
+        return model.position(node, role)
+
+    sources, targets, values = split_edges(add, "add")
+    return [
+        (
+            position(source, row),
+            position(target, row),
+            1 if values is None else checked_number(values[row], _added_place, row),
+        )
+        for row, (source, target) in enumerate(zip(sources, targets, strict=True))
+    ]
+
+
+def _added_place(row: int) -> str:
+    return f"the weight of `add`[{row}]"
+
+
+def _is_huge(weight: int | float) -> bool:
+    return type(weight) is int and not INT64_MIN <= weight <= UINT64_MAX
+
+
+def _fitted(weight: int | float, floats: bool, place: Place, row: int) -> int | float:
+    """An integer past 64 bits is allowed only where it counts as a float."""
+    if not _is_huge(weight):
+        return weight
+    if not floats:
+        check_integer_range(int(weight), place, row)
+    return checked_float(weight, place, row)
+
+
+def _are_floats(weights: Numbers) -> bool:
+    if isinstance(weights, list) or weights.dtype.kind != "f":
+        return False
+    return bool(np.isfinite(weights).any())
+
+
+def prepared_model(
+    model: Model, cancel: "_core._Cancel | None", bar: ProgressBar | None = None
+) -> Model:
+    """Return the model with an index, or warn and return it as it is."""
+    if bar is None:
+        core, reason = model.core.prepared(None, cancel, None)
+    else:
+        with bar.visible():
+            core, reason = model.core.prepared(None, cancel, bar.show)
+            bar.show(_WHOLE)
+    if core is None:
+        warn(f"an index would not pay for this graph: {_REASONS[reason]}. {_OUTCOME}")
+        return model
+    return model.with_core(core)
+
+
+def preparing_bar(*, transient: bool = False) -> ProgressBar:
+    return ProgressBar(_WHOLE, title="Preparing", as_share=True, transient=transient)
+
+
+def warn_if_unprepared(model: Model, before: Model, change: str = "the added edges") -> Model:
+    """Warn of an update that lost the index."""
+    if before.core.is_prepared and not model.core.is_prepared:
+        warn(f"with {change}, an index no longer pays for this graph. {_OUTCOME}")
+    return model
+
+
+def turned_model(model: Model, rules: TurnRules) -> Model:
+    """Return the model with these rules in place of any that it has."""
+    return model.with_core(rules.applied_to(model.core))

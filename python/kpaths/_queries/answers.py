@@ -1,0 +1,147 @@
+"""What a batch found, as the other packages see it. `PathTable` is its public face."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kpaths import _core
+from kpaths._errors import InvalidInput
+from kpaths._messages import counted, require
+from kpaths._model.columns import contiguous
+from kpaths._model.labels import Positions
+from kpaths._model.model import Model
+from kpaths._model.pickles import check_format, whole
+from kpaths._queries.rows import ArrowLabels, arrow_rows, offsets
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from pandas import DataFrame
+    from scipy.sparse import csr_array
+
+    from kpaths._core import _Rows
+
+_PICKLE_FORMAT = 2
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Answers:
+    """The engine's table, with the pairs and the labels that it does not know."""
+
+    core: _core.Table
+    labels: ArrowLabels
+    # If there are zones, `sources` and `targets` are positions among them.
+    zones: ArrowLabels | None
+    sources: Positions
+    targets: Positions
+    # The graph's. A pickle of format 1 does not have it.
+    edge_count: int | None
+
+    def sliced(self, part: slice) -> Answers:
+        picks = range(len(self.sources))[part]
+        step = picks.step if len(picks) > 1 else 1
+        core = self.core.slice(max(picks.start, 0), step, len(picks))
+        return replace(self, core=core, sources=self.sources[part], targets=self.targets[part])
+
+    def paths(self) -> Iterator[list[_core.Path]]:
+        """Yield each pair's paths."""
+        return map(self.core.paths, range(len(self.sources)))
+
+    def timed_out(self) -> list[int]:
+        return np.flatnonzero(self.core.timed_out()).tolist()
+
+    def check_found_in(self, model: Model, name: str) -> None:
+        """Refuse the argument `name` if its graph was another. The paths' edges are not checked."""
+        own, other = model.labels, self.labels.labels
+        if (count := self.edge_count or 0) > model.edge_count:
+            problem = f"{counted(count, 'edge')}, but this one has {model.edge_count:,}"
+        elif own is not other and not _are_equal(own, other):
+            problem = "other nodes, or with its nodes in another order"
+        else:
+            return
+        raise InvalidInput(
+            f"`{name}` comes from a graph with {problem}. Give the graph that found the paths, or "
+            "an update of it."
+        )
+
+    def to_arrow(self, numbers: NDArray[np.int64] | None = None) -> pa.Table:
+        """For a part of a larger batch, `numbers` are its pairs' positions in the whole."""
+        arrow = require("pyarrow", "arrow")
+        return arrow.Table.from_batches([self.record(rows, numbers) for rows in self.pieces()])
+
+    def record(self, rows: _Rows, numbers: NDArray[np.int64] | None = None) -> pa.RecordBatch:
+        """Return one of the `pieces` as rows of `to_arrow`."""
+        named, at = self.zones or self.labels, rows[0]
+        rows = (at if numbers is None else numbers[at], *rows[1:])
+        endpoints = named.take(self.sources[at]), named.take(self.targets[at])
+        return arrow_rows(rows, self.core.cost_kind, self.labels, endpoints)
+
+    def to_pandas(self, numbers: NDArray[np.int64] | None = None) -> DataFrame:
+        require("pandas", "pandas")
+        require("pyarrow", "pandas")
+        from kpaths._pandas_types import to_frame
+
+        table = self.to_arrow(numbers)
+        return to_frame(table, table.column_names.index("rank"))
+
+    def incidence(self) -> csr_array[np.int64]:
+        """Count each path's uses of each edge. Without `edge_count`, stop at the last edge used."""
+        sparse = require("scipy.sparse", "scipy")
+        pieces = [(hops[ranks > 0], edges) for _, ranks, _, hops, _, edges in self.pieces()]
+        hops, edges = map(np.concatenate, zip(*pieces, strict=True))
+        del pieces
+        width = max(self.edge_count or 0, int(edges.max()) + 1 if len(edges) else 0)
+        index: Any = np.int32 if max(width, len(hops), len(edges)) < 2**31 - 1 else np.int64
+        entries = np.ones(len(edges), np.int64), edges.astype(index), offsets(hops).astype(index)
+        matrix: csr_array[np.int64] = sparse.csr_array(entries, shape=(len(hops), width))
+        # A walk may repeat an edge.
+        matrix.sum_duplicates()
+        return matrix
+
+    def pieces(self) -> Iterator[_Rows]:
+        """Yield the rows in at least one piece, so that they need not all be in memory at once."""
+        cursor = (0, 0)
+        while True:
+            rows, cursor = self.core.rows(cursor)
+            yield rows
+            if cursor[0] == len(self.sources):
+                return
+
+    def state(self) -> dict[str, Any]:
+        """Return what a pickle of the table holds: only plain values and arrays."""
+        return {
+            "format": _PICKLE_FORMAT,
+            "labels": self.labels.labels,
+            "zones": None if self.zones is None else self.zones.labels,
+            "sources": self.sources,
+            "targets": self.targets,
+            "edge_count": self.edge_count,
+            "cost_kind": self.core.cost_kind,
+            "rows": list(self.pieces()),
+        }
+
+    @classmethod
+    def from_state(cls, state: dict[str, Any]) -> Self:
+        check_format(state, "PathTable", _PICKLE_FORMAT)
+        labels, zones, sources, targets = (
+            whole(state.get(name)) for name in ("labels", "zones", "sources", "targets")
+        )
+        # Buffers that were sent beside a pickle need not be aligned.
+        rows: list[Any] = [tuple(map(contiguous, piece)) for piece in state["rows"]]
+        core = _core.Table.from_rows(labels, len(sources), state["cost_kind"], rows)
+        zones = None if zones is None else ArrowLabels(zones)
+        return cls(core, ArrowLabels(labels), zones, sources, targets, state.get("edge_count"))
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    if len(first) != len(second):
+        return False
+    if isinstance(first, tuple) or isinstance(second, tuple):
+        return all(a is b or a == b for a, b in zip(first, second, strict=True))
+    return (type(first) is type(second) is range and first == second) or np.array_equal(
+        first, second
+    )

@@ -1,0 +1,245 @@
+"""Checks a batch's pairs, zones and options, and launches it."""
+
+import time
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from kpaths import _core
+from kpaths._core import NO_NODE
+from kpaths._errors import InvalidInput
+from kpaths._messages import counted, listed, shown, wrong_type
+from kpaths._model.arguments import (
+    Cancel,
+    check_cancel,
+    check_choice,
+    check_count,
+    check_flag,
+    check_integer,
+    check_k,
+    check_timeout,
+)
+from kpaths._model.columns import (
+    INT64_MAX,
+    INT64_MIN,
+    Column,
+    as_column,
+    is_collection,
+    split_rows,
+    usual_ends,
+)
+from kpaths._model.labels import Positions, is_null, plain
+from kpaths._model.lookup import LabelIndex, Zones
+from kpaths._model.members import Avoided, check_avoided, check_ends
+from kpaths._model.model import Model
+from kpaths._progress import ProgressBar
+from kpaths._queries.answers import Answers
+from kpaths._queries.methods import METHODS, own_options
+from kpaths._queries.rows import arrow_labels
+
+ZoneNodes: TypeAlias = Mapping[Any, Iterable[Hashable]]
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """A batch's checked arguments, but for the pairs. It pickles, and holds no graph."""
+
+    method: str
+    options: dict[str, Any]
+    avoided: Avoided
+    k: int | None
+    zones: Zones | None
+    threads: int | None
+    timeout: float | None
+    pair_timeout: float | None
+
+    def endpoints(self, model: Model) -> LabelIndex:
+        """Return what the pairs name: the zones if there are any, and else the nodes."""
+        return model if self.zones is None else self.zones
+
+    def check_pairs(self, model: Model, pairs: Any) -> tuple[Positions, Positions]:
+        """Return the pairs' sources and targets, as positions among the `endpoints`."""
+        sources, targets = check_pairs(self.endpoints(model), pairs)
+        if self.zones is not None and not METHODS[self.method].takes_sets:
+            sizes = np.array(list(map(len, self.zones.members)), np.int64)
+            used = np.stack([sources, targets], axis=1).ravel()
+            for zone in used[sizes[used] != 1][:1].tolist():
+                raise self._not_one_node(self.zones.label(zone), int(sizes[zone]))
+        return sources, targets
+
+    def _not_one_node(self, zone: Any, size: int) -> InvalidInput:
+        return InvalidInput(
+            f"zone {shown(zone)} has {counted(size, 'node')}, but `method={shown(self.method)}` "
+            "goes from one node to one node. Give it exactly one in `zones`."
+        )
+
+    def run(
+        self,
+        model: Model,
+        sources: Positions,
+        targets: Positions,
+        *,
+        started: float,
+        cancel: Cancel | None = None,
+        progress: Callable[[int], object] | None = None,
+    ) -> Answers:
+        """Search. `timeout` counts from `started`, a reading of `time.monotonic`."""
+        query = METHODS[self.method].build(model.core, self.avoided, **self.options)
+        spent = time.monotonic() - started
+        table = _core.Table(
+            query,
+            sources,
+            targets,
+            self.k,
+            zones=None if self.zones is None else self.zones.members,
+            threads=self.threads,
+            timeout=None if self.timeout is None else max(0.0, self.timeout - spent),
+            pair_timeout=self.pair_timeout,
+            cancel=cancel,
+            progress=progress,
+        )
+        zones = None if self.zones is None else arrow_labels(self.zones)
+        return Answers(table, arrow_labels(model), zones, sources, targets, model.edge_count)
+
+
+def check_batch(model: Model, arguments: Mapping[str, Any]) -> Batch:
+    """Check the arguments of `Graph.batch`, given by name. All but `k` may be left out."""
+    get = arguments.get
+    method = get("method")
+    method = "shortest" if method is None else check_choice(method, "method", *METHODS)
+    batch = Batch(
+        method=method,
+        k=check_k(arguments["k"]),
+        threads=_check_threads(get("threads")),
+        timeout=check_timeout(get("timeout")),
+        pair_timeout=check_timeout(get("pair_timeout"), "pair_timeout"),
+        options=METHODS[method].check(model, **own_options(method, arguments)),
+        avoided=check_avoided(model, get("avoid_nodes"), get("avoid_edges")),
+        zones=check_zones(model, get("zones")),
+    )
+    if limit_k := METHODS[method].limit_k:
+        limit_k(batch.k, batch.options)
+    return batch
+
+
+def answer_batch(model: Model, arguments: Mapping[str, Any]) -> Answers:
+    """Do the work of `Graph.batch`, whose arguments are given by name."""
+    started = time.monotonic()
+    batch, cancel = check_batch(model, arguments), check_cancel(arguments["cancel"])
+    has_bar = check_flag(arguments["progress"], "progress")
+    sources, targets = batch.check_pairs(model, arguments["pairs"])
+    bar = ProgressBar(len(sources)) if has_bar else None
+    with bar.visible() if bar else nullcontext():
+        show = bar.show if bar else None
+        return batch.run(model, sources, targets, started=started, cancel=cancel, progress=show)
+
+
+def cost_kind_of(model: Model, paths: Sequence[_core.Path]) -> str:
+    """Return the type that a batch on this graph gives its costs, or one that holds the paths'."""
+    no_pairs = np.empty(0, np.uint32)
+    kind = check_batch(model, {"k": 0}).run(model, no_pairs, no_pairs, started=0).core.cost_kind
+    # The paths may be from an update of the graph.
+    if any(isinstance(path.cost, float) for path in paths):
+        return "float64"
+    # A walk can cost more than all the weights together.
+    if kind == "int64" and not all(INT64_MIN <= path.cost <= INT64_MAX for path in paths):
+        return "decimal"
+    return kind
+
+
+def _check_threads(threads: Any) -> int | None:
+    if threads is None:
+        return None
+    if check_integer(threads, "threads") < 1:
+        raise InvalidInput(f"`threads` is {shown(threads)}. Give 1 or more, or None for all cores.")
+    return check_count(threads, "threads")
+
+
+def check_zones(model: Model, zones: Any) -> Zones | None:
+    """Read each zone's nodes as a single query reads an endpoint."""
+    if zones is None:
+        return None
+    if not isinstance(zones, Mapping):
+        raise wrong_type("zones", "a dict from each zone to its nodes", zones)
+    names = tuple(map(plain, zones))
+    if any(map(is_null, names)):
+        raise InvalidInput("`zones` has a zone whose name is None or NaN. Name it, or drop it.")
+    members = [check_ends(model, nodes, f"`zones`[{shown(zone)}]") for zone, nodes in zones.items()]
+    return Zones(names, members)
+
+
+class Frame(Protocol):
+    """A pandas, Polars or Arrow table."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Pairs: TypeAlias = Iterable[Iterable[Hashable]] | Frame
+
+
+def check_pairs(index: LabelIndex, pairs: Any) -> tuple[Positions, Positions]:
+    """Return the positions of the pairs' sources, and those of their targets."""
+    columns = _columns(pairs)
+    sources, targets = (index.positions(column) for column in columns)
+    # In the pairs' order, so that an error names the first that is at fault.
+    for row in np.flatnonzero((sources == NO_NODE) | (targets == NO_NODE)).tolist():
+        sources[row] = _position(index, columns[0][row], f"in `pairs`[{row}], source")
+        targets[row] = _position(index, columns[1][row], f"in `pairs`[{row}], target")
+    return sources, targets
+
+
+def _position(index: LabelIndex, label: Any, role: str) -> int:
+    if isinstance(label, Hashable) and is_null(label):
+        raise InvalidInput(role + f" is missing ({shown(label)}). Fill in or drop that pair.")
+    return index.position(label, role)
+
+
+def _columns(pairs: Any) -> tuple[Column, Column]:
+    if isinstance(pairs, np.ndarray) and pairs.dtype.names:
+        names = list(pairs.dtype.names)
+        ends = [pairs[names[column]] for column in _in_order(names)]
+    elif isinstance(pairs, np.ndarray) and pairs.ndim > 1:
+        if pairs.shape[1:] != (2,):
+            hint = " Transpose it with .T." if pairs.ndim == 2 and len(pairs) == 2 else ""
+            raise InvalidInput(f"`pairs` has the shape {pairs.shape}, but needs (n, 2).{hint}")
+        array = np.asarray(pairs) if isinstance(pairs, np.matrix) else pairs
+        ends = [array[:, 0], array[:, 1]]
+    elif hasattr(type(pairs), "columns"):
+        ends = _frame_columns(pairs)
+    else:
+        return _unzipped(pairs)
+    return as_column(ends[0], "the sources in `pairs`"), as_column(
+        ends[1], "the targets in `pairs`"
+    )
+
+
+def _frame_columns(frame: Any) -> list[Any]:
+    for method in ("compute", "collect"):
+        if hasattr(type(frame), method):
+            raise TypeError(f"pairs is a lazy data frame. Call its .{method}() first.")
+    if hasattr(type(frame), "column_names"):
+        return [frame.column(column) for column in _in_order(frame.column_names)]
+    by_position = getattr(frame, "iloc", frame)
+    return [by_position[:, column] for column in _in_order(list(frame.columns))]
+
+
+def _in_order(names: list[Any]) -> tuple[int, int]:
+    """Return the positions of a table's source column and target column."""
+    if len(names) != 2:
+        raise InvalidInput(
+            f"`pairs` needs two columns, but has {len(names)}: {listed(names)}. Select the sources "
+            "and the targets, in that order."
+        )
+    return (1, 0) if usual_ends([str(name) for name in names]) == [(1, 0)] else (0, 1)
+
+
+def _unzipped(pairs: Any) -> tuple[list[Any], list[Any]]:
+    if not is_collection(pairs):
+        raise wrong_type("pairs", "a list of (source, target)", pairs)
+    form = "(source, target)"
+    sources, targets = split_rows(pairs, "pairs", form, (2,), f"Give each pair as {form}.")
+    return sources, targets

@@ -1,1 +1,0 @@
-"""What queries return, beyond lists of paths."""

@@ -49,7 +49,7 @@ class Model:
 
     def load(self, threads: int = 1, method: str = "penalty") -> np.ndarray:
         table = self.graph.batch(self.pairs, ROUTES, method=method, threads=threads)
-        return kpaths.assign(self.graph, table, self.volumes).loads
+        return kpaths.assign(self.graph, table, self.volumes, theta=1).loads
 
 
 def zones_of(graph: kpaths.Graph) -> list[int]:

@@ -38,7 +38,8 @@ class Assignment:
     Examples
     --------
     >>> graph = kpaths.Graph([("A", "B", 5), ("B", "C", 5), ("B", "C", 5)])
-    >>> result = kpaths.assign(graph, graph.batch([("A", "C"), ("C", "A")], k=5), [100, 30])
+    >>> table = graph.batch([("A", "C"), ("C", "A")], k=5)
+    >>> result = kpaths.assign(graph, table, [100, 30], theta=0.1)
     >>> result.path_sizes.tolist(), result.shares.tolist(), result.unassigned
     ([0.75, 0.75], [0.5, 0.5], 30.0)
     """
@@ -61,7 +62,7 @@ def assign(
     table: PathTable,
     demand: Iterable[Any],
     *,
-    theta: Limit = 1.0,
+    theta: Limit,
     beta: Limit = 1.0,
     lengths: Iterable[Any] | None = None,
 ) -> Assignment:
@@ -75,8 +76,9 @@ def assign(
         Each pair's choice set: the result of `Graph.batch`, by any method.
     demand : array_like
         A number, 0 or more, for each pair of the table.
-    theta : number, default 1.0
-        How strongly a unit of cost deters: 0 or more. ``inf`` loads only the cheapest paths.
+    theta : number
+        How strongly a unit of cost deters: 0 or more. It goes by the costs' unit, so 0.1 for
+        minutes is 0.1 / 60 for seconds. ``inf`` loads only the cheapest paths.
     beta : number, default 1.0
         How strongly overlap deters. With 0, this is multinomial logit.
     lengths : array_like, optional
@@ -90,7 +92,8 @@ def assign(
     Raises
     ------
     InvalidInput
-        An argument is not valid, or the table's paths are not this graph's.
+        An argument is not valid, the table's paths are not this graph's, or a pair with demand
+        timed out before it had any path.
 
     Notes
     -----
@@ -108,7 +111,7 @@ def assign(
     --------
     >>> graph = kpaths.Graph([("A", "B", 5), ("B", "C", 5), ("B", "C", 5)])
     >>> table = graph.batch([("A", "C")], k=5, method="penalty")
-    >>> kpaths.assign(graph, table, [100]).loads.tolist()
+    >>> kpaths.assign(graph, table, [100], theta=0.1).loads.tolist()
     [100.0, 50.0, 50.0]
     """
     if not isinstance(graph, Graph):

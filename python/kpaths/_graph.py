@@ -51,8 +51,9 @@ from kpaths._model.updates import (
     turned_model,
     warn_if_unprepared,
 )
+from kpaths._model.zones import ZoneNodes, zone_nodes
 from kpaths._path_table import PathTable, table_of
-from kpaths._queries.batch import Pairs, ZoneNodes, answer_batch
+from kpaths._queries.batch import Pairs, answer_batch
 from kpaths._queries.methods import (
     MethodName,
     NoKeywords,
@@ -380,6 +381,23 @@ class Graph(Generic[Label]):
         return tuple(map(self._model.label, self._model.terminals))
 
     @property
+    def zones(self) -> Mapping[Any, tuple[Label, ...]]:
+        r"""A read-only mapping from each zone that the graph's file defines to its nodes.
+
+        A GMNS zone's nodes are its centroids, or with none, all that have its ``zone_id``. A TNTP
+        zone is the node of its own number.
+
+        Examples
+        --------
+        >>> import io
+        >>> links = io.StringIO("from,to\n11,12\n12,13\n")
+        >>> nodes = io.StringIO("node_id,zone_id\n11,1\n12,2\n13,2\n")
+        >>> dict(kpaths.read(links, directed=True, node_file=nodes).zones)
+        {1: (11,), 2: (12, 13)}
+        """
+        return zone_nodes(self._model)
+
+    @property
     def weights(self) -> NDArray[Any]:
         """The weights by edge id, read-only: int64, uint64 or float64 if exact, else object.
 
@@ -523,7 +541,7 @@ class Graph(Generic[Label]):
             A weight for every present edge, or ``{edge id: weight}`` for some.
         add : iterable of tuple, optional
             Edges between existing nodes, which get the next ids. They are one-way if the graph
-            is `directed`. Adding edges drops `edge_data`.
+            is `directed`, and have missing values in `edge_data`.
         terminals : iterable, optional
             The new graph's terminals, in place of this one's.
 
@@ -900,7 +918,8 @@ class Graph(Generic[Label]):
         zones : dict, optional
             ``{zone: nodes}``, such as each zone's centroids. The pairs then name zones, and the
             paths go from any node of one to any node of the other. "disjoint" and "walks" need
-            one node in each.
+            one node in each. By default, pairs from columns of zones, such as ``o_zone_id``, name
+            the graph's own `zones`.
         threads : int, optional
             By default, one for each core that the process may use.
         progress : bool, default False
@@ -1415,10 +1434,13 @@ class Graph(Generic[Label]):
         return f"<kpaths.Graph: {nodes}, {edges}, {kind}{', with turns' if self.has_turns else ''}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return graph_state(self._model)
+        return graph_state(self._model) | {"attributes": getattr(self, "__dict__", None)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._model = model_from_state(state)
+        # Only a subclass has any.
+        if state.get("attributes"):
+            vars(self).update(state["attributes"])
 
 
 class Watch(Generic[Label]):

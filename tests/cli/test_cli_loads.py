@@ -60,7 +60,7 @@ def test_loads_and_shares_are_those_of_assign_in_every_format(run, demand, suffi
 
 
 def test_paths_are_put_out_only_if_they_are_asked_for(run, demand):
-    loads = kpaths.assign(graph, TABLE, VOLUMES).loads.tolist()
+    loads = kpaths.assign(graph, TABLE, VOLUMES, theta=1).loads.tolist()
     assert run(*BATCH, demand, "--loads", "loads.csv") == (0, "", "")
     assert floats(read_rows("loads.csv"), "load") == loads
     assert floats(run(*BATCH, demand, "--loads", "-").csv, "load") == loads
@@ -97,7 +97,7 @@ def test_the_map_is_drawn_by_trips(run, demand, monkeypatch):
     matplotlib = pytest.importorskip("matplotlib")
     monkeypatch.setitem(matplotlib.rcParams, "svg.fonttype", "none")
     assert run(*BATCH, demand, "--loads", "loads.csv", "--plot", "map.svg").status == 0
-    busiest = kpaths.assign(graph, TABLE, VOLUMES).loads.max()
+    busiest = kpaths.assign(graph, TABLE, VOLUMES, theta=1).loads.max()
     picture = Path("map.svg").read_text(encoding="utf-8")
     assert "Trips on a link" in picture
     assert f" to {busiest:.3g}<" in picture

@@ -123,13 +123,13 @@ def test_the_weights_serve_as_lengths_at_any_scale(loading):
         for path in paths:
             whole = sum(lengths[edge] for edge in path.edges)
             sizes.append(sum(lengths[e] / users[e] for e in path.edges) / whole if whole else 1)
-    result = kpaths.assign(network.graph(), table, demand)
+    result = kpaths.assign(network.graph(), table, demand, theta=1)
     np.testing.assert_allclose(result.path_sizes, np.array(sizes, float), rtol=1e-12)
 
 
 def test_costs_that_differ_beyond_a_floats_digits_still_differ():
     graph = kpaths.Graph([(0, 1, 2**62), (0, 1, 2**62 + 1)])
-    shares = kpaths.assign(graph, graph.batch([(0, 1)], 2), [1]).shares
+    shares = kpaths.assign(graph, graph.batch([(0, 1)], 2), [1], theta=1).shares
     assert shares[0] / shares[1] == pytest.approx(math.e)
 
 
@@ -143,26 +143,33 @@ def test_a_slice_a_pickle_zones_and_a_larger_graph_are_loaded_alike():
     graph = tied_graph(1, 30, label=str)
     pairs = list(itertools.product(graph.nodes[:6], repeat=2))
     table, demand = graph.batch(pairs, 4, method="penalty"), np.arange(36)
-    loads = kpaths.assign(graph, table, demand).loads.tolist()
+    loads = kpaths.assign(graph, table, demand, theta=1).loads.tolist()
     zoned = graph.batch(pairs, 4, method="penalty", zones={node: [node] for node in graph.nodes})
-    assert kpaths.assign(pickled(graph), pickled(zoned), list(demand)).loads.tolist() == loads
-    assert kpaths.assign(graph, table[::-1], demand[::-1]).loads == pytest.approx(loads)
+    assert (
+        kpaths.assign(pickled(graph), pickled(zoned), list(demand), theta=1).loads.tolist() == loads
+    )
+    assert kpaths.assign(graph, table[::-1], demand[::-1], theta=1).loads == pytest.approx(loads)
     larger = graph.updated(add=[("0", "1", 0)])
-    assert pickled(kpaths.assign(larger, table, iter(demand))).loads.tolist() == [*loads, 0]
+    assert pickled(kpaths.assign(larger, table, iter(demand), theta=1)).loads.tolist() == [
+        *loads,
+        0,
+    ]
 
 
 def test_a_pair_that_timed_out_loads_the_paths_that_it_has():
     graph = endless_graph()
     table = graph.batch([(0, 1)], None, algorithm="yen", pair_timeout=0.02)
     assert table.timed_out == [0]
-    assert kpaths.assign(graph, table, [3]).loads[graph.edge_ends[0] == 0].sum() == pytest.approx(3)
+    assert kpaths.assign(graph, table, [3], theta=1).loads[
+        graph.edge_ends[0] == 0
+    ].sum() == pytest.approx(3)
 
 
 def test_negative_weights_need_lengths_and_a_closed_edge_needs_none():
     with pytest.raises(kpaths.InvalidInput, match=r"negative weights.* Give lengths"):
-        kpaths.assign(FORK.updated({0: -1}), TABLE, [1, 1])
+        kpaths.assign(FORK.updated({0: -1}), TABLE, [1, 1], theta=1)
     closed = FORK.updated({0: math.inf, 1: -1})
-    result = kpaths.assign(closed, TABLE, [1, 1], lengths=[math.nan, 1, 1, 1])
+    result = kpaths.assign(closed, TABLE, [1, 1], theta=1, lengths=[math.nan, 1, 1, 1])
     assert (result.shares.tolist(), result.path_sizes.tolist()) == ([0, 1, 0], [0, 1, 0])
 
 
@@ -198,4 +205,4 @@ def test_negative_weights_need_lengths_and_a_closed_edge_needs_none():
 )
 def test_bad_input_is_refused_with_its_place(changes, error, message):
     with pytest.raises(error, match=message):
-        kpaths.assign(**{"graph": FORK, "table": TABLE, "demand": [1, 1]} | changes)
+        kpaths.assign(**{"graph": FORK, "table": TABLE, "demand": [1, 1], "theta": 1} | changes)

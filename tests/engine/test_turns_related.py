@@ -179,7 +179,7 @@ def test_each_replacement_is_the_first_route_without_its_edge_or_node(query, by)
 def test_assign_costs_the_turns_and_sizes_paths_by_their_edges():
     plain = kpaths.Graph([(0, 1, 2), (1, 2, 2), (1, 2, 2), (1, 2, 2)])
     table = plain.batch([(0, 2)], 3)
-    result = kpaths.assign(plain.with_turns([(0, 2, 1.5), (0, 3, math.inf)]), table, [10])
+    result = kpaths.assign(plain.with_turns([(0, 2, 1.5), (0, 3, math.inf)]), table, [10], theta=1)
     assert result.costs.tolist() == [4, 5.5, math.inf]
     assert result.path_sizes.tolist() == [0.75, 0.75, 0]
     first = 1 / (1 + math.exp(-1.5))
@@ -193,7 +193,7 @@ def test_assign_gives_each_path_of_a_batch_its_own_cost(turned):
     pairs = [(source, target) for source in nodes for target in nodes]
     table = graph.batch(pairs, 5, threads=1)
     costs = [float(path.cost) for index in range(len(pairs)) for path in table[index]]
-    assert kpaths.assign(graph, table, [1] * len(pairs)).costs.tolist() == costs
+    assert kpaths.assign(graph, table, [1] * len(pairs), theta=1).costs.tolist() == costs
 
 
 @settings(max_examples=300)

@@ -34,7 +34,7 @@ def grid(side, weights, rng, *, directed=False):
 
 
 def searches(watch):
-    return watch._engine.searches
+    return watch._watcher.engine.searches
 
 
 @settings(max_examples=200)
@@ -243,7 +243,9 @@ def test_the_graph_keeps_its_columns_and_is_built_once(tmp_path):
     with pytest.raises(kpaths.InvalidInput, match="lacks an end"):
         watch.update([1, 1, 1])
     watch.update(add=[("c", "a", 1)])
-    assert not watch.graph.edge_data
+    assert watch.graph.edge_data["lanes"].tolist() == pytest.approx(
+        [2, 3, 4, math.nan], nan_ok=True
+    )
     assert graph.edge(1) == ("b", "c", 1)
 
 

@@ -272,6 +272,7 @@ def test_a_subclass_makes_graphs_of_its_own_class():
     made = [roads.updated(), watch.graph, copy.copy(roads), pickled(roads)]
     made += [Roads.from_arrays([0], [1]), Roads.from_scipy([[0, 1], [0, 0]])]
     assert {type(graph) for graph in made} == {Roads}
+    assert copy.copy(roads).name == pickled(roads).name == "town"
     assert [len(graph.shortest_paths(0, 1, 2)) for graph in made] == [1] * 6
 
 

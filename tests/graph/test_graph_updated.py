@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import kpaths
 from kpaths import Graph, InvalidInput, NegativeCycle, NodeNotFound, _core
 from kpaths._graph import graph_of, model_of
 from kpaths._model.model import Model
@@ -16,6 +17,7 @@ from support.marks import wide_weights
 from support.queries import QUERIES, described, query_options
 from support.strategies import WEIGHTS as KINDS
 from support.strategies import queries
+from support.street_support import layer
 
 pytestmark = wide_weights
 
@@ -195,13 +197,31 @@ def test_added_edges_are_two_way_only_in_an_undirected_graph(directed, back):
     assert len(graph.shortest_paths(2, 1, 1)) == (directed is not True)
 
 
-def test_terminals_and_data_are_kept_but_edge_data_only_if_nothing_is_added():
+def test_terminals_and_data_are_kept_and_an_added_edge_has_missing_values():
     graph = Graph(EDGES, terminals=["b"])
-    model_of(graph).set_data({"toll": np.arange(3)}, {"x": np.arange(3)})
+    columns = {
+        "toll": ([0, 1, 2], math.nan),
+        "km": ([0.5, 1.5, 2.5], math.nan),
+        "id": ([1, 2, 2**60 + 1], None),
+        "paved": ([True, False, True], None),
+        "name": (["High Street", None, "Bend"], None),
+    }
+    data = {name: np.array(values) for name, (values, _) in columns.items()}
+    model_of(graph).set_data(data, {"x": np.arange(3)})
     changed, grown = graph.updated({0: 3}), graph.updated(add=[("c", "a", 1)])
     assert changed.terminals == grown.terminals == ("b",)
     assert list(changed.node_data) == list(grown.node_data) == ["x"]
-    assert (list(changed.edge_data), list(grown.edge_data)) == (["toll"], [])
+    for name, (values, missing) in columns.items():
+        assert changed.edge_data[name].tolist() == grown.edge_data[name][:3].tolist() == values
+        assert repr(grown.edge_data[name][3:].tolist()) == repr([missing])
+        assert not grown.edge_data[name].flags.writeable
+
+
+def test_routes_follow_their_streets_after_an_edge_is_added():
+    graph = Graph.from_geopandas(layer([(0, 0), (5, 5), (10, 0)], [(20, 0), (25, 5), (30, 0)]))
+    bridged = graph.updated(add=[(1, 2, 10)])
+    (line,) = kpaths.to_geopandas(bridged, bridged.shortest_paths(0, 3, 1)).geometry
+    assert line.wkt == "LINESTRING (0 0, 5 5, 10 0, 20 0, 25 5, 30 0)"
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ CALLS = {
         f"local_optimality=None, {RESTRICTIONS}"
     ),
     "Graph.penalty_paths": f"source, target, k, *, penalty=1.1, max_misses=100, {RESTRICTIONS}",
-    "assign": "graph, table, demand, *, theta=1.0, beta=1.0, lengths=None",
+    "assign": "graph, table, demand, *, theta, beta=1.0, lengths=None",
     "read_demand": "path",
     "Graph.watch": f"source, target, k, *, {RESTRICTIONS}",
     "PathTable.incidence": "",
@@ -64,7 +64,9 @@ CALLS = {
     "compat.k_shortest_paths": "G, orig, dest, k, *, weight='length'",
 }
 ATTRIBUTES = {
-    "Graph": "nodes node_count edge_ends directed edge_count terminals weights edge_data node_data",
+    "Graph": (
+        "nodes node_count edge_ends directed edge_count terminals zones weights edge_data node_data"
+    ),
     "Assignment": "",
     "Demand": "",
     "Path": "cost hops nodes edges",

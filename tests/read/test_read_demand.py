@@ -141,4 +141,6 @@ def test_real_demands_name_their_networks_nodes(shared_graphs, network, trips, p
     graph = kpaths.read(shared_graphs / network, weight=None)
     demand = kpaths.read_demand(shared_graphs / trips)
     assert (len(demand.pairs), math.fsum(demand.volumes)) == (pairs, pytest.approx(total))
-    assert kpaths.assign(graph, graph.batch(demand.pairs, 1), demand.volumes).unassigned == 0
+    assert (
+        kpaths.assign(graph, graph.batch(demand.pairs, 1), demand.volumes, theta=1).unassigned == 0
+    )

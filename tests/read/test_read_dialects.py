@@ -252,9 +252,9 @@ def test_demand_is_between_nodes_unless_there_are_zones_and_it_names_them(run, f
     files.write(LINKS, "link.csv")
     files.write("o_zone_id,d_zone_id\n1,2\n", "demand.csv")
     files.write("from,to\n1,2\n", "pairs.csv")
-    result = run("batch", ".", "demand.csv", "--format", "json")
+    run("batch", ".", "demand.csv").assert_refused("has none. Read it with a --node-file")
+    result = run("batch", ".", "pairs.csv", "--format", "json")
     assert result.column("nodes") == [[1, 5, 2]]
-    assert "read as nodes. Give a --node-file" in result.err
     files.write("node_id,zone_id\n5,1\n6,7\n", "node.csv")
     assert run("batch", ".", "pairs.csv", "--format", "json") == (0, result.out, "")
     run("batch", ".", "demand.csv").assert_refused("line 2: target '2' is not in the node file's")

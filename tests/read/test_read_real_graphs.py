@@ -117,6 +117,7 @@ def test_faulty_real_file_gets_its_cause_and_line(shared_graphs, name, arguments
         ("csv/london.connections.csv", "csv/london.stations.csv", (-0.2801, 51.5028)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*lima.*most zones have a node")
 def test_real_node_file_places_every_node(shared_graphs, edges, nodes, first):
     graph = kpaths.read(
         shared_graphs / edges, node_file=shared_graphs / nodes, directed=True, **HOPS

@@ -112,7 +112,7 @@ def test_route_choice_on_a_large_graph_hears_signals_all_along(large_grid):
     with never_deaf():
         assert len(graph.penalty_paths(*ends, 2)) == 2
         assert len(graph.diverse_paths(*ends, 2, local_optimality=0.25)) == 2
-        assert kpaths.assign(graph, table, np.ones(len(table))).unassigned == 0
+        assert kpaths.assign(graph, table, np.ones(len(table)), theta=1).unassigned == 0
 
 
 @both_engines

@@ -127,7 +127,7 @@ class BatchCommand:
 
     def _search(self, entries: list[Entry], started: float) -> _Chunk:
         start, model, pairs = self._done, self._model, [entry[:2] for entry in entries]
-        ends = self._batch.check_pairs(model, pairs)
+        _, sources, targets = self._batch.with_pairs(model, pairs)
         self._output.stream.flush()
 
         def progress(done: int) -> None:
@@ -135,7 +135,7 @@ class BatchCommand:
             self._notice.note_progress(start + done)
 
         with self._bar.visible(), self._notice.searching():
-            answers = self._batch.run(model, *ends, started=started, progress=progress)
+            answers = self._batch.run(model, sources, targets, started=started, progress=progress)
         volumes = np.array([entry[2] for entry in entries], np.float64)
         shares = None if self._loads is None else self._loads.add(answers, volumes)
         return _Chunk(start, pairs, answers, volumes, shares)
@@ -185,7 +185,7 @@ class BatchCommand:
                 yield table, routes_in(piece)
 
     def _blocks(self, text: TextFormat) -> Iterator[list[str]]:
-        bulk = BulkText(self._model, self._batch.endpoints(self._model), text)
+        bulk = BulkText(self._model, (self._batch.zones or self._model), text)
         for chunk in self._chunks():
             if chunk.answers.core.cost_kind == "decimal" or isinstance(text, GeoJson):
                 yield from text.blocks(self._rows_of(chunk))

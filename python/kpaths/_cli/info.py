@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from kpaths import _core
-from kpaths._cli.inputs import gmns_zones, has_integer_labels, tntp_zones
+from kpaths._cli.inputs import has_integer_labels
 from kpaths._cli.output import Output
 from kpaths._cli.rows import csv_cell, json_value
 from kpaths._errors import NegativeCycle
@@ -51,7 +51,7 @@ def describe(loaded: Loaded) -> dict[str, Any]:
         "self_loops": int(np.count_nonzero(tails == heads)),
         "parallel_edges": _count_parallel(tails, heads, two_way[is_open]),
         "isolated_nodes": node_count - int(np.count_nonzero(touched)),
-        "zones": len(tntp_zones(graph) or gmns_zones(loaded)),
+        "zones": len(graph.zones),
         "terminals": len(graph.terminals),
         "edge_columns": list(graph.edge_data),
         "node_columns": list(graph.node_data),

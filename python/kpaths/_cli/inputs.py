@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 import click
-import numpy as np
 
 from kpaths._cli.columns import edge_amounts
 from kpaths._cli.flags import ALL, Flags, parse_number
@@ -156,18 +155,6 @@ def _point(text: str) -> list[int | float] | None:
     numbers = list(map(parse_number, text.split(",")))
     point = [number for number in numbers if number is not None]
     return point if len(point) == len(numbers) == 2 else None
-
-
-def gmns_zones(loaded: Loaded) -> dict[Any, list[Any]]:
-    return loaded.zones() if loaded.account["dialect"] == "GMNS" else {}
-
-
-def tntp_zones(graph: Graph) -> list[Any]:
-    """Return the nodes where a traffic model's trips start and end, if it has any."""
-    marks = graph.node_data.get("zone")
-    if marks is None or marks.dtype != bool:
-        return []
-    return [model_of(graph).label(position) for position in np.flatnonzero(marks).tolist()]
 
 
 def wanted_count(flags: Flags) -> int | None:

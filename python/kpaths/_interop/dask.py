@@ -18,7 +18,8 @@ from kpaths._messages import described, require
 from kpaths._model.arguments import Cancel, check_cancel
 from kpaths._model.labels import Positions
 from kpaths._model.members import AvoidEdges, AvoidNodes, Groups
-from kpaths._queries.batch import Batch, Pairs, ZoneNodes, check_batch
+from kpaths._model.zones import ZoneNodes
+from kpaths._queries.batch import Batch, Pairs, check_batch
 from kpaths._queries.methods import MethodName, NoKeywords, hides_unknown, unknown_keyword
 from kpaths._queries.options import Algorithm, Budgets, By, Limit
 
@@ -117,8 +118,8 @@ def batch(
     checked = check_batch(model_of(graph), arguments)
     # The caller may change a budget's array before the frame is computed.
     checked = replace(checked, options=copy.deepcopy(checked.options), threads=1)
+    checked, sources, targets = checked.with_pairs(model_of(graph), pairs)
     job = _Job(graph, checked, check_cancel(cancel))
-    sources, targets = checked.check_pairs(model_of(graph), pairs)
     empty = _Part(np.empty(0, np.int64), sources[:0], targets[:0])
     meta = _run(job, empty)
 

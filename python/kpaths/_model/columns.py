@@ -17,6 +17,7 @@ from kpaths._messages import named, shown, wrong_type
 # An array of numbers or flags, or else a list, with None for a null. It may be the caller's own.
 Column: TypeAlias = NDArray[Any] | list[Any]
 
+EXACT_IN_FLOAT = 2**53
 INT64_MIN, INT64_MAX = -(2**63), 2**63 - 1
 _OPPOSITES = [
     ("source", "target"),
@@ -39,6 +40,7 @@ _LESS_USUAL_PAIRS = [
     ("initnode", "termnode"),
     ("ozoneid", "dzoneid"),
 ]
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
 NOT_A_LETTER = re.compile(r"[\W_]+")
 
 
@@ -127,7 +129,7 @@ def split_rows(
     firsts, seconds, thirds = [], [], []
     width = None
     for number, row in enumerate(rows):
-        if type(row) is not tuple:
+        if not isinstance(row, tuple):
             if not is_collection(row) or isinstance(row, Mapping | Set):
                 hint = "" if number else f"Put even a single {form.split(' or ')[0]} in a list."
                 raise wrong_type(f"{name}[{number}]", form, row, hint)
@@ -251,3 +253,27 @@ def usual_ends(names: Sequence[str]) -> list[tuple[int, int]]:
         if found:
             return found
     return []
+
+
+def words_of(name: str) -> tuple[str, ...]:
+    """Split `FromNode` and `from_node` alike."""
+    return tuple(NOT_A_LETTER.sub(" ", _CAMEL_CASE.sub(" ", name[:999])).casefold().split())
+
+
+def with_gaps(values: NDArray[Any], gaps: NDArray[np.bool_]) -> NDArray[Any]:
+    """Mark `gaps` with NaN where floats hold the other values exactly, else with None."""
+    if not gaps.any():
+        return values
+    exact = values.dtype.kind == "f" or (
+        values.dtype.kind in "iu"
+        and (gaps | ((values >= -EXACT_IN_FLOAT) & (values <= EXACT_IN_FLOAT))).all()
+    )
+    marked = values.astype(np.float64 if exact else object)
+    marked[gaps] = np.nan if exact else None
+    return marked
+
+
+def padded(values: NDArray[Any], length: int) -> NDArray[Any]:
+    """Return a column with missing values at its end, up to `length`."""
+    longer = np.concatenate([values, np.zeros(length - len(values), values.dtype)])
+    return with_gaps(longer, np.arange(length) >= len(values))

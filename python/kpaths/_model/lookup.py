@@ -1,4 +1,4 @@
-"""Finds the position of a node or a zone from its label, or says what may have been meant."""
+"""Finds the position of a label, or says what may have been meant."""
 
 import difflib
 import string
@@ -230,21 +230,3 @@ def _spelled_like(text: str, labels: tuple[Any, ...], find: Finder) -> list[str]
     folded = {name[:_LONGEST_COMPARED].casefold(): name for name in pool if isinstance(name, str)}
     close = difflib.get_close_matches(text[:_LONGEST_COMPARED].casefold(), folded)
     return [folded[name] for name in close]
-
-
-class Zones(LabelIndex):
-    """The labels are the zones' names, and `members` has the positions of each zone's nodes."""
-
-    __slots__ = ("members",)
-
-    noun = "zone"
-
-    def __init__(self, names: tuple[Hashable, ...], members: list[list[int]]) -> None:
-        super().__init__(names)
-        self.members = members
-
-    def not_found(self, label: Any, role: str) -> NodeNotFound:
-        return label_not_found(label, self, role, "`zones`")
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Zones, (self.labels, self.members)

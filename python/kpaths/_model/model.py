@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._errors import NodeNotFound
 from kpaths._messages import shown, warn
-from kpaths._model.columns import contiguous
+from kpaths._model.columns import contiguous, padded
 from kpaths._model.labels import Labels, Positions
 from kpaths._model.lookup import Finder, LabelIndex, node_known_by
 from kpaths._model.turns import TurnRules
@@ -48,6 +48,8 @@ class Model(LabelIndex):
         "node_search",
         "plain_queries",
         "terminals",
+        "zone_names",
+        "zones",
     )
 
     core: _core.Graph
@@ -58,8 +60,11 @@ class Model(LabelIndex):
     node_data: Data
     # The reference system of the coordinates, where it is known.
     crs: str | None
-    # What `nearest` keeps between calls.
+    # The zones of a node file, even those that have no node of the graph.
+    zone_names: tuple[Any, ...]
+    # What `nearest` and `own_zones` keep between calls.
     node_search: Any
+    zones: Any
     # By method, the engine's query with no option, once there has been one.
     plain_queries: dict[str, _core.Query]
     _weights: NDArray[Any] | None
@@ -69,7 +74,8 @@ class Model(LabelIndex):
         """Start with the nodes alone, so that errors in the rest can name them."""
         super().__init__(labels, find)
         self.edge_data = self.node_data = _NO_DATA
-        self.crs = self.node_search = None
+        self.crs = self.node_search = self.zones = None
+        self.zone_names = ()
 
     @classmethod
     def from_positions(
@@ -112,23 +118,21 @@ class Model(LabelIndex):
         self.plain_queries = {}
 
     def set_data(self, edge_data: Data | None, node_data: Data | None) -> None:
-        self.edge_data, self.node_data = (
-            MappingProxyType({name: read_only(column) for name, column in (data or {}).items()})
-            for data in (edge_data, node_data)
-        )
+        self.edge_data, self.node_data = _read_only_data(edge_data), _read_only_data(node_data)
 
     def with_core(self, core: _core.Graph, terminals: tuple[int, ...] | None = None) -> Model:
-        """Return the model of `core`, an update of this one's. New edges drop `edge_data`."""
+        """Return the model of `core`, an update of this one's."""
         model = Model.__new__(Model)
         model.labels, model.find, model.label_forms = self.labels, self.find, self.label_forms
-        model.core, model.directed = core, self.directed
-        model._weights, model.plain_queries = None, {}
+        model.core, model.directed, model.crs = core, self.directed, self.crs
         model.terminals = self.terminals if terminals is None else terminals
-        if core.edge_count == self.core.edge_count:
-            model.edge_data, model._edge_ends = self.edge_data, self._edge_ends
-        else:
-            model.edge_data, model._edge_ends = _NO_DATA, None
-        model.node_data, model.crs, model.node_search = self.node_data, self.crs, None
+        model.edge_data, model.node_data = self.edge_data, self.node_data
+        model.zone_names, model.zones = self.zone_names, self.zones if terminals is None else None
+        model._edge_ends, model._weights = self._edge_ends, None
+        model.node_search, model.plain_queries = None, {}
+        if (count := core.edge_count) != self.core.edge_count:
+            longer = {name: padded(values, count) for name, values in self.edge_data.items()}
+            model.edge_data, model._edge_ends = _read_only_data(longer), None
         return model
 
     @property
@@ -173,6 +177,10 @@ def _signed(ends: Positions) -> NDArray[np.int64]:
     signed = ends.astype(np.int64)
     signed[ends == _core.NO_NODE] = -1
     return read_only(signed)
+
+
+def _read_only_data(data: Data | None) -> Data:
+    return MappingProxyType({name: read_only(column) for name, column in (data or {}).items()})
 
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:

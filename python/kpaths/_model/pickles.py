@@ -29,6 +29,7 @@ def graph_state(model: Model) -> dict[str, Any]:
         "edge_data": dict(model.edge_data),
         "node_data": dict(model.node_data),
         "crs": model.crs,
+        "zone_names": model.zone_names,
         "turns": None if rules is None else rules.by_name(),
         "order": core.index_order(),
     }
@@ -41,7 +42,7 @@ def model_from_state(state: dict[str, Any]) -> Model:
         edge_data=_all_whole(state["edge_data"]),
         node_data=_all_whole(state["node_data"]),
     )
-    model.crs = state.get("crs")
+    model.crs, model.zone_names = state.get("crs"), state.get("zone_names", ())
     if state.get("turns") is not None:
         model.core = TurnRules(**_all_whole(state["turns"])).applied_to(model.core)
     if state.get("order") is not None:

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
-from typing import Any, Protocol, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -29,18 +29,24 @@ from kpaths._model.columns import (
     as_column,
     is_collection,
     split_rows,
+    types_in,
     usual_ends,
 )
-from kpaths._model.labels import Positions, is_null, plain
-from kpaths._model.lookup import LabelIndex, Zones
-from kpaths._model.members import Avoided, check_avoided, check_ends
+from kpaths._model.labels import Positions, is_null
+from kpaths._model.lookup import LabelIndex
+from kpaths._model.members import Avoided, check_avoided
 from kpaths._model.model import Model
+from kpaths._model.zones import (
+    Zones,
+    check_zones,
+    own_zones,
+    pair_type,
+    zones_named_by,
+)
 from kpaths._progress import ProgressBar
 from kpaths._queries.answers import Answers
 from kpaths._queries.methods import METHODS, own_options
 from kpaths._queries.rows import arrow_labels
-
-ZoneNodes: TypeAlias = Mapping[Any, Iterable[Hashable]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,25 +62,21 @@ class Batch:
     timeout: float | None
     pair_timeout: float | None
 
-    def endpoints(self, model: Model) -> LabelIndex:
-        """Return what the pairs name: the zones if there are any, and else the nodes."""
-        return model if self.zones is None else self.zones
-
-    def check_pairs(self, model: Model, pairs: Any) -> tuple[Positions, Positions]:
-        """Return the pairs' sources and targets, as positions among the `endpoints`."""
-        sources, targets = check_pairs(self.endpoints(model), pairs)
-        if self.zones is not None and not METHODS[self.method].takes_sets:
-            sizes = np.array(list(map(len, self.zones.members)), np.int64)
-            used = np.stack([sources, targets], axis=1).ravel()
-            for zone in used[sizes[used] != 1][:1].tolist():
-                raise self._not_one_node(self.zones.label(zone), int(sizes[zone]))
-        return sources, targets
-
-    def _not_one_node(self, zone: Any, size: int) -> InvalidInput:
-        return InvalidInput(
-            f"zone {shown(zone)} has {counted(size, 'node')}, but `method={shown(self.method)}` "
-            "goes from one node to one node. Give it exactly one in `zones`."
-        )
+    def with_pairs(self, model: Model, pairs: Any) -> tuple[Self, Positions, Positions]:
+        """Return the batch with any zones that `pairs` name, and the pairs' positions."""
+        columns, kinds = _columns(model, pairs)
+        zones = self.zones
+        if zones is None:
+            if len(named := {zones_named_by(model, kind) for kind in kinds}) > 1:
+                raise InvalidInput(
+                    "some of `pairs` name zones, and others nodes. If all are zones, give "
+                    "zones=graph.zones. Otherwise make two batches."
+                )
+            zones = next(iter(named), None)
+        sources, targets = _positions(zones or model, columns)
+        if zones is not None and not METHODS[self.method].takes_sets:
+            _check_one_node_each(zones, np.stack([sources, targets], axis=1).ravel(), self.method)
+        return replace(self, zones=zones), sources, targets
 
     def run(
         self,
@@ -118,7 +120,7 @@ def check_batch(model: Model, arguments: Mapping[str, Any]) -> Batch:
         pair_timeout=check_timeout(get("pair_timeout"), "pair_timeout"),
         options=METHODS[method].check(model, **own_options(method, arguments)),
         avoided=check_avoided(model, get("avoid_nodes"), get("avoid_edges")),
-        zones=check_zones(model, get("zones")),
+        zones=None if get("zones") is None else check_zones(model, arguments["zones"]),
     )
     if limit_k := METHODS[method].limit_k:
         limit_k(batch.k, batch.options)
@@ -130,7 +132,7 @@ def answer_batch(model: Model, arguments: Mapping[str, Any]) -> Answers:
     started = time.monotonic()
     batch, cancel = check_batch(model, arguments), check_cancel(arguments["cancel"])
     has_bar = check_flag(arguments["progress"], "progress")
-    sources, targets = batch.check_pairs(model, arguments["pairs"])
+    batch, sources, targets = batch.with_pairs(model, arguments["pairs"])
     bar = ProgressBar(len(sources)) if has_bar else None
     with bar.visible() if bar else nullcontext():
         show = bar.show if bar else None
@@ -158,19 +160,6 @@ def _check_threads(threads: Any) -> int | None:
     return check_count(threads, "threads")
 
 
-def check_zones(model: Model, zones: Any) -> Zones | None:
-    """Read each zone's nodes as a single query reads an endpoint."""
-    if zones is None:
-        return None
-    if not isinstance(zones, Mapping):
-        raise wrong_type("zones", "a dict from each zone to its nodes", zones)
-    names = tuple(map(plain, zones))
-    if any(map(is_null, names)):
-        raise InvalidInput("`zones` has a zone whose name is None or NaN. Name it, or drop it.")
-    members = [check_ends(model, nodes, f"`zones`[{shown(zone)}]") for zone, nodes in zones.items()]
-    return Zones(names, members)
-
-
 class Frame(Protocol):
     """A pandas, Polars or Arrow table."""
 
@@ -181,10 +170,17 @@ class Frame(Protocol):
 Pairs: TypeAlias = Iterable[Iterable[Hashable]] | Frame
 
 
-def check_pairs(index: LabelIndex, pairs: Any) -> tuple[Positions, Positions]:
-    """Return the positions of the pairs' sources, and those of their targets."""
-    columns = _columns(pairs)
-    sources, targets = (index.positions(column) for column in columns)
+def _check_one_node_each(zones: Zones, used: Positions, method: str) -> None:
+    sizes = np.array(list(map(len, zones.members)), np.int64)
+    for zone in used[sizes[used] != 1][:1].tolist():
+        raise InvalidInput(
+            f"zone {shown(zones.label(zone))} has {counted(int(sizes[zone]), 'node')}, but "
+            f"`method={method!r}` goes from one node to one node. Give it exactly one in `zones`."
+        )
+
+
+def _positions(index: LabelIndex, columns: list[Column]) -> tuple[Positions, Positions]:
+    sources, targets = map(index.positions, columns)
     # In the pairs' order, so that an error names the first that is at fault.
     for row in np.flatnonzero((sources == NO_NODE) | (targets == NO_NODE)).tolist():
         sources[row] = _position(index, columns[0][row], f"in `pairs`[{row}], source")
@@ -198,7 +194,9 @@ def _position(index: LabelIndex, label: Any, role: str) -> int:
     return index.position(label, role)
 
 
-def _columns(pairs: Any) -> tuple[Column, Column]:
+def _columns(model: Model, pairs: Any) -> tuple[list[Column], set[type]]:
+    """Return the sources and the targets, and the types that say what the pairs name."""
+    names: list[Any] = []
     if isinstance(pairs, np.ndarray) and pairs.dtype.names:
         names = list(pairs.dtype.names)
         ends = [pairs[names[column]] for column in _in_order(names)]
@@ -209,22 +207,29 @@ def _columns(pairs: Any) -> tuple[Column, Column]:
         array = np.asarray(pairs) if isinstance(pairs, np.matrix) else pairs
         ends = [array[:, 0], array[:, 1]]
     elif hasattr(type(pairs), "columns"):
-        ends = _frame_columns(pairs)
+        names, ends = _frame_columns(pairs)
+    elif is_collection(pairs):
+        rows, form = list(pairs), "(source, target)"
+        columns = split_rows(rows, "pairs", form, (2,), f"Give each pair as {form}.")
+        return [*columns], types_in(rows)
     else:
-        return _unzipped(pairs)
-    return as_column(ends[0], "the sources in `pairs`"), as_column(
-        ends[1], "the targets in `pairs`"
-    )
+        raise wrong_type("pairs", "a list of (source, target)", pairs)
+    roles = "the sources in `pairs`", "the targets in `pairs`"
+    # A table in memory often goes with a graph in memory, whose nodes are its zones.
+    kind = pair_type(names) if names and own_zones(model).labels else tuple
+    return [*map(as_column, ends, roles)], {kind}
 
 
-def _frame_columns(frame: Any) -> list[Any]:
+def _frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
+    """Return the names of the columns, and the sources and the targets."""
     for method in ("compute", "collect"):
         if hasattr(type(frame), method):
             raise TypeError(f"pairs is a lazy data frame. Call its .{method}() first.")
     if hasattr(type(frame), "column_names"):
-        return [frame.column(column) for column in _in_order(frame.column_names)]
-    by_position = getattr(frame, "iloc", frame)
-    return [by_position[:, column] for column in _in_order(list(frame.columns))]
+        names = frame.column_names
+        return names, [frame.column(column) for column in _in_order(names)]
+    names, by_position = list(frame.columns), getattr(frame, "iloc", frame)
+    return names, [by_position[:, column] for column in _in_order(names)]
 
 
 def _in_order(names: list[Any]) -> tuple[int, int]:
@@ -235,11 +240,3 @@ def _in_order(names: list[Any]) -> tuple[int, int]:
             "and the targets, in that order."
         )
     return (1, 0) if usual_ends([str(name) for name in names]) == [(1, 0)] else (0, 1)
-
-
-def _unzipped(pairs: Any) -> tuple[list[Any], list[Any]]:
-    if not is_collection(pairs):
-        raise wrong_type("pairs", "a list of (source, target)", pairs)
-    form = "(source, target)"
-    sources, targets = split_rows(pairs, "pairs", form, (2,), f"Give each pair as {form}.")
-    return sources, targets

@@ -20,7 +20,8 @@ class Demand:
     Attributes
     ----------
     pairs : list of tuple
-        Each ``(origin, destination)``, in the file's order, for `Graph.batch`.
+        Each ``(origin, destination)``, in the file's order, for `Graph.batch`. Pairs from columns
+        of zones, such as ``o_zone_id``, stay zones: a batch looks them up in `Graph.zones`.
     volumes : numpy.ndarray
         The positive volume of each, as a float, for `assign`.
 
@@ -29,7 +30,8 @@ class Demand:
     >>> import io
     >>> demand = kpaths.read_demand(io.StringIO("origin,destination,volume\nA,C,90\n"))
     >>> graph = kpaths.Graph([("A", "B", 4), ("B", "C", 1)])
-    >>> kpaths.assign(graph, graph.batch(demand.pairs, k=3), demand.volumes).loads.tolist()
+    >>> table = graph.batch(demand.pairs, k=3)
+    >>> kpaths.assign(graph, table, demand.volumes, theta=0.1).loads.tolist()
     [90.0, 90.0]
     """
 
@@ -79,7 +81,8 @@ def read_demand(path: Readable) -> Demand:
     check_file(path, "path")
     # Each distinct cell is kept once.
     cells: dict[str, str] = {}
-    pairs, volumes = [], []
+    pairs: list[tuple[Any, Any]] = []
+    volumes = []
     with open_source(path, NO_HINTS) as source:
         file = PairsFile(source, None)
         for origin, destination, volume in file.entries(None, has_volumes=True):
@@ -90,5 +93,5 @@ def read_demand(path: Readable) -> Demand:
         pass_on_warnings(source)
     if all(map(PLAIN_INTEGER.fullmatch, cells)):
         numbers = {cell: int(cell) for cell in cells}
-        return Demand([(numbers[a], numbers[b]) for a, b in pairs], np.array(volumes, np.float64))
-    return Demand(pairs, np.array(volumes, np.float64))
+        pairs = [(numbers[origin], numbers[destination]) for origin, destination in pairs]
+    return Demand(list(map(file.pair_type, pairs)), np.array(volumes, np.float64))

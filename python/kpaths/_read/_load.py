@@ -1,13 +1,14 @@
 """The steps of `read`, from checked arguments to a graph and an account of how it was read."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from kpaths._graph import Graph, graph_of, model_of
+from kpaths._graph import Graph, graph_of
 from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, width_warning
+from kpaths._model.zones import numbers_centroids_by_zone
 from kpaths._read import _gmns
 from kpaths._read._ends import lazy_finder
 from kpaths._read._formats import recognise
@@ -55,11 +56,6 @@ class Loaded:
     # The format, the dialect, and the columns that were used.
     account: dict[str, Any]
     warnings: list[str]
-    zone_names: Sequence[Any]
-
-    def zones(self) -> dict[Any, list[Any]]:
-        """Return the nodes of each zone that the node file gives."""
-        return _gmns.zones_of(model_of(self.graph), self.zone_names)
 
 
 def load(
@@ -96,12 +92,12 @@ def load(
 
     model = Model(network.labels, lazy_finder(network.labels))
     model.set_data(network.edge_data, network.node_data)
-    model.crs = network.crs
+    model.crs, model.zone_names = network.crs, tuple(network.zone_names)
     if terminals is not None:
         network.terminals = check_nodes(model, terminals(model), "terminals")
     elif node_file is None and network.origin.dialect == "GMNS":
         _gmns.warn_of_unread_centroids(source)
-    elif folder is not None and _gmns.numbers_centroids_by_zone(model):
+    elif (folder or network.origin.dialect == "GMNS") and numbers_centroids_by_zone(model):
         source.warn(None, _gmns.UNMARKED_CENTROIDS)
     elif not network.terminals:
         _gmns.warn_of_flagged_centroids(source, model.node_data)
@@ -115,7 +111,7 @@ def load(
         model = with_file_turns(model, network, turns, hints.for_other_files())
     if warning := width_warning(model):
         source.warn(None, warning)
-    return Loaded(graph_of(model), account, source.warnings, network.zone_names)
+    return Loaded(graph_of(model), account, source.warnings)
 
 
 def _check_hints(source: Source, format: str, hints: Hints) -> None:

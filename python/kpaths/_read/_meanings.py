@@ -3,7 +3,7 @@
 import re
 from enum import Flag, auto
 
-from kpaths._model.columns import NOT_A_LETTER, simplified
+from kpaths._model.columns import simplified, words_of
 
 
 class Meaning(Flag):
@@ -36,12 +36,6 @@ _PATTERNS = {
 # What sets the name of a column for the way back apart from that for the way there.
 _THERE = ("", "ab", "ft", "fwd", "forward")
 _BACK = ("ba", "tf", "bwd", "backward", "back", "r", "rev", "reverse", "return")
-_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
-
-
-def words_of(name: str) -> tuple[str, ...]:
-    """Split `FromNode` and `from_node` alike."""
-    return tuple(NOT_A_LETTER.sub(" ", _CAMEL_CASE.sub(" ", name[:999])).casefold().split())
 
 
 def meaning_of(name: str) -> Meaning:

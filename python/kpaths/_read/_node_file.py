@@ -5,16 +5,16 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._messages import message_of, shown
-from kpaths._model.columns import simplified
+from kpaths._model.columns import simplified, with_gaps
 from kpaths._model.labels import Labels
 from kpaths._model.lookup import Finder, LabelIndex, finder, label_at
+from kpaths._model.zones import centroids, zone_members
 from kpaths._read._ends import Keys, as_label, typed_labels
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Column, Frame, Syntax, read_rows, split
-from kpaths._read._gmns import centroids, zone_names
 from kpaths._read._names import named, with_coordinates
 from kpaths._read._network import Network, check_short_rows
-from kpaths._read._numbers import as_data, decoded, with_gaps
+from kpaths._read._numbers import as_data, decoded
 from kpaths._read._source import Hints, Readable, open_source, pass_on_warnings
 from kpaths._read._text import Text
 from kpaths._read.formats._dimacs import read_coordinates
@@ -58,7 +58,7 @@ def add_node_file(text: Text, network: Network, *, declares_nodes: bool) -> None
     if zones is not None and zones.dtype == bool and "zone" in added:
         # TNTP's zones say where trips may start, so another meaning must not replace them.
         added["node_file_zone"] = added.pop("zone")
-    network.zone_names = zone_names(added)
+    network.zone_names = [*zone_members(added)]
     added = {name: with_gaps(values[rows], gaps) for name, values in added.items()}
     network.node_data |= added
     if {"x", "y"} <= set(added):

@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._messages import shown
-from kpaths._model.columns import as_list, as_objects
+from kpaths._model.columns import as_list, as_objects, with_gaps
 from kpaths._read._frame import NO_INTEGER, Column, Frame
 
 Mask = NDArray[np.bool_]
 Weights = NDArray[Any] | list[int | None]
 
-EXACT_IN_FLOAT = 2**53
 _GROUPED = re.compile(r"[-+]?\d{1,3}([,.'\s]\d{3})+([.,]\d+)?")
 # A number with a sign, a currency or a unit that a program would not write.
 _DECORATED = re.compile(r"[^\w\[{]{0,2}\d[\d.,'\s]*\D{0,8}")
@@ -232,19 +231,6 @@ def with_closed(integers: NDArray[Any], closed: Mask) -> list[int | None]:
     for row in np.flatnonzero(closed).tolist():
         weights[row] = None
     return weights
-
-
-def with_gaps(values: NDArray[Any], gaps: Mask) -> NDArray[Any]:
-    """Mark `gaps` with NaN where floats hold the other values exactly, else with None."""
-    if not gaps.any():
-        return values
-    exact = values.dtype.kind == "f" or (
-        values.dtype.kind in "iu"
-        and (gaps | ((values >= -EXACT_IN_FLOAT) & (values <= EXACT_IN_FLOAT))).all()
-    )
-    marked = values.astype(np.float64 if exact else object)
-    marked[gaps] = np.nan if exact else None
-    return marked
 
 
 def as_data(frame: Frame, columns: Iterable[Column]) -> dict[str, NDArray[Any]]:

@@ -8,6 +8,7 @@ from typing import Any
 from kpaths._graph import Graph, model_of
 from kpaths._messages import message_of
 from kpaths._model.lookup import LabelIndex
+from kpaths._model.zones import Pair, ZoneOrNodePair, pair_type
 from kpaths._read._ends import ROLES, as_label
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Frame
@@ -50,8 +51,8 @@ class PairsFile:
     def __init__(self, source: Source, index: LabelIndex | None) -> None:
         text = Text(source)
         format = recognise(text)
-        # The names of the two columns, which may say that they hold zones.
-        self.names: list[str] = []
+        # The type of a pair says whether it names nodes or zones.
+        self.pair_type: type[Pair] = ZoneOrNodePair if format == "tntp" else tuple
         self.source = source
         self._unit: str | None = None
         self._trips: Iterator[_Entry] = iter(())
@@ -119,7 +120,7 @@ class PairsFile:
                 f"this row was {outcome}. Start the table with the names source and target.",
             )
         self._ends, _ = find_ends(first, Request(), None, _NAME_THEM)
-        self.names = [first.names[end] for end in self._ends]
+        self.pair_type = pair_type(first.names[end] for end in self._ends)
         self._frames = chain([first], table.frames)
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from kpaths._geo.nearest import node_search, point_text
+from kpaths._model.columns import words_of
 from kpaths._model.model import Model
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Frame
-from kpaths._read._meanings import words_of
 from kpaths._read._names import columns_of
 from kpaths._read._numbers import Kind, Numbers, kinds_of
 from kpaths._read._source import Hints, Readable, Source, open_source, pass_on_warnings

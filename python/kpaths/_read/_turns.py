@@ -10,6 +10,7 @@ import numpy as np
 from kpaths import _core
 from kpaths._errors import InvalidInput, ReadError
 from kpaths._messages import message_of, shown
+from kpaths._model.columns import words_of
 from kpaths._model.labels import Positions
 from kpaths._model.lookup import Finder, finder
 from kpaths._model.model import Model
@@ -19,7 +20,6 @@ from kpaths._model.weights import as_numbers, as_values
 from kpaths._read._ends import as_label
 from kpaths._read._frame import Column, Frame
 from kpaths._read._junctions import only_listed
-from kpaths._read._meanings import words_of
 from kpaths._read._names import columns_of
 from kpaths._read._network import Network
 from kpaths._read._numbers import Numbers

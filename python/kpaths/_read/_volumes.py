@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from kpaths._messages import listed, shown
-from kpaths._model.columns import simplified
+from kpaths._model.columns import simplified, words_of
 from kpaths._read._frame import Frame
-from kpaths._read._meanings import words_of
 from kpaths._read._names import COSTS, IDENTIFIERS, named
 from kpaths._read._numbers import Numbers
 

@@ -9,9 +9,9 @@ import numpy as np
 from kpaths import _core
 from kpaths._errors import ReadError
 from kpaths._messages import shown
-from kpaths._model.columns import simplified, usual_ends
+from kpaths._model.columns import simplified, usual_ends, words_of
 from kpaths._read._frame import Frame
-from kpaths._read._meanings import Meaning, meaning_of, words_of
+from kpaths._read._meanings import Meaning, meaning_of
 from kpaths._read._names import (
     AUTO,
     IDENTIFIERS,

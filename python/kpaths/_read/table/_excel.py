@@ -12,7 +12,7 @@ from xml.parsers import expat
 
 from kpaths._errors import ReadError
 from kpaths._messages import listed, require, shown
-from kpaths._model.columns import simplified
+from kpaths._model.columns import EXACT_IN_FLOAT, simplified
 from kpaths._read._decompress import BLOCK
 from kpaths._read._frame import as_count
 from kpaths._read._limits import (
@@ -22,7 +22,6 @@ from kpaths._read._limits import (
     check_nesting,
 )
 from kpaths._read._names import matching
-from kpaths._read._numbers import EXACT_IN_FLOAT
 from kpaths._read._source import Hints, Source
 from kpaths._read._text import Text
 from kpaths._read.table._layout import Subject

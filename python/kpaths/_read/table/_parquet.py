@@ -12,9 +12,9 @@ import numpy as np
 
 from kpaths._errors import ReadError
 from kpaths._messages import listed, require, shown
+from kpaths._model.columns import EXACT_IN_FLOAT
 from kpaths._read._frame import Column, Frame
 from kpaths._read._limits import check_width
-from kpaths._read._numbers import EXACT_IN_FLOAT
 from kpaths._read._source import Source, open_source
 
 _BATCH = 1 << 15

@@ -7,10 +7,11 @@ from typing import cast
 import numpy as np
 
 from kpaths._messages import shown
+from kpaths._model.columns import EXACT_IN_FLOAT
 from kpaths._read._ends import Keys
 from kpaths._read._frame import NO_INTEGER, Column, Frame, as_count
 from kpaths._read._names import Ends
-from kpaths._read._numbers import EXACT_IN_FLOAT, Numbers
+from kpaths._read._numbers import Numbers
 
 # With fewer, an edge too often looks like the counts by chance.
 _FEW_EDGES = 4

@@ -1,0 +1,165 @@
+"""Zones: the named sets of nodes between which a traffic model's trips go."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kpaths._errors import InvalidInput, NodeNotFound
+from kpaths._messages import shown, wrong_type
+from kpaths._model.columns import simplified, words_of
+from kpaths._model.labels import is_null, plain
+from kpaths._model.lookup import LabelIndex, label_not_found
+from kpaths._model.members import check_ends
+from kpaths._model.model import Data, Model
+
+ZoneNodes: TypeAlias = Mapping[Any, Iterable[Hashable]]
+Pair: TypeAlias = tuple[Any, Any]
+
+_ZONE_WORD = re.compile(r"[od]?(zone|taz)(id)?")
+
+
+class ZonePair(tuple[Any, Any]):
+    """An origin and a destination that are zones, whose ids may be those of other nodes too."""
+
+    __slots__ = ()
+
+
+class ZoneIdPair(ZonePair):
+    """A pair of GMNS's own `o_zone_id` and `d_zone_id`, which always refer to `zone_id`."""
+
+    __slots__ = ()
+
+
+class ZoneOrNodePair(ZonePair):
+    """A pair of TNTP's trips, whose zones are plain nodes in a graph that defines none."""
+
+    __slots__ = ()
+
+
+class Zones(LabelIndex):
+    """The labels are the zones' names, and `members` has the positions of each zone's nodes."""
+
+    __slots__ = ("members", "owner")
+
+    noun = "zone"
+
+    def __init__(self, names: tuple[Hashable, ...], members: list[list[int]], owner: str) -> None:
+        """An error calls the zones `owner`."""
+        super().__init__(names)
+        self.members, self.owner = members, owner
+
+    def not_found(self, label: Any, role: str) -> NodeNotFound:
+        return label_not_found(label, self, role, self.owner)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Zones, (self.labels, self.members, self.owner)
+
+
+def check_zones(model: Model, zones: Any) -> Zones:
+    """Read each zone's nodes as a single query reads an endpoint."""
+    if not isinstance(zones, Mapping):
+        raise wrong_type("zones", "a dict from each zone to its nodes", zones)
+    names = tuple(map(plain, zones))
+    if any(map(is_null, names)):
+        raise InvalidInput("`zones` has a zone whose name is None or NaN. Name it, or drop it.")
+    members = [check_ends(model, nodes, f"`zones`[{shown(zone)}]") for zone, nodes in zones.items()]
+    return Zones(names, members, "`zones`")
+
+
+def pair_type(columns: Iterable[Any]) -> type[Pair]:
+    """Return the type of the pairs in two columns, whose names may say that they hold zones."""
+    names = list(map(str, columns))
+    if sum(any(map(_ZONE_WORD.fullmatch, words_of(name))) for name in names) < 2:
+        return tuple
+    return ZoneIdPair if "ozoneid" in map(simplified, names) else ZonePair
+
+
+def zones_named_by(model: Model, kind: type[Pair]) -> Zones | None:
+    """Return what pairs of this type name when no zones are given, or None for the nodes."""
+    if not issubclass(kind, ZonePair) or _tntp_zones(model):
+        return None
+    if (zones := own_zones(model)).labels:
+        # Such a model's demand goes by the centroids' numbers, even those that are no `zone_id`.
+        return None if kind is not ZoneIdPair and numbers_centroids_by_zone(model) else zones
+    if kind is ZoneOrNodePair:
+        return None
+    raise InvalidInput(
+        "the pairs name zones, but the graph has none. Read it with a `node_file` that has "
+        "zone_id, or give `zones`. If they are nodes, name their columns source and target."
+    )
+
+
+def own_zones(model: Model) -> Zones:
+    """Return the zones that the graph's file defines. There may be none."""
+    if model.zones is None:
+        members = {model.label(node): [node] for node in _tntp_zones(model)} or _by_zone_id(model)
+        model.zones = Zones(tuple(members), list(members.values()), "the node file's zone_id")
+    zones: Zones = model.zones
+    return zones
+
+
+def zone_nodes(model: Model) -> Mapping[Any, tuple[Any, ...]]:
+    """Return `Graph.zones`."""
+    zones = own_zones(model)
+    if "nodes" not in zones.label_forms:
+        nodes = (tuple(map(model.label, members)) for members in zones.members)
+        zones.label_forms["nodes"] = dict(zip(zones.labels, nodes, strict=True))
+    return MappingProxyType(zones.label_forms["nodes"])
+
+
+def _tntp_zones(model: Model) -> list[int]:
+    """In a TNTP network, each zone is the node of its own number."""
+    marks = model.node_data.get("zone")
+    return np.flatnonzero(marks).tolist() if marks is not None and marks.dtype == bool else []
+
+
+def _by_zone_id(model: Model) -> dict[Any, list[int]]:
+    """A GMNS zone's nodes are its centroids, or with none, all that have its `zone_id`."""
+    members: dict[Any, list[int]] = {name: [] for name in model.zone_names}
+    members |= zone_members(model.node_data)
+    marked = set(centroids(model.node_data))
+    # A centroid without a `zone_id` is a zone of its own.
+    for node in sorted(marked.difference(*members.values())):
+        members.setdefault(model.label(node), [node])
+    marked = marked or set(model.terminals)
+    if not all(isinstance(zone, int) for zone in members):
+        members = {str(zone): nodes for zone, nodes in members.items()}
+    return {
+        zone: [node for node in nodes if node in marked] or nodes
+        for zone, nodes in sorted(members.items())
+    }
+
+
+def zone_members(node_data: Data) -> dict[Any, list[int]]:
+    """Return the positions of the nodes that have each `zone_id`."""
+    members, zones = defaultdict(list), node_column(node_data, "zoneid")
+    for node, zone in enumerate([] if zones is None else zones.tolist()):
+        if not is_null(zone):
+            # A column of integers with gaps is held as floats.
+            is_whole = isinstance(zone, float) and zone.is_integer()
+            members[int(zone) if is_whole else zone].append(node)
+    return dict(members)
+
+
+def centroids(node_data: Data) -> list[int]:
+    types = node_column(node_data, "nodetype")
+    if types is None or types.dtype != object:
+        return []
+    return [node for node, kind in enumerate(types.tolist()) if str(kind).casefold() == "centroid"]
+
+
+def numbers_centroids_by_zone(model: Model) -> bool:
+    """Many models mark no centroid, but give each the number of its zone."""
+    members = {} if centroids(model.node_data) else zone_members(model.node_data)
+    own = sum(model.find(zone) in nodes for zone, nodes in members.items())
+    return own > 1 and 2 * own > len(members) and len(members) < len(model.labels)
+
+
+def node_column(node_data: Data, name: str) -> NDArray[Any] | None:
+    """Return the column whose name, once `simplified`, is `name`."""
+    return next((values for key, values in node_data.items() if simplified(key) == name), None)

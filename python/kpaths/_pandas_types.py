@@ -59,12 +59,13 @@ class _StorableDtype(pd.ArrowDtype):
         return _StorableArray
 
 
-class _WholeArray(np.ndarray[Any, Any]):
-    """A long path. `to_csv` writes each cell's `str`, in which numpy would leave out the middle."""
+class _ListCell(np.ndarray[Any, Any]):
+    """`to_csv` writes each cell's `str`. That of numpy has no commas, and a long one no middle."""
 
     def __str__(self) -> str:
-        with np.printoptions(threshold=sys.maxsize):
-            return str(np.asarray(self))
+        if self.dtype.kind in "iuf" or all(type(value) in (str, bytes) for value in self.flat):
+            return str(self.tolist())
+        return str(list(map(str, self)))
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         # What is computed from it, or stored, is plain.
@@ -87,10 +88,9 @@ class _StorableArray(pd.arrays.ArrowExtensionArray):
     def to_numpy(self, *args: Any, **kwargs: Any) -> Any:
         cells = super().to_numpy(*args, **kwargs)
         if cells.dtype == object and pa.types.is_large_list(self.dtype.pyarrow_dtype):
-            longest = np.get_printoptions()["threshold"]
             for row, cell in enumerate(cells):
-                if isinstance(cell, np.ndarray) and len(cell) > longest:
-                    cells[row] = cell.view(_WholeArray)
+                if isinstance(cell, np.ndarray):
+                    cells[row] = cell.view(_ListCell)
         return cells
 
     def _explode(self) -> Any:

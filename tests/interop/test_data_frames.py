@@ -1,9 +1,12 @@
 """Columns that come from Polars through Arrow, and long paths on their way to CSV."""
 
+import ast
+import datetime
 import io
 import pickle
 import re
 
+import dask.dataframe as dd
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -56,6 +59,35 @@ def test_csv_has_the_whole_of_a_long_path(label):
         for name, counts in (("nodes", [1501, 3]), ("edges", [1500, 2])):
             numbers = [list(map(int, re.findall(r"\d+", cell))) for cell in written[name]]
             assert numbers == [list(range(count)) for count in counts]
+
+
+@pytest.mark.parametrize(
+    "labels", [["A", "B", "C"], ["it's", 'a "b", c', "x\ny"], [7, 8, 2**63], [0.1, 1 / 3, 2.5]]
+)
+@pytest.mark.parametrize(
+    "passed_on",
+    [
+        lambda frame: frame,
+        lambda frame: pd.concat([frame[:1], frame[1:]]),
+        lambda frame: frame.merge(frame[["rank"]]).sort_values("cost"),
+        lambda frame: frame.astype({"nodes": str, "edges": object}),
+        lambda frame: dd.from_pandas(frame, 2).compute(scheduler="sync"),
+    ],
+)
+def test_lists_in_a_csv_file_read_back_as_they_were(labels, passed_on):
+    a, b, c = labels
+    graph = kpaths.Graph([(a, b, 1), (b, c, 1), (a, c, 5)])
+    frame = passed_on(graph.batch([(a, c)], 2).to_pandas())
+    lists = dict.fromkeys(["nodes", "edges"], ast.literal_eval)
+    written = pd.read_csv(io.StringIO(frame.to_csv()), converters=lists)
+    assert written["nodes"].tolist() == [[a, b, c], [a, c]]
+    assert written["edges"].tolist() == [[0, 1], [2]]
+
+
+def test_dates_in_a_csv_file_are_a_list_of_texts():
+    days = datetime.date(2030, 1, 1), datetime.date(2030, 1, 2)
+    frame = kpaths.Graph([days]).batch([days], 1).to_pandas()
+    assert "\"['2030-01-01', '2030-01-02']\"" in frame.to_csv()
 
 
 def test_a_long_path_is_still_an_ordinary_array():

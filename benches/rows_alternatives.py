@@ -91,7 +91,7 @@ def bench_watch() -> Iterator[Row]:
             watch.update(**update)
             times.append(time.perf_counter() - start)
             ratios.append(times[-1] / fresh)
-        searches += watch._engine.searches
+        searches += watch._watcher.engine.searches
     ratio = statistics.median(ratios)
     result = (
         f"1/{1 / ratio:,.0f} of a fresh query ({show_time(statistics.median(times))}); mean "

@@ -15,6 +15,7 @@ def get_info() -> dict[str, object]:
             "shortest_simple_paths": {
                 "additional_docs": (
                     "Costs are summed exactly, and paths of equal cost come in a defined order.\n"
+                    "Weights are read at each call, so they may be changed in place.\n"
                     "Negative weights are allowed, and an infinite weight hides the edge.\n"
                     "Under automatic dispatch, NetworkX's own rules hold instead, and kpaths\n"
                     "takes over a query only once that repays converting the graph."

@@ -13,9 +13,6 @@ import networkx as nx
 import pytest
 
 import kpaths
-from kpaths._interop import networkx_backend
-
-pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 
 backend = partial(nx.shortest_simple_paths, backend="kpaths")
 
@@ -23,20 +20,6 @@ backend = partial(nx.shortest_simple_paths, backend="kpaths")
 @pytest.fixture(params=[kpaths.compat.shortest_simple_paths, backend], ids=["compat", "backend"])
 def ours(request):
     return request.param
-
-
-@pytest.fixture
-def conversions(monkeypatch):
-    """The weights for which the backend has converted a graph."""
-    weights = []
-    convert = networkx_backend.convert
-
-    def counted(graph, weight):
-        weights.append(weight)
-        return convert(graph, weight)
-
-    monkeypatch.setattr(networkx_backend, "convert", counted)
-    return weights
 
 
 def triangle():
@@ -91,21 +74,36 @@ def test_the_contract_decides_infinite_negative_and_nan_weights(ours):
         next(ours(graph, 0, 2, "w"))
 
 
-def test_the_stand_in_sees_a_weight_changed_in_place():
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda graph: graph[0][2].update(a=0),
+        lambda graph: graph.edges[0, 1].update(a=9.5),
+        lambda graph: graph.adj[2][0].pop("a"),
+        lambda graph: graph[1][2].update(a=None),
+        lambda graph: graph.subgraph([0, 2])[0][2].update(a=0),
+    ],
+)
+def test_a_weight_that_is_changed_in_place_is_seen(ours, change):
     graph = triangle()
-    assert next(kpaths.compat.shortest_simple_paths(graph, 0, 2, "a")) == [0, 1, 2]
-    graph[0][2]["a"] = 0
-    assert next(kpaths.compat.shortest_simple_paths(graph, 0, 2, "a")) == [0, 2]
+    assert next(ours(graph, 0, 2, "a")) == [0, 1, 2]
+    change(graph)
+    assert next(ours(graph, 0, 2, "a")) == [0, 2]
 
 
-def test_the_backend_converts_once_for_each_weight_until_the_graph_changes(conversions):
-    graph = triangle()
+def test_the_backend_reads_the_arcs_once_until_a_method_changes_the_graph(monkeypatch):
+    graph, passes = triangle(), []
+    adjacency = graph.adjacency
+    monkeypatch.setattr(graph, "adjacency", lambda: passes.append(1) or adjacency())
     for _ in range(2):
         firsts = [next(backend(graph, 0, 2, weight)) for weight in ("a", None, "b")]
         assert firsts == [[0, 1, 2], [0, 2], [0, 2]]
-    assert conversions == ["a", None, "b"]
+    assert len(passes) == 1
     graph.add_edge(0, 2, a=0)
     assert next(backend(graph, 0, 2, "a")) == [0, 2]
+    monkeypatch.setattr(nx.config, "cache_converted_graphs", False)
+    next(backend(graph, 0, 2, "a"))
+    assert len(passes) == 3
 
 
 def test_a_weight_function_is_asked_afresh_and_spoils_no_other_weight():

@@ -10,8 +10,6 @@ from networkx.algorithms.tests import test_simple_paths as suite
 
 from kpaths._interop.networkx_backend import Backend
 
-pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
-
 PIN_THE_ORDER_OF_EQUAL_COSTS = [
     "test_shortest_simple_paths",
     "test_shortest_simple_paths_directed_with_weight_function",

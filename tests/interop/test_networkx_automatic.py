@@ -2,15 +2,13 @@
 
 import math
 import random
-from itertools import islice
+from itertools import islice, pairwise
 
 import networkx as nx
 import pytest
 
 import kpaths
 from kpaths._interop import networkx_backend
-
-pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 
 SIDE = 40
 CORNER, FAR = (0, 0), (SIDE - 1, SIDE - 1)
@@ -21,10 +19,10 @@ def conversions(monkeypatch):
     """Turn on automatic dispatch, and list the weights for which a graph is converted."""
     monkeypatch.setattr(nx.config.backend_priority, "algos", ["kpaths"])
     weights = []
-    convert = networkx_backend.convert
+    convert = networkx_backend._converted
     monkeypatch.setattr(
         networkx_backend,
-        "convert",
+        "_converted",
         lambda graph, weight: weights.append(weight) or convert(graph, weight),
     )
     return weights
@@ -144,3 +142,17 @@ def test_the_backend_by_name_keeps_its_own_rules_after_an_automatic_call():
     assert first(1, graph, 0, 1, "w") == [[0, 1]]
     with pytest.raises(kpaths.InvalidInput):
         first(1, graph, 0, 1, "w", backend="kpaths")
+
+
+@pytest.mark.parametrize("backend", [{}, {"backend": "kpaths"}], ids=["automatic", "by name"])
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_a_loop_that_loads_edges_in_place_gets_the_paths_of_the_present_weights(
+    conversions, kind, backend
+):
+    graph = grid(12, kind)
+    for _ in range(20):
+        paths = first(5, graph, CORNER, (11, 11), "w", **backend)
+        assert paths == first(5, graph, CORNER, (11, 11), "w", backend="networkx")
+        for u, v in pairwise(paths[0]):
+            graph[u][v]["w"] += 2**29
+    assert conversions == ["w"] * 20

@@ -3,22 +3,21 @@
 import math
 import sys
 import warnings
-from collections.abc import Callable, Generator, Hashable, Iterator
-from itertools import compress, islice, repeat
+from collections.abc import Hashable, Iterator
+from itertools import islice
 from typing import Any, Literal, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput, NegativeCycle
-from kpaths._graph import Graph, graph_of
+from kpaths._graph import graph_of
+from kpaths._interop.networkx_paths import convert, node_paths
 from kpaths._messages import require, shown
 from kpaths._model.arguments import check_count
-from kpaths._model.build import Weight, check_networkx, matrix_edges, networkx_nodes
-from kpaths._model.columns import types_in
-from kpaths._model.labels import Positions, positions_by_label
+from kpaths._model.build import Weight, check_networkx, matrix_edges
 from kpaths._model.model import Model
-from kpaths._model.weights import as_numbers, as_values
+from kpaths._model.weights import as_values
 
 _NO_PREDECESSOR = -9999
 
@@ -270,77 +269,3 @@ def _without_blanks(csgraph: Any) -> Any:
         return csgraph
     dense = np.asarray(csgraph)
     return np.where(np.isnan(dense), 0, dense) if dense.dtype.kind == "f" else csgraph
-
-
-def convert(graph: Any, weight: Weight) -> Graph:
-    """Return `graph` with a one-way edge for each direction in which an edge can be used.
-
-    Unlike in `Graph.from_networkx`, a missing attribute weighs 1, None hides the edge, a function
-    may weigh the two directions differently, and the labels are the graph's own objects.
-    """
-    nodes = tuple(networkx_nodes(graph))
-    positions = positions_by_label(nodes)
-    tails, heads, values = _edges(graph, positions, weight)
-    if type(None) in types_in(values):
-        kept = [value is not None for value in values]
-        tails, heads, values = tails[kept], heads[kept], [*compress(values, kept)]
-
-    def place(row: int) -> str:
-        return f"the weight of the edge {shown(nodes[tails[row]])} to {shown(nodes[heads[row]])}"
-
-    model = Model.from_positions(
-        nodes,
-        tails,
-        heads,
-        None if weight is None else as_numbers(values, place),
-        two_way=False,
-        find=positions.get,
-    )
-    return graph_of(model)
-
-
-def _edges(
-    graph: Any, positions: dict[Any, int], weight: Weight
-) -> tuple[Positions, Positions, list[Any]]:
-    """Return the tails, heads and weights, of which there are none if `weight` is None."""
-    nodes: list[int] = []
-    degrees: list[int] = []
-    heads: list[int] = []
-    values: list[Any] = []
-    neighbours: Any
-    attributes: Any
-    position, multigraph = positions.__getitem__, graph.is_multigraph()
-    for node, edges in graph.adjacency():
-        if multigraph:
-            neighbours = [neighbour for neighbour, keyed in edges.items() for _ in keyed]
-            attributes = [data for keyed in edges.values() for data in keyed.values()]
-        else:
-            # A view filters again at each pass.
-            neighbours = edges if type(edges) is dict or weight is None else dict(edges.items())
-            attributes = () if weight is None else neighbours.values()
-        before = len(heads)
-        heads += map(position, neighbours)
-        nodes.append(position(node))
-        degrees.append(len(heads) - before)
-        if callable(weight):
-            values += map(weight, repeat(node), neighbours, attributes)
-        else:
-            for data in attributes:
-                values.append(data.get(weight, 1))
-    tails = np.array(nodes, np.uint32).repeat(np.array(degrees, np.intp))
-    return tails, np.array(heads, np.uint32), values
-
-
-def node_paths(
-    graph: Any, source: Any, target: Any, converted: Callable[[], Graph]
-) -> Generator[list[Any], None, None]:
-    """Yield each path's nodes. As in NetworkX, nothing is read before the first `next()`."""
-    networkx = require("networkx", "networkx")
-    for role, node in (("source", source), ("target", target)):
-        if node not in graph:
-            raise networkx.NodeNotFound(f"{role} node {node} not in graph")
-    path = None
-    for path in converted().iter_paths(source, target, parallel_edges=not graph.is_multigraph()):
-        yield path.nodes
-    if path is None:
-        raise networkx.NetworkXNoPath(f"No path between {source} and {target}.")

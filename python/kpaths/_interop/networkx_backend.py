@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import chain, compress, repeat
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from kpaths._graph import Graph
-from kpaths._interop.drop_ins import convert, node_paths
+from kpaths._interop.networkx_paths import Arcs, convert, node_paths
 from kpaths._model.build import Weight
 
 # Without the dispatcher, which would come back here.
@@ -30,6 +29,39 @@ class _Call(threading.local):
 
 
 _call = _Call()
+
+
+class ConvertedGraph:
+    """What the dispatcher hands us. Nothing is read from the graph before the first `next()`."""
+
+    __networkx_backend__ = "kpaths"
+
+    def __init__(self, original: Any) -> None:
+        self.original = original
+
+    def __reduce__(self) -> tuple[type[None], tuple[()]]:
+        # NetworkX pickles and deep-copies its cache with the graph. It reads None as a miss, so
+        # the copy starts afresh, and loads where kpaths is not installed.
+        return type(None), ()
+
+
+class _KeptArcs(Arcs):
+    __reduce__ = ConvertedGraph.__reduce__
+
+
+def _cache_of(graph: Any) -> dict[str, Any] | None:
+    """NetworkX empties this when a method changes the graph, but not that of a view of it."""
+    if nx.config.cache_converted_graphs and not hasattr(graph, "_graph"):
+        return getattr(graph, "__networkx_cache__", None)
+    return None
+
+
+def _converted(graph: Any, weight: Weight) -> Graph:
+    """Keep the arcs for the next call. The weights are read anew, as they can change in place."""
+    if (cache := _cache_of(graph)) is None:
+        return convert(graph, weight)
+    arcs = cache["kpaths"] = cache.get("kpaths") or _KeptArcs(graph)
+    return arcs.weighted_by(weight)
 
 
 class Backend:
@@ -61,9 +93,13 @@ class Backend:
     def shortest_simple_paths(
         G: ConvertedGraph, source: Any, target: Any, weight: Weight = None
     ) -> Iterator[list[Any]]:
+        graph = G.original
+        # If it found `G` there at the next call, NetworkX would warn of weights that may be stale.
+        cache = getattr(graph, "__networkx_cache__", None) or {}
+        cache.get("backends", {}).get("kpaths", {}).clear()
         if _call.is_automatic:
-            return automatic_paths(G, source, target, weight)
-        return node_paths(G.original, source, target, lambda: G.weighted_by(weight).graph)
+            return automatic_paths(graph, source, target, weight)
+        return node_paths(graph, source, target, lambda: _converted(graph, weight))
 
 
 class _Price(NamedTuple):
@@ -71,6 +107,7 @@ class _Price(NamedTuple):
 
     search: int
     # The three parts of a conversion, which then takes under twice as long as NetworkX has run.
+    # Reading an attribute again, for arcs that were kept, takes under half the last part.
     setup: int
     node: float
     edge: float
@@ -111,12 +148,14 @@ class _MeteredGraph:
         return compress(self._graph.predecessors(node), self._ticks)
 
 
-def automatic_paths(
-    cached: ConvertedGraph, source: Any, target: Any, weight: Weight
-) -> Iterator[list[Any]]:
-    """Yield what NetworkX would, up to the order of equal costs."""
-    graph = cached.original
-    metered = _MeteredGraph(graph, chain.from_iterable(_allowances(cached, weight)))
+def automatic_paths(graph: Any, source: Any, target: Any, weight: Weight) -> Iterator[list[Any]]:
+    """Let NetworkX search until it has done enough work to repay a conversion, and then take over.
+
+    Nobody can know at the call how many paths will be asked for, so no choice made then suits both
+    one path nearby and a thousand. Work is counted in edges scanned, not timed, so that a program
+    gives the same order of equal costs on every run.
+    """
+    metered = _MeteredGraph(graph, chain.from_iterable(_allowances(graph, weight)))
     given = set()
     try:
         for path in _networkx_paths(metered, source, target, weight):
@@ -172,73 +211,27 @@ def _whole(graph: Any) -> Any:
     return graph
 
 
-def _allowances(cached: ConvertedGraph, weight: Weight) -> Iterator[Iterator[bool]]:
+def _allowances(graph: Any, weight: Weight) -> Iterator[Iterator[bool]]:
     """Yield NetworkX's ticks in stages, each of which pays for working out the next."""
-    whole = _whole(cached.original)
-    is_plain = whole is cached.original and not callable(weight)
+    whole = _whole(graph)
+    is_plain = whole is graph and not callable(weight)
     price = _BY_HOPS if weight is None else _BY_ATTRIBUTE if is_plain else _BY_FUNCTION
     yield repeat(True, price.search)
-    if not cached.has(weight):
+    if (arcs := (_cache_of(graph) or {}).get("kpaths")) is None:
         yield repeat(True, int(price.setup + price.node * len(whole)))
         yield repeat(True, int(price.edge * sum(len(edges) for _, edges in whole.adjacency())))
-    _switch_if_safe(cached, weight)
+    elif weight is not None:
+        yield repeat(True, int(price.edge * arcs.count / (2 if is_plain else 1)))
+    _switch_if_safe(graph, weight)
     yield repeat(True)
 
 
-def _switch_if_safe(cached: ConvertedGraph, weight: Weight) -> None:
+def _switch_if_safe(graph: Any, weight: Weight) -> None:
     try:
-        converted = cached.weighted_by(weight)
+        converted = _converted(graph, weight)
     except Exception:
         # The fault, or the weight function's own error, may be on an edge that no search meets.
         return
-    least, most = converted.weight_range
     # With negative weights NetworkX's first paths may be wrong, so ours could not follow them.
-    if least >= 0:
-        raise _Switch(converted.graph, most == math.inf)
-
-
-@dataclass
-class Conversion:
-    graph: Graph
-
-    @property
-    def weight_range(self) -> tuple[float, float]:
-        weights = self.graph.weights
-        return weights.min(initial=0), weights.max(initial=0)
-
-
-class ConvertedGraph:
-    """NetworkX keeps this until one of the graph's methods changes the graph.
-
-    It may hand it to a call with another weight, so this converts for each weight on use.
-    """
-
-    __networkx_backend__ = "kpaths"
-
-    def __init__(self, original: Any) -> None:
-        self.original = original
-        self._by_attribute: dict[Hashable, Conversion] = {}
-
-    def has(self, weight: Weight) -> bool:
-        return self._can_keep(weight) and weight in self._by_attribute
-
-    def weighted_by(self, weight: Weight) -> Conversion:
-        if not self._can_keep(weight):
-            return Conversion(convert(self.original, weight))
-        if weight not in self._by_attribute:
-            self._by_attribute[weight] = Conversion(convert(self.original, weight))
-        return self._by_attribute[weight]
-
-    def _can_keep(self, weight: Weight) -> bool:
-        # A function may answer differently next time, and nothing clears a view's cache when
-        # the graph under it changes.
-        if callable(weight) or hasattr(self.original, "_graph"):
-            return False
-        # The graph may have changed between the call and its first `next()`.
-        cache = getattr(self.original, "__networkx_cache__", None) or {}
-        return self in cache.get("backends", {}).get("kpaths", {}).values()
-
-    def __reduce__(self) -> tuple[type[None], tuple[()]]:
-        # NetworkX pickles and deep-copies its cache with the graph. It reads None as a miss, so
-        # the copy starts afresh, and loads where kpaths is not installed.
-        return type(None), ()
+    if converted.weights.min(initial=0) >= 0:
+        raise _Switch(converted, converted.weights.max(initial=0) == math.inf)

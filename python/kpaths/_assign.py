@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput
 from kpaths._graph import Graph, model_of
-from kpaths._messages import counted, described, shown
+from kpaths._messages import counted, shown, wrong_type
 from kpaths._model.arguments import check_float
 from kpaths._model.columns import as_column, check_length, contiguous
 from kpaths._model.model import Model
@@ -115,9 +115,9 @@ def assign(
     [100.0, 50.0, 50.0]
     """
     if not isinstance(graph, Graph):
-        raise TypeError(f"graph must be a kpaths.Graph, not {described(graph)}")
+        raise wrong_type("graph", "a kpaths.Graph", graph)
     if not isinstance(table, PathTable):
-        raise TypeError(f"table must be the PathTable of a batch, not {described(table)}")
+        raise wrong_type("table", "the PathTable of a batch", table)
     model, answers = model_of(graph), answers_of(table)
     answers.check_found_in(model, "table")
     volumes, logit = check_demand(demand, len(table)), check_logit(model, theta, beta, lengths)

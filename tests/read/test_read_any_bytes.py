@@ -11,8 +11,7 @@ import zipfile
 import pytest
 
 import kpaths
-from kpaths._read import read_pairs
-from support.read_support import SAMPLES, SNDLIB_XML, Files, edges_of
+from support.read_support import SAMPLES, SNDLIB_XML, Files, edges_of, read_pairs
 
 ROUNDS = 200
 MORE_SAMPLES = {

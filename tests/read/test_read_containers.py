@@ -13,9 +13,8 @@ import pytest
 
 import kpaths
 from kpaths import ReadError
-from kpaths._read import read_pairs
 from support.marks import wide_weights
-from support.read_support import Files, edges_of, parquet, typed, workbook
+from support.read_support import Files, edges_of, parquet, read_pairs, typed, workbook
 
 ROWS = [["from", "to", "length"], ["a", "b", 1.5], ["b", "c", 2]]
 EDGES = [("a", "b", 1.5), ("b", "c", 2.0)]

@@ -10,9 +10,8 @@ import scipy.io
 import sumolib
 
 import kpaths
-from kpaths._read import read_pairs
 from support.cli_tools import run_fixture as run_fixture
-from support.read_support import edges_of
+from support.read_support import edges_of, read_pairs
 
 HOPS = {"weight": None}
 METRO = {"source": "station_code", "target": "next_station_code", "weight": "distance_to_next_km"}

@@ -8,8 +8,7 @@ import pytest
 
 import kpaths
 from kpaths import ReadError
-from kpaths._read import read_pairs
-from support.read_support import SAMPLES, Files, parquet
+from support.read_support import SAMPLES, Files, parquet, read_pairs
 
 NUMBERED = kpaths.Graph([(1, 2), (2, 3)])
 NAMED = kpaths.Graph([("a", "b"), ("b", "7")])

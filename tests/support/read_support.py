@@ -8,6 +8,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import kpaths
+from kpaths._graph import model_of
+from kpaths._read._pairs import PairsFile
+from kpaths._read._source import NO_HINTS, open_source, pass_on_warnings
 
 
 class Files:
@@ -133,3 +136,12 @@ _TEXT_SAMPLES = {
 SAMPLES = {name: text.encode() for name, text in _TEXT_SAMPLES.items()}
 SAMPLES["parquet"] = parquet(source=[1, 2], target=[2, 3], weight=[1.5, 2.5])
 SAMPLES["xlsx"] = workbook(Links=[["source", "target", "weight"], [1, 2, 1.5], [2, 3, 2.5]])
+
+
+def read_pairs(path, graph):
+    """Yield a file's pairs as the command line reads them: as the graph's labels, in blocks."""
+    model = model_of(graph)
+    with open_source(path, NO_HINTS) as source:
+        for entry in PairsFile(source, model).entries(model, has_volumes=False):
+            yield entry[:2]
+        pass_on_warnings(source)

@@ -11,8 +11,9 @@ from kpaths import _core
 from kpaths._errors import InvalidInput
 from kpaths._geo.layer import Layer, LayerEdges, NamedEnds, Warn, warn_if_scattered
 from kpaths._geo.lines import Mask
-from kpaths._messages import described, listed, require, shown, warn
-from kpaths._model.columns import as_column, as_list, simplified, usual_ends
+from kpaths._messages import listed, require, shown, warn, wrong_type
+from kpaths._model.column_names import simplified, usual_ends
+from kpaths._model.columns import as_column, as_list
 from kpaths._model.labels import index_ends
 from kpaths._model.model import Model, crs_name, warn_if_wide
 from kpaths._model.weights import Numbers, as_exact_array, as_numbers
@@ -42,8 +43,7 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
     frame = as_layer(lines)
     for name, value in (("weight", weight), ("one_way", one_way)):
         if not isinstance(value, Hashable) or isinstance(value, bool):
-            problem = f" must be a column's name or None, not {described(value)}"
-            raise TypeError(f"{name}" + problem)
+            raise wrong_type(name, "a column's name or None", value)
         if value is not None and value not in columns_of(frame) and (name, value) != _OWN_LENGTH:
             problem = f" is not a column. The columns are {listed(frame.columns)}."
             raise InvalidInput(f"`{name}={shown(value)}`" + problem)
@@ -72,7 +72,7 @@ def as_layer(lines: Any) -> Any:
     if isinstance(lines, geopandas.GeoSeries):
         lines = geopandas.GeoDataFrame(geometry=lines.rename(None))
     if not isinstance(lines, geopandas.GeoDataFrame):
-        raise TypeError(f"lines must be a GeoDataFrame, not {described(lines)}")
+        raise wrong_type("lines", "a GeoDataFrame", lines)
     if lines.active_geometry_name not in lines.columns:
         raise InvalidInput("the layer has no lines, nor any geometry. Choose it with set_geometry.")
     if lines.columns.has_duplicates:

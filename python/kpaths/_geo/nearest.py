@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import EARTH_KM, Points, bounds, required_points, units_per_degree
-from kpaths._messages import described, require, shown, warn
+from kpaths._messages import require, shown, warn, wrong_type
 from kpaths._model.columns import as_column, is_collection
 from kpaths._model.model import Model
 
@@ -158,7 +158,7 @@ def _axis(values: Any, name: str) -> NDArray[np.float64]:
         if isinstance(value, np.ndarray) and not value.ndim:
             value = value.item()
         if isinstance(value, bool) or not isinstance(value, Real | Decimal | None):
-            raise TypeError(f"{place} must be a number, not {described(value)}")
+            raise wrong_type(place, "a number", value)
         try:
             numbers[index] = np.nan if value is None else float(value)
         except (OverflowError, ValueError):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._graph import Graph, model_of
-from kpaths._messages import described, require
+from kpaths._messages import described, require, wrong_type
 from kpaths._model.arguments import Cancel, check_cancel
 from kpaths._model.labels import Positions
 from kpaths._model.members import AvoidEdges, AvoidNodes, Groups
@@ -113,7 +113,7 @@ def batch(
         raise unknown_keyword(batch, unknown)
     arguments = dict(locals())
     if not isinstance(graph, Graph):
-        raise TypeError(f"graph must be a kpaths.Graph, not {described(graph)}")
+        raise wrong_type("graph", "a kpaths.Graph", graph)
     frames, dask = require("dask.dataframe", "dask"), require("dask", "dask")
     checked = check_batch(model_of(graph), arguments)
     # The caller may change a budget's array before the frame is computed.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput
-from kpaths._messages import described, listed, require, shown
+from kpaths._messages import listed, require, shown, wrong_type
 from kpaths._model.arguments import check_flag
 from kpaths._model.columns import INT64_MAX, as_column, as_list, check_length, is_collection
 from kpaths._model.labels import Positions, in_node_order, index_ends_with_dict, is_null
@@ -62,7 +62,7 @@ def _two_way(directed: Any, edge_count: int) -> bool | NDArray[np.bool_]:
 def check_networkx(graph: Any, name: str) -> None:
     """Insist on one of NetworkX's graph classes."""
     if not isinstance(graph, require("networkx", "networkx").Graph):
-        raise TypeError(f"{name} must be a NetworkX graph, not {described(graph)}")
+        raise wrong_type(name, "a NetworkX graph", graph)
 
 
 def networkx_nodes(graph: Any) -> list[Any]:
@@ -74,9 +74,7 @@ def networkx_nodes(graph: Any) -> list[Any]:
 def networkx_edges(graph: Any, weight: Weight) -> tuple[list[Any], list[Any], list[Any] | None]:
     """Return the sources, targets and weights, in the order of `graph.edges`."""
     if not callable(weight) and not isinstance(weight, Hashable):
-        raise TypeError(
-            f"weight must be an attribute's name, a function or None, not {described(weight)}"
-        )
+        raise wrong_type("weight", "an attribute's name, a function or None", weight)
     sources: list[Any] = []
     targets, weights = [], []
     for source, target, data in graph.edges(data=True):
@@ -158,7 +156,7 @@ def matrix_edges(matrix: Any, *, directed: bool) -> tuple[int, Positions, Positi
 
 def _as_dense(matrix: Any) -> NDArray[Any]:
     if not is_collection(matrix) or hasattr(matrix, "adj"):
-        raise TypeError(f"matrix must be a sparse or dense matrix, not {described(matrix)}")
+        raise wrong_type("matrix", "a sparse or dense matrix", matrix)
     if isinstance(matrix, np.ma.MaskedArray):
         return matrix
     # Left to itself, numpy would round the large integers of nested lists.

@@ -1,10 +1,7 @@
 """Brings lists, numpy arrays and pandas, Polars or Arrow columns into one form."""
 
 import os
-import re
 import sys
-import unicodedata
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
@@ -19,29 +16,6 @@ Column: TypeAlias = NDArray[Any] | list[Any]
 
 EXACT_IN_FLOAT = 2**53
 INT64_MIN, INT64_MAX = -(2**63), 2**63 - 1
-_OPPOSITES = [
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("orig", "dest"),
-    ("source", "destination"),
-    ("source", "dest"),
-]
-_USUAL_PAIRS = [
-    *_OPPOSITES,
-    ("fromnodeid", "tonodeid"),
-    ("u", "v"),
-]
-_LESS_USUAL_PAIRS = [
-    *((a + ending, b + ending) for a, b in _OPPOSITES for ending in ("id", "node", "nodeid")),
-    ("initnode", "termnode"),
-    ("ozoneid", "dzoneid"),
-]
-_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
-NOT_A_LETTER = re.compile(r"[\W_]+")
 
 
 def is_collection(value: object) -> bool:
@@ -236,28 +210,6 @@ def _from_arrow(values: Any) -> Column:
     if not values.null_count and (types.is_integer(values.type) or types.is_floating(values.type)):
         return _from_numpy(np.asarray(values))
     return list(values.to_pylist())
-
-
-def simplified(name: str) -> str:
-    """Make `From Node ID` and `from_node_id` equal."""
-    return NOT_A_LETTER.sub("", unicodedata.normalize("NFKC", name[:999]).casefold())
-
-
-def usual_ends(names: Sequence[str]) -> list[tuple[int, int]]:
-    """Return the pairs of columns whose names say that they are an edge's ends."""
-    positions = defaultdict(list)
-    for position, name in enumerate(names):
-        positions[simplified(name)].append(position)
-    for pairs in (_USUAL_PAIRS, _LESS_USUAL_PAIRS):
-        found = [(u, v) for a, b in pairs for u in positions[a][:2] for v in positions[b][:2]]
-        if found:
-            return found
-    return []
-
-
-def words_of(name: str) -> tuple[str, ...]:
-    """Split `FromNode` and `from_node` alike."""
-    return tuple(NOT_A_LETTER.sub(" ", _CAMEL_CASE.sub(" ", name[:999])).casefold().split())
 
 
 def with_gaps(values: NDArray[Any], gaps: NDArray[np.bool_]) -> NDArray[Any]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput, NodeNotFound
 from kpaths._messages import shown, wrong_type
-from kpaths._model.columns import simplified, words_of
+from kpaths._model.column_names import simplified, words_of
 from kpaths._model.labels import is_null, plain
 from kpaths._model.lookup import LabelIndex, label_not_found
 from kpaths._model.members import check_ends

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from kpaths._core import Path
 from kpaths._geo.geometry import checked_routes
 from kpaths._graph import Graph, model_of
-from kpaths._messages import described, require
+from kpaths._messages import require, wrong_type
 from kpaths._plot.layout import given_points
 
 if TYPE_CHECKING:
@@ -59,11 +59,11 @@ def plot(
     >>> ax.figure.savefig("routes.png")
     """
     if not isinstance(graph, Graph):
-        raise TypeError(f"graph must be a kpaths.Graph, not {described(graph)}")
+        raise wrong_type("graph", "a kpaths.Graph", graph)
     if isinstance(paths, Path):
         paths = [paths]
     if not isinstance(paths, Iterable) or isinstance(paths, Mapping | str):
-        raise TypeError(f"paths must be a list of kpaths.Path, not {described(paths)}")
+        raise wrong_type("paths", "a list of kpaths.Path", paths)
     return plot_named(graph, list(paths), None, positions, ax)
 
 
@@ -80,7 +80,7 @@ def plot_named(
     stops = [route.nodes for route in routes]
     points = None if positions is None else given_points(model, positions, stops)
     if not isinstance(ax, require("matplotlib.axes", "plot").Axes | None):
-        raise TypeError(f"ax must be one matplotlib Axes, not {described(ax)}")
+        raise wrong_type("ax", "one matplotlib Axes", ax)
     from kpaths._plot.map import new_axes
     from kpaths._plot.routes import Scene, draw_routes
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import Points, units_per_degree
-from kpaths._messages import described, shown
+from kpaths._messages import shown, wrong_type
 from kpaths._model.model import Model
 
 # The positions of a route's nodes in `graph.nodes`.
@@ -22,7 +22,7 @@ _SWEEPS = 4
 def given_points(model: Model, positions: Mapping[Any, Any], routes: Iterable[Nodes]) -> Points:
     """Return a row for each node, NaN where it has no position. Those on routes need one."""
     if not isinstance(positions, Mapping):
-        raise TypeError(f"positions must be a dict of node: (x, y), not {described(positions)}")
+        raise wrong_type("positions", "a dict of node: (x, y)", positions)
     points = np.full((len(model.labels), 2), np.nan)
     for label, point in positions.items():
         if (node := model.find(label)) is not None:

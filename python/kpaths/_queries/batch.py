@@ -22,6 +22,7 @@ from kpaths._model.arguments import (
     check_k,
     check_timeout,
 )
+from kpaths._model.column_names import usual_ends
 from kpaths._model.columns import (
     INT64_MAX,
     INT64_MIN,
@@ -30,7 +31,6 @@ from kpaths._model.columns import (
     is_collection,
     split_rows,
     types_in,
-    usual_ends,
 )
 from kpaths._model.labels import Positions, is_null
 from kpaths._model.lookup import LabelIndex

@@ -14,10 +14,7 @@ from kpaths._model.arguments import check_choice
 from kpaths._read._arguments import check_file, check_hints, check_request
 from kpaths._read._formats import FORMATS, Format
 from kpaths._read._load import load
-from kpaths._read._pairs import read_pairs
 from kpaths._read._source import Readable
-
-__all__ = ["read", "read_pairs"]
 
 
 def read(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from kpaths._errors import InvalidInput
-from kpaths._messages import described, shown
+from kpaths._messages import shown, wrong_type
 from kpaths._model.arguments import check_choice, check_count
 from kpaths._read._names import Request
 from kpaths._read._source import Hints
@@ -19,7 +19,7 @@ def check_file(file: object, name: str) -> None:
     if not isinstance(file, str | bytes | os.PathLike) and not callable(
         getattr(file, "read", None)
     ):
-        raise TypeError(f"{name} must be a path or an open file, not {described(file)}")
+        raise wrong_type(name, "a path or an open file", file)
 
 
 def check_request(
@@ -40,7 +40,7 @@ def check_request(
 def check_hints(delimiter: Any, header: Any, encoding: Any, skip_rows: Any, sheet: Any) -> Hints:
     for name, value in (("delimiter", delimiter), ("encoding", encoding)):
         if not isinstance(value, str | None):
-            raise TypeError(f"{name} must be a str or None, not {described(value)}")
+            raise wrong_type(name, "a str or None", value)
     if delimiter is not None and (
         len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
     ):
@@ -67,7 +67,7 @@ def _codec(encoding: str) -> str:
 
 def _flag_or_none(value: Any, name: str) -> bool | None:
     if not isinstance(value, bool | np.bool_ | None):
-        raise TypeError(f"{name} must be True, False or None, not {described(value)}")
+        raise wrong_type(name, "True, False or None", value)
     return None if value is None else bool(value)
 
 
@@ -75,7 +75,7 @@ def _name_or_position(choice: Any, name: str) -> str | int | None:
     if choice is None or isinstance(choice, str):
         return choice
     if isinstance(choice, bool | np.bool_) or not hasattr(choice, "__index__"):
-        raise TypeError(f"{name} must be a name or a position, not {described(choice)}")
+        raise wrong_type(name, "a name or a position", choice)
     if (position := operator.index(choice)) < 0:
         raise InvalidInput(f"`{name}` is {shown(position)}. Positions count from 0.")
     return position

@@ -3,7 +3,7 @@
 import re
 from enum import Flag, auto
 
-from kpaths._model.columns import simplified, words_of
+from kpaths._model.column_names import simplified, words_of
 
 
 class Meaning(Flag):

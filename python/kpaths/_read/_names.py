@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 from kpaths._messages import listed, shown
-from kpaths._model.columns import simplified
+from kpaths._model.column_names import simplified
 from kpaths._read._frame import Frame, as_count
 from kpaths._read._meanings import Meaning, meaning_of
 from kpaths._read._numbers import Numbers

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._messages import message_of, shown
-from kpaths._model.columns import simplified, with_gaps
+from kpaths._model.column_names import simplified
+from kpaths._model.columns import with_gaps
 from kpaths._model.labels import Labels
 from kpaths._model.lookup import Finder, LabelIndex, finder, label_at
 from kpaths._model.zones import centroids, zone_members

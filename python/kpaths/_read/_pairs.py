@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from kpaths._graph import Graph, model_of
 from kpaths._messages import message_of
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.zones import Pair, ZoneOrNodePair, pair_type
@@ -14,7 +13,7 @@ from kpaths._read._formats import recognise
 from kpaths._read._frame import Frame
 from kpaths._read._names import Ends, Request
 from kpaths._read._numbers import Numbers
-from kpaths._read._source import NO_HINTS, Hints, Readable, Source, open_source, pass_on_warnings
+from kpaths._read._source import Source
 from kpaths._read._text import Text
 from kpaths._read._volumes import volume_column
 from kpaths._read.formats._sndlib import read_demands
@@ -30,19 +29,6 @@ _Entry = tuple[int, str, str, float]
 _SHEETS = ("pairs", "demand", "demands", "trips", "od")
 _NAME_THEM = "Name the two columns source and target."
 _UNFOLD_IT = "Save one row for each pair, with the columns source, target and volume."
-
-
-def read_pairs(
-    path: Readable, graph: Graph, zones: LabelIndex | None = None, hints: Hints = NO_HINTS
-) -> Iterator[tuple[Any, Any]]:
-    """Yield each source and target as labels of `graph`, or of `zones`, a block at a time.
-
-    A fault, an unknown node included, is a `ReadError` when the stream gets near it.
-    """
-    index = model_of(graph) if zones is None else zones
-    with open_source(path, hints) as source:
-        yield from PairsFile(source, index).pairs(index)
-        pass_on_warnings(source)
 
 
 class PairsFile:
@@ -71,9 +57,6 @@ class PairsFile:
                 f"pairs come from a table, TNTP trips or SNDlib demands, but this is {format}."
             )
             raise source.error(None, problem)
-
-    def pairs(self, index: LabelIndex) -> Iterator[tuple[Any, Any]]:
-        return (entry[:2] for entry in self.entries(index, has_volumes=False))
 
     def entries(
         self, index: LabelIndex | None, *, has_volumes: bool

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from kpaths._geo.nearest import node_search, point_text
-from kpaths._model.columns import words_of
+from kpaths._model.column_names import words_of
 from kpaths._model.model import Model
 from kpaths._read._formats import recognise
 from kpaths._read._frame import Frame

@@ -10,7 +10,7 @@ import numpy as np
 from kpaths import _core
 from kpaths._errors import InvalidInput, ReadError
 from kpaths._messages import message_of, shown
-from kpaths._model.columns import words_of
+from kpaths._model.column_names import words_of
 from kpaths._model.labels import Positions
 from kpaths._model.lookup import Finder, finder
 from kpaths._model.model import Model

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from kpaths._messages import listed, shown
-from kpaths._model.columns import simplified, words_of
+from kpaths._model.column_names import simplified, words_of
 from kpaths._read._frame import Frame
 from kpaths._read._names import COSTS, IDENTIFIERS, named
 from kpaths._read._numbers import Numbers

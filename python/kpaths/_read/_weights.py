@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from kpaths._geo.coordinates import EARTH_KM
 from kpaths._geo.lines import Floats
 from kpaths._messages import shown
-from kpaths._model.columns import simplified
+from kpaths._model.column_names import simplified
 from kpaths._model.lookup import label_at
 from kpaths._read._frame import as_count
 from kpaths._read._meanings import Meaning, meaning_of, other_ways

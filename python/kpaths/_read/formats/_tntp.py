@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from kpaths._messages import listed, shown
-from kpaths._model.columns import usual_ends
+from kpaths._model.column_names import usual_ends
 from kpaths._read._ends import Keys, Numbered, number_declared, number_found
 from kpaths._read._frame import Frame, Syntax, as_count, check_row_count, read_rows, split
 from kpaths._read._limits import check_node_count, check_width

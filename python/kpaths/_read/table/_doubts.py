@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._messages import shown
-from kpaths._model.columns import usual_ends
+from kpaths._model.column_names import usual_ends
 from kpaths._read._ends import PLAIN_INTEGER, position_in, text_labels
 from kpaths._read._frame import Frame
 from kpaths._read._names import AUTO, IDENTIFIERS, WEIGHT_NAMES, Ends, Request, named

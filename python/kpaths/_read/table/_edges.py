@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kpaths._model.columns import simplified, usual_ends
+from kpaths._model.column_names import simplified, usual_ends
 from kpaths._read._direction import TwoWay, is_doubled, warn_if_doubled
 from kpaths._read._frame import Frame, as_count
 from kpaths._read._names import (

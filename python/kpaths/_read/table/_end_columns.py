@@ -9,7 +9,7 @@ import numpy as np
 from kpaths import _core
 from kpaths._errors import ReadError
 from kpaths._messages import shown
-from kpaths._model.columns import simplified, usual_ends, words_of
+from kpaths._model.column_names import simplified, usual_ends, words_of
 from kpaths._read._frame import Frame
 from kpaths._read._meanings import Meaning, meaning_of
 from kpaths._read._names import (

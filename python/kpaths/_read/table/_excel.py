@@ -12,7 +12,8 @@ from xml.parsers import expat
 
 from kpaths._errors import ReadError
 from kpaths._messages import listed, require, shown
-from kpaths._model.columns import EXACT_IN_FLOAT, simplified
+from kpaths._model.column_names import simplified
+from kpaths._model.columns import EXACT_IN_FLOAT
 from kpaths._read._decompress import BLOCK
 from kpaths._read._frame import as_count
 from kpaths._read._limits import (

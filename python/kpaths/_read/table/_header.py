@@ -2,7 +2,7 @@
 
 import re
 
-from kpaths._model.columns import usual_ends
+from kpaths._model.column_names import usual_ends
 from kpaths._read._frame import split
 from kpaths._read._names import WEIGHT_NAMES, named
 from kpaths._read._numbers import Kind

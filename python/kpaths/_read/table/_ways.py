@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._messages import shown
-from kpaths._model.columns import simplified
+from kpaths._model.column_names import simplified
 from kpaths._read._direction import CHOOSE_DIRECTION
 from kpaths._read._frame import Column, Frame
 from kpaths._read._names import Request, named

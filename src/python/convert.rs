@@ -9,7 +9,7 @@ use pyo3::types::{PyDict, PyFloat, PyInt, PyList};
 use pyo3::{Borrowed, IntoPyObjectExt};
 
 use super::detached::Breather;
-use super::errors::InvalidInput;
+use super::exceptions::InvalidInput;
 use crate::graph::{Connection, Edge, Node, Number, Update, Weights};
 use crate::interrupt::Stop;
 

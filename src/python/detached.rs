@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use super::errors;
+use super::exceptions::cancelled;
 use crate::interrupt::{Interrupt, deadline_after};
 
 /// The longest time between two looks for signals. Beside a busy thread, each look waits 5 ms.
@@ -27,7 +27,7 @@ pub(super) struct Stopping {
 impl Stopping {
     /// Raises `Cancelled` if that has been asked for.
     pub(super) fn check(&self, py: Python<'_>) -> PyResult<()> {
-        if self.is_cancelled(py)? { Err(errors::cancelled(PyList::empty(py))) } else { Ok(()) }
+        if self.is_cancelled(py)? { Err(cancelled(PyList::empty(py))) } else { Ok(()) }
     }
 
     fn is_cancelled(&self, py: Python<'_>) -> PyResult<bool> {

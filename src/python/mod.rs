@@ -7,6 +7,7 @@ mod batch;
 mod convert;
 mod detached;
 mod errors;
+mod exceptions;
 mod fork_lock;
 mod graph;
 mod integers;

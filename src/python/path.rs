@@ -12,7 +12,7 @@ use rustc_hash::FxHasher;
 
 use super::detached::Breather;
 use super::detached::without_collector;
-use super::errors::InvalidInput;
+use super::exceptions::InvalidInput;
 use super::integers;
 use super::labels::Labels;
 use crate::graph::{Edge, Node, Number, Step};

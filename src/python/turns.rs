@@ -4,7 +4,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use super::convert;
-use super::errors::InvalidInput;
+use super::exceptions::InvalidInput;
 use crate::graph::{Edge, Node, Number, TurnRule, TurnRules};
 
 type Ids<'py> = Bound<'py, PyArray1<u32>>;

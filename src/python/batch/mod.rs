@@ -177,7 +177,8 @@ impl Table {
 
     /// Spells out the next piece of rows from `cursor` on, and returns the cursor after them.
     fn rows<'py>(&self, py: Python<'py>, mut cursor: Cursor) -> PyResult<(Columns<'py>, Cursor)> {
-        let rows = py.detach(|| TableRows::spell(self, &mut cursor))?;
+        let rows =
+            py.detach(|| TableRows::spell(&self.found, self.len, self.cost_kind, &mut cursor))?;
         Ok((rows.into_columns(py), cursor))
     }
 }

@@ -1,16 +1,16 @@
 //! A table as flat columns with a row for each path, for Arrow and for pickles.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
-use super::Table;
 use crate::batch::{self, Listing};
 use crate::graph::{AnyGraph, Edge, Node, Number, Precision, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, filled, next_index};
-use crate::python::errors::InvalidInput;
+use crate::python::exceptions::InvalidInput;
+use crate::python::path::Answer;
 use crate::query::Query;
 use crate::results::found::Found;
 use crate::results::path_set::PathSet;
@@ -121,12 +121,18 @@ pub(super) struct TableRows {
 }
 
 impl TableRows {
-    pub(super) fn spell(table: &Table, (pair, done): &mut Cursor) -> Result<Self, Stop> {
-        let (mut rows, kind, first_pair) = (Self::default(), table.cost_kind, *pair);
-        while *pair < table.len && *pair - first_pair + rows.nodes.len() < PIECE_SIZE {
-            let listing = table.found.listing(*pair);
+    /// The rows from a cursor on, of a table of `len` pairs.
+    pub(super) fn spell(
+        table: &batch::Table<Arc<Answer>>,
+        len: usize,
+        kind: CostKind,
+        (pair, done): &mut Cursor,
+    ) -> Result<Self, Stop> {
+        let (mut rows, first_pair) = (Self::default(), *pair);
+        while *pair < len && *pair - first_pair + rows.nodes.len() < PIECE_SIZE {
+            let listing = table.listing(*pair);
             if let Some(path) = listing.paths().nth(*done) {
-                let paths = table.found.blocks[listing.block as usize].found();
+                let paths = table.blocks[listing.block as usize].found();
                 *done += 1;
                 paths.read(path, |paths, path| {
                     rows.push([*pair, *done, paths.hops(path)], paths.cost(path), kind)?;

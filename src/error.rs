@@ -33,7 +33,7 @@ pub enum Error {
         /// Its weight.
         weight: f64,
     },
-    /// An option or argument is not valid. The text says which, and why.
+    /// An option or argument is not valid. The text says which, between backticks, and why.
     #[error("{0}")]
     InvalidInput(String),
     /// The graph has a cycle of negative cost.
@@ -58,6 +58,12 @@ pub enum Error {
     /// There is no memory for more.
     #[error("out of memory. Ask for fewer paths, or limit their cost.")]
     OutOfMemory,
+}
+
+/// A number for a message. Only a very large or very small one has an exponent.
+pub(crate) fn shown(number: f64) -> String {
+    let is_plain = number == 0.0 || (1e-4..1e16).contains(&number.abs());
+    if is_plain { format!("{number}") } else { format!("{number:e}") }
 }
 
 impl From<Stop> for Error {

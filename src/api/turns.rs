@@ -8,20 +8,21 @@ use rustc_hash::FxHashMap;
 
 use super::{Graph, Weight};
 use crate::error::Error;
-use crate::graph::{Node, Number, TurnRule, TurnRules, Weights};
+use crate::graph::{AddedRules, Node, Number, TurnRule, Weights};
 use crate::interrupt::Interrupt;
 
 /// The rules for [`Graph::with_turns`]. No cost may be negative.
 ///
 /// A turn costs what its rule says. Without one, a U-turn, which leads straight back to the node
 /// before, is banned. Any other turn is free unless it changes [`lines`](Self::lines).
+/// Whatever is not set here stays as the graph has it.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Turns<W> {
     rules: Vec<([usize; 2], Number)>,
-    u_turn: Number,
+    u_turn: Option<Number>,
     lines: Option<Vec<u32>>,
-    line_change: Number,
+    line_change: Option<Number>,
     weight: PhantomData<W>,
 }
 
@@ -32,10 +33,15 @@ impl<W: Weight> Default for Turns<W> {
 }
 
 impl<W: Weight> Turns<W> {
-    /// No rule, so that the routes are just the loopless paths.
+    /// No rule. On a graph that has none either, the routes are just the loopless paths.
     pub fn new() -> Self {
-        let (u_turn, line_change) = (Number::CLOSED, Number::Integer(0));
-        Self { rules: Vec::new(), u_turn, lines: None, line_change, weight: PhantomData }
+        Self {
+            rules: Vec::new(),
+            u_turn: None,
+            lines: None,
+            line_change: None,
+            weight: PhantomData,
+        }
     }
 
     /// Adds `cost` to a route that takes the edge `to` straight after the edge `from`.
@@ -52,7 +58,7 @@ impl<W: Weight> Turns<W> {
 
     /// Allows the U-turns that have no rule, at this cost.
     pub fn u_turn(self, cost: W) -> Self {
-        Self { u_turn: cost.into_number(), ..self }
+        Self { u_turn: Some(cost.into_number()), ..self }
     }
 
     /// Gives each edge, by id, a line. A turn between two lines that has no rule costs `change`.
@@ -63,12 +69,18 @@ impl<W: Weight> Turns<W> {
             *numbers.entry(line).or_insert(unused)
         };
         let lines = Some(lines.into_iter().map(number).collect());
-        Self { lines, line_change: change.into_number(), ..self }
+        Self { lines, ..self }.line_change(change)
+    }
+
+    /// Sets the cost of changing between the [`lines`](Self::lines) that the graph already has.
+    pub fn line_change(self, cost: W) -> Self {
+        Self { line_change: Some(cost.into_number()), ..self }
     }
 }
 
 impl<W: Weight> Graph<W> {
-    /// The same graph with these turn rules, in place of any that it has.
+    /// The same graph with these turn rules added to any that it has. A new cost for a turn replaces
+    /// the old one.
     ///
     /// A legal route may have to pass a node twice. So its queries list every legal route from which
     /// no loop can be cut out, leaving a legal route that costs no more. Costs include the turns.
@@ -88,13 +100,10 @@ impl<W: Weight> Graph<W> {
     /// # Errors
     ///
     /// [`Error::EdgeNotFound`] and [`Error::OutOfMemory`]. [`Error::InvalidInput`] for a rule whose
-    /// edges never meet, two costs for one turn, a negative cost or weight, the wrong number of lines,
-    /// or over 200 million turns.
+    /// edges never meet, two costs for one turn in `turns`, a negative cost or weight, the wrong number
+    /// of lines, a cost for changing lines where there are none, or over 200 million turns.
     pub fn with_turns(&self, turns: Turns<W>) -> Result<Self, Error> {
-        let (Turns { rules, u_turn, lines, line_change, .. }, count) = (turns, self.edge_count());
-        if let Some(given) = lines.as_ref().map(Vec::len).filter(|&given| given != count) {
-            return Err(Error::InvalidInput(format!("there are {given} lines for {count} edges")));
-        }
+        let Turns { rules, u_turn, lines, line_change, .. } = turns;
         let costs = rules.iter().map(|&(_, cost)| cost);
         let integer = |cost| if let Number::Integer(value) = cost { Some(value) } else { None };
         let costs = if costs.clone().all(|cost| cost == Number::CLOSED || integer(cost).is_some()) {
@@ -107,8 +116,27 @@ impl<W: Weight> Graph<W> {
             Ok(TurnRule { from: topology.edge(from)?, to: topology.edge(to)?, at: Node::NONE })
         });
         let rules = rules.collect::<Result<_, Error>>()?;
-        let rules = TurnRules { rules, costs, u_turn, lines, line_change };
+        let rules = AddedRules { rules, costs, u_turn, lines, line_change };
         Ok(Self::wrapping(Arc::new(self.inner.with_turns(rules, &mut Interrupt::never())?)))
+    }
+
+    /// The same graph with no turn rules. A prepared graph gets a new index, which takes as long as
+    /// [`prepared`](Self::prepared).
+    ///
+    /// ```
+    /// use kpaths::{Graph, Turns};
+    ///
+    /// let graph = Graph::directed(3, [(0, 1, 1), (1, 2, 1)])?.with_turns(Turns::new().ban(0, 1))?;
+    /// assert!(graph.shortest_paths(0, 2, 1)?.is_empty());
+    /// assert_eq!(graph.without_turns()?.shortest_paths(0, 2, 1)?[0].cost, 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfMemory`].
+    pub fn without_turns(&self) -> Result<Self, Error> {
+        Ok(Self::wrapping(Arc::new(self.inner.without_turns(&mut Interrupt::never())?)))
     }
 
     /// Whether it has turn rules.

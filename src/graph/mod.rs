@@ -33,7 +33,7 @@ use metric::Terminals;
 pub(crate) use node_map::{Distances, NodeMap};
 pub(crate) use scale::{Number, Precision, Scale, largest_allowed};
 pub(crate) use topology::{Connection, Topology, TwoWay};
-pub(crate) use turns::{Junctions, TurnRule, TurnRules, Turns};
+pub(crate) use turns::{AddedRules, Junctions, TurnRule, TurnRules, Turns};
 pub(crate) use update::Update;
 pub(crate) use weights::{Measure, Weights};
 
@@ -85,28 +85,28 @@ impl AnyGraph {
         Self::weighed(Arc::new(topology), Arc::new(weights), terminals, None, None, interrupt)
     }
 
-    /// This graph with these turn rules in place of any that it has. It keeps an index.
-    pub(crate) fn with_turns(
+    /// This graph with exactly these turn rules, or with none. It keeps an index.
+    pub(crate) fn with_rules(
         &self,
-        rules: TurnRules,
+        rules: Option<TurnRules>,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Error> {
         let Self { topology, weights, terminals, .. } = self.clone();
-        if let Some(lines) =
-            rules.lines.as_ref().filter(|lines| lines.len() > topology.edge_count())
-        {
-            let (given, count) = (lines.len(), topology.edge_count());
-            return Err(Error::InvalidInput(format!("there are {given} lines for {count} edges")));
-        }
-        let turns = Some(Arc::new(Turns::new(&topology, Arc::new(rules), interrupt)?));
+        let turns = rules.map(|rules| Turns::new(&topology, Arc::new(rules), interrupt));
+        let turns = turns.transpose()?.map(Arc::new);
         let graph = Self::weighed(topology, weights, terminals, turns, None, interrupt)?;
         Ok(graph.inheriting(self.index.as_deref(), interrupt)?)
     }
 
     /// For the queries that have no meaning with turn rules, or no method. They are named by `what`.
     pub(crate) fn refuse_turns(&self, what: &str) -> Result<(), Error> {
-        let problem = || format!("{what} cannot follow turn rules. Use the graph without them.");
-        self.turns.as_ref().map_or(Ok(()), |_| Err(Error::InvalidInput(problem())))
+        if self.turns.is_none() {
+            return Ok(());
+        }
+        Err(Error::InvalidInput(format!(
+            "{what} cannot follow turn rules, and this graph has some. To ignore them, use \
+             `without_turns`."
+        )))
     }
 
     /// What searches go through: the graph of turns, if there is one.

@@ -11,10 +11,12 @@ use pyo3::types::{PyDict, PyList};
 use super::detached::{Stopping, interruptibly};
 use super::labels::Labels;
 use super::{convert, errors, turns};
+use crate::error::Error;
 use crate::graph::{
     AnyGraph, Cost, EdgeList, Node, Number, Precision, TwoWay, Update, Weights, with_cost_type,
 };
 use crate::index::{self, Declined};
+use crate::interrupt::Interrupt;
 
 type Positions<'py> = Bound<'py, PyArray1<u32>>;
 
@@ -23,6 +25,18 @@ type Positions<'py> = Bound<'py, PyArray1<u32>>;
 pub(super) struct Graph {
     pub(super) graph: Arc<AnyGraph>,
     pub(super) labels: Arc<Labels>,
+}
+
+impl Graph {
+    /// The graph that `make` makes of this one, with the same labels.
+    fn derived(
+        &self,
+        py: Python<'_>,
+        make: impl FnOnce(&AnyGraph, &mut Interrupt) -> Result<AnyGraph, Error> + Send,
+    ) -> PyResult<Self> {
+        let graph = interruptibly(py, |stop| make(&self.graph, stop))??;
+        Ok(Self { graph: Arc::new(graph), labels: Arc::clone(&self.labels) })
+    }
 }
 
 // PyO3 makes the arguments, so it cannot lend them.
@@ -151,8 +165,17 @@ impl Graph {
 
     fn with_turns(&self, py: Python<'_>, rules: turns::Fields) -> PyResult<Self> {
         let rules = turns::rules_from(&rules)?;
-        let graph = interruptibly(py, |stop| self.graph.with_turns(rules, stop))??;
-        Ok(Self { graph: Arc::new(graph), labels: Arc::clone(&self.labels) })
+        self.derived(py, |graph, stop| graph.with_turns(rules, stop))
+    }
+
+    /// Takes what `turn_rules` gave. That has no lines for the edges that were added after them.
+    fn with_stored_turns(&self, py: Python<'_>, rules: turns::Fields) -> PyResult<Self> {
+        let rules = Some(turns::rules_from(&rules)?.into());
+        self.derived(py, |graph, stop| graph.with_rules(rules, stop))
+    }
+
+    fn without_turns(&self, py: Python<'_>) -> PyResult<Self> {
+        self.derived(py, AnyGraph::without_turns)
     }
 
     #[getter]
@@ -180,7 +203,6 @@ impl Graph {
     ) -> PyResult<Self> {
         let update = convert::update_from(all_weights, changed, added, is_two_way)?;
         let update = Update { terminals, ..update };
-        let graph = interruptibly(changed.py(), |stop| self.graph.updated(&update, stop))??;
-        Ok(Self { graph: Arc::new(graph), labels: Arc::clone(&self.labels) })
+        self.derived(changed.py(), |graph, stop| graph.updated(&update, stop))
     }
 }

@@ -3,11 +3,11 @@
 
 use std::sync::Arc;
 
-use super::rules::{FIRST_RULE, FREE};
+use super::rules::{FIRST_RULE, FREE, directions};
 use super::{Junctions, TurnRule, TurnRules};
 use crate::error::Error;
 use crate::graph::arcs::{Arcs, Incidence};
-use crate::graph::{Connection, Edge, Node, Number, Topology};
+use crate::graph::{Edge, Node, Number, Topology};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{filled, mapped, room_for};
 
@@ -179,11 +179,4 @@ impl Tables<'_> {
         let backward = forward.transposed_with(|old, new| kinds[new] = cells[old], interrupt)?;
         Ok((Topology::of_turns(forward, backward, self.junctions), [self.cells, kinds]))
     }
-}
-
-/// The tail and the head of each of an edge's arcs.
-fn directions(
-    Connection { tail, head, is_two_way }: Connection,
-) -> impl Iterator<Item = (Node, Node)> {
-    [(tail, head), (head, tail)].into_iter().take(1 + usize::from(is_two_way && tail != head))
 }

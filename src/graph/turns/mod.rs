@@ -4,12 +4,14 @@
 //! there. Its arcs are the legal turns. Each bears the id of the edge that it turns into, and weighs
 //! that edge's weight plus the turn's cost. So whatever goes by edge id needs no translation.
 
+mod added;
 mod build;
 mod junctions;
 mod rules;
 
 use std::sync::Arc;
 
+pub(crate) use added::AddedRules;
 use fixedbitset::FixedBitSet;
 pub(crate) use junctions::Junctions;
 pub(crate) use rules::{TurnRule, TurnRules};
@@ -65,7 +67,7 @@ impl Turns {
         if weights.has_negative {
             return Err(Error::InvalidInput(
                 "a graph with turn rules cannot have negative weights. Make every weight 0 or more, \
-                 or leave the rules out."
+                 or drop the rules with `without_turns`."
                     .into(),
             ));
         }

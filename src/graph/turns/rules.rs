@@ -1,8 +1,8 @@
 //! Turn rules as they are given, and the costs that they can put on a turn.
 
-use crate::error::Error;
+use crate::error::{Error, shown};
 use crate::graph::weights::BitSpan;
-use crate::graph::{Edge, Node, Number, Precision, Weights};
+use crate::graph::{Connection, Edge, Node, Number, Precision, Weights};
 use crate::interrupt::Interrupt;
 
 /// The *kind* of a turn says which cost it has: one of these, or from `FIRST_RULE` on, a rule's.
@@ -11,7 +11,7 @@ const U_TURN: u32 = 1;
 const LINE_CHANGE: u32 = 2;
 pub(super) const FIRST_RULE: u32 = 3;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TurnRule {
     pub(crate) from: Edge,
     pub(crate) to: Edge,
@@ -69,9 +69,6 @@ impl TurnRules {
     pub(super) fn measure(&self, interrupt: &mut Interrupt) -> Result<(BitSpan, bool), Error> {
         if self.kind_count() >= u32::MAX as usize {
             return Err(Error::TooLarge);
-        } else if let Some(count) = self.costs.count().filter(|&count| count != self.rules.len()) {
-            let problem = format!("there are {count} costs for {} turn rules", self.rules.len());
-            return Err(Error::InvalidInput(problem));
         }
         let span = self.costs.span(self.rules.len(), interrupt);
         let mut span = match span {
@@ -93,18 +90,23 @@ impl TurnRules {
     fn first_invalid(&self) -> Error {
         let kind = (0..self.kind_count() as u32).find(|&kind| !is_valid(self.cost(kind)));
         let kind = kind.expect("some cost is not valid");
-        let turn = match kind {
-            U_TURN => "a U-turn".into(),
-            LINE_CHANGE => "a change of lines".into(),
-            _ => format!("turn rule {}", kind - FIRST_RULE),
+        let name = match kind {
+            U_TURN => "`u_turn`".into(),
+            LINE_CHANGE => "`line_change`".into(),
+            _ => format!("the cost of `rules`[{}]", kind - FIRST_RULE),
         };
-        let cost = self.cost(kind).to_f64();
-        Error::InvalidInput(format!(
-            "{turn} has the cost {cost}. Give 0 or more, or inf to ban it."
-        ))
+        let cost = shown(self.cost(kind).to_f64());
+        Error::InvalidInput(format!("{name} is {cost}. Give 0 or more, or inf to ban the turn."))
     }
 }
 
 fn is_valid(cost: Number) -> bool {
     cost.to_f64() >= 0.0
+}
+
+/// The tail and the head of each of an edge's arcs.
+pub(super) fn directions(
+    Connection { tail, head, is_two_way }: Connection,
+) -> impl Iterator<Item = (Node, Node)> {
+    [(tail, head), (head, tail)].into_iter().take(1 + usize::from(is_two_way && tail != head))
 }

@@ -34,7 +34,7 @@ fn turned_case(rng: &mut Rng, nodes: u32) -> Case {
     let edges = case.graph.topology.edges();
     let lines = (rng.u8(..4) == 0).then(|| edges.map(|_| rng.u32(..2)).collect());
     let rules = TurnRules { rules, costs, u_turn, lines, line_change };
-    case.graph = case.graph.with_turns(rules, &mut Interrupt::never()).unwrap();
+    case.graph = case.graph.with_rules(Some(rules), &mut Interrupt::never()).unwrap();
     case
 }
 

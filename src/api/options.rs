@@ -82,6 +82,8 @@ impl<W: Weight> Options<W> {
 
     /// With `false`, goes from node to node only by the cheapest usable edge (then the lowest id),
     /// so that no two paths have the same nodes.
+    ///
+    /// That is refused where turn rules make another parallel edge the better one for some routes.
     pub fn parallel_edges(mut self, allowed: bool) -> Self {
         self.limits.parallel_edges = allowed;
         self

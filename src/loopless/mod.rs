@@ -10,7 +10,10 @@ mod safeguard;
 mod solver;
 #[cfg(test)]
 pub(crate) mod tests;
+mod twins;
 mod yen;
+
+use std::sync::Arc;
 
 pub(crate) use ceiling::Ceiling;
 pub use options::Algorithm;
@@ -25,6 +28,8 @@ use crate::query::Query;
 pub(crate) fn query(graph: &AnyGraph, options: Options) -> Result<Box<dyn Query>, Error> {
     options.check(graph)?;
     with_metric!(graph, metric => {
-        Ok(projected::query(graph, Box::new(Planner::new(graph, metric, options))))
+        let planner = Planner::new(graph, Arc::clone(&metric), options);
+        twins::check(&metric, &planner.mask)?;
+        Ok(projected::query(graph, Box::new(planner)))
     })
 }

@@ -21,7 +21,7 @@ pub(crate) struct Planner<C> {
     metric: Arc<Metric<C>>,
     index: Option<Arc<Index<C>>>,
     options: Options,
-    mask: Mask,
+    pub(super) mask: Mask,
     /// Absent where masks and the ceiling are all that the options need.
     limits: Option<Arc<Limits>>,
     pub(super) allowance: Allowance,

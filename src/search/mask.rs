@@ -83,6 +83,10 @@ impl Mask {
         junctions.include(nodes, blocked);
     }
 
+    pub(crate) fn twins(&self) -> Option<&FixedBitSet> {
+        self.twins.as_deref()
+    }
+
     pub(super) fn lets_end_at(&self, node: Node) -> bool {
         self.twins.as_ref().is_none_or(|twins| !twins.contains(node.index()))
     }

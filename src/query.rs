@@ -50,6 +50,11 @@ pub(crate) trait Query: Send + Sync {
     /// The endpoints must be the graph's own.
     fn start(&self, endpoints: Endpoints, k: usize) -> Result<Stream, Error>;
 
+    /// Refuses a `k` that `start` would refuse, so that a batch can fail before it does any work.
+    fn check_k(&self, _k: usize) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Whether a path may repeat nodes, and so cost more than any loopless one.
     #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "for a table's type of costs"))]
     fn repeats_nodes(&self) -> bool {

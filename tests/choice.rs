@@ -34,7 +34,10 @@ fn a_bad_penalty_or_share_is_refused() -> Result<(), Error> {
         assert_refused(graph.diverse_paths_with(0, 2, 2, diversity, none), "from 0 to 1");
     }
     let exact = Diversity::new().local_optimality(0.2).exact(true);
-    assert_refused(graph.diverse_paths_with(0, 2, 2, exact, none), "no exact form");
+    assert_refused(
+        graph.diverse_paths_with(0, 2, 2, exact, none),
+        "cannot be combined with `exact=True`",
+    );
     assert_refused(Graph::directed(2, [(0, 1, -1)])?.penalty_paths(0, 1, 2), "negative");
     Ok(())
 }
@@ -52,7 +55,7 @@ fn a_bad_loading_is_refused() -> Result<(), Error> {
         assert_refused(graph.assign(&table, &[1.0], logit.lengths(&[bad; 4])), "edge 0");
     }
     let negative = graph.updated(Update::new().set_weight(0, -1.0))?;
-    assert_refused(negative.assign(&table, &[1.0], logit), "Give lengths");
+    assert_refused(negative.assign(&table, &[1.0], logit), "Give `lengths`");
     let other = Graph::directed(2, [(0, 1, 6.0)])?;
     assert_refused(other.assign(&table, &[1.0], logit), "takes edge 1");
     Ok(())

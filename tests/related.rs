@@ -82,7 +82,7 @@ fn protection_refuses_an_unknown_edge_a_limit_of_nan_and_a_third_path() {
     assert!(matches!(no_number, Err(Error::InvalidInput(_))));
     let three = graph.search(&[0], &[1], 3, &Method::protected(plain, Restrictions::new()));
     assert!(
-        matches!(three.unwrap_err().error, Error::InvalidInput(text) if text.contains("k is 3"))
+        matches!(three.unwrap_err().error, Error::InvalidInput(text) if text.contains("`k` is 3"))
     );
 }
 

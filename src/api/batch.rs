@@ -108,6 +108,7 @@ impl<W: Weight> Graph<W> {
             stopping.is_cancelled() || progress.as_mut().is_some_and(|progress| !progress(done))
         };
         let query = method.on(&self.inner)?;
+        query.check_k(k)?;
         let found =
             stopping.run(|_| batch::run(topology, &*query, pairs, settings, &mut cancelled))?;
         Ok(PathTable { found, len: ends.len(), weight: PhantomData })

@@ -7,7 +7,7 @@
 //! share(p) ~ size(p)^beta * exp(-theta * cost(p))
 //! ```
 
-use crate::error::Error;
+use crate::error::{Error, shown};
 use crate::graph::{AnyGraph, Connection, Cost, Edge, Node, Number, Step, with_cost_type};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, pieces, zeroed};
@@ -83,13 +83,21 @@ impl Model<'_> {
         let (Self { theta, beta, .. }, count) = (self, graph.topology.edge_count());
         let refuse = |problem| Err(Error::InvalidInput(problem));
         if theta.is_nan() || theta < 0.0 {
-            return refuse(format!("theta is {theta}, but must be 0 or more"));
+            return refuse(format!(
+                "`theta` is {}, but it must be 0 or more. A share goes by exp(-theta * cost), so \
+                 leave out any minus sign.",
+                shown(theta)
+            ));
         } else if !beta.is_finite() {
-            return refuse(format!("beta is {beta}, but must be finite"));
+            return refuse(format!("`beta` is {beta}. Give a finite number, such as 1."));
         }
         let Some(lengths) = self.lengths else {
             if graph.measure.has_negative {
-                return refuse("negative weights cannot serve as lengths. Give lengths.".into());
+                return refuse(
+                    "the graph has negative weights, which cannot measure how much its paths \
+                     overlap. Give `lengths`."
+                        .into(),
+                );
             }
             return Ok(());
         };

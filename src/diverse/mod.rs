@@ -36,7 +36,7 @@ use greedy::Greedy;
 use local::LocallyOptimal;
 use ratio::OverlapRatio;
 
-use crate::error::Error;
+use crate::error::{Error, shown};
 use crate::graph::{
     AnyGraph, Cost, Edge, Metric, Node, Step, Weights, largest_allowed, with_metric,
 };
@@ -59,15 +59,22 @@ pub(crate) struct Rule {
 
 impl Rule {
     fn check(self, graph: &AnyGraph) -> Result<(), Error> {
-        let overlap = self.max_overlap;
-        let problem = if !(0.0..=1.0).contains(&overlap) {
-            format!("max_overlap is {overlap}, but must be from 0 to 1")
-        } else if let Some(share) = self.local_optimality.filter(|x| !(0.0..=1.0).contains(x)) {
-            format!("local_optimality is {share}, but must be from 0 to 1")
+        let is_share = |share: &f64| (0.0..=1.0).contains(share);
+        let no_share = |name: &str, value: f64, aim: &str| {
+            format!(
+                "`{name}` is {}, but it must be from 0 to 1. For {aim}, give 0.3.",
+                shown(value)
+            )
+        };
+        let problem = if graph.measure.has_negative {
+            "overlap has no meaning on a graph with negative weights. Use `shortest_paths`.".into()
+        } else if !is_share(&self.max_overlap) {
+            no_share("max_overlap", self.max_overlap, "routes that share at most 30% of their cost")
+        } else if let Some(span) = self.local_optimality.filter(|span| !is_share(span)) {
+            let aim = "no needless detour within any 30% of the best route's cost";
+            no_share("local_optimality", span, aim)
         } else if self.exact && self.local_optimality.is_some() {
-            "local_optimality has no exact form. Leave one of the two out.".into()
-        } else if graph.measure.has_negative {
-            "overlap has no meaning with negative weights. Use shortest_paths.".into()
+            "`local_optimality` cannot be combined with `exact=True`. Leave one of them out.".into()
         } else {
             return Ok(());
         };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::error::Error;
+use crate::error::{Error, shown};
 use crate::graph::{AnyGraph, Cost, Edge, Measure, Metric, Node, Number, Weights};
 use crate::interrupt::Interrupt;
 use crate::search::{Avoided, Mask};
@@ -19,6 +19,9 @@ pub enum Algorithm {
     /// Yen's algorithm with Lawler's refinement, as in the textbooks: a baseline and a check.
     Yen,
 }
+
+/// How a message names a node.
+type NodeName<'a> = &'a dyn Fn(Node) -> String;
 
 /// A limit on the total of some value along a path.
 #[derive(Clone, Debug)]
@@ -43,27 +46,34 @@ impl Budget {
         Ok(Self { values: Arc::new(values), limit, measure })
     }
 
-    fn check(&self, graph: &AnyGraph) -> Result<(), String> {
+    /// `index` is its place among the query's budgets.
+    fn check(&self, index: usize, graph: &AnyGraph, name: NodeName) -> Result<(), Error> {
         let edge_count = graph.topology.edge_count();
-        if let Some(count) = self.values.count().filter(|&count| count != edge_count) {
-            return Err(format!(
-                "has {count} values, but needs one for each of {edge_count} edges"
-            ));
-        }
-        if self.limit.to_f64().is_nan() {
-            return Err("has the limit NaN. Give a number.".into());
-        }
-        if self.measure.is_some() {
+        let value = |edge| self.values.get(edge).to_f64();
+        let is_invalid = |&edge: &Edge| value(edge).is_nan() || value(edge) < 0.0;
+        let problem = if let Some(count) = self.values.count().filter(|&n| n != edge_count) {
+            format!(
+                "`budgets`[{index}] has length {count}, but the number of edges is {edge_count}. \
+                 Give one value for each edge."
+            )
+        } else if self.limit.to_f64().is_nan() {
+            format!("the limit of `budgets`[{index}] is NaN. Give a number.")
+        } else if self.measure.is_none()
+            && let Some(edge) = graph.topology.edges().find(is_invalid)
+        {
+            let (tail, head) = graph.topology.ends[edge.index()];
+            format!(
+                "in `budgets`[{index}], the value of edge {} ({} to {}) is {}, but it must be 0 or \
+                 more.",
+                edge.0,
+                name(tail),
+                name(head),
+                shown(value(edge)),
+            )
+        } else {
             return Ok(());
-        }
-        let is_valid = |edge: &Edge| match self.values.get(*edge) {
-            Number::Integer(value) => value >= 0,
-            Number::Float(value) => value >= 0.0,
         };
-        graph.topology.edges().find(|edge| !is_valid(edge)).map_or(Ok(()), |edge| {
-            let value = self.values.get(edge).to_f64();
-            Err(format!("has the value {value} for edge {}, but it must be 0 or more", edge.0))
-        })
+        Err(Error::InvalidInput(problem))
     }
 }
 
@@ -104,31 +114,39 @@ impl From<Avoided> for Options {
 impl Options {
     /// Rejects what no query on this graph can mean.
     pub(crate) fn check(&self, graph: &AnyGraph) -> Result<(), Error> {
+        self.check_naming(graph, &|node| format!("node {}", node.0))
+    }
+
+    /// As `check`, for a caller whose nodes have labels.
+    pub(crate) fn check_naming(&self, graph: &AnyGraph, name: NodeName) -> Result<(), Error> {
         let invalid = |problem: String| Err(Error::InvalidInput(problem));
         graph.topology.check_nodes(&self.via)?;
         if !self.via.is_empty() {
-            graph.refuse_turns("via")?;
+            graph.refuse_turns("`via`")?;
         }
         let mut waypoints = FxHashSet::default();
-        if let Some(Node(node)) = self.via.iter().find(|&&node| !waypoints.insert(node)) {
+        if let Some(&node) = self.via.iter().find(|&&node| !waypoints.insert(node)) {
             return invalid(format!(
-                "via holds node {node} twice, but a loopless path repeats no node. \
-                 List each waypoint once."
+                "`via` holds {} twice, but a simple path repeats no node. List each waypoint once.",
+                name(node)
             ));
         }
         for (index, budget) in self.budgets.iter().enumerate() {
-            budget.check(graph).or_else(|problem| invalid(format!("budget {index} {problem}")))?;
+            budget.check(index, graph, name)?;
         }
         if self.max_cost.is_some_and(|limit| limit.to_f64().is_nan()) {
-            return invalid("max_cost is NaN. Give a number.".into());
+            return invalid("`max_cost` is NaN. Give a number, or leave it out.".into());
         }
         match self.max_stretch {
-            Some(stretch) if stretch.is_nan() || stretch < 1.0 => {
-                invalid(format!("max_stretch is {stretch}, but must be at least 1"))
-            }
-            Some(_) if graph.measure.has_negative => {
-                invalid("max_stretch has no meaning with negative weights. Use max_cost.".into())
-            }
+            Some(stretch) if stretch.is_nan() || stretch < 1.0 => invalid(format!(
+                "`max_stretch` is {}, but it must be at least 1. For paths up to 20% costlier than \
+                 the best, give 1.2.",
+                shown(stretch)
+            )),
+            Some(_) if graph.measure.has_negative => invalid(
+                "`max_stretch` has no meaning on a graph with negative weights. Use `max_cost`."
+                    .into(),
+            ),
             _ => Ok(()),
         }
     }

@@ -8,6 +8,9 @@ use pyo3::types::{PyList, PyRange, PyRangeMethods, PyTuple};
 use super::{convert, integers};
 use crate::graph::Node;
 
+/// The most characters of a label that a message shows.
+const CHARACTERS_SHOWN: usize = 80;
+
 pub(super) enum Labels {
     Range { start: i64, step: i64 },
     Integers(Vec<i64>),
@@ -34,6 +37,21 @@ impl Labels {
             Self::Range { start, step } => in_range(*start, *step, node).into_bound_py_any(py),
             Self::Integers(labels) => labels[node.index()].into_bound_py_any(py),
             Self::Objects(labels) => labels.bind(py).get_item(node.index()),
+        }
+    }
+
+    /// A node as a message names it: by its label's `repr`, cut short if that is long.
+    pub(super) fn shown(&self, py: Python<'_>, node: Node) -> String {
+        if node == Node::NONE {
+            return "None".into();
+        }
+        let Ok(text) = self.get(py, node).and_then(|label| label.repr()) else {
+            return format!("the node at position {}", node.0);
+        };
+        let text = text.to_string();
+        match text.char_indices().nth(CHARACTERS_SHOWN) {
+            Some((end, _)) => format!("{}...", &text[..end]),
+            None => text,
         }
     }
 

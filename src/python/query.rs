@@ -86,7 +86,7 @@ impl Query {
             let values = convert::weights_from(&values)?;
             Ok(interruptibly(graph.py(), |stop| Budget::new(values, limit, stop))??)
         });
-        let options = Options {
+        let mut options = Options {
             max_cost,
             max_stretch,
             max_hops,
@@ -96,6 +96,11 @@ impl Query {
             budgets: budgets.collect::<PyResult<_>>()?,
             algorithm: if textbook { Algorithm::Yen } else { Algorithm::Auto },
         };
+        let Graph { graph: checked, labels } = graph.get();
+        options.check_naming(checked, &|node| labels.shown(graph.py(), node))?;
+        // An infinite limit is checked like any other, but it would only slow the search down.
+        options.budgets.retain(|budget| budget.limit != Number::CLOSED);
+        options.max_stretch.take_if(|stretch| stretch.is_infinite());
         Self::new(graph, avoided, |graph, avoided| {
             loopless::query(graph, Options { avoided, ..options })
         })
@@ -161,6 +166,10 @@ impl Query {
         }
         let requirements = Requirements { by, groups: &members, max_cost, strict };
         Self::new(graph, avoided, |graph, avoided| protection::query(graph, &requirements, avoided))
+    }
+
+    fn check_k(&self, k: Option<usize>) -> PyResult<()> {
+        Ok(self.query.check_k(k.unwrap_or(usize::MAX))?)
     }
 
     fn paths<'py>(

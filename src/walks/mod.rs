@@ -38,7 +38,9 @@ pub(crate) fn query(
     avoided: &Avoided,
 ) -> Result<Box<dyn Query>, Error> {
     if max_cost.is_some_and(|limit| limit.to_f64().is_nan()) {
-        return Err(Error::InvalidInput("max_cost is NaN. Give a number.".into()));
+        return Err(Error::InvalidInput(
+            "`max_cost` is NaN. Give a number, or leave it out.".into(),
+        ));
     }
     with_metric!(graph, metric => {
         Ok(Box::new(Walks { mask: Mask::new(&metric, avoided, true), metric, max_cost }))

@@ -19,7 +19,7 @@ use region::{Explorer, Region};
 use rounds::Rounds;
 use search::Search;
 
-use crate::error::Error;
+use crate::error::{Error, shown};
 use crate::graph::{AnyGraph, Cost, Metric, Topology, U256, U2176, Weights, with_metric};
 use crate::index::{Direction, Index, LazyDistances};
 use crate::interrupt::{Interrupt, Stop};
@@ -42,10 +42,16 @@ pub(crate) struct Penalty {
 
 impl Penalty {
     fn check(self, graph: &AnyGraph) -> Result<(), Error> {
-        let problem = if !(self.factor > 1.0 && self.factor.is_finite()) {
-            format!("the penalty is {}, but must be a finite number above 1", self.factor)
-        } else if graph.measure.has_negative {
-            "a penalty would make a negative weight cheaper. Use shortest_paths.".into()
+        let problem = if graph.measure.has_negative {
+            "the graph has negative weights, which a penalty would make cheaper. Use \
+             `shortest_paths`."
+                .into()
+        } else if !(self.factor > 1.0 && self.factor.is_finite()) {
+            format!(
+                "`penalty` is {}, but it must be a finite float above 1. To make each route's \
+                 edges 10% costlier, give 1.1.",
+                shown(self.factor)
+            )
         } else {
             return Ok(());
         };

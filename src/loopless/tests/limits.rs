@@ -143,12 +143,15 @@ fn bad_budgets_and_repeated_waypoints_are_named_errors() {
     let graph = crate::api::Graph::directed(3, [(0, 1, 1), (1, 2, 1)]).unwrap();
     let none = crate::api::Options::new;
     for (options, words) in [
-        (none().budget([1], 5), "budget 0 has 1 values, but needs one for each of 2 edges"),
-        (none().budget([1, 1], 5).budget([1, -2], 5), "budget 1 has the value -2 for edge 1"),
-        (none().budget([f64::NAN, 1.0], 5.0), "the value NaN for edge 0"),
-        (none().budget([f32::NEG_INFINITY, 1.0], 5.0), "the value -inf for edge 0"),
-        (none().budget([1.0, 1.0], f64::NAN), "the limit NaN"),
-        (none().via([1, 2, 1]), "via holds node 1 twice"),
+        (none().budget([1], 5), "`budgets`[0] has length 1, but the number of edges is 2"),
+        (
+            none().budget([1, 1], 5).budget([1, -2], 5),
+            "[1], the value of edge 1 (node 1 to node 2) is -2",
+        ),
+        (none().budget([f64::NAN, 1.0], 5.0), "edge 0 (node 0 to node 1) is NaN"),
+        (none().budget([f32::NEG_INFINITY, 1.0], 5.0), "edge 0 (node 0 to node 1) is -inf"),
+        (none().budget([1.0, 1.0], f64::NAN), "the limit of `budgets`[0] is NaN"),
+        (none().via([1, 2, 1]), "`via` holds node 1 twice"),
     ] {
         match graph.shortest_paths_with(&[0], &[2], 1, &options) {
             Err(Error::InvalidInput(message)) => assert!(message.contains(words), "{message}"),

@@ -53,28 +53,44 @@ pub(crate) fn query(
     avoided: Avoided,
 ) -> Result<Box<dyn Query>, Error> {
     let &Requirements { by, groups, max_cost, strict } = requirements;
+    let option = match max_cost {
+        Some(_) if groups.is_empty() => "`max_cost`",
+        None if groups.is_empty() && !strict => "`strict=False`",
+        _ => "`groups`",
+    };
+    let max_cost = max_cost.filter(|&limit| limit != Number::CLOSED);
     let options = Options { max_cost, ..avoided.into() };
     options.check(graph)?;
     graph.refuse_turns("disjoint paths")?;
     let risks = Risks::new(&graph.topology, by, groups)?;
     with_metric!(graph, metric => {
         let protected = Protected::new(graph, metric, options, risks, strict);
-        Ok(Box::new(TwoAtMost(steered::query(graph, protected))))
+        Ok(Box::new(TwoAtMost(steered::query(graph, protected), option)))
     })
 }
 
 /// Refuses what only the other steered queries can answer.
-struct TwoAtMost(Box<dyn Query>);
+///
+/// The text names an option that asked for a protected pair.
+struct TwoAtMost(Box<dyn Query>, &'static str);
 
 impl Query for TwoAtMost {
     fn start(&self, endpoints: Endpoints, k: usize) -> Result<Stream, Error> {
         endpoints.only("disjoint paths")?;
-        if k > 2 {
-            return Err(Error::InvalidInput(format!(
-                "k is {k}, but with groups, max_cost or least sharing it is at most 2"
-            )));
-        }
+        self.check_k(k)?;
         self.0.start(endpoints, k)
+    }
+
+    fn check_k(&self, k: usize) -> Result<(), Error> {
+        let asked = match k {
+            ..=2 => return Ok(()),
+            usize::MAX => "asks for all the paths".into(),
+            _ => format!("is {k}"),
+        };
+        Err(Error::InvalidInput(format!(
+            "`k` {asked}, but with {} it is at most 2: a path and its backup.",
+            self.1
+        )))
     }
 
     fn tree_sharing(&self) -> Option<&dyn TreeSharing> {

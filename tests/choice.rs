@@ -17,7 +17,7 @@ fn a_batch_of_penalty_paths_is_loaded_at_the_costs_of_an_update() -> Result<(), 
     let table = graph.batch_by([(0, 2), (2, 0)], 5, &method, BatchOptions::new())?;
     assert_eq!(table.paths(0)?, graph.penalty_paths(0, 2, 5)?);
     let updated = graph.updated(Update::new().close(3).set_weight(2, 2.0))?;
-    let result = updated.assign(&table, &[8.0, 3.0], Logit::new().lengths(&[1.0; 4]))?;
+    let result = updated.assign(&table, &[8.0, 3.0], Logit::new(1.0).lengths(&[1.0; 4]))?;
     assert_eq!(result.costs, [8.0, f64::INFINITY, 8.0]);
     assert_eq!((result.path_sizes, result.shares), (vec![0.75, 0.0, 0.75], vec![0.5, 0.0, 0.5]));
     assert_eq!((result.loads, result.unassigned), (vec![8.0, 4.0, 4.0, 0.0], 3.0));
@@ -44,14 +44,14 @@ fn a_bad_penalty_or_share_is_refused() -> Result<(), Error> {
 
 #[test]
 fn a_bad_loading_is_refused() -> Result<(), Error> {
-    let (graph, logit) = (fork(), Logit::new());
+    let (graph, logit) = (fork(), Logit::new(1.0));
     let table = graph.batch([(0, 2)], 5)?;
     assert_refused(graph.assign(&table, &[], logit), "0 demands for 1 pairs");
     assert_refused(graph.assign(&table, &[1.0], logit.beta(f64::NAN)), "beta");
     assert_refused(graph.assign(&table, &[1.0], logit.lengths(&[1.0])), "1 lengths for 4 edges");
     for bad in [-1.0, f64::NAN] {
         assert_refused(graph.assign(&table, &[bad], logit), "pair 0 has the demand");
-        assert_refused(graph.assign(&table, &[1.0], logit.theta(bad)), "theta");
+        assert_refused(graph.assign(&table, &[1.0], Logit::new(bad)), "theta");
         assert_refused(graph.assign(&table, &[1.0], logit.lengths(&[bad; 4])), "edge 0");
     }
     let negative = graph.updated(Update::new().set_weight(0, -1.0))?;

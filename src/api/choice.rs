@@ -40,21 +40,13 @@ impl Penalty {
 #[must_use]
 pub struct Logit<'a>(Model<'a>);
 
-impl Default for Logit<'_> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl<'a> Logit<'a> {
-    /// `theta` and `beta` are 1, and the weights serve as lengths.
-    pub fn new() -> Self {
-        Self(Model { theta: 1.0, beta: 1.0, lengths: None })
-    }
-
-    /// How strongly a unit of cost deters: 0 or more. Infinity loads only the cheapest paths.
-    pub fn theta(self, theta: f64) -> Self {
-        Self(Model { theta, ..self.0 })
+    /// `theta` is how strongly a unit of cost deters: 0 or more. Infinity loads only the cheapest
+    /// paths. It has no default, as no value suits both minutes and seconds.
+    ///
+    /// `beta` starts as 1, and the weights serve as lengths.
+    pub fn new(theta: f64) -> Self {
+        Self(Model { theta, beta: 1.0, lengths: None })
     }
 
     /// How strongly overlap deters. With 0, this is multinomial logit.
@@ -135,7 +127,7 @@ impl<W: Weight> Graph<W> {
     ///
     /// let graph = Graph::directed(3, [(0, 1, 5), (1, 2, 5), (1, 2, 5)])?;
     /// let table = graph.batch([(0, 2), (2, 0)], 5)?;
-    /// let assignment = graph.assign(&table, &[100.0, 7.0], Logit::new())?;
+    /// let assignment = graph.assign(&table, &[100.0, 7.0], Logit::new(0.1))?;
     /// assert_eq!(assignment.path_sizes, [0.75, 0.75]);
     /// assert_eq!((assignment.loads, assignment.unassigned), (vec![100.0, 50.0, 50.0], 7.0));
     /// # Ok::<(), kpaths::Error>(())

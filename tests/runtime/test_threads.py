@@ -217,24 +217,44 @@ def test_a_child_forked_amid_another_threads_update_has_the_watch_as_it_was():
 
 @pytest.mark.parametrize("query", ["shortest_paths", "shortest_walks"])
 def test_the_collector_never_shows_a_path_that_is_half_made(query):
-    graph, is_done, looks = endless_graph(), threading.Event(), []
+    """It needs a new process, as reading every list is safe only if none has an empty slot.
 
-    def look():
-        while not is_done.is_set():
+    The XML parser of Python itself keeps such a list, and openpyxl leaves parsers to the collector.
+    """
+    run_python(f"""
+        import gc, sys, threading
+        import kpaths
+        from support.loads import endless_graph
+
+        query, looks = endless_graph().{query}, []
+
+        def look():
             found = gc.get_objects()
             # The collector does not track a finished path, so look inside the lists too.
-            found += chain.from_iterable(each[-2:] for each in found[:] if type(each) is list)
-            looks.append([repr(each) for each in found if type(each) is kpaths.Path])
+            found += [item for each in found if type(each) is list for item in each[-2:]]
+            assert all("cost=" in repr(each) for each in found if type(each) is kpaths.Path)
+            looks.append(True)
 
-    with ThreadPoolExecutor(1) as pool:
-        looking = pool.submit(look)
+        # A query calls this between making its paths' objects and finishing them, on any machine.
+        class LookingCancel:
+            blocks = sys.getallocatedblocks()
+
+            def is_set(self):
+                if sys.getallocatedblocks() > self.blocks + 1000:
+                    look()
+                return len(looks) >= 3
+
         try:
-            while len(looks) < 5 and not looking.done():
-                assert len(getattr(graph, query)(0, 1, 300_000)) == 300_000
-        finally:
-            is_done.set()
-        looking.result()
-    assert all("cost=" in text for texts in looks for text in texts)
+            query(0, 1, 10**9, cancel=LookingCancel())
+        except kpaths.Cancelled:
+            assert len(looks) >= 3
+
+        # Another thread also gets in wherever a query gives up the interpreter.
+        looking = threading.Thread(target=lambda: [look() for _ in range(20)])
+        looking.start()
+        while looking.is_alive():
+            assert len(query(0, 1, 300_000)) == 300_000
+    """)
 
 
 def test_the_interpreter_exits_cleanly_while_daemon_threads_build_and_query():

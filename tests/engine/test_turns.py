@@ -19,6 +19,8 @@ from support.strategies import NON_NEGATIVE_WEIGHTS, queries
 from support.turns import (
     COSTS,
     Turned,
+    cheapest_twins,
+    needs_a_twin,
     tied_turned_queries,
     turned_queries,
     with_random_rules,
@@ -69,15 +71,6 @@ def test_without_rules_the_routes_are_the_loopless_paths(query, u_turn):
     check(graph.with_turns(u_turn=u_turn), ends, routes(graph.shortest_paths(*ends, None)))
 
 
-def cheapest_twins(network, avoided):
-    best = {}
-    for tail, leaving in enumerate(network.arcs):
-        for head, edge in sorted(leaving, key=lambda arc: (network.weights[arc[1]], arc)):
-            if edge not in avoided:
-                best.setdefault((tail, head), edge)
-    return best
-
-
 @settings(max_examples=400)
 @given(turned_queries(["ones", "ties and zeros", "quarters"]), st.randoms(use_true_random=True))
 def test_each_option_filters_the_list(query, rng):
@@ -104,7 +97,12 @@ def test_each_option_filters_the_list(query, rng):
     choose("budgets", [(uses, limit)], lambda r: sum(uses[edge] for edge in r.edges) <= limit, 0.5)
     choose("max_cost", cost, lambda route: route.cost <= cost)
     choose("max_stretch", 2, lambda route: route.cost <= 2 * expected[0].cost)
-    check(turned.graph(), ends, expected, **options)
+    avoided = options.get("avoid_nodes", ()), options.get("avoid_edges", ())
+    if "parallel_edges" in options and needs_a_twin(turned, *avoided):
+        with pytest.raises(kpaths.InvalidInput, match="turn rules"):
+            turned.graph().shortest_paths(*ends, None, **options)
+    else:
+        check(turned.graph(), ends, expected, **options)
 
 
 @settings(max_examples=150)
@@ -175,7 +173,7 @@ def test_updates_and_pickles_keep_the_rules_and_the_index(query, rng, is_prepare
         assert routes(copy.shortest_paths(*ends, None)) == expected
 
 
-def test_a_later_call_replaces_the_rules_and_keeps_the_index():
+def test_a_later_call_replaces_the_cost_of_a_turn_and_keeps_the_index():
     graph = kpaths.Graph([(0, 1, 1), (1, 2, 1), (0, 2, 5)]).prepared()
     banned = graph.with_turns([(0, 1, math.inf)])
     costly = banned.with_turns([(0, 1, 2)])

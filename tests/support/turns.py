@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 
 from hypothesis import strategies as st
 
@@ -113,6 +113,34 @@ class Turned:
                     found.append(self.route(nodes, edges))
                 pending += self.steps(nodes, edges)
         return sorted(found, key=self.sort_key)
+
+
+def cheapest_twins(network, avoided):
+    best = {}
+    for tail, leaving in enumerate(network.arcs):
+        for head, edge in sorted(leaving, key=lambda arc: (network.weights[arc[1]], arc)):
+            if edge not in avoided:
+                best.setdefault((tail, head), edge)
+    return best
+
+
+def needs_a_twin(turned, avoid_nodes, avoid_edges):
+    """Whether a few edges in a row get dearer or illegal with the cheapest edge for a twin."""
+    network, best = turned.network, cheapest_twins(turned.network, avoid_edges)
+    blocked = {*network.terminals, *avoid_nodes}
+    arcs = [(u, v, e) for u, each in enumerate(network.arcs) for v, e in each]
+    arcs = [arc for arc in arcs if arc[2] not in avoid_edges]
+    for tail, head, twin in arcs:
+        before = [([u], [e]) for (u, v), e in best.items() if v == tail and v not in blocked]
+        after = [([v], [e]) for u, v, e in arcs if u == head and u not in blocked]
+        for (first, into), (last, out) in product([([], []), *before], [([], []), *after]):
+            own, instead = (
+                turned.exact_cost([*first, tail, head, *last], [*into, edge, *out])
+                for edge in (twin, best[tail, head])
+            )
+            if own is not None and (instead is None or instead > own):
+                return True
+    return False
 
 
 def all_turns(network):

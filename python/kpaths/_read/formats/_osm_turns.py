@@ -20,9 +20,12 @@ def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
     is_via = np.isin(ids, vias)
     # By the node's id and the way that leads to it.
     choices: dict[tuple[int, int], list[Turn]] = defaultdict(list)
-    for turn, _ in turns_at(network, is_via):
+    u_turns = set[Turn]()
+    for turn, is_u_turn in turns_at(network, is_via):
+        if is_u_turn:
+            u_turns.add(turn)
         choices[int(ids[turn.node]), int(ways[turn.from_edge])].append(turn)
-    banned, roads = set[Turn](), set(file.ways)
+    banned, banned_u_turns, roads = set[Turn](), set[Turn](), set(file.ways)
     touching = {
         (int(ids[end[edge]]), int(ways[edge]))
         for end in (network.tails, network.heads)
@@ -40,7 +43,8 @@ def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
         possible = [t for way in each.from_ways for t in choices[each.via_nodes[0], way]]
         meant = [turn for turn in possible if ways[turn.to_edge] in each.to_ways]
         if each.kind == "no_u_turn" and each.from_ways == each.to_ways and len(meant) > 1:
-            # The way goes on past the node. Its U-turns are banned like all others.
+            # The way goes on past the node. Its U-turns stay banned if others get a cost.
+            banned_u_turns.update(u_turns.intersection(meant))
             continue
         is_only = each.kind.startswith("only_")
         # A two-way street that goes on past the node could be meant in either direction.
@@ -57,7 +61,9 @@ def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
     _warn_of_lost(network, lost)
     costs: dict[Turn, float] = dict.fromkeys(sorted(demanded), 0)
     costs |= dict.fromkeys(sorted(banned | (rivals - demanded)), math.inf)
-    return as_rules(costs) if math.inf in costs.values() else None
+    if math.inf not in costs.values():
+        return None
+    return as_rules(dict.fromkeys(sorted(banned_u_turns), math.inf) | costs)
 
 
 def _binds_cars(each: Restriction, file: OsmFile, roads: set[int]) -> bool:

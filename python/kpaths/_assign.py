@@ -124,22 +124,11 @@ def assign(
 
 def check_logit(model: Model, theta: Any, beta: Any, lengths: Any) -> dict[str, Any]:
     """Return the engine's keywords."""
-    checked = {"theta": check_float(theta, "theta"), "beta": check_float(beta, "beta")}
-    if checked["theta"] < 0:
-        raise InvalidInput(
-            f"`theta` is {shown(theta)}, but it must be 0 or more. A share goes by exp(-theta * "
-            "cost), so leave out the minus sign."
-        )
-    if not math.isfinite(checked["beta"]):
-        raise InvalidInput(f"`beta` is {shown(beta)}. Give a finite number, such as 1.")
-    if lengths is not None:
-        return {**checked, "lengths": _check_lengths(model, lengths)}
-    if model.core.has_negative_weights:
-        raise InvalidInput(
-            "the graph has negative weights, which cannot measure how much its paths overlap. Give "
-            "`lengths`."
-        )
-    return {**checked, "lengths": None}
+    return {
+        "theta": check_float(theta, "theta"),
+        "beta": check_float(beta, "beta"),
+        "lengths": None if lengths is None else _check_lengths(model, lengths),
+    }
 
 
 def check_demand(demand: Any, pair_count: int) -> NDArray[np.float64]:

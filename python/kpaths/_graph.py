@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from enum import Enum
 from typing import Any, Generic, NoReturn, Self, SupportsIndex, TypeAlias, TypeVar, Unpack, overload
@@ -64,7 +63,7 @@ from kpaths._queries.methods import (
     unknown_keyword,
     walks_query,
 )
-from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node, refuse_turns
+from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node
 from kpaths._watch import Watcher
 
 # A node, or a collection of nodes.
@@ -556,11 +555,11 @@ class Graph(Generic[Label]):
         self,
         rules: Rules = (),
         *,
-        u_turn: Limit = math.inf,
+        u_turn: Limit | None = None,
         lines: Iterable[Hashable] | None = None,
-        line_change: Limit = 0,
+        line_change: Limit | None = None,
     ) -> Self:
-        """Return the same graph with turn restrictions and turn costs.
+        """Return the same graph with turn restrictions and turn costs, added to any that it has.
 
         A legal route may have to pass a node twice. So queries list every legal route from which
         no loop can be cut out, leaving a legal route that costs no more. Costs include the turns.
@@ -570,23 +569,27 @@ class Graph(Generic[Label]):
         rules : iterable of tuple, or table
             Rows ``(from_edge, to_edge, cost)``. The cost is added to a route that takes
             ``to_edge`` straight after ``from_edge``, and ``inf`` bans that turn.
-        u_turn : number, default inf
-            The cost of a turn without a rule that leads straight back to the node before.
+        u_turn : number, optional
+            The cost of a turn without a rule that leads straight back to the node before. Until
+            some call gives it, those turns are banned.
         lines : iterable, optional
             A label for each edge id, such as its bus line.
-        line_change : number, default 0
-            The cost of any other turn without a rule, if the two edges' lines differ.
+        line_change : number, optional
+            The cost of any other turn without a rule, if the two edges' lines differ. Until some
+            call gives it, that is 0.
 
         Returns
         -------
         Graph
-            It has these rules, in place of any that this graph has.
+            It has this graph's rules too. A new cost for the same turn replaces the old one, as
+            do ``u_turn``, ``lines`` and ``line_change`` if they are given.
 
         Raises
         ------
         InvalidInput
-            A rule's edges never meet, two rules give one turn different costs, a cost or a
-            weight is negative, or the graph has over 200 million turns.
+            A rule's edges never meet, two of these rules give one turn different costs, a cost or
+            a weight is negative, ``line_change`` has no lines to apply to, or the graph has over
+            200 million turns.
 
         Notes
         -----
@@ -606,6 +609,24 @@ class Graph(Generic[Label]):
         )
         turned = warn_if_unprepared(turned, model, "the turn rules")
         return _holding(type(self), warn_if_wide(turned, model))
+
+    def without_turns(self) -> Self:
+        """Return the same graph with no turn rules, be they from `with_turns` or from a file.
+
+        Returns
+        -------
+        Graph
+            It keeps all else. A prepared graph gets a new index, which takes as long as `prepared`.
+
+        Examples
+        --------
+        >>> turned = kpaths.Graph([("A", "B", 1), ("B", "C", 1)]).with_turns([(0, 1, 5)])
+        >>> turned.without_turns().shortest_paths("A", "C", k=1)[0].cost
+        2
+        """
+        model = self._model
+        plain = model.with_core(model.core.without_turns())
+        return _holding(type(self), warn_if_unprepared(plain, model, "no turn rules"))
 
     @property
     def has_turns(self) -> bool:
@@ -1131,7 +1152,7 @@ class Graph(Generic[Label]):
             raise unknown_keyword(Graph.disjoint_paths, unknown)
         start, end = check_one_each(self._model, source, target)
         k, model = check_k(k), self._model
-        query = disjoint_query(model, k, avoid_nodes, avoid_edges, by, groups, max_cost, strict)
+        query = disjoint_query(model, avoid_nodes, avoid_edges, by, groups, max_cost, strict)
         return query.paths([start], [end], k, *check_stops(timeout, cancel))
 
     @hides_unknown
@@ -1403,7 +1424,6 @@ class Graph(Generic[Label]):
         model, stops = self._model, check_stops(timeout, cancel)
         ends = check_one_each(model, source, target)
         avoided = check_avoided(model, avoid_nodes, avoid_edges)
-        refuse_turns(model, "watch")
         engine = _core.Watch(model.core, ends, check_k(k), avoided, *stops)
         watch: Watch[Label] = Watch.__new__(Watch)
         watch._watcher, watch._graph = Watcher(engine, model), self

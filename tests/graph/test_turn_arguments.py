@@ -148,7 +148,7 @@ def test_a_hub_with_too_many_turns_is_refused():
     ],
 )
 def test_queries_that_cannot_follow_turns_refuse_them(query):
-    with pytest.raises(kpaths.InvalidInput, match="cannot follow turn rules"):
+    with pytest.raises(kpaths.InvalidInput, match=r"cannot follow turn rules.* without_turns"):
         query(GRAPH.with_turns())
 
 

@@ -43,7 +43,8 @@ def model_from_state(state: dict[str, Any]) -> Model:
     )
     model.crs = state.get("crs")
     if state.get("turns") is not None:
-        model.core = TurnRules(**_all_whole(state["turns"])).applied_to(model.core)
+        rules = TurnRules(**_all_whole(state["turns"]))
+        model.core = model.core.with_stored_turns(rules.for_engine())
     if state.get("order") is not None:
         prepared, _ = model.core.prepared(_positions(whole(state["order"])), None, None)
         model.core = prepared or model.core

@@ -9,22 +9,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from kpaths import _core
 from kpaths._errors import InvalidInput
-from kpaths._messages import described, listed, shown, wrong_type
+from kpaths._messages import described, listed, wrong_type
 from kpaths._model.arguments import check_edge_id
 from kpaths._model.columns import (
     Column,
     as_column,
     as_int64,
     as_list,
-    check_length,
     contiguous,
     is_collection,
     split_rows,
 )
 from kpaths._model.labels import Positions
-from kpaths._model.weights import Numbers, Place, as_numbers, as_values
+from kpaths._model.weights import Numbers, as_numbers, as_values
 
 # Rows, or a table such as a data frame.
 Rules: TypeAlias = Iterable[Iterable[Any]] | Any
@@ -35,7 +33,10 @@ _BAN = "Give 0 or more, or inf to ban the turn."
 
 @dataclass(frozen=True)
 class TurnRules:
-    """Checked rules. Row `i` is the turn from edge `from_edges[i]` to edge `to_edges[i]`."""
+    """Row `i` is the turn from edge `from_edges[i]` to edge `to_edges[i]`.
+
+    Where `u_turn`, `lines` or `line_change` is None, a graph keeps what it has.
+    """
 
     from_edges: Positions
     to_edges: Positions
@@ -43,32 +44,30 @@ class TurnRules:
     costs: Numbers
     # The node at which each rule holds. Without them, or at `NO_NODE`, wherever its edges meet.
     nodes: Positions | None = None
-    u_turn: int | float = math.inf
+    u_turn: int | float | None = None
     # By edge id, a number for its line.
     lines: Positions | None = None
-    line_change: int | float = 0
+    line_change: int | float | None = None
 
     def by_name(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def applied_to(self, core: _core.Graph) -> _core.Graph:
+    def for_engine(self) -> tuple[Any, ...]:
         values = self.by_name().values()
-        return core.with_turns(
-            tuple(contiguous(value) if hasattr(value, "flags") else value for value in values)
-        )
+        return tuple(contiguous(value) if hasattr(value, "flags") else value for value in values)
 
 
 def check_turns(
     edge_count: int, rules: Any, u_turn: Any, lines: Any, line_change: Any
 ) -> TurnRules:
-    """Check all but that the edges meet and the rules agree, which the engine does."""
+    """Check the types and the edge ids. The engine checks the rest."""
     from_edges, to_edges, costs = _columns(rules)
     return TurnRules(
         _edge_ids(from_edges, "from_edge", edge_count),
         _edge_ids(to_edges, "to_edge", edge_count),
-        _costs(costs, lambda row: f"the cost of `rules`[{row}]"),
+        as_numbers(costs, lambda row: f"the cost of `rules`[{row}]", _BAN),
         u_turn=_cost(u_turn, "u_turn"),
-        lines=None if lines is None else _line_numbers(lines, edge_count),
+        lines=None if lines is None else _line_numbers(lines),
         line_change=_cost(line_change, "line_change"),
     )
 
@@ -131,22 +130,12 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _costs(column: Column, place: Place) -> Numbers:
-    costs = as_numbers(column, place, _BAN)
-    values = np.array(as_values(costs)) if isinstance(costs, list) else costs
-    if values.min(initial=0) < 0:
-        row = int((values < 0).argmax())
-        raise InvalidInput(f"{place(row)} is {shown(costs[row])}. {_BAN}")
-    return costs
+def _cost(value: Any, name: str) -> int | float | None:
+    return None if value is None else as_values(as_numbers([value], lambda _: f"`{name}`", _BAN))[0]
 
 
-def _cost(value: Any, name: str) -> int | float:
-    return as_values(_costs([value], lambda _: f"`{name}`"))[0]
-
-
-def _line_numbers(lines: Any, edge_count: int) -> Positions:
+def _line_numbers(lines: Any) -> Positions:
     column = as_column(lines, "lines")
-    check_length(column, "lines", edge_count)
     if isinstance(column, np.ndarray):
         return np.unique(column, return_inverse=True)[1].astype(np.uint32)
     numbers: dict[Any, int] = {}
@@ -159,4 +148,4 @@ def _line_numbers(lines: Any, edge_count: int) -> Positions:
         except TypeError:
             raise TypeError(f"lines[{edge}] must be a label, not {described(label)}") from None
 
-    return np.fromiter(map(number, range(edge_count), column), np.uint32, edge_count)
+    return np.fromiter(map(number, range(len(column)), column), np.uint32, len(column))

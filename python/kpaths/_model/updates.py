@@ -180,5 +180,5 @@ def warn_if_unprepared(model: Model, before: Model, change: str = "the added edg
 
 
 def turned_model(model: Model, rules: TurnRules) -> Model:
-    """Return the model with these rules in place of any that it has."""
-    return model.with_core(rules.applied_to(model.core))
+    """Return the model with these rules added to any that it has."""
+    return model.with_core(model.core.with_turns(rules.for_engine()))

@@ -76,6 +76,9 @@ class Batch:
             "goes from one node to one node. Give it exactly one in `zones`."
         )
 
+    def query(self, model: Model) -> _core.Query:
+        return METHODS[self.method].build(model.core, self.avoided, **self.options)
+
     def run(
         self,
         model: Model,
@@ -87,7 +90,7 @@ class Batch:
         progress: Callable[[int], object] | None = None,
     ) -> Answers:
         """Search. `timeout` counts from `started`, a reading of `time.monotonic`."""
-        query = METHODS[self.method].build(model.core, self.avoided, **self.options)
+        query = self.query(model)
         spent = time.monotonic() - started
         table = _core.Table(
             query,
@@ -120,8 +123,8 @@ def check_batch(model: Model, arguments: Mapping[str, Any]) -> Batch:
         avoided=check_avoided(model, get("avoid_nodes"), get("avoid_edges")),
         zones=check_zones(model, get("zones")),
     )
-    if limit_k := METHODS[method].limit_k:
-        limit_k(batch.k, batch.options)
+    # The engine owns the rules of the options. Dask must hear of a fault before it sends any work.
+    batch.query(model).check_k(batch.k)
     return batch
 
 

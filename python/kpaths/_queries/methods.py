@@ -14,7 +14,6 @@ from kpaths._model.model import Model
 from kpaths._queries.options import (
     check_disjoint,
     check_diverse,
-    check_pair_size,
     check_penalty,
     check_shortest,
     check_walks,
@@ -34,8 +33,6 @@ class Method:
     build: Callable[..., _core.Query]
     # Whether an endpoint may be several nodes.
     takes_sets: bool
-    # Refuses a `k` that the keywords of `build` rule out.
-    limit_k: Callable[[int | None, Mapping[str, Any]], None] | None = None
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -47,13 +44,7 @@ METHODS = {
     "shortest": Method("shortest_paths", check_shortest, _core.Query.shortest, takes_sets=True),
     "diverse": Method("diverse_paths", check_diverse, _core.Query.diverse, takes_sets=True),
     "penalty": Method("penalty_paths", check_penalty, _core.Query.penalty, takes_sets=True),
-    "disjoint": Method(
-        "disjoint_paths",
-        check_disjoint,
-        _core.Query.disjoint,
-        takes_sets=False,
-        limit_k=check_pair_size,
-    ),
+    "disjoint": Method("disjoint_paths", check_disjoint, _core.Query.disjoint, takes_sets=False),
     "walks": Method("shortest_walks", check_walks, _core.Query.walks, takes_sets=False),
 }
 
@@ -122,7 +113,6 @@ def diverse_query(
 
 def disjoint_query(
     model: Model,
-    k: int | None,
     avoid_nodes: Any,
     avoid_edges: Any,
     by: Any,
@@ -138,7 +128,6 @@ def disjoint_query(
     ):
         return model.plain_queries.get("disjoint") or _plain_query(model, "disjoint")
     keywords = check_disjoint(model, by=by, groups=groups, max_cost=max_cost, strict=strict)
-    check_pair_size(k, keywords)
     return _core.Query.disjoint(
         model.core, check_avoided(model, avoid_nodes, avoid_edges), **keywords
     )

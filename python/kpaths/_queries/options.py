@@ -1,4 +1,7 @@
-"""The options of each method. Its check takes them as keywords, and returns the engine's."""
+"""The options of each method. Its check takes them as keywords, and returns the engine's.
+
+The checks only convert types and labels. The engine says which values and combinations are allowed.
+"""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
@@ -8,8 +11,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
 
 import numpy as np
 
-from kpaths._errors import InvalidInput
-from kpaths._messages import described, shown, wrong_type
+from kpaths._messages import described, wrong_type
 from kpaths._model.arguments import (
     Cancel,
     check_choice,
@@ -77,7 +79,7 @@ def check_shortest(
     if max_cost is not None:
         chosen["max_cost"] = check_max_cost(model, max_cost)
     if max_stretch is not None:
-        chosen["max_stretch"] = check_stretch(model, max_stretch)
+        chosen["max_stretch"] = _check_stretch(max_stretch)
     if max_hops is not None:
         # A loopless path has fewer edges than the graph has nodes. With turns, it repeats no arc.
         most = 2 * model.edge_count if model.core.has_turns else len(model.labels)
@@ -86,7 +88,6 @@ def check_shortest(
     if parallel_edges is not None and not check_flag(parallel_edges, "parallel_edges"):
         chosen["parallel_edges"] = False
     if via is not None and (waypoints := _check_via(model, via)):
-        refuse_turns(model, "`via`")
         chosen["via"] = waypoints
     if budgets is not None and (limits := _check_budgets(model, budgets)):
         chosen["budgets"] = limits
@@ -103,50 +104,18 @@ def check_diverse(
     exact: Any = False,
     local_optimality: Any = None,
 ) -> dict[str, Any]:
-    if model.core.has_negative_weights:
-        raise InvalidInput(
-            "overlap has no meaning on a graph with negative weights. Use `shortest_paths`."
-        )
-    overlap = _check_share(
-        max_overlap, "max_overlap", "routes that share at most 30% of their cost"
-    )
-    is_exact, span = check_flag(exact, "exact"), None
     if local_optimality is not None:
-        aim = "no needless detour within any 30% of the best route's cost"
-        span = _check_share(local_optimality, "local_optimality", aim)
-        if is_exact:
-            raise InvalidInput(
-                "`local_optimality` cannot be combined with `exact=True`. Leave one of them out."
-            )
+        local_optimality = check_float(local_optimality, "local_optimality")
     return {
-        "max_overlap": overlap,
-        "max_stretch": check_stretch(model, max_stretch),
-        "exact": is_exact,
-        "local_optimality": span,
+        "max_overlap": check_float(max_overlap, "max_overlap"),
+        "max_stretch": _check_stretch(max_stretch),
+        "exact": check_flag(exact, "exact"),
+        "local_optimality": local_optimality,
     }
 
 
-def _check_share(value: Any, name: str, aim: str) -> float:
-    share = check_real(value, name)
-    if not 0 <= share <= 1:
-        raise InvalidInput(
-            f"`{name}` is {shown(value)}, but it must be from 0 to 1. For {aim}, give 0.3."
-        )
-    return float(share)
-
-
 def check_penalty(model: Model, *, penalty: Any = 1.1, max_misses: Any = 100) -> dict[str, Any]:
-    if model.core.has_negative_weights:
-        raise InvalidInput(
-            "the graph has negative weights, which a penalty would make cheaper. Use "
-            "`shortest_paths`."
-        )
     factor = check_float(penalty, "penalty")
-    if not 1 < factor < math.inf:
-        raise InvalidInput(
-            f"`penalty` is {shown(penalty)}, but it must be a finite float above 1. To make each "
-            "route's edges 10% costlier, give 1.1."
-        )
     return {"factor": factor, "max_misses": check_count(max_misses, "max_misses")}
 
 
@@ -154,12 +123,11 @@ def check_disjoint(
     model: Model, *, by: Any = "edge", groups: Any = None, max_cost: Any = None, strict: Any = True
 ) -> dict[str, Any]:
     """Leave out each option that was not given."""
-    refuse_turns(model, "disjoint paths")
     chosen: dict[str, Any] = {"by_node": check_by_node(by)}
     if groups is not None:
         chosen["groups"] = check_groups(groups, model.core.edge_count)
     if max_cost is not None:
-        chosen["max_cost"] = check_max_cost(model, max_cost)
+        chosen["max_cost"] = _or_infinity(check_max_cost(model, max_cost))
     if strict is not None and not check_flag(strict, "strict"):
         chosen["strict"] = False
     return chosen
@@ -179,16 +147,7 @@ def check_by_node(by: Any) -> bool:
 def _check_via(model: Model, via: Any) -> list[int]:
     if isinstance(via, set | frozenset) and len(via) > 1:
         raise TypeError("via is a set, which has no order. Give the waypoints as a list.")
-    waypoints = check_nodes(model, via, "via")
-    seen = set()
-    for position in waypoints:
-        if position in seen:
-            raise InvalidInput(
-                f"`via` holds {shown(model.label(position))} twice, but a simple path repeats no "
-                "node. List each waypoint once."
-            )
-        seen.add(position)
-    return waypoints
+    return check_nodes(model, via, "via")
 
 
 def _check_budgets(model: Model, budgets: Any) -> list[tuple[Numbers, int | float]]:
@@ -203,9 +162,7 @@ def _check_budgets(model: Model, budgets: Any) -> list[tuple[Numbers, int | floa
         values = _check_uses(model, budget[0], name)
         floats = isinstance(values, np.ndarray) and values.dtype.kind == "f"
         exact = check_real(budget[1], "the limit of " + name)
-        limit = check_limit(exact, name, floats=floats)
-        if limit is not None:
-            checked.append((values, limit))
+        checked.append((values, _or_infinity(check_limit(exact, name, floats=floats))))
     return checked
 
 
@@ -215,22 +172,10 @@ def _check_uses(model: Model, values: Any, name: str) -> Numbers:
 
     column = as_column(values, "the values of " + name)
     check_length(column, name, model.core.edge_count)
-    # One pass finds NaN too. Only a column that fails it needs the passes that say where.
+    # The engine finds NaN in its one pass over the values, so these types need no pass here.
     is_plain = isinstance(column, np.ndarray) and column.dtype in (np.float64, np.int64)
-    if is_plain and np.min(column, initial=0) >= 0:
-        return contiguous(np.asarray(column))
-    uses = as_numbers(column, place)
-    edge = _first_negative(uses)
-    if edge is not None:
-        raise InvalidInput(place(edge) + f" is {shown(uses[edge])}, but it must be 0 or more.")
+    uses = np.asarray(column) if is_plain else as_numbers(column, place)
     return uses if isinstance(uses, list) else contiguous(uses)
-
-
-def _first_negative(uses: Numbers) -> int | None:
-    if isinstance(uses, list):
-        negative = (edge for edge, use in enumerate(uses) if use is not None and use < 0)
-        return next(negative, None)
-    return int((uses < 0).argmax()) if uses.min(initial=0) < 0 else None
 
 
 def check_max_cost(model: Model, max_cost: Any) -> int | float | None:
@@ -240,43 +185,12 @@ def check_max_cost(model: Model, max_cost: Any) -> int | float | None:
     return check_limit(max_cost, "max_cost", floats=model.core.has_float_costs)
 
 
-def check_stretch(model: Model, max_stretch: Any) -> float | None:
-    """Return the greatest ratio to the best cost, or None for no limit."""
+def _check_stretch(max_stretch: Any) -> float | None:
     if max_stretch is None:
         return None
-    stretch = check_limit(max_stretch, "max_stretch", floats=True)
-    if stretch is not None and stretch < 1:
-        raise InvalidInput(
-            f"`max_stretch` is {shown(max_stretch)}, but it must be at least 1. For paths up to "
-            "20% costlier than the best, give 1.2."
-        )
-    if model.core.has_negative_weights:
-        raise InvalidInput(
-            "`max_stretch` has no meaning on a graph with negative weights. Use `max_cost`."
-        )
-    return stretch
+    return _or_infinity(check_limit(max_stretch, "max_stretch", floats=True))
 
 
-def check_pair_size(k: int | None, options: Mapping[str, Any]) -> None:
-    """Refuse more than two paths, if the checked `options` of disjoint paths allow only a pair."""
-    if k is not None and k <= 2:
-        return
-    for name in ("groups", "max_cost", "strict"):
-        if name in options:
-            option = f"`{name}=False`" if name == "strict" else f"`{name}`"
-            raise InvalidInput(
-                "`k`"
-                + (" asks for all the paths" if k is None else f" is {k}")
-                + ", but with "
-                + option
-                + " it is at most 2: a path and its backup."
-            )
-
-
-def refuse_turns(model: Model, what: str) -> None:
-    """For the queries and options that have no method under turn rules."""
-    if model.core.has_turns:
-        raise InvalidInput(
-            what + " cannot follow turn rules, and this graph has some. Use the graph from before "
-            "with_turns, or read it with `turns=False`."
-        )
+def _or_infinity(limit: int | float | None) -> int | float:
+    """An infinite limit filters nothing, but the engine checks it like any other."""
+    return math.inf if limit is None else limit

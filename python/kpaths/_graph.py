@@ -618,6 +618,11 @@ class Graph(Generic[Label]):
         Graph
             It keeps all else. A prepared graph gets a new index, which takes as long as `prepared`.
 
+        Raises
+        ------
+        MemoryError
+            There is no room for the new graph.
+
         Examples
         --------
         >>> turned = kpaths.Graph([("A", "B", 1), ("B", "C", 1)]).with_turns([(0, 1, 5)])

@@ -104,6 +104,16 @@ def test_no_modules_of_the_python_package_import_each_other_in_a_circle():
     graphlib.TopologicalSorter(uses).prepare()
 
 
+def test_no_files_of_the_bindings_import_each_other_in_a_circle():
+    uses = {}
+    for (name, *_), source in modules(CRATE / "python", "*.rs"):
+        # Each file's siblings are what `super` and `crate::python` lead to.
+        as_crate = re.sub(r"\bcrate::(?!python::)", "other::", source).replace("python::", "")
+        uses[name] = uses.get(name, set()) | rust_imports(as_crate, 1)
+    assert "exceptions" in uses["batch"] & uses["errors"]
+    graphlib.TopologicalSorter(uses).prepare()
+
+
 def test_no_import_points_upward_in_the_crate():
     imports = {
         parts: rust_imports(source, len(parts) - (parts[-1] == "mod"))

@@ -79,7 +79,7 @@ def check_shortest(
     if max_cost is not None:
         chosen["max_cost"] = check_max_cost(model, max_cost)
     if max_stretch is not None:
-        chosen["max_stretch"] = _check_stretch(max_stretch)
+        chosen["max_stretch"] = _or_infinity(check_limit(max_stretch, "max_stretch", floats=True))
     if max_hops is not None:
         # A loopless path has fewer edges than the graph has nodes. With turns, it repeats no arc.
         most = 2 * model.edge_count if model.core.has_turns else len(model.labels)
@@ -108,7 +108,7 @@ def check_diverse(
         local_optimality = check_float(local_optimality, "local_optimality")
     return {
         "max_overlap": check_float(max_overlap, "max_overlap"),
-        "max_stretch": _check_stretch(max_stretch),
+        "max_stretch": check_limit(max_stretch, "max_stretch", floats=True),
         "exact": check_flag(exact, "exact"),
         "local_optimality": local_optimality,
     }
@@ -183,12 +183,6 @@ def check_max_cost(model: Model, max_cost: Any) -> int | float | None:
     if max_cost is None:
         return None
     return check_limit(max_cost, "max_cost", floats=model.core.has_float_costs)
-
-
-def _check_stretch(max_stretch: Any) -> float | None:
-    if max_stretch is None:
-        return None
-    return _or_infinity(check_limit(max_stretch, "max_stretch", floats=True))
 
 
 def _or_infinity(limit: int | float | None) -> int | float:

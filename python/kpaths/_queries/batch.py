@@ -78,6 +78,9 @@ class Batch:
             _check_one_node_each(zones, np.stack([sources, targets], axis=1).ravel(), self.method)
         return replace(self, zones=zones), sources, targets
 
+    def query(self, model: Model) -> _core.Query:
+        return METHODS[self.method].build(model.core, self.avoided, **self.options)
+
     def run(
         self,
         model: Model,
@@ -89,7 +92,7 @@ class Batch:
         progress: Callable[[int], object] | None = None,
     ) -> Answers:
         """Search. `timeout` counts from `started`, a reading of `time.monotonic`."""
-        query = METHODS[self.method].build(model.core, self.avoided, **self.options)
+        query = self.query(model)
         spent = time.monotonic() - started
         table = _core.Table(
             query,
@@ -122,8 +125,8 @@ def check_batch(model: Model, arguments: Mapping[str, Any]) -> Batch:
         avoided=check_avoided(model, get("avoid_nodes"), get("avoid_edges")),
         zones=None if get("zones") is None else check_zones(model, arguments["zones"]),
     )
-    if limit_k := METHODS[method].limit_k:
-        limit_k(batch.k, batch.options)
+    # The engine owns the rules of the options. Dask must hear of a fault before it sends any work.
+    batch.query(model).check_k(batch.k)
     return batch
 
 

@@ -91,6 +91,12 @@ def test_only_listed_movements_are_legal_at_a_node_that_has_any(files):
     assert costs(files.read(LINKS, turns=io.StringIO(MOVEMENTS + rows))) == [(8, BLOCK)]
 
 
+def test_a_cost_for_u_turns_opens_none_that_a_nodes_movements_leave_out(files):
+    links, rows = LINKS + "16,6,7,1,1,\n", "2,10,15,\n2,15,11,\n"
+    assert costs(model(files, rows, links).with_turns(u_turn=1)) == [(13, BACK)]
+    assert costs(model(files, rows + "6,15,16,\n", links).with_turns(u_turn=1)) == []
+
+
 def test_movements_that_forbid_nothing_leave_every_query_open(files):
     graph = model(files, "4,12,13,0\n")
     assert not graph.has_turns

@@ -94,18 +94,18 @@ def as_objects(values: Sequence[Any]) -> NDArray[Any]:
 
 
 def split_rows(
-    rows: Iterable[Any], name: str, form: str, widths: tuple[int, ...], advice: str
+    rows: Iterable[Any], name: str, noun: str, form: str, widths: tuple[int, ...], advice: str
 ) -> list[list[Any]]:
     """Turn the rows of the argument `name` into columns. All rows have the same of the `widths`.
 
-    Errors show a row as `form`, and end with `advice` if it has the wrong number of values.
+    Errors call a row `noun`, show it as `form`, and give `advice` if its length is wrong.
     """
     firsts, seconds, thirds = [], [], []
     width = None
     for number, row in enumerate(rows):
         if not isinstance(row, tuple):
             if not is_collection(row) or isinstance(row, Mapping | Set):
-                hint = "" if number else f"Put even a single {form.split(' or ')[0]} in a list."
+                hint = "" if number else f"Write a single {noun} as [{form.split(' or ')[0]}]."
                 raise wrong_type(f"{name}[{number}]", form, row, hint)
             row = tuple(row)
         if len(row) != width:
@@ -130,7 +130,7 @@ def split_edges(edges: Any, name: str) -> tuple[list[Any], list[Any], list[Any] 
         hint = "To open a file, use kpaths.read." if isinstance(edges, str | os.PathLike) else ""
         raise wrong_type(name, "a list of (u, v, weight) tuples", edges, hint)
     advice = "Give every edge as (u, v, weight), or every edge as (u, v)."
-    columns = split_rows(edges, name, "(u, v, weight) or (u, v)", (2, 3), advice)
+    columns = split_rows(edges, name, "edge", "(u, v, weight) or (u, v)", (2, 3), advice)
     return columns[0], columns[1], columns[2] if len(columns) == 3 else None
 
 

@@ -213,7 +213,7 @@ def _columns(model: Model, pairs: Any) -> tuple[list[Column], set[type]]:
         names, ends = _frame_columns(pairs)
     elif is_collection(pairs):
         rows, form = list(pairs), "(source, target)"
-        columns = split_rows(rows, "pairs", form, (2,), f"Give each pair as {form}.")
+        columns = split_rows(rows, "pairs", "pair", form, (2,), f"Give it as {form}.")
         return [*columns], types_in(rows)
     else:
         raise wrong_type("pairs", "a list of (source, target)", pairs)

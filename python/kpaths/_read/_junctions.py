@@ -56,14 +56,16 @@ def only_listed(
     leave every loopless path as it is.
     """
     costs: dict[Turn, float] = {}
-    unused = set(listed)
+    unused, has_effect = set(listed), False
     for turn, is_u_turn in turns_at(network, nodes):
         key = names[turn.from_edge], names[turn.to_edge], turn.node
         unused.discard(key)
         cost = listed.get(key, math.inf)
-        if cost != (math.inf if is_u_turn else 0):
+        # Every U-turn gets a rule, so that a later `u_turn` cannot open one that the file bans.
+        if cost or is_u_turn:
             costs[turn] = cost
-    return as_rules(costs) if any(costs.values()) else None, unused
+            has_effect |= bool(cost) and not (is_u_turn and cost == math.inf)
+    return as_rules(costs) if has_effect else None, unused
 
 
 def ignores_turns(network: Network, rules: str) -> bool:

@@ -177,6 +177,7 @@ def bench_command() -> Iterator[Row]:
             trips, loads = Path(folder, "trips.csv"), Path(folder, "loads.csv")
             trips.write_text("source,target,volume\n" + "".join(islice(pairs, count)))
             command = ["batch", network, trips, "--method", "penalty", "--loads", loads]
+            command += ["--theta", "1"]
             start = time.perf_counter()
             peaks.append(peak_of_command(command))
             elapsed = time.perf_counter() - start

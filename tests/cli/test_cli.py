@@ -131,13 +131,16 @@ def test_two_dashes_let_a_label_look_like_a_flag(run):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        ("-k -1", "-k is '-1'. Give a whole number"),
+        ("-k -1", "-k is -1, but it must be 0 or more."),
+        ("--max-hops -1", "--max-hops is -1, but it must be 0 or more."),
+        ("--skip-rows -1", "--skip-rows is -1, but it must be 0 or more."),
+        ("--avoid-edge -1", "--avoid-edge is -1, but there is no such edge"),
         ("-k 2.5", "-k is '2.5'"),
         ("-k", "-k needs a value"),
         ("--max-cost nan", "--max-cost is 'nan'"),
-        ("--max-stretch 0.2", "at least 1, such as 1.2"),
+        ("--max-stretch 0.2", "--max-stretch is 0.2, but it must be at least 1."),
         ("--max-hops x", "--max-hops is 'x'"),
-        ("--timeout -1", "--timeout is '-1'"),
+        ("--timeout -1", "--timeout is -1. Give 0 seconds or more, or leave it out."),
         ("--max-hop 3", "--max-hops"),
         ("--avoid Brige", "--avoid 'Brige' is not in the graph. Did you mean 'Bridge'?"),
         ("--avoid max_cost", "--avoid 'max_cost' is not"),
@@ -215,6 +218,27 @@ def test_a_timeout_puts_out_a_true_prefix_and_exits_with_3(run):
     assert f"Timed out with {len(found):,} path" in result.err
     assert found
     assert found == records(kpaths.read(ladder, directed=True).shortest_paths(0, 400, len(found)))
+
+
+def test_ctrl_c_in_a_stalled_search_still_prints_the_paths_found(run, monkeypatch):
+    def stalling(graph, *ends, **_):
+        yield from graph.shortest_paths(*ends, 3)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(kpaths.Graph, "iter_paths", stalling)
+    result = run("paths", *TRIP, "-k", "all", "--format", "csv")
+    assert (result.status, [row["cost"] for row in result.csv]) == (130, ["29", "31", "32"])
+
+
+@pytest.mark.parametrize("kind", ["csv", "json", "table"])
+@pytest.mark.parametrize(
+    "query", ["paths -k all --max-cost 50 --also-from Cove", "walks -k 40", "replacement --by node"]
+)
+def test_an_answer_is_the_same_in_pieces_of_any_size(run, monkeypatch, query, kind):
+    command, *flags = query.split()
+    whole = run(command, *TRIP, *flags, "--format", kind)
+    monkeypatch.setattr("kpaths._cli.query._NODES_IN_PIECE", 20)
+    assert run(command, *TRIP, *flags, "--format", kind) == whole
 
 
 def test_help_and_version_need_no_file(run):

@@ -12,7 +12,7 @@ import pytest
 import kpaths
 from kpaths import _core
 from kpaths._cli import batch as _batch
-from kpaths._cli import bulk as _bulk
+from kpaths._cli import text as _text
 from support.cli_tools import ISLAND, ISLAND_NODES, records, write_ladder, write_table
 from support.cli_tools import run_fixture as run_fixture
 
@@ -40,7 +40,7 @@ def one_by_one(graph, pairs, k, **options):
 def small_chunks(monkeypatch):
     monkeypatch.setattr(_batch, "_PATHS_IN_FIRST_CHUNK", 12)
     monkeypatch.setattr(_batch, "_MOST_PAIRS", 50)
-    monkeypatch.setattr(_bulk, "_ROWS_IN_BLOCK", 7)
+    monkeypatch.setattr(_text, "_ROWS_IN_BLOCK", 7)
 
 
 @pytest.fixture
@@ -141,6 +141,11 @@ def test_all_pairs_with_a_file_of_zones_are_those_of_its_zones(run):
         ("nodes.csv --zones zones.csv", "line 2: source 'Summit' is not in --zones"),
         ("pairs.csv --zones absent.csv", "absent.csv: No such file"),
         ("pairs.csv --zones zones.csv -o zones.csv", "also the file of --zones"),
+        ("--all-pairs --timeout -1", "--timeout is -1."),
+        ("--all-pairs --pair-timeout -1", "--pair-timeout is -1."),
+        ("--all-pairs -k -1", "-k is -1,"),
+        ("--all-pairs --max-stretch 0.5", "--max-stretch is 0.5,"),
+        ("--all-pairs --method diverse --local-optimality 2", "--local-optimality is 2"),
         ("- --zones -", "--zones cannot be standard input too"),
         ("nodes.csv --method walks -k all", "never ends where a cycle is on the way"),
     ],
@@ -181,6 +186,23 @@ def test_a_slip_on_the_last_line_is_reported_before_any_search(run, chunk_sizes)
     assert chunk_sizes == []
 
 
+@pytest.mark.usefixtures("small_chunks")
+def test_a_slip_in_the_last_part_of_a_folder_is_reported_before_any_search(run, chunk_sizes):
+    pandas = pytest.importorskip("pandas")
+    Path("pairs").mkdir()
+    for number, target in enumerate(["Summit", "Sumit"]):
+        part = pandas.DataFrame({"source": ["Harbour"] * 300, "target": target})
+        part.to_parquet(f"pairs/part.{number}.parquet")
+    run(*BATCH, "pairs", "--format", "csv").assert_refused("'Summit'?")
+    assert chunk_sizes == []
+
+
+@pytest.mark.parametrize("flags", ["--threads 0", "--loads out.csv --theta -1", "--avoid Atlantis"])
+def test_a_bad_flag_is_refused_before_the_index_is_built(run, monkeypatch, flags):
+    monkeypatch.delattr(kpaths.Graph, "prepared")
+    run(*BATCH, "--all-pairs", "--prepare", *flags.split()).assert_refused()
+
+
 def test_a_doubt_about_the_pairs_is_voiced_once(run):
     Path("pairs.csv").write_text("here,there\nHarbour,Summit\n")
     assert run(*BATCH, "pairs.csv").err.count("Warning: ") == 1
@@ -192,7 +214,7 @@ def test_a_doubt_about_the_pairs_is_voiced_once(run):
         ("", "either PAIRS_FILE or --all-pairs"),
         ("pairs.csv --all-pairs", "either PAIRS_FILE or --all-pairs"),
         ("absent.csv", "absent.csv: No such file"),
-        ("--all-pairs --threads 0", "--threads is '0'"),
+        ("--all-pairs --threads 0", "--threads is 0. Give 1 or more, or leave it out"),
         ("--all-pairs --pair-timeout soon", "--pair-timeout is 'soon'"),
         ("pairs.csv -o pairs.csv", "also the pairs' file"),
     ],

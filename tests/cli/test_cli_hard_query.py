@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from kpaths._cli import hard_query as _hard_query
+from kpaths._cli import messages
 from support.cli_tools import finish, posix_only, start, write_ladder, write_table
 from support.cli_tools import run_fixture as run_fixture
 
@@ -43,7 +43,7 @@ def test_a_stalled_search_says_that_it_is_hard_and_names_the_time_limit(grid, tm
 
 
 def test_a_query_that_has_a_time_limit_needs_no_notice(run, grid, monkeypatch):
-    monkeypatch.setattr(_hard_query, "PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(messages, "PATIENCE_SECONDS", 0.01)
     result = run("paths", grid, *ENDS, *CROSSING, "--timeout", 0.3)
     assert result.status == 3
     assert "hard" not in result.err
@@ -64,9 +64,9 @@ def test_a_quick_query_gets_no_notice(run, tmp_path):
     ],
 )
 def test_protection_is_hard_but_another_greatest_cost_is_not(monkeypatch, capsys, flags, hard):
-    monkeypatch.setattr(_hard_query, "PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(messages, "PATIENCE_SECONDS", 0.01)
     said, deadline = "", time.monotonic() + 60
-    with _hard_query.HardQueryNotice(flags).searching():
+    with messages.HardQueryNotice(flags).searching():
         while not said and time.monotonic() < deadline:
             time.sleep(0.01)
             said = capsys.readouterr().err
@@ -74,7 +74,7 @@ def test_protection_is_hard_but_another_greatest_cost_is_not(monkeypatch, capsys
 
 
 def test_waiting_for_the_reader_of_the_output_does_not_count(monkeypatch, capsys):
-    monkeypatch.setattr(_hard_query, "PATIENCE_SECONDS", 0.2)
-    for _ in _hard_query.HardQueryNotice({"via": ("A",)}).each([1]):
+    monkeypatch.setattr(messages, "PATIENCE_SECONDS", 0.2)
+    for _ in messages.HardQueryNotice({"via": ("A",)}).each([1]):
         time.sleep(0.5)
     assert capsys.readouterr().err == ""

@@ -15,6 +15,7 @@ from support.cli_tools import run_fixture as run_fixture
 
 ISLAND = ROOT / "examples" / "island.csv"
 BATCH = ("batch", ISLAND, "--undirected", "--method", "penalty", "-k", 3)
+THETA = ("--theta", 1)
 graph = kpaths.read(ISLAND, directed=False)
 PAIRS = list(itertools.permutations(graph.nodes[:6], 2))
 VOLUMES = np.arange(1, len(PAIRS) + 1) / 2
@@ -61,10 +62,12 @@ def test_loads_and_shares_are_those_of_assign_in_every_format(run, demand, suffi
 
 def test_paths_are_put_out_only_if_they_are_asked_for(run, demand):
     loads = kpaths.assign(graph, TABLE, VOLUMES, theta=1).loads.tolist()
-    assert run(*BATCH, demand, "--loads", "loads.csv") == (0, "", "")
+    assert run(*BATCH, demand, *THETA, "--loads", "loads.csv") == (0, "", "")
     assert floats(read_rows("loads.csv"), "load") == loads
-    assert floats(run(*BATCH, demand, "--loads", "-").csv, "load") == loads
-    lines = run(*BATCH, demand, "--loads", "loads.csv", "--format", "table").out.splitlines()
+    assert floats(run(*BATCH, demand, *THETA, "--loads", "-").csv, "load") == loads
+    lines = run(
+        *BATCH, demand, *THETA, "--loads", "loads.csv", "--format", "table"
+    ).out.splitlines()
     assert lines[0].split()[5:] == ["volume", "share", "route"]
     assert lines[1].split()[5] == "0.5"
     assert len(lines) == 1 + sum(map(len, TABLE))
@@ -80,7 +83,9 @@ def test_volume_without_a_path_is_reported_and_a_missing_end_is_empty(run, suffi
     Path("net.csv").write_text("source,target,weight\n=a,b,1\nb,,1\n")
     Path("od.csv").write_text("source,target,trips\n=a,b,3\nb,=a,4.5\n")
     name = f"loads.{suffix}"
-    result = run("batch", "net.csv", "od.csv", "--directed", "--missing", "close", "--loads", name)
+    result = run(
+        "batch", "net.csv", "od.csv", "--directed", "--missing", "close", *THETA, "--loads", name
+    )
     assert result.err.endswith("The loads leave out a volume of 4.5, of 7.5 in all.\n")
     first, second = read_rows(name)
     assert first["source"] == ("'=a" if suffix == "csv" else "=a")
@@ -88,15 +93,30 @@ def test_volume_without_a_path_is_reported_and_a_missing_end_is_empty(run, suffi
 
 
 def test_a_pair_that_timed_out_has_its_volume_and_no_share(run, demand):
-    result = run(*BATCH, demand, "--loads", "loads.csv", "--format", "json", "--timeout", 0)
+    result = run(*BATCH, demand, *THETA, "--loads", "loads.csv", "--format", "json", "--timeout", 0)
     assert result.status == 3
     assert [(row["volume"], row["share"]) for row in result.json] == [(v, None) for v in VOLUMES]
+
+
+def test_a_pair_that_timed_out_is_not_said_to_have_no_path(run, demand):
+    result = run(*BATCH, demand, *THETA, "--loads", "-", "--timeout", 0)
+    assert (result.status, {row["load"] for row in result.csv}) == (3, {"0.0"})
+    assert result.err.startswith(
+        "Timed out for 30 of 30 pairs. A volume of 232.5, of 232.5 in all, timed out before a path "
+    )
+    assert result.err.count("\n") == 1
+
+
+def test_the_loads_of_a_large_graph_are_written_in_pieces(run, demand, monkeypatch):
+    whole = run(*BATCH, demand, *THETA, "--loads", "-")
+    monkeypatch.setattr(_batch, "_LOADS_IN_PIECE", 5)
+    assert run(*BATCH, demand, *THETA, "--loads", "-") == whole
 
 
 def test_the_map_is_drawn_by_trips(run, demand, monkeypatch):
     matplotlib = pytest.importorskip("matplotlib")
     monkeypatch.setitem(matplotlib.rcParams, "svg.fonttype", "none")
-    assert run(*BATCH, demand, "--loads", "loads.csv", "--plot", "map.svg").status == 0
+    assert run(*BATCH, demand, *THETA, "--loads", "loads.csv", "--plot", "map.svg").status == 0
     busiest = kpaths.assign(graph, TABLE, VOLUMES, theta=1).loads.max()
     picture = Path("map.svg").read_text(encoding="utf-8")
     assert "Trips on a link" in picture
@@ -107,17 +127,18 @@ def test_the_map_is_drawn_by_trips(run, demand, monkeypatch):
     ("flags", "message"),
     [
         ("--theta 1", "--theta is for the loads"),
+        ("--loads out.csv", "--loads needs --theta"),
         ("--loads out.csv --theta -1", "--theta is -1"),
-        ("--loads out.csv --beta inf", "--beta is inf"),
-        ("--loads out.csv --lengths miles", "--lengths 'miles' does not name one column"),
-        ("--loads demand.csv", "--loads 'demand.csv' is also the pairs' file"),
+        ("--loads out.csv --theta 1 --beta inf", "--beta is inf"),
+        ("--loads out.csv --theta 1 --lengths miles", "--lengths 'miles' does not name one column"),
+        ("--loads demand.csv --theta 1", "--loads 'demand.csv' is also the pairs' file"),
         *(
-            (f"--loads out.{suffix}", "End its name with .csv, .json or .parquet")
+            (f"--loads out.{suffix} --theta 1", "End its name with .csv, .json or .parquet")
             for suffix in ("xlsx", "csv.gz", "PNG")
         ),
-        ("--loads out.csv -o out.csv", "is also the file of -o"),
-        ("--loads - --format csv", "cannot both go to standard output"),
-        ("--loads out.csv --penalty 1", "--penalty is 1,"),
+        ("--loads out.csv --theta 1 -o out.csv", "is also the file of -o"),
+        ("--loads - --theta 1 --format csv", "cannot both go to standard output"),
+        ("--loads out.csv --theta 1 --penalty 1", "--penalty is 1,"),
     ],
 )
 def test_a_slip_is_refused_before_anything_is_written(run, demand, flags, message):
@@ -128,4 +149,6 @@ def test_a_slip_is_refused_before_anything_is_written(run, demand, flags, messag
 def test_a_bad_volume_on_the_last_line_is_found_before_the_search(run, demand):
     with open(demand, "a", encoding="utf-8") as file:
         file.write("Harbour,Summit,-4\n")
-    run(*BATCH, demand, "--loads", "out.csv", "--format", "csv").assert_refused("line 33", "'-4'")
+    run(*BATCH, demand, *THETA, "--loads", "out.csv", "--format", "csv").assert_refused(
+        "line 33", "'-4'"
+    )

@@ -26,7 +26,7 @@ def write_awkward_chain():
 
 @pytest.fixture(params=["paths", "batch"])
 def ask(request, run):
-    """The two commands spell their rows by different code."""
+    """The two commands make their rows by different code."""
 
     def ask(source, target, *flags):
         if request.param == "paths":

@@ -121,8 +121,8 @@ def test_a_pairs_file_has_four_columns_of_coordinates(run, village, table):
 def test_points_have_volumes(run, village):
     Path("points.csv").write_text(f"x1,y1,x2,y2,trips\n{A},{C},12\n,,,,0\n{D},{B},3\n")
     write_table("pairs.csv", [(*"ac", 12), (*"db", 3)], ("source", "target", "trips"))
-    result = run("batch", *village, "points.csv", "--xy", "--loads", "-")
-    assert result == run("batch", *village, "pairs.csv", "--loads", "-")
+    result = run("batch", *village, "points.csv", "--xy", "--theta", 1, "--loads", "-")
+    assert result == run("batch", *village, "pairs.csv", "--theta", 1, "--loads", "-")
     assert sum(float(row["load"]) for row in result.csv) > 15
 
 
@@ -173,14 +173,14 @@ def test_points_are_no_zones(run, village):
         "batch --all-pairs",
         "batch --all-pairs -k 0",
         "batch --all-pairs --method walks -k 3000",
-        "batch --all-pairs --loads loads.csv",
+        "batch --all-pairs --loads loads.csv --theta 1",
         "batch --all-pairs --timeout 0",
     ],
 )
 def test_a_layer_has_the_rows_of_json_and_their_lines(run, village, name, query):
     command, *rest = query.split()
     plain = run(command, *village, *rest, "--format", "json")
-    Path(name).write_text("an older file")
+    assert run("paths", *village, "b", "d", "-o", name).status == 0
     assert run(command, *village, *rest, "-o", name).status == plain.status
     rows, lines = stored(name)
     assert rows == plain.json
@@ -191,7 +191,7 @@ def test_a_layer_has_the_rows_of_json_and_their_lines(run, village, name, query)
 def test_loads_can_be_a_layer(run, village, name):
     with open(village[0], "a") as file:
         file.write("a,,1,\n")
-    query = ("batch", *village, "--all-pairs", "--missing", "close", "--loads")
+    query = ("batch", *village, "--all-pairs", "--missing", "close", "--theta", 1, "--loads")
     assert run(*query, "loads.json").status == run(*query, name).status == 0
     rows, lines = stored(name)
     assert rows == json.loads(Path("loads.json").read_text())
@@ -204,6 +204,37 @@ def test_geojson_can_go_to_a_pipe_and_says_what_it_assumed(run, village):
     (feature,) = result.json["features"]
     assert [*map(tuple, feature["geometry"]["coordinates"])] == line_of("abc", [0, 1])
     assert "takes its x and y for longitude and latitude" in result.err
+
+
+@pytest.mark.parametrize(
+    ("points", "parts"),
+    [
+        ([(170, 0.5), (-170, 10.5)], [[(170, 0.5), (180, 5.5)], [(-180, 5.5), (-170, 10.5)]]),
+        ([(-175, 0.5), (165, 8.5)], [[(-175, 0.5), (-180, 2.5)], [(180, 2.5), (165, 8.5)]]),
+        (
+            [(179, 1.5), (-179, 1.5), (179, 3.5)],
+            [
+                [(179, 1.5), (180, 1.5)],
+                [(-180, 1.5), (-179, 1.5), (-180, 2.5)],
+                [(180, 2.5), (179, 3.5)],
+            ],
+        ),
+        (
+            [(179, 1.5), (180, 2), (-180, 2), (-179, 3)],
+            [[(179, 1.5), (180, 2)], [(-180, 2), (-179, 3)]],
+        ),
+        ([(179, 1.5), (-180, 2)], [[(179, 1.5), (180, 2)]]),
+        ([(180, 1.5), (-179, 2)], [[(-180, 1.5), (-179, 2)]]),
+        ([(-100, 1.5), (0, 2), (100, 3)], [[(-100, 1.5), (0, 2), (100, 3)]]),
+    ],
+)
+def test_geojson_cuts_a_line_at_the_antimeridian(run, points, parts):
+    write_table("g.csv", [(node, node + 1, 1) for node in range(len(points) - 1)])
+    write_table("n.csv", [(n, *point) for n, point in enumerate(points)], ("node", "lon", "lat"))
+    query = "paths", "g.csv", 0, len(points) - 1, "--directed", "--node-file", "n.csv"
+    (feature,) = run(*query, "--format", "geojson").json["features"]
+    line = shapely.LineString(parts[0]) if len(parts) == 1 else shapely.MultiLineString(parts)
+    assert shapely.geometry.shape(feature["geometry"]) == line
 
 
 def test_geojson_needs_degrees_and_takes_millionths_of_them(run):
@@ -259,7 +290,7 @@ def test_geojson_needs_only_shapely_and_a_geopackage_names_its_extra(run, villag
         ("info -o a.geojson", "End its name with .csv, .json or .parquet"),
         ("info --format geojson", "is for routes"),
         ("batch --all-pairs -o a.shp", ".geojson or .gpkg"),
-        ("batch --all-pairs --loads a.shp", ".geojson or .gpkg"),
+        ("batch --all-pairs --loads a.shp --theta 1", ".geojson or .gpkg"),
         ("batch --all-pairs -o a.gpkg --format csv", "contradicts"),
     ],
 )

@@ -55,6 +55,26 @@ def test_a_picture_outlives_a_closed_pipe(tmp_path):
     assert os.listdir(tmp_path) == ["a.svg"]
 
 
+@pytest.mark.parametrize(
+    ("flags", "name"),
+    [
+        ("--format csv --theta 1 --loads", "loads.csv"),
+        ("--loads - --theta 1 -o", "paths.csv"),
+        ("--plot", "a.png"),
+    ],
+)
+def test_a_batch_finishes_its_files_after_its_pipe_is_closed(tmp_path, flags, name):
+    pytest.importorskip("matplotlib")
+    query = "batch", ISLAND, "--undirected", "--all-pairs", "-k", 100, *flags.split()
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = start(*query, tmp_path / name, stdout=writer)
+    os.close(writer)
+    assert finish(process) == (0, "", "")
+    assert finish(start(*query, tmp_path / f"whole-{name}")).status == 0
+    assert (tmp_path / name).read_bytes() == (tmp_path / f"whole-{name}").read_bytes()
+
+
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_an_interrupted_run_leaves_the_old_file_and_no_other(tmp_path, number, status):
     ladder, out = write_ladder(tmp_path / "g.csv"), tmp_path / "out.csv"

@@ -119,7 +119,6 @@ def test_walks_and_detours_can_be_drawn(run, command, entry, coordinates):
 @pytest.mark.parametrize(
     ("command", "flags", "words"),
     [
-        ("diverse", "--max-overlap 50", "--max-overlap is '50'. Give a share from 0 to 1"),
         ("diverse", "", "negative weights. Use kpaths paths."),
         ("disjoint", "--by link", "'edge', 'node'"),
         ("walks", "--via 2", "--via"),
@@ -128,3 +127,8 @@ def test_walks_and_detours_can_be_drawn(run, command, entry, coordinates):
 def test_bad_input_is_refused_in_terms_of_the_command_line(run, command, flags, words):
     write_table("g.csv", [(1, 2, -1)])
     run(command, "g.csv", 1, 2, "--directed", *flags.split()).assert_refused(words)
+
+
+def test_an_overlap_in_per_cent_is_refused(run):
+    result = run("diverse", *TRIP, "--max-overlap", 50)
+    result.assert_refused("--max-overlap is 50", "from 0 to 1")

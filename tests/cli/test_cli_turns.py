@@ -91,7 +91,7 @@ def test_no_path_mentions_the_turn_rules(run, metro):
         ("--turns t.csv --no-turns", "contradict"),
         ("--turns absent.csv", "absent.csv"),
         ("--turns t.csv -o t.csv", "is also the file of --turns"),
-        ("--u-turn -1", "--u-turn is '-1'"),
+        ("--u-turn -1", "--u-turn is -1"),
         ("--lines line", "go together"),
         ("--line-change 2", "go together"),
         ("--lines colour --line-change 2", "--lines 'colour' does not name one column"),

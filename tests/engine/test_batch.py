@@ -200,7 +200,7 @@ def test_a_bad_pair_is_named_by_its_position(pairs, error, message, nodes):
     [
         ({"k": -1}, kpaths.InvalidInput, "k is -1"),
         ({"threads": 0}, kpaths.InvalidInput, "threads is 0"),
-        ({"threads": -1}, kpaths.InvalidInput, "None for all cores"),
+        ({"threads": -1}, kpaths.InvalidInput, "leave it out for all cores"),
         ({"threads": 2.0}, TypeError, "threads must be an integer"),
         ({"progress": print}, TypeError, "progress must be True or False"),
         ({"pair_timeout": -1}, kpaths.InvalidInput, "pair_timeout is -1"),

@@ -12,15 +12,24 @@ from support.cli_tools import run_fixture as run_fixture
 from support.read_support import Files, arcs_of
 
 INPUTS = ROOT / "tests" / "inputs"
-CASES = json.loads((INPUTS / "cases.json").read_text())
+CASES = [
+    pytest.param(folder, case, id=case["trap"])
+    for folder in (INPUTS, INPUTS / "defaults")
+    for case in json.loads((folder / "cases.json").read_text())
+]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["trap"])
-def test_file_with_a_trap_gives_the_right_paths_or_says_why_not(run, monkeypatch, case):
-    monkeypatch.chdir(INPUTS)
+@pytest.mark.parametrize(("folder", "case"), CASES)
+def test_file_with_a_trap_gives_the_right_paths_or_says_why_not(run, monkeypatch, folder, case):
+    monkeypatch.chdir(folder)
     result = run(*shlex.split(case["run"]), "--format", "json")
     if "or_message" in case and result.status == 2:
         result.assert_refused(case["or_message"])
+    elif "refusal" in case:
+        result.assert_refused(case["refusal"])
+    elif "costs" in case:
+        assert result.status == 0, result.err
+        assert result.column("cost") == pytest.approx(case["costs"], rel=1e-3)
     elif "paths" in case:
         assert result.status == 0, result.err
         found = [f"{row['cost']:.6g}: {' '.join(map(str, row['nodes']))}" for row in result.json]

@@ -1,36 +1,49 @@
-"""Runs a batch one chunk of pairs at a time, so that memory does not grow with its length."""
+"""Runs a batch one chunk of pairs at a time, so that memory does not grow with their number."""
 
 import os
+import sys
 import time
-from collections.abc import Iterator
-from contextlib import nullcontext
-from dataclasses import dataclass
-from itertools import islice, repeat
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, nullcontext
+from itertools import islice
 from typing import Any
 
+import click
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._cli.arrow import Tables
-from kpaths._cli.bulk import BulkText
+from kpaths._assign import assign
+from kpaths._cli.files import input_path
 from kpaths._cli.flags import Flags
-from kpaths._cli.hard_query import HardQueryNotice
-from kpaths._cli.inputs import search_options, wanted_count
-from kpaths._cli.layers import GeoJson
-from kpaths._cli.loads import Loads
-from kpaths._cli.messages import Status, tell
-from kpaths._cli.output import Output
-from kpaths._cli.pairs import Entry, Pair, PairSource
-from kpaths._cli.rows import COLUMNS, TRIPS, Row, TextFormat
-from kpaths._cli.table import PAIR_COLUMNS, PATH_COLUMNS, TRIP_COLUMNS
+from kpaths._cli.inputs import (
+    edge_amounts,
+    load_graph,
+    node_set,
+    search_options,
+    side_hints,
+    wanted_count,
+)
+from kpaths._cli.messages import HardQueryNotice, Status, in_flags, tell, warn
+from kpaths._cli.output import Output, open_output
+from kpaths._core import Path
 from kpaths._errors import InvalidInput
-from kpaths._geo.geometry import routes_in
+from kpaths._geo.geometry import Routes
 from kpaths._graph import Graph, model_of
-from kpaths._messages import cost_text, counted, printable, require, shown
+from kpaths._messages import cost_text, counted, printable, shown
+from kpaths._model.lookup import LabelIndex
+from kpaths._model.zones import Pair, zones_named_by
+from kpaths._path_table import PathTable, answers_of
 from kpaths._plot import plot_named
 from kpaths._progress import ProgressBar
-from kpaths._queries.answers import Answers
 from kpaths._queries.batch import Batch, check_batch
+from kpaths._queries.rows import Column, Names, Rows, Values, arrow_labels
+from kpaths._read._pairs import PairsFile
+from kpaths._read._points import PointsFile
+from kpaths._read._source import open_source
+from kpaths._read._zones import read_zones
+
+# A pair with its volume.
+_Entry = tuple[Any, Any, float]
 
 # Pairs share a search only within a chunk, so chunks are as large as these limits allow.
 _MOST_PAIRS = 1 << 16
@@ -40,26 +53,44 @@ _MOST_LOADED_NODES = 1 << 22
 # The paths' lengths are unknown at first, and early pairs may be unlike later ones.
 _PATHS_IN_FIRST_CHUNK = 1 << 12
 _GROWTH = 8
+_CHECKED_AT_ONCE = 1 << 12
+_LOADS_IN_PIECE = 1 << 20
 _MOST_DRAWN_APART = 10
-_PASSED_ON = ("method", "threads", "pair_timeout")
 
 
-@dataclass
-class _Chunk:
-    start: int
-    pairs: list[Pair]
-    answers: Answers
-    volumes: NDArray[np.float64]
-    # By path, if there are loads.
-    shares: NDArray[np.float64] | None = None
+def answer_batch(flags: Flags) -> Status:
+    _check_flags(flags)
+    with open_output(flags) as output, ExitStack() as files:
+        graph = load_graph(flags).graph
+        trips = ("volume", "share") if output.loads else ()
+        output.prepare(model_of(graph), ("source", "target", "rank", "cost", "hops", *trips))
+        pairs = _Pairs(graph, flags, files)
+        arguments = search_options(graph, flags) | {"k": wanted_count(flags), "zones": pairs.zones}
+        # Every argument and every pair is checked before the index is built or a search starts.
+        checked = check_batch(model_of(graph), arguments)
+        _refuse_endless_walks(checked)
+        loads = _Loads(graph, flags) if output.loads else None
+        entries, total = pairs.entries(checked)
+        if flags["prepare"]:
+            graph = graph.prepared(progress=sys.stderr is not None and sys.stderr.isatty())
+        return _Run(graph, arguments, output, loads, _Progress(total, flags)).answer(entries)
 
-    def trips(self) -> Iterator[tuple[float, float | None]]:
-        """Yield each row's volume and share, or nothing if there are no loads."""
-        if self.shares is not None:
-            shares = iter(self.shares.tolist())
-            for pairs, ranks, *_ in self.answers.pieces():
-                for volume, rank in zip(self.volumes[pairs].tolist(), ranks.tolist(), strict=True):
-                    yield volume, next(shares) if rank else None
+
+def _check_flags(flags: Flags) -> None:
+    sets = [flags[role] is not None for role in ("sources", "targets")]
+    if flags["all_pairs"] + (flags["pairs_file"] is not None) + any(sets) != 1 or sum(sets) == 1:
+        raise click.UsageError(
+            "Give either PAIRS_FILE or --all-pairs, or else both --sources and --targets."
+        )
+    if flags["file"] == flags["pairs_file"] == "-":
+        raise click.UsageError("Only one of FILE and PAIRS_FILE can be standard input.")
+    if flags["zones"] == "-" and "-" in (flags["file"], flags["pairs_file"]):
+        raise click.UsageError("--zones cannot be standard input too. Give it as a file.")
+    if flags["xy"] and (flags["all_pairs"] or flags["zones"] is not None):
+        raise click.UsageError("With --xy, pairs are points. Leave out --all-pairs and --zones.")
+    for name in ("theta", "beta", "lengths"):
+        if flags[name] is not None and flags["loads"] is None:
+            raise click.UsageError(f"--{name} is for the loads. Add --loads FILE, or leave it out.")
 
 
 def _refuse_endless_walks(batch: Batch) -> None:
@@ -72,154 +103,243 @@ def _refuse_endless_walks(batch: Batch) -> None:
         )
 
 
-class BatchCommand:
-    def __init__(self, graph: Graph, pairs: PairSource, flags: Flags, output: Output) -> None:
-        self._graph, self._flags, self._output = graph, flags, output
-        self._model = model_of(graph)
-        arguments = search_options(graph, flags) | {name: flags[name] for name in _PASSED_ON}
-        arguments |= {"k": wanted_count(flags), "zones": pairs.zones}
-        self._batch = check_batch(self._model, arguments)
-        _refuse_endless_walks(self._batch)
-        self._loads = None if output.loads is None else Loads(graph, flags)
-        self._entries, total = pairs.entries(self._batch)
-        self._bar = ProgressBar(total, transient=True)
-        self._notice = HardQueryNotice(flags)
-        self._done = self._paths = self._late = self._unconnected = 0
+class _Pairs:
+    """Which pairs the flags ask for. `zones` is None where they name nodes."""
+
+    def __init__(self, graph: Graph, flags: Flags, files: ExitStack) -> None:
+        self._model, self._flags, self._files = model_of(graph), flags, files
+        self._index: LabelIndex = self._model
+        self._file: PairsFile | PointsFile | None = None
+        self.zones: Any = None
+        if flags["zones"] is not None:
+            self.zones = read_zones(input_path(flags["zones"]), graph, side_hints(flags))
+        elif flags["pairs_file"] is not None:
+            self._file = file = self._open()
+            if isinstance(file, PairsFile) and (own := zones_named_by(self._model, file.pair_type)):
+                self.zones, self._index = graph.zones, own
+        elif flags["all_pairs"]:
+            self.zones = graph.zones or None
+
+    def entries(self, batch: Batch) -> tuple[Iterator[_Entry], int | None]:
+        """Return the pairs with their volumes, and their number if it can be known ahead."""
+        if self._file is None:
+            self._index = batch.zones or self._model
+        if (name := self._flags["pairs_file"]) is None:
+            return self._all_pairs(batch)
+        entries = self._with_warnings(self._file or self._open())
+        if name == "-" or not (os.path.isfile(name) or os.path.isdir(name)):
+            return entries, None
+        # Reading the file twice finds a slip on its last line before the search, not hours into it.
+        count = 0
+        while part := list(islice(entries, _CHECKED_AT_ONCE)):
+            count += len(part)
+            if batch.zones is not None:
+                batch.with_pairs(self._model, [entry[:2] for entry in part])
+        return self._entries(self._open()), count
+
+    def _all_pairs(self, batch: Batch) -> tuple[Iterator[_Entry], int]:
+        """Go target by target, which lets a chunk share far more of its search."""
+        sources: Sequence[Any]
+        targets: Sequence[Any]
+        if self._flags["all_pairs"]:
+            sources = targets = self._index.as_tuple()
+        else:
+            sources = node_set(self._index, self._flags, "sources")
+            targets = node_set(self._index, self._flags, "targets")
+        pairs = ((start, end, 1.0) for end in targets for start in sources if start != end)
+        count = len(sources) * len(targets) - len({*sources} & {*targets})
+        if batch.zones is not None and count:
+            batch.with_pairs(self._model, [(end, end) for end in (*sources, *targets)])
+        return pairs, count
+
+    def _open(self) -> PairsFile | PointsFile:
+        path = input_path(self._flags["pairs_file"])
+        source = self._files.enter_context(open_source(path, side_hints(self._flags)))
+        return PointsFile(source, 2) if self._flags["xy"] else PairsFile(source, self._index)
+
+    def _entries(self, file: PairsFile | PointsFile) -> Iterator[_Entry]:
+        has_volumes = self._flags["loads"] is not None
+        if isinstance(file, PointsFile):
+            return file.entries(self._model, has_volumes=has_volumes)
+        return file.entries(self._index, has_volumes=has_volumes)
+
+    def _with_warnings(self, file: PairsFile | PointsFile) -> Iterator[_Entry]:
+        yield from self._entries(file)
+        for doubt in file.source.warnings:
+            warn(in_flags(doubt))
+
+
+class _Loads:
+    """Adds up the loads of the chunks, and the volumes that they leave out."""
+
+    def __init__(self, graph: Graph, flags: Flags) -> None:
+        if flags["theta"] is None:
+            raise click.UsageError(
+                "--loads needs --theta: how strongly a unit of cost deters. It goes by the costs' "
+                "unit, so 0.1 for minutes is 0.00167 for seconds."
+            )
+        self._graph = graph
+        self._logit = {name: flags[name] for name in ("theta", "beta") if flags[name] is not None}
+        if flags["lengths"] is not None:
+            self._logit["lengths"] = edge_amounts(graph, flags["lengths"], "--lengths")
+        # Assigning nothing has the library check these arguments.
+        self.by_edge = assign(graph, graph.batch([], 0), [], **self._logit).loads.copy()
+        self.total = self.without_path = self.timed_out = 0.0
+
+    def add(self, table: PathTable, volumes: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return each path's share."""
+        demand = volumes.copy()
+        unsearched = [pair for pair in table.timed_out if not table[pair]]
+        demand[unsearched] = 0
+        assignment = assign(self._graph, table, demand, **self._logit)
+        with np.errstate(over="ignore"):
+            self.by_edge += assignment.loads
+            self.total += float(volumes.sum())
+            self.timed_out += float(volumes[unsearched].sum())
+        self.without_path += assignment.unassigned
+        return assignment.shares
+
+    def pieces(self) -> Iterator[Rows]:
+        """Yield a row for each edge."""
+        model, count = model_of(self._graph), len(self.by_edge)
+        labels, (tails, heads) = arrow_labels(model), model.core.ends()
+        for start in range(0, max(count, 1), _LOADS_IN_PIECE):
+            edges = np.arange(start, min(start + _LOADS_IN_PIECE, count))
+            columns: dict[str, Column] = {
+                "edge": Values(edges),
+                "source": Names(labels, tails[edges]),
+                "target": Names(labels, heads[edges]),
+                "load": Values(self.by_edge[edges]),
+            }
+            yield Rows(columns, Routes.of_edges(model, edges))
+
+
+class _Progress(ProgressBar):
+    """One bar for all chunks. `before` is the number of pairs in those that are done."""
+
+    def __init__(self, total: int | None, flags: Flags) -> None:
+        super().__init__(total, transient=True)
+        self.before, self.notice = 0, HardQueryNotice(flags)
+
+    def show(self, done: int) -> None:
+        super().show(self.before + done)
+        self.notice.note_progress(self.before + done)
+
+
+class _Run:
+    """`arguments` are those of `Graph.batch`."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        arguments: dict[str, Any],
+        output: Output,
+        loads: _Loads | None,
+        progress: _Progress,
+    ) -> None:
+        self._graph, self._arguments, self._output = graph, arguments, output
+        self._loads, self._progress, self._started = loads, progress, time.monotonic()
+        self._paths = self._nodes_in_chunk = self._late = self._unconnected = 0
         self._first_unconnected: Pair | None = None
-        self._first_rows: list[Row] = []
-        counts_uses = output.picture is not None and self._loads is None
+        self._first_paths: list[tuple[Path, str]] = []
+        counts_uses = output.picture is not None and loads is None
         self._uses = np.zeros(graph.edge_count, np.int64) if counts_uses else None
 
-    def run(self) -> Status:
+    def answer(self, entries: Iterator[_Entry]) -> Status:
         output = self._output
         # Where rows go to the terminal too, the bar is there only between them.
-        is_shared = output.has_paths and output.may_reach_terminal
-        with nullcontext() if is_shared else self._bar.visible():
-            if not output.has_paths:
-                for _ in self._chunks():
-                    pass
-            elif output.takes_tables:
-                output.write_tables(self._arrow_tables())
-            elif text := output.text_format((*COLUMNS, *TRIPS) if self._loads else COLUMNS):
-                output.write_text(text.document(self._blocks(text)))
-            else:
-                columns = {**PAIR_COLUMNS, **PATH_COLUMNS, **(TRIP_COLUMNS if self._loads else {})}
-                output.write_rows(self._graph, self._rows(), columns)
+        is_shared = output.results is not None and output.results.may_reach_terminal
+        with nullcontext() if is_shared else self._progress.visible():
+            output.write(self._pieces(entries))
         if self._loads and output.loads:
-            self._loads.write(output.loads)
+            output.loads.write(self._loads.pieces())
         output.draw(self._draw)
         return self._report()
 
-    def _chunks(self) -> Iterator[_Chunk]:
-        """Yield at least one chunk. Each is emptied before the next is searched."""
-        threads, k, started = self._batch.threads, self._batch.k, time.monotonic()
+    def _pieces(self, entries: Iterator[_Entry]) -> Iterator[Rows]:
+        """Search at least one chunk, and choose the size of the next by the paths' lengths."""
+        threads, k = self._arguments.get("threads"), self._arguments["k"]
         least = 2 * min(threads or _MOST_PAIRS, os.cpu_count() or 1)
         size = max(least, 0 if k is None else _PATHS_IN_FIRST_CHUNK // max(k, 1))
         most_nodes = _MOST_NODES if self._loads is None else _MOST_LOADED_NODES
-        while (entries := list(islice(self._entries, size))) or not self._done:
-            chunk = self._search(entries, started)
-            nodes = self._tally(chunk)
-            yield chunk
-            if len(entries) < size:
+        while (chunk := list(islice(entries, size))) or not self._progress.before:
+            yield from self._chunk_pieces(chunk)
+            if len(chunk) < size:
                 return
-            del chunk.answers, chunk.pairs, chunk.shares
-            size = max(least, min(_MOST_PAIRS, size * _GROWTH, size * most_nodes // max(nodes, 1)))
+            fitting = size * most_nodes // max(self._nodes_in_chunk, 1)
+            size = max(least, min(_MOST_PAIRS, size * _GROWTH, fitting))
 
-    def _search(self, entries: list[Entry], started: float) -> _Chunk:
-        start, model, pairs = self._done, self._model, [entry[:2] for entry in entries]
-        _, sources, targets = self._batch.with_pairs(model, pairs)
-        self._output.stream.flush()
-
-        def progress(done: int) -> None:
-            self._bar.show(start + done)
-            self._notice.note_progress(start + done)
-
-        with self._bar.visible(), self._notice.searching():
-            answers = self._batch.run(model, sources, targets, started=started, progress=progress)
-        volumes = np.array([entry[2] for entry in entries], np.float64)
-        shares = None if self._loads is None else self._loads.add(answers, volumes)
-        return _Chunk(start, pairs, answers, volumes, shares)
-
-    def _tally(self, chunk: _Chunk) -> int:
-        """Count what the summary and the picture need. Return the number of nodes on paths."""
-        has_row, node_count = np.zeros(len(chunk.pairs), np.bool_), 0
-        for pairs, ranks, _, _, nodes, edges in chunk.answers.pieces():
-            has_row[pairs] = True
-            self._paths += int(np.count_nonzero(ranks))
-            node_count += len(nodes) + 4 * len(ranks)
+    def _chunk_pieces(self, chunk: list[_Entry]) -> Iterator[Rows]:
+        start, pairs = self._progress.before, [entry[:2] for entry in chunk]
+        table = self._search(pairs)
+        volumes = np.array([entry[2] for entry in chunk], np.float64)
+        shares = None if self._loads is None else self._loads.add(table, volumes)
+        has_row, self._nodes_in_chunk = np.zeros(len(pairs), np.bool_), 0
+        for rows in answers_of(table).rows(np.arange(start, start + len(pairs))):
+            in_chunk, has_path = rows.numbers("pair") - start, rows.routes.sizes > 0
+            has_row[in_chunk], count = True, int(np.count_nonzero(has_path))
+            self._paths += count
+            # The rest of a row takes about as much memory as four nodes.
+            self._nodes_in_chunk += len(rows.routes.nodes) + 4 * len(has_path)
             if self._uses is not None:
-                np.add.at(self._uses, edges, 1)
-        if not has_row.all() and self._batch.k != 0:
+                np.add.at(self._uses, rows.routes.edges, 1)
+            if shares is not None:
+                by_row = np.zeros(len(has_path))
+                by_row[has_path], shares = shares[:count], shares[count:]
+                rows.columns["volume"] = Values(volumes[in_chunk])
+                rows.columns["share"] = Values(by_row, has_path)
+            yield rows
+        if not has_row.all() and self._arguments["k"] != 0:
             self._unconnected += int(np.count_nonzero(~has_row))
-            self._first_unconnected = self._first_unconnected or chunk.pairs[has_row.argmin()]
+            self._first_unconnected = self._first_unconnected or pairs[has_row.argmin()]
         if self._uses is not None and self._paths <= _MOST_DRAWN_APART:
-            self._first_rows += (row for row in self._rows_of(chunk) if row.path is not None)
-        self._done += len(chunk.pairs)
-        self._late += len(chunk.answers.timed_out())
-        return node_count
+            for (source, target), paths in zip(pairs, table, strict=True):
+                for rank, path in enumerate(paths, 1):
+                    self._first_paths.append((path, printable(f"{source} to {target}, {rank}")))
+        self._progress.before += len(pairs)
+        self._late += len(table.timed_out)
 
-    def _rows(self) -> Iterator[Row]:
-        for chunk in self._chunks():
-            yield from self._rows_of(chunk)
-
-    def _rows_of(self, chunk: _Chunk) -> Iterator[Row]:
-        late = {chunk.start + index for index in chunk.answers.timed_out()}
-        answers = zip(chunk.pairs, chunk.answers.paths(), strict=True)
-        trips = chunk.trips()
-        for pair, ((source, target), paths) in enumerate(answers, chunk.start):
-            for rank, path in enumerate(paths, 1):
-                yield Row(pair, source, target, rank, path, trips=next(trips, None))
-            if pair in late:
-                yield Row(pair, source, target, None, None, trips=next(trips, None))
-
-    def _arrow_tables(self) -> Tables:
-        arrow = require("pyarrow", "arrow")
-        for chunk in self._chunks():
-            numbers = np.arange(chunk.start, chunk.start + len(chunk.pairs))
-            trips = chunk.trips()
-            for piece in chunk.answers.pieces():
-                table = arrow.table(chunk.answers.record(piece, numbers))
-                rows = list(islice(trips, len(table)))
-                for at, name in enumerate(TRIPS if self._loads else ()):
-                    table = table.append_column(name, arrow.array([row[at] for row in rows], "f8"))
-                yield table, routes_in(piece)
-
-    def _blocks(self, text: TextFormat) -> Iterator[list[str]]:
-        bulk = BulkText(self._model, (self._batch.zones or self._model), text)
-        for chunk in self._chunks():
-            if chunk.answers.core.cost_kind == "decimal" or isinstance(text, GeoJson):
-                yield from text.blocks(self._rows_of(chunk))
-            else:
-                further = (text.further(TRIPS, map(text.cell, row)) for row in chunk.trips())
-                yield from bulk.blocks(
-                    chunk.answers, chunk.start, further if self._loads else repeat("")
-                )
+    def _search(self, pairs: list[Pair]) -> PathTable:
+        arguments: dict[str, Any] = self._arguments | {"progress": self._progress}
+        if "timeout" in arguments:
+            spent = time.monotonic() - self._started
+            arguments["timeout"] = max(0, min(arguments["timeout"], sys.maxsize) - spent)
+        with self._progress.notice.searching():
+            return self._graph.batch(pairs, **arguments)
 
     def _draw(self, axes: Any) -> None:
         from kpaths._plot.load import draw_load
 
         if self._loads:
-            draw_load(axes, self._model, self._loads.by_edge, "Trips")
+            draw_load(axes, model_of(self._graph), self._loads.by_edge, "Trips")
         elif self._uses is not None and self._paths > _MOST_DRAWN_APART:
-            draw_load(axes, self._model, self._uses, "Paths")
+            draw_load(axes, model_of(self._graph), self._uses, "Paths")
         else:
-            rows = self._first_rows
-            names = [printable(f"{row.source} to {row.target}, {row.rank}") for row in rows]
-            plot_named(self._graph, [row.path for row in rows if row.path], names, None, axes)
+            first = self._first_paths
+            plot_named(self._graph, [p for p, _ in first], [name for _, name in first], None, axes)
 
     def _report(self) -> Status:
-        of_all = f"of {counted(self._done, 'pair')}"
-        if not self._done:
+        of_all, loads = f"of {counted(self._progress.before, 'pair')}", self._loads
+        if not self._progress.before:
             tell("There are no pairs.")
         if self._first_unconnected:
             source, target = map(shown, self._first_unconnected)
             tell(f"No path for {self._unconnected:,} {of_all}, such as {source} to {target}.")
-        if self._loads and self._loads.unassigned:
-            left, total = (cost_text(x, 10) for x in (self._loads.unassigned, self._loads.total))
+        if loads and loads.without_path:
+            left, total = cost_text(loads.without_path, 10), cost_text(loads.total, 10)
             tell(f"The loads leave out a volume of {left}, of {total} in all.")
         if not self._late:
             return Status.DONE
-        mark = " Each has a last row without a rank." * self._output.has_paths
-        loaded = " Their volumes went to the paths found so far." * bool(self._loads)
-        tell(f"Timed out for {self._late:,} {of_all}.{mark}{loaded}")
+        message = f"Timed out for {self._late:,} {of_all}."
+        if self._output.results:
+            message += " Each has a last row without a rank."
+        if loads and loads.timed_out:
+            left, total = cost_text(loads.timed_out, 10), cost_text(loads.total, 10)
+            message += (
+                f" A volume of {left}, of {total} in all, timed out before a path was found, and "
+                "is not in the loads. Any other volume went to the paths found so far."
+            )
+        elif loads:
+            message += " Their volumes went to the paths found so far."
+        tell(message)
         return Status.TIMED_OUT

@@ -1,26 +1,20 @@
-"""The flags that several commands share, and how their values are parsed."""
+"""The flags, and how their values are parsed. The library says which values are allowed."""
 
-import math
 import re
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import click
 
 from kpaths._messages import shown
+from kpaths._read._formats import FORMATS
+from kpaths._read._weights import TRANSFORMS
 
 Flags: TypeAlias = dict[str, Any]
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+ALL = "all"
 
 _NEGATIVE_NUMBER = re.compile(r"-\.?[0-9]")
-
-
-class Flag(click.Option):
-    """An option that `--help` lists under a heading."""
-
-    def __init__(self, *names: Any, section: str, **settings: Any) -> None:
-        super().__init__(*names, **settings)
-        self.section = section
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 class Command(click.Command):
@@ -47,10 +41,13 @@ class Command(click.Command):
         return super().parse_args(ctx, [*flags, "--", *arguments])
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the flags under headings."""
+        headings = {option: heading for heading, options in _SECTIONS.items() for option in options}
+        headings[self.get_help_option(ctx)] = "Other"
         sections: dict[str, list[tuple[str, str]]] = {}
         for option in self.get_params(ctx):
             if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
-                sections.setdefault(getattr(option, "section", "Other"), []).append(record)
+                sections.setdefault(headings.get(option, "Search"), []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records)
@@ -72,13 +69,21 @@ def parse_number(text: str) -> int | float | None:
     return None
 
 
+def _integer(text: str) -> int | None:
+    return number if isinstance(number := parse_number(text), int) else None
+
+
+def _budget(text: str) -> tuple[str, int | float] | None:
+    column, _, limit = text.rpartition("=")
+    value = parse_number(limit)
+    return (column, value) if column and value is not None else None
+
+
 class _Value(click.ParamType):  # type: ignore[type-arg]
-    """A value that `parse` turns into None if it is not what is `wanted`."""
+    """A value that `parse` turns into None if it is not what is `wanted`. Help calls it `name`."""
 
-    name = "value"
-
-    def __init__(self, wanted: str, parse: Callable[[str], Any]) -> None:
-        self._wanted, self._parse = wanted, parse
+    def __init__(self, name: str, wanted: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._wanted, self._parse = name, wanted, parse
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         parsed = self._parse(value) if isinstance(value, str) else value
@@ -88,200 +93,190 @@ class _Value(click.ParamType):  # type: ignore[type-arg]
         return parsed
 
 
-def number(
-    wanted: str, low: float = -math.inf, high: float = math.inf, whole: bool = False
-) -> _Value:
-    def parse(text: str) -> int | float | None:
-        value = parse_number(text)
-        if value is None or (whole and not isinstance(value, int)):
-            return None
-        return value if low <= value <= high else None
-
-    return _Value(wanted, parse)
-
-
-def _budget(text: str) -> tuple[str, int | float] | None:
-    column, _, limit = text.rpartition("=")
-    value = parse_number(limit)
-    return (column, value) if column and value is not None else None
-
-
-COUNT = number("a whole number, 0 or more", 0, whole=True)
-SECONDS = number("a number of seconds, 0 or more", 0)
-ALL = "all"
+NUMBER = _Value("X", "a number", parse_number)
+SECONDS = _Value("SECONDS", "a number of seconds", parse_number)
+COUNT = _Value("N", "a whole number", _integer)
 COUNT_OR_ALL = _Value(
-    "a whole number, 0 or more, or 'all'",
-    lambda text: ALL if text == ALL else COUNT._parse(text),
+    "N", "a whole number, or 'all'", lambda text: ALL if text == ALL else _integer(text)
 )
 
 
-def flag(section: str, *names: str, **settings: Any) -> Callable[[_Function], _Function]:
-    return click.option(*names, cls=Flag, section=section, **settings)
+def flag(names: str, value: click.ParamType | str | None, help: str, **more: Any) -> click.Option:  # type: ignore[type-arg]
+    """`value` is the type of the flag's value, or for text its name in the help, or None."""
+    if value is None:
+        more["is_flag"] = True
+    else:
+        more["metavar" if isinstance(value, str) else "type"] = value
+    return click.Option(names.split(), help=help, **more)
 
 
-def search_flag(*names: str, **settings: Any) -> Callable[[_Function], _Function]:
-    return flag("Search", *names, **settings)
+def repeatable(names: str, value: _Value | str, help: str) -> click.Option:
+    return flag(names, value, f"{help} Repeatable.", multiple=True)
 
 
-def together(*decorators: Callable[[Any], Any]) -> Callable[[_Function], _Function]:
-    def decorate(function: _Function) -> _Function:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorate
+def how_many(default: int, what: str, kind: _Value = COUNT) -> click.Option:
+    return flag("-k", kind, f"{what} [default: {default}]", default=default)
 
 
-def how_many(
-    default: int | None, what: str, kind: _Value = COUNT
-) -> Callable[[_Function], _Function]:
-    text = what if default is None else f"{what} [default: {default}]"
-    return search_flag("-k", type=kind, default=default, metavar="N", help=text)
+def by(what: str, default: str | None = "edge") -> click.Option:
+    return flag("--by", click.Choice(["edge", "node"]), f"{what} [default: edge]", default=default)
 
 
-def by(what: str, default: str | None = "edge") -> Callable[[_Function], _Function]:
-    return search_flag(
-        "--by", type=click.Choice(["edge", "node"]), default=default, help=f"{what} [default: edge]"
-    )
-
-
-xy = search_flag(
-    "--xy", is_flag=True, help="Give places as X,Y, longitude first. Each is its nearest node."
-)
-file_and_ends = together(
-    click.argument("file"), click.argument("source"), click.argument("target"), xy
-)
-sets_of_ends = together(
-    search_flag("--sources", metavar="FILE", help="A file of sources, one on each line."),
-    search_flag("--targets", metavar="FILE", help="A file of targets, one on each line."),
-)
-file_and_ends_or_sets = together(
-    click.argument("file"),
-    click.argument("source", required=False),
-    click.argument("target", required=False),
-    sets_of_ends,
-    xy,
-)
-max_cost = search_flag(
-    "--max-cost", type=number("a number"), metavar="X", help="The greatest cost of each path."
-)
-max_stretch = search_flag(
-    "--max-stretch",
-    type=number("a ratio of at least 1, such as 1.2 for up to 20% costlier than the best", 1),
-    metavar="X",
-    help="The greatest ratio to the best cost, such as 1.2.",
-)
-max_overlap = search_flag(
+XY = flag("--xy", None, "Give places as X,Y, longitude first. Each is its nearest node.")
+SETS_OF_ENDS = [
+    flag("--sources", "FILE", "A file of sources, one on each line."),
+    flag("--targets", "FILE", "A file of targets, one on each line."),
+]
+MAX_COST = flag("--max-cost", NUMBER, "The greatest cost of each path.")
+MAX_STRETCH = flag("--max-stretch", NUMBER, "The greatest ratio to the best cost, such as 1.2.")
+MAX_OVERLAP = flag(
     "--max-overlap",
-    type=number("a share from 0 to 1, such as 0.5", 0, 1),
-    metavar="X",
-    help="The share of the cheaper path's cost that two diverse paths may have in common. "
+    NUMBER,
+    "The share of the cheaper path's cost that two diverse paths may have in common. "
     "[default: 0.5]",
 )
-exact = search_flag(
-    "--exact",
-    is_flag=True,
-    default=None,
-    help="Take the cheapest diverse path that fits each time. This can be very slow.",
-)
-local_optimality = search_flag(
-    "--local-optimality",
-    type=number("a share from 0 to 1, such as 0.25", 0, 1),
-    metavar="X",
-    help="No needless detours: each part of a diverse path that costs at most this share of the "
-    "best is a shortest path.",
-)
-penalties = together(
-    search_flag(
-        "--penalty",
-        type=number("a factor above 1, such as 1.1"),
-        metavar="X",
-        help="Multiply the weights of each route's edges by this. [default: 1.1]",
-    ),
-    search_flag(
-        "--max-misses",
-        type=COUNT,
-        metavar="N",
-        help="Give up after more than this many routes that were not new. [default: 100]",
-    ),
-)
-protection = together(
-    search_flag(
-        "--groups",
-        metavar="FILE",
-        help="A table of group and edge, by its row from 0. The paths share no group either.",
-    ),
-    search_flag(
-        "--no-strict", is_flag=True, help="Let two disjoint paths share as few risks as they must."
-    ),
-)
-loading = together(
+DIVERSE_METHODS = [
     flag(
-        "Loads",
+        "--exact",
+        None,
+        "Take the cheapest diverse path that fits each time. This can be very slow.",
+        default=None,
+    ),
+    flag(
+        "--local-optimality",
+        NUMBER,
+        "No needless detours: each part of a diverse path that costs at most this share of the "
+        "best is a shortest path.",
+    ),
+]
+PENALTIES = [
+    flag("--penalty", NUMBER, "Multiply the weights of each route's edges by this. [default: 1.1]"),
+    flag(
+        "--max-misses",
+        COUNT,
+        "Give up after more than this many routes that were not new. [default: 100]",
+    ),
+]
+PROTECTION = [
+    flag(
+        "--groups",
+        "FILE",
+        "A table of group and edge, by its row from 0. The paths share no group either.",
+    ),
+    flag("--no-strict", None, "Let two disjoint paths share as few risks as they must."),
+]
+EVERY_SEARCH = [
+    repeatable("--avoid", "NODE", "Do not pass through this node."),
+    repeatable(
+        "--avoid-edge",
+        _Value("ID", "a whole number", _integer),
+        "Do not use this edge, counting the file's edges from 0.",
+    ),
+    flag(
+        "--timeout",
+        SECONDS,
+        "Stop searching after this long, print what was found, and exit with 3.",
+    ),
+]
+SIMPLE_PATHS = [
+    MAX_COST,
+    MAX_STRETCH,
+    flag("--max-hops", COUNT, "The most edges on a path."),
+    flag("--via", "NODE", "Visit this node. Repeat for several, in order.", multiple=True),
+    repeatable(
+        "--budget",
+        _Value("COLUMN=LIMIT", "COLUMN=LIMIT, such as toll=4.5", _budget),
+        "The greatest total of another column.",
+    ),
+    flag("--no-parallel-edges", None, "Go from node to node only by the cheapest edge."),
+    *EVERY_SEARCH,
+    flag(
+        "--algorithm",
+        click.Choice(["auto", "yen"]),
+        "'yen' is the textbook algorithm: slower, with the same paths.",
+        default="auto",
+    ),
+]
+LOADS = [
+    flag(
         "--loads",
-        metavar="FILE",
-        help="Write each edge's load, by path-size logit, for the volumes in PAIRS_FILE. "
+        "FILE",
+        "Write each edge's load, by path-size logit, for the volumes in PAIRS_FILE. "
         "The paths are then put out only with -o or --format.",
     ),
+    flag("--theta", NUMBER, "How strongly a unit of cost deters. --loads needs it."),
+    flag("--beta", NUMBER, "How strongly overlap deters. [default: 1]"),
+    flag("--lengths", "COLUMN", "Measure overlap by this, not the weight."),
+]
+INPUT = [
     flag(
-        "Loads",
-        "--theta",
-        type=number("a number"),
-        metavar="X",
-        help="How strongly a unit of cost deters. [default: 1]",
+        "--weight",
+        "COLUMN",
+        "The column of the weights, by name or by position from 0, or 'geodesic'.",
+    ),
+    flag("--unweighted", None, "Count hops."),
+    flag("--directed", None, "Each row is a one-way edge."),
+    flag("--undirected", None, "Each row is a two-way edge."),
+    flag("--source-column", "COLUMN", "The column where edges start."),
+    flag("--target-column", "COLUMN", "The column where edges end."),
+    flag(
+        "--missing",
+        click.Choice(["error", "close"]),
+        "'close' reads a row that lacks an endpoint or a weight as a closed edge.",
+        default="error",
     ),
     flag(
-        "Loads",
-        "--beta",
-        type=number("a number"),
-        metavar="X",
-        help="How strongly overlap deters. [default: 1]",
+        "--transform",
+        click.Choice(TRANSFORMS),
+        "Make costs from probabilities (neg-log) or from strengths (inverse).",
     ),
-    flag("Loads", "--lengths", metavar="COLUMN", help="Measure overlap by this, not the weight."),
-)
-common_search = together(
-    search_flag(
-        "--avoid", multiple=True, metavar="NODE", help="Do not pass through this node. Repeatable."
+    flag("--node-file", "FILE", "The nodes' coordinates, types and zones."),
+    repeatable(
+        "--terminals",
+        "NODES",
+        "Nodes that no path passes through: a list such as 3,7,10-25, or a file.",
     ),
-    search_flag(
-        "--avoid-edge",
-        type=COUNT,
-        multiple=True,
-        metavar="ID",
-        help="Do not use this edge, counting the file's edges from 0. Repeatable.",
+    flag(
+        "--delimiter",
+        "CHARACTER",
+        "What separates the cells: a character, 'tab' or 'space'.",
+        callback=lambda _, __, text: _DELIMITER_NAMES.get(text, text),
     ),
-    search_flag(
-        "--timeout",
-        type=SECONDS,
-        metavar="SECONDS",
-        help="Stop searching after this long, print what was found, and exit with 3.",
+    flag("--header/--no-header", None, "Whether the first row has names.", default=None),
+    flag("--encoding", "NAME", "The text's encoding, such as cp1251."),
+    flag("--skip-rows", COUNT, "Skip the first N lines.", default=0),
+    flag(
+        "--sheet",
+        "SHEET",
+        "A workbook's sheet or a GeoPackage's layer, by name or position from 0.",
     ),
-)
-loopless_limits = together(
-    max_cost,
-    max_stretch,
-    search_flag("--max-hops", type=COUNT, metavar="N", help="The most edges on a path."),
-    search_flag(
-        "--via",
-        multiple=True,
-        metavar="NODE",
-        help="Visit this node. Repeat for several, in order.",
+    flag(
+        "--input-format",
+        "FORMAT",
+        f"Where FILE's name and content mislead: {', '.join(FORMATS)}.",
+        type=click.Choice(FORMATS),
     ),
-    search_flag(
-        "--budget",
-        type=_Value("COLUMN=LIMIT, such as toll=4.5", _budget),
-        multiple=True,
-        metavar="COLUMN=LIMIT",
-        help="The greatest total of another column. Repeatable.",
+    flag(
+        "--turns",
+        "FILE",
+        "Turn rules: a table of from_edge, to_edge and cost, or a GMNS movement.csv.",
     ),
-    search_flag(
-        "--no-parallel-edges", is_flag=True, help="Go from node to node only by the cheapest edge."
+    flag("--no-turns", None, "Ignore the network's own turn rules."),
+    flag(
+        "--u-turn",
+        NUMBER,
+        "The cost of going straight back to the node before, where no rule says.",
     ),
-    common_search,
-    search_flag(
-        "--algorithm",
-        type=click.Choice(["auto", "yen"]),
-        default="auto",
-        help="'yen' is the textbook algorithm: slower, with the same paths.",
+    flag("--lines", "COLUMN", "The column that names each edge's line."),
+    flag("--line-change", NUMBER, "The cost of changing lines."),
+]
+OUTPUT = [
+    flag(
+        "--format",
+        click.Choice(["table", "csv", "json", "geojson"]),
+        "By default a table, or what the name of -o says.",
     ),
-)
+    flag("-o --output", "FILE", "Write to a .csv, .json, .parquet, .geojson or .gpkg file."),
+    flag("--plot", "FILE", "Also draw a picture: .png, .svg or .pdf."),
+]
+_SECTIONS: dict[str, list[Any]] = {"Loads": LOADS, "Input": INPUT, "Output": OUTPUT}

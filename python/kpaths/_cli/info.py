@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from contextlib import suppress
+from typing import Any, cast
 
+import click
 import numpy as np
 
 from kpaths import _core
-from kpaths._cli.inputs import has_integer_labels
-from kpaths._cli.output import Output
-from kpaths._cli.rows import csv_cell, json_value
+from kpaths._cli.flags import Flags
+from kpaths._cli.inputs import has_integer_labels, load_graph
+from kpaths._cli.messages import Status, blaming_the_graph
+from kpaths._cli.output import Sink, open_output
+from kpaths._cli.text import csv_cell, json_value
 from kpaths._errors import NegativeCycle
+from kpaths._geo.coordinates import stored_points
 from kpaths._graph import Graph, model_of
 from kpaths._messages import cost_text, counted, printable, require
 from kpaths._model.turns import TurnRules
 from kpaths._model.weights import as_values
+from kpaths._plot import plot
 from kpaths._read._load import Loaded
 
 _EXAMPLE_NODES = 5
@@ -22,7 +28,19 @@ _EXAMPLE_NODES = 5
 _RARE = ("closed_edges", "self_loops", "parallel_edges", "isolated_nodes", "zones", "terminals")
 
 
-def describe(loaded: Loaded) -> dict[str, Any]:
+def answer_info(flags: Flags) -> Status:
+    with open_output(flags, has_routes=False) as output:
+        loaded = load_graph(flags)
+        if output.picture is not None and stored_points(model_of(loaded.graph)) is None:
+            raise click.UsageError("--plot needs the nodes' coordinates. Give a --node-file.")
+        output.draw(lambda axes: plot(loaded.graph, [], ax=axes))
+        # A reader that has seen enough is no reason to throw the picture away.
+        with blaming_the_graph(), suppress(BrokenPipeError):
+            _write_facts(cast(Sink, output.results), _describe(loaded))
+    return Status.DONE
+
+
+def _describe(loaded: Loaded) -> dict[str, Any]:
     graph = loaded.graph
     model = model_of(graph)
     node_count = len(model.labels)
@@ -110,7 +128,7 @@ def _count_parallel(tails: np.ndarray, heads: np.ndarray, two_way: np.ndarray) -
     return len(np.unique(owners[is_repeat]))
 
 
-def write_facts(output: Output, facts: dict[str, Any]) -> None:
+def _write_facts(output: Sink, facts: dict[str, Any]) -> None:
     if output.format == "json":
         members = (f'  "{name}": {json_value(value)}' for name, value in facts.items())
         output.write_text(["{\n", ",\n".join(members), "\n}\n"])

@@ -1,59 +1,69 @@
 """Turns flags and arguments into a graph, its nodes and the options of a query."""
 
+import math
 import os
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import ROUND_FLOOR, Context, Decimal
 from functools import partial
 from typing import Any
 
 import click
+import numpy as np
+from numpy.typing import NDArray
 
-from kpaths._cli.columns import edge_amounts
-from kpaths._cli.flags import ALL, Flags, parse_number
+from kpaths._cli.files import input_path
+from kpaths._cli.flags import ALL, Flags, asks_for_disjoint_paths, parse_number
 from kpaths._cli.messages import blaming_the_graph, in_flags, warn
-from kpaths._cli.turns import check_query_takes_turns, check_turn_flags, with_turn_costs
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import stored_points
 from kpaths._geo.nearest import nearest_nodes
 from kpaths._graph import Graph, model_of
-from kpaths._messages import message_of, shown
+from kpaths._messages import cost_text, listed, message_of, shown
+from kpaths._model.arguments import check_k
+from kpaths._model.labels import is_null
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.model import Model
+from kpaths._queries.methods import METHODS
 from kpaths._read._arguments import check_hints, check_request
 from kpaths._read._ends import as_label
 from kpaths._read._groups import read_groups
 from kpaths._read._load import Loaded, load
-from kpaths._read._names import AUTO
+from kpaths._read._names import AUTO, matching
 from kpaths._read._node_file import read_node_set
 from kpaths._read._points import read_points
 from kpaths._read._source import Hints
 
 _RANGE = re.compile(r"([0-9]{1,30})(?:-|\.\.)([0-9]{1,30})")
+# These flags are arguments of the library under the same names.
 _PASSED_ON = (
-    "max_cost",
-    "max_stretch",
-    "max_hops",
-    "max_overlap",
-    "exact",
-    "local_optimality",
-    "penalty",
-    "max_misses",
-    "by",
-    "timeout",
-    "algorithm",
+    *("max_cost", "max_stretch", "max_hops", "algorithm", "timeout"),
+    *("max_overlap", "exact", "local_optimality", "penalty", "max_misses", "by"),
+    *("method", "threads", "pair_timeout"),
 )
-
-
-def input_path(name: str) -> str:
-    return "/dev/stdin" if name == "-" else name
+_FOR_THE_WEIGHT = {
+    "--budget": " To limit the weight, use --max-cost.",
+    "--lengths": " To measure overlap by the weight, leave --lengths out.",
+}
+_PRINTED_DIGITS = Context(prec=15, rounding=ROUND_FLOOR)
+# A ratio of costs is rounded six times, by half an epsilon at most: the weights and the sum of each
+# cost, the quotient, and the typed limit.
+_RATIO_ALLOWANCE = 1 + 3 * sys.float_info.epsilon
 
 
 def load_graph(flags: Flags) -> Loaded:
-    for first, second in (("weight", "unweighted"), ("directed", "undirected")):
+    for first, second in (
+        ("weight", "unweighted"),
+        ("directed", "undirected"),
+        ("turns", "no_turns"),
+    ):
         if flags[first] not in (None, False) and flags[second]:
-            raise click.UsageError(f"--{first} and --{second} contradict each other. Give one.")
-    check_turn_flags(flags)
+            both = f"--{first} and --{second.replace('_', '-')}"
+            raise click.UsageError(f"{both} contradict each other. Give one.")
+    if (flags["lines"] is None) != (flags["line_change"] is None):
+        raise click.UsageError("--lines COLUMN and --line-change X go together. Give both.")
     weight = AUTO if flags["weight"] is None else flags["weight"]
     request = check_request(
         flags["source_column"],
@@ -77,8 +87,11 @@ def load_graph(flags: Flags) -> Loaded:
         warn(in_flags(doubt))
     if flags["plot"] and flags["node_file"] and stored_points(model_of(loaded.graph)) is None:
         warn("--node-file has no coordinates for --plot. Name two columns of numbers x and y.")
+    turns = {name: flags[name] for name in ("u_turn", "line_change") if flags[name] is not None}
+    if flags["lines"] is not None:
+        turns["lines"] = _edge_column(loaded.graph, flags["lines"], "--lines")
     with blaming_the_graph():
-        return replace(loaded, graph=with_turn_costs(loaded.graph, flags))
+        return replace(loaded, graph=loaded.graph.with_turns(**turns)) if turns else loaded
 
 
 def _hints(flags: Flags) -> Hints:
@@ -87,13 +100,14 @@ def _hints(flags: Flags) -> Hints:
     )
 
 
-def hints_for_other_files(flags: Flags) -> Hints:
+def side_hints(flags: Flags) -> Hints:
+    """Return how the files other than the graph's are likely to be written."""
     return _hints(flags).for_other_files()
 
 
 def node_set(nodes: LabelIndex, flags: Flags, role: str) -> list[Any]:
     """Return the nodes in the file of --sources or --targets."""
-    path, hints = input_path(flags[role]), hints_for_other_files(flags)
+    path, hints = input_path(flags[role]), side_hints(flags)
     if flags["xy"] and isinstance(nodes, Model):
         return read_points(path, nodes, hints)
     return read_node_set(path, nodes, hints, role)
@@ -104,7 +118,7 @@ def _terminals(flags: Flags, model: Model) -> Iterator[Any]:
     for value in flags["terminals"]:
         is_node = as_label(value, model.find) is not None
         if not is_node and os.path.exists(value):
-            yield from read_node_set(value, model, hints_for_other_files(flags), "terminals")
+            yield from read_node_set(value, model, side_hints(flags), "terminals")
             continue
         for text in [value] if is_node else filter(None, map(str.strip, value.split(","))):
             if (label := as_label(text, model.find)) is not None:
@@ -158,26 +172,108 @@ def _point(text: str) -> list[int | float] | None:
 
 
 def wanted_count(flags: Flags) -> int | None:
-    return None if flags["k"] == ALL else int(flags["k"])
+    return None if flags["k"] == ALL else check_k(flags["k"])
 
 
 def search_options(graph: Graph, flags: Flags) -> dict[str, Any]:
     """Return the keywords for those of the search flags that the command has."""
-    check_query_takes_turns(graph, flags)
+    _check_query_takes_turns(graph, flags)
     options = {name: flags[name] for name in _PASSED_ON if flags.get(name) is not None}
+    if model_of(graph).core.has_float_costs:
+        if "max_overlap" in flags and flags.get("method") in (None, "diverse"):
+            options.setdefault("max_overlap", METHODS["diverse"].defaults["max_overlap"])
+        _allow_for_rounding(options)
     options["avoid_nodes"] = [node(graph, flags, text, "--avoid") for text in flags["avoid"]]
     options["avoid_edges"] = flags["avoid_edge"]
     if flags.get("via"):
         options["via"] = [node(graph, flags, text, "--via") for text in flags["via"]]
     if flags.get("budget"):
-        options["budgets"] = [
-            (edge_amounts(graph, name, "--budget"), limit) for name, limit in flags["budget"]
-        ]
+        options["budgets"] = [_budget(graph, name, limit) for name, limit in flags["budget"]]
     if flags.get("no_parallel_edges"):
         options["parallel_edges"] = False
     if flags.get("groups") is not None:
-        hints = hints_for_other_files(flags)
-        options["groups"] = read_groups(input_path(flags["groups"]), graph, hints)
+        options["groups"] = read_groups(input_path(flags["groups"]), graph, side_hints(flags))
     if flags.get("no_strict"):
         options["strict"] = False
     return options
+
+
+def _check_query_takes_turns(graph: Graph, flags: Flags) -> None:
+    """The library refuses these too, but cannot know which flags gave the graph its turns."""
+    is_disjoint = asks_for_disjoint_paths(flags)
+    if not graph.has_turns or not (is_disjoint or flags.get("via")):
+        return
+    names = ("turns", "u_turn", "lines", "line_change")
+    given = [f"--{name.replace('_', '-')}" for name in names if flags[name] is not None]
+    raise InvalidInput(
+        f"{'disjoint paths' if is_disjoint else '--via'} cannot follow turn rules, and this graph "
+        f"has some. To ignore them, give --no-turns{' and leave out ' * bool(given)}"
+        f"{', '.join(given)}."
+    )
+
+
+def _allow_for_rounding(options: dict[str, Any]) -> None:
+    """Widen the limits on float costs. A ratio that is out of range is left for the library."""
+    if "max_cost" in options:
+        options["max_cost"] = _last_printed_within(options["max_cost"])
+    if 1 <= options.get("max_stretch", 0) < sys.float_info.max:
+        options["max_stretch"] *= _RATIO_ALLOWANCE
+    if 0 < options.get("max_overlap", 0) < 1:
+        options["max_overlap"] = min(1, options["max_overlap"] * _RATIO_ALLOWANCE)
+
+
+def _last_printed_within(limit: int | float) -> int | float:
+    """Return the greatest float that is within `limit`, either itself or as the table prints it.
+
+    A cost is the exact sum of its weights, rounded once. So however many decimals it adds up, their
+    rounding stays below the fifteenth digit, unless weights of both signs cancel.
+    """
+    if not abs(limit) < sys.float_info.max:
+        return limit
+    printed = _PRINTED_DIGITS.create_decimal(str(limit))
+    halfway = float((printed + _PRINTED_DIGITS.next_plus(printed)) / 2)
+    if Decimal(cost_text(halfway)) > printed:
+        halfway = math.nextafter(halfway, -math.inf)
+    return max(limit, halfway)
+
+
+def _budget(graph: Graph, column: str, limit: int | float) -> tuple[NDArray[Any], int | float]:
+    uses = edge_amounts(graph, column, "--budget")
+    has_floats = uses.dtype.kind == "f" or (
+        uses.dtype == object and any(isinstance(use, float) and use < math.inf for use in uses)
+    )
+    return uses, _last_printed_within(limit) if has_floats else limit
+
+
+def _edge_column(graph: Graph, column: str, flag: str) -> NDArray[Any]:
+    names = list(graph.edge_data)
+    found = matching(names, column)
+    if len(found) != 1:
+        others = f"Choose one of {listed(names)}" if names else "The file has none"
+        raise InvalidInput(
+            f"{flag} {shown(column)} does not name one column besides the endpoints and the "
+            "weight. "
+            f"{others}.{_FOR_THE_WEIGHT.get(flag, '')}"
+        )
+    return graph.edge_data[names[found[0]]]
+
+
+def edge_amounts(graph: Graph, column: str, flag: str) -> NDArray[Any]:
+    """Return the column that `flag` names, having checked it here to name it in any error."""
+    uses = _edge_column(graph, column, flag)
+    if uses.dtype != object and (uses >= 0).all():
+        return uses
+    values = uses.tolist()
+    for edge, value in enumerate(values):
+        use = parse_number(value) if isinstance(value, str) else value
+        if isinstance(use, int | float) and use >= 0:
+            values[edge] = use
+        elif graph.edge(edge)[2] == np.inf:
+            # No path uses a closed edge, such as a row that --missing close let through.
+            values[edge] = 0
+        else:
+            raise InvalidInput(
+                f"{flag} {shown(column)} is {'missing' if is_null(value) else shown(value)} for "
+                f"{model_of(graph).edge_name(edge)}. Give every edge a number, 0 or more."
+            )
+    return np.array(values, object)

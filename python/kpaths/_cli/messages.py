@@ -2,14 +2,24 @@
 
 import ast
 import shlex
+import threading
+import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
+from typing import TypeVar
 
 import click
 
+from kpaths._cli.flags import Flags, asks_for_disjoint_paths
 from kpaths._messages import message_of, printable, spelled
+
+T = TypeVar("T")
+
+PATIENCE_SECONDS = 3.0
+_HARD_FLAGS = ("via", "budget", "exact", "groups")
+_TIME_LIMITS = ("timeout", "pair_timeout")
 
 
 class Status(IntEnum):
@@ -34,62 +44,38 @@ def blaming_the_graph() -> Iterator[None]:
         raise GraphTooLarge from None
 
 
+# The library's arguments whose flag is the same word, with dashes.
+_SAME_WORDS = (
+    *("algorithm", "by", "exact", "groups", "method", "penalty", "threads", "via", "zones"),
+    *("local_optimality", "max_cost", "max_hops", "max_misses", "max_overlap", "max_stretch"),
+    *("timeout", "pair_timeout", "theta", "beta", "lengths"),
+    *("delimiter", "encoding", "missing", "node_file", "sheet", "skip_rows", "transform", "weight"),
+    *("terminals", "turns", "u_turn", "lines", "line_change"),
+)
 # How the command line spells an argument. A row with a value is for a flag that takes none.
-_FLAGS = {
-    "algorithm": "--algorithm",
+_FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "avoid_edges": "--avoid-edge",
     "avoid_nodes": "--avoid",
-    "beta": "--beta",
     "budgets": "--budget",
-    "by": "--by",
-    "delimiter": "--delimiter",
     "directed": "--directed or --undirected",
     "directed=False": "--undirected",
     "directed=True": "--directed",
-    "encoding": "--encoding",
-    "exact": "--exact",
     "exact=True": "--exact",
     "format": "--input-format",
-    "groups": "--groups",
     "header": "--header or --no-header",
     "header=False": "--no-header",
     "header=True": "--header",
     "k": "-k",
-    "lengths": "--lengths",
-    "line_change": "--line-change",
-    "lines": "--lines",
-    "local_optimality": "--local-optimality",
-    "max_cost": "--max-cost",
-    "max_hops": "--max-hops",
-    "max_misses": "--max-misses",
-    "max_overlap": "--max-overlap",
-    "max_stretch": "--max-stretch",
-    "method": "--method",
-    "missing": "--missing",
     "nearest": "--xy",
-    "node_file": "--node-file",
-    "pair_timeout": "--pair-timeout",
     "parallel_edges": "--no-parallel-edges",
-    "penalty": "--penalty",
-    "sheet": "--sheet",
+    "parallel_edges=False": "--no-parallel-edges",
     "shortest_paths": "kpaths paths",
-    "skip_rows": "--skip-rows",
     "source": "--source-column",
     "strict": "--no-strict",
     "strict=False": "--no-strict",
     "target": "--target-column",
-    "terminals": "--terminals",
-    "theta": "--theta",
-    "threads": "--threads",
-    "timeout": "--timeout",
-    "transform": "--transform",
-    "turns": "--turns",
     "turns=False": "--no-turns",
-    "u_turn": "--u-turn",
-    "via": "--via",
-    "weight": "--weight",
     "weight=None": "--unweighted",
-    "zones": "--zones",
 }
 
 
@@ -123,3 +109,57 @@ def _say(heading: str, message: str) -> None:
     # Nobody may be listening, which must not stop the results.
     with suppress(OSError):
         click.echo(heading + printable(message), err=True)
+
+
+class HardQueryNotice:
+    """Says so when a query of a kind that can take very long has found nothing for a while.
+
+    It times only the search, as a slow reader of the output makes no query hard.
+    """
+
+    def __init__(self, flags: Flags) -> None:
+        self._hard = [f"--{name}" for name in _HARD_FLAGS if flags.get(name)]
+        if asks_for_disjoint_paths(flags) and flags["max_cost"] is not None:
+            self._hard.append("--max-cost")
+        if any(flags.get(name) is not None for name in _TIME_LIMITS):
+            self._hard = []
+        self._way_out = "--timeout" + " or --pair-timeout" * ("pair_timeout" in flags)
+        self._since: float | None = None
+        self._progress = 0
+
+    @contextmanager
+    def searching(self) -> Iterator[None]:
+        """Watch the clock meanwhile."""
+        ended, self._since = threading.Event(), time.monotonic()
+        if self._hard:
+            # The search matters more than the notice, if there is no room for a thread.
+            with suppress(RuntimeError):
+                threading.Thread(target=self._watch, args=(ended,), daemon=True).start()
+        try:
+            yield
+        finally:
+            ended.set()
+
+    def note_progress(self, done: int) -> None:
+        """Start the wait again if more is done than before."""
+        if done != self._progress:
+            self._progress, self._since = done, time.monotonic()
+
+    def each(self, results: Iterable[T]) -> Iterator[T]:
+        """Pass on the results of a lazy search, and time the wait for each."""
+        with self.searching():
+            for result in results:
+                self._since = None
+                yield result
+                self._since = time.monotonic()
+
+    def _watch(self, ended: threading.Event) -> None:
+        while not ended.wait(PATIENCE_SECONDS / 8):
+            since = self._since
+            if since is not None and time.monotonic() - since >= PATIENCE_SECONDS:
+                hard, self._hard = " and ".join(self._hard), []
+                tell(
+                    f"Still searching: with {hard}, this query is a hard one, and may take very "
+                    f"long. {self._way_out} sets a limit, and keeps the paths found by then."
+                )
+                return

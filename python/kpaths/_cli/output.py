@@ -1,33 +1,46 @@
 """Where results and pictures go, and in which format."""
 
 import logging
+import os
 import shutil
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, BinaryIO
 
 import click
 
-from kpaths._cli.arrow import Tables, tables_of, write_parquet
-from kpaths._cli.files import is_same_file, replacing, standard_output
+from kpaths._cli.files import protecting_inputs, writing
 from kpaths._cli.flags import Flags
-from kpaths._cli.layers import GeoJson, GeoPackage
+from kpaths._cli.geopackage import GeoPackage, check_layer, install_layer
 from kpaths._cli.messages import warn
-from kpaths._cli.rows import COLUMNS, WITHOUT, Csv, Json, Row, TextFormat
-from kpaths._cli.suffixes import LOADS, PICTURE, ROUTES, Destination
-from kpaths._cli.table import PATH_COLUMNS, Columns, Table
-from kpaths._graph import Graph, model_of
+from kpaths._cli.table import Table
+from kpaths._cli.text import Csv, GeoJson, Json
 from kpaths._messages import require
 from kpaths._model.model import Model
+from kpaths._queries.rows import Rows, arrow_table
 
+_TABLES = ("csv", "json", "parquet")
+# Each row has a line, so these need coordinates.
+_MAPS = ("geojson", "gpkg")
+_PICTURES = ("png", "svg", "pdf", "jpg", "jpeg", "webp", "tif", "tiff", "eps")
+# A CSV file under such a name would not open.
+_FOREIGN = (
+    *("xlsx", "xls", "ods", "feather", "arrow", "shp", "fgb", "kml", "gpx"),
+    *("gz", "bz2", "xz", "zst", "zip"),
+    *_PICTURES,
+)
 # By format, the modules that write it, and their extras.
 _NEEDS = {
     "parquet": [("pyarrow.parquet", "arrow")],
     "gpkg": [(module, "geo") for module in ("pyogrio", "pyarrow", "pyproj", "shapely")],
+    **{format: [("matplotlib", "plot")] for format in _PICTURES},
 }
+_LAYER_NAMES = {"-o": "routes", "--loads": "loads"}
 _DOTS_PER_INCH = 150
 _NO_GLYPH = (
     "the font lacks some of the labels' characters, so --plot shows boxes for them. "
@@ -37,82 +50,87 @@ _NO_GLYPH = (
 
 @dataclass
 class Sink:
-    """An open file for rows, and their format."""
+    """The open file of one of the flags -o, --loads and --plot."""
 
+    flag: str
     stream: BinaryIO
     format: str
-    # What a GeoPackage calls its layer.
-    layer: str
-    encoding: str = "utf-8"
-    _geojson: GeoJson | None = None
-    _geopackage: GeoPackage | None = None
-
-    def prepare(self, model: Model) -> None:
-        """Call this once the graph is read, so that a lack of coordinates shows before a search."""
-        if self.format == "geojson":
-            self._geojson = GeoJson(model)
-        elif self.format == "gpkg":
-            self._geopackage = GeoPackage(model, self.layer)
-
-    @property
-    def takes_tables(self) -> bool:
-        return self.format in ("parquet", "gpkg")
-
-    def write_tables(self, tables: Tables) -> None:
-        if self._geopackage is None:
-            write_parquet(self.stream, tables)
-        else:
-            self._geopackage.write(self.stream, tables)
-
-    def text_format(self, columns: Iterable[str] = COLUMNS) -> TextFormat | None:
-        if self.format == "csv":
-            return Csv(columns, on_terminal=self.stream.isatty())
-        return Json() if self.format == "json" else self._geojson
-
-    def write_text(self, pieces: Iterable[str]) -> None:
-        write, encoding = self.stream.write, self.encoding
-        for piece in pieces:
-            write(piece.encode(encoding, "backslashreplace"))
-        self.stream.flush()
-
-
-@dataclass(kw_only=True)
-class Output(Sink):
-    """Where the paths go, with the command's other files."""
-
-    picture: BinaryIO | None
-    picture_format: str | None
-    loads: Sink | None
-    # False where only loads were asked for.
-    has_paths: bool
-
-    def prepare(self, model: Model) -> None:
-        super().prepare(model)
-        if self.loads is not None:
-            self.loads.prepare(model)
+    encoding: str
+    is_only_output: bool
+    _writer: Csv | Json | Table | GeoPackage | None = field(init=False, default=None)
 
     @property
     def may_reach_terminal(self) -> bool:
         """A pipe often ends at one, through `head` or `less`."""
         return self.stream.isatty() or not self.stream.seekable()
 
-    def write_rows(
-        self,
-        graph: Graph,
-        rows: Iterable[Row],
-        columns: Columns = PATH_COLUMNS,
-        failing: str | None = None,
-    ) -> None:
-        """`columns` are the table's. `failing` is "edge" or "node" for replacement paths."""
-        if self.takes_tables:
-            self.write_tables(tables_of(model_of(graph), list(rows), failing))
-        elif text := self.text_format((*COLUMNS, WITHOUT) if failing else COLUMNS):
-            self.write_text(text.document(text.blocks(rows)))
-        else:
+    def prepare(self, model: Model, table_columns: Sequence[str]) -> None:
+        """Call this once the graph is read, so that a lack of coordinates shows before a search."""
+        if self.format == "table":
             width = shutil.get_terminal_size().columns if self.stream.isatty() else None
-            table = Table(columns, width, self.encoding)
-            self.write_text(table.lines(rows))
-            table.explain()
+            self._writer = Table(model, table_columns, width, self.encoding)
+        elif self.format == "csv":
+            self._writer = Csv(model, on_terminal=self.stream.isatty())
+        elif self.format == "json":
+            self._writer = Json(model)
+        elif self.format == "geojson":
+            self._writer = GeoJson(model)
+        elif self.format == "gpkg":
+            self._writer = GeoPackage(model, _LAYER_NAMES[self.flag])
+
+    def write(self, pieces: Iterator[Rows]) -> None:
+        """Write one or more pieces, each as it comes."""
+        try:
+            if self._writer is None:
+                _write_parquet(self.stream, pieces)
+            elif isinstance(self._writer, GeoPackage):
+                self._writer.write(self.stream, pieces)
+            else:
+                self.write_text(self._writer.document(pieces))
+        except BrokenPipeError:
+            if self.is_only_output:
+                raise
+            # A reader that has seen enough is no reason to leave the other files unwritten.
+            deque(pieces, maxlen=0)
+
+    def write_text(self, texts: Iterable[str]) -> None:
+        for text in texts:
+            self.stream.write(text.encode(self.encoding, "backslashreplace"))
+            self.stream.flush()
+
+
+def _write_parquet(file: BinaryIO, pieces: Iterator[Rows]) -> None:
+    table = arrow_table([next(pieces)])
+    with require("pyarrow.parquet", "arrow").ParquetWriter(file, table.schema) as writer:
+        writer.write_table(table)
+        del table  # It is not needed while the next is made.
+        for rows in pieces:
+            writer.write_table(arrow_table([rows]))
+
+
+@dataclass
+class Output:
+    """A command's files. There are no `results` where only the loads were asked for."""
+
+    results: Sink | None
+    loads: Sink | None
+    picture: Sink | None
+
+    @property
+    def format(self) -> str | None:
+        return self.results.format if self.results else None
+
+    def prepare(self, model: Model, table_columns: Sequence[str]) -> None:
+        """`table_columns` come before the route in the table for people."""
+        for sink in filter(None, (self.results, self.loads)):
+            sink.prepare(model, table_columns)
+
+    def write(self, pieces: Iterator[Rows]) -> None:
+        """Go through all the pieces, and write them if the results are wanted."""
+        if self.results is None:
+            deque(pieces, maxlen=0)
+        else:
+            self.results.write(pieces)
 
     def draw(self, picture: Callable[[Any], object]) -> None:
         """If --plot was given, call `picture` with the axes to draw on, and save them."""
@@ -122,7 +140,7 @@ class Output(Sink):
             figure = require("matplotlib.figure", "plot").Figure()
             with warnings.catch_warnings(record=True) as caught:
                 picture(new_axes(figure))
-                figure.savefig(self.picture, format=self.picture_format, dpi=_DOTS_PER_INCH)
+                figure.savefig(self.picture.stream, format=self.picture.format, dpi=_DOTS_PER_INCH)
             # Matplotlib warns of each missing character, and more than once.
             texts = (str(warning.message) for warning in caught)
             for text in dict.fromkeys(
@@ -132,66 +150,58 @@ class Output(Sink):
 
 
 @contextmanager
-def open_output(flags: Flags, destination: Destination = ROUTES) -> Iterator[Output]:
+def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
     """Check the output flags and open their files, so that a slip shows before a long search."""
-    name = None if flags["output"] == "-" else flags["output"]
-    given, plot, loads = flags["format"], flags["plot"], flags.get("loads")
-    chosen = (given or "table") if name is None else destination.format_of(name, given)
-    if chosen not in ("table", *destination.formats):
-        raise click.UsageError(f"--format {chosen} is for routes. Choose table, csv or json.")
-    _refuse_to_overwrite_inputs(flags, name)
-    has_paths = loads is None or flags["output"] is not None or given is not None
-    loads_format = "csv" if loads is None else LOADS.format_of(loads)
-    picture_format = None if plot is None else PICTURE.format_of(plot)
-    if loads == "-" and has_paths and name is None:
-        raise click.UsageError("The loads and the paths cannot both go to standard output.")
-    for module, extra in (*_NEEDS.get(chosen, ()), *_NEEDS.get(loads_format, ())):
-        require(module, extra)
-    if plot is not None:
-        # Its notes on font caches and settings folders are no concern of this command.
-        logging.getLogger("matplotlib").setLevel(logging.ERROR)
-        require("matplotlib", "plot")
-    with ExitStack() as files:
-        picture = None if plot is None else files.enter_context(replacing(plot))
-        sink = None
-        if loads is not None:
-            file = files.enter_context(standard_output() if loads == "-" else replacing(loads))
-            sink = Sink(file, loads_format, "loads")
-        # A reader that has seen enough is no reason to throw a finished picture away.
-        try:
-            with standard_output() if name is None else replacing(name) as stream:
-                for_people = name is None and chosen == "table"
-                yield Output(
-                    stream,
-                    chosen,
-                    "routes",
-                    sys.stdout.encoding if for_people else "utf-8",
-                    picture=picture,
-                    picture_format=picture_format,
-                    loads=sink,
-                    has_paths=has_paths,
-                )
-        except BrokenPipeError:
-            if picture is not None and picture.seekable() and picture.tell():
-                files.close()
-            raise
-
-
-def _refuse_to_overwrite_inputs(flags: Flags, name: str | None) -> None:
-    loads = None if flags.get("loads") == "-" else flags.get("loads")
-    used = {
-        "the graph's file": flags["file"],
-        "the pairs' file": flags.get("pairs_file"),
-        "the file of --zones": flags.get("zones"),
-        "the file of --turns": flags["turns"],
-        "the file of --groups": flags.get("groups"),
-        "the --node-file": flags["node_file"],
-        "the file of --sources": flags.get("sources"),
-        "the file of --targets": flags.get("targets"),
-        **{f"the file of --terminals {name}": name for name in flags["terminals"]},
+    given = {"--plot": flags["plot"], "--loads": flags.get("loads"), "-o": flags["output"]}
+    if given["-o"] is None and (given["--loads"] is None or flags["format"] is not None):
+        given["-o"] = "-"
+    names = {flag: name for flag, name in given.items() if name is not None}
+    formats = {
+        flag: _format_of(flag, name, flags["format"], has_routes) for flag, name in names.items()
     }
-    for flag, written in (("-o", name), ("--plot", flags["plot"]), ("--loads", loads)):
-        for role, other in used.items():
-            if written and other and is_same_file(written, other):
-                raise click.UsageError(f"{flag} {written!r} is also {role}. Choose another name.")
-        used[f"the file of {flag}"] = written
+    if names.get("-o") == names.get("--loads") == "-":
+        raise click.UsageError("The loads and the paths cannot both go to standard output.")
+    # Its notes on font caches and settings folders are no concern of this command.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    with protecting_inputs(flags, names), ExitStack() as files:
+        sinks = {}
+        # A GeoPackage may be locked, so it is opened last, to be put in place before the others.
+        for flag in sorted(names, key=lambda flag: formats[flag] == "gpkg"):
+            name, format = names[flag], formats[flag]
+            for module, extra in _NEEDS.get(format, ()):
+                require(module, extra)
+            if format == "gpkg":
+                check_layer(name, _LAYER_NAMES[flag])
+                file = writing(name, partial(install_layer, _LAYER_NAMES[flag]))
+            else:
+                file = writing(name)
+            encoding = sys.stdout.encoding if (name, format) == ("-", "table") else "utf-8"
+            sinks[flag] = Sink(flag, files.enter_context(file), format, encoding, len(names) == 1)
+        yield Output(sinks.get("-o"), sinks.get("--loads"), sinks.get("--plot"))
+
+
+def _format_of(flag: str, name: str, given: str | None, has_routes: bool) -> str:
+    """Return the format of the file `name`. `given` is the value of --format, which is for -o."""
+    if not os.path.basename(name):
+        raise click.UsageError(f"{flag} is {name!r}. Give the name of a file.")
+    suffix = os.path.splitext(name)[1][1:].lower()
+    given = given if flag == "-o" else None
+    if given in _MAPS and not has_routes:
+        raise click.UsageError(f"--format {given} is for routes. Choose table, csv or json.")
+    if suffix in (_PICTURES if flag == "--plot" else _TABLES + _MAPS * has_routes):
+        if given not in (None, suffix):
+            raise click.UsageError(
+                f"--format {given} contradicts {flag} {name!r}. Leave --format out."
+            )
+        return suffix
+    if flag == "--loads" and suffix not in _FOREIGN:
+        return "csv"
+    if flag == "-o" and (given or name == "-"):
+        return given or "table"
+    if flag == "--plot":
+        raise click.UsageError(f"--plot is {name!r}. End its name with .png, .svg or .pdf.")
+    raise click.UsageError(
+        f"{flag} is {name!r}. End its name with .csv, .json or .parquet"
+        f"{', or add --format' * (flag == '-o')}."
+        f"{' For a map, end it with .geojson or .gpkg.' * has_routes}"
+    )

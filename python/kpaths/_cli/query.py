@@ -1,29 +1,37 @@
-"""The steps that the commands for one source and target share."""
+"""Answers the commands that are for one source and one target, or for one set of each."""
 
+import math
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 import click
+import numpy as np
 
 from kpaths._cli.flags import Flags
-from kpaths._cli.hard_query import HardQueryNotice
 from kpaths._cli.inputs import load_graph, node, node_set, search_options, wanted_count
-from kpaths._cli.messages import Status, tell
+from kpaths._cli.messages import HardQueryNotice, Status, tell
 from kpaths._cli.output import Output, open_output
-from kpaths._cli.rows import Row
 from kpaths._core import Path
 from kpaths._errors import Timeout
+from kpaths._geo.geometry import Routes
 from kpaths._graph import Graph, model_of
-from kpaths._messages import counted, shown
-from kpaths._model.arguments import check_k
-from kpaths._plot import plot
+from kpaths._messages import cost_text, counted, printable, shown
+from kpaths._plot import plot, plot_named
+from kpaths._queries.batch import cost_kind_of
+from kpaths._queries.rows import Names, Rows, Values, arrow_labels, path_rows
 
 _LIMITS = ("max_cost", "max_hops", "via", "budget", "avoid", "avoid_edge")
 _COMPARED_PATHS = 100
 _MOST_AT_ONCE = 100_000
+_NODES_IN_PIECE = 1 << 18
+# A search that is slow to find its paths hands them on after this long.
+_SECONDS_FOR_PIECE = 0.1
+_LONGEST_NAME = 40
 
 
 @dataclass
@@ -37,15 +45,8 @@ class Query:
     # Whether a column of the file gave each edge its direction.
     has_directions: bool
     _found: int = 0
-    _first_paths: list[Path] = field(default_factory=list)
-
-    @property
-    def source(self) -> Any:
-        return self.sources[0]
-
-    @property
-    def target(self) -> Any:
-        return self.targets[0]
+    _first_paths: list[Any] = field(default_factory=list)
+    _is_interrupted: bool = False
 
     def ask(
         self,
@@ -54,12 +55,11 @@ class Query:
         lazy_search: Callable[..., Iterator[Path]] | None = None,
     ) -> Status:
         """Run one of the graph's queries, and put out what it finds, even if time runs out."""
-        wanted, timed_out = check_k(wanted_count(self.flags)), False
+        wanted, timed_out = wanted_count(self.flags), False
         ends = [nodes if len(nodes) > 1 else nodes[0] for nodes in (self.sources, self.targets)]
-        paths: Iterable[Path]
         notice = HardQueryNotice(self.flags)
         if lazy_search is not None and self._should_stream(wanted):
-            paths = notice.each(islice(lazy_search(*ends, **self.options), wanted))
+            self._stream(notice.each(islice(lazy_search(*ends, **self.options), wanted)))
         else:
             try:
                 with notice.searching():
@@ -67,28 +67,109 @@ class Query:
             except Timeout as timeout:
                 paths, timed_out = timeout.paths, True
             self.output.draw(lambda axes: plot(self.graph, paths, ax=axes))
-        self.output.write_rows(self.graph, self._rows(paths))
+            kind = cost_kind_of(model_of(self.graph), paths)
+            self.output.write(self._rows(group, kind) for group in self._groups(paths))
         if timed_out:
-            return self.report_timeout(counted(self._found, noun))
+            return self._report_timeout(counted(self._found, noun))
         if not self._found and wanted != 0:
-            self.report_no_path()
+            self._report_no_path()
         elif self.output.format == "table":
             if wanted is not None and self._found < wanted:
                 tell(f"Found {counted(self._found, noun)}, not {self.flags['k']:,}.")
             self._explain_twins()
         return Status.DONE
 
+    def ask_for_detours(self) -> Status:
+        graph, model, by = self.graph, model_of(self.graph), self.options["by"]
+        ends, timed_out = (self.sources[0], self.targets[0]), False
+        avoided = {name: self.options[name] for name in ("avoid_nodes", "avoid_edges")}
+        try:
+            detours = graph.replacement_paths(*ends, **self.options)
+            # The search above has found this path in time already.
+            shortest = graph.shortest_paths(*ends, 1, **avoided)
+        except Timeout:
+            detours, shortest, timed_out = {}, [], True
+        names = _failure_names(shortest[0], by) if shortest else {}
+        self.output.draw(lambda axes: _draw_detours(graph, axes, shortest, detours, names))
+        kind, failures = cost_kind_of(model, [*filter(None, detours.values())]), iter(detours)
+
+        def rows_of(group: list[Path | None]) -> Rows:
+            rows, failed = self._rows(group, kind), list(islice(failures, len(group)))
+            if self.output.format == "table":
+                extras = [path and _extra(path.cost, shortest[0].cost) for path in group]
+                rows.columns["without"] = Values(np.array([names[f] for f in failed], object))
+                rows.columns["extra"] = Values(np.array(extras, object))
+            elif by == "node":
+                rows.columns["without"] = Names(arrow_labels(model), model.positions(failed))
+            else:
+                rows.columns["without"] = Values(np.array(failed, np.int64))
+            return rows
+
+        self.output.write(map(rows_of, self._groups(detours.values())))
+        if timed_out:
+            return self._report_timeout("no path")
+        if not shortest:
+            self._report_no_path()
+        elif not detours:
+            tell(f"The shortest path has no {'inner node' if by == 'node' else 'edge'} to lose.")
+        return Status.DONE
+
     def _should_stream(self, wanted: int | None) -> bool:
         """A huge answer starts to print at once, and `head` can cut it short."""
         is_huge = wanted is None or wanted > _MOST_AT_ONCE
-        return is_huge and self.flags["timeout"] is None and self.output.picture is None
+        # The types of a typed file depend on all its costs.
+        is_text = self.output.format not in ("parquet", "gpkg")
+        return is_huge and is_text and self.flags["timeout"] is None and not self.output.picture
 
-    def report_timeout(self, found: str) -> Status:
+    def _stream(self, paths: Iterator[Path]) -> None:
+        model, groups = model_of(self.graph), self._groups(paths, _SECONDS_FOR_PIECE)
+        try:
+            self.output.write(self._rows(group, cost_kind_of(model, group)) for group in groups)
+        except BrokenPipeError:
+            # Ctrl-C also ends the pipe's reader, and that must not hide why the command stopped.
+            if self._is_interrupted:
+                raise KeyboardInterrupt from None
+            raise
+
+    def _groups(self, paths: Iterable[Any], seconds: float = math.inf) -> Iterator[list[Any]]:
+        """Yield at least one group, each of bounded size and gathered in about `seconds`."""
+        group: list[Path | None] = []
+        size, due, is_first = 0, time.monotonic() + seconds, True
+        try:
+            for path in paths:
+                group.append(path)
+                size += 8 + (path.hops if path else 0)
+                if size >= _NODES_IN_PIECE or time.monotonic() > due:
+                    yield group
+                    group, size, due, is_first = [], 0, time.monotonic() + seconds, False
+        except KeyboardInterrupt:
+            # Whoever stops a search that has stalled still gets the paths that it found.
+            self._is_interrupted = True
+            if group:
+                yield group
+            raise
+        if group or is_first:
+            yield group
+
+    def _rows(self, paths: list[Any], cost_kind: str) -> Rows:
+        model, first_rank = model_of(self.graph), self._found + 1
+        self._found += len(paths)
+        self._first_paths += paths[: _COMPARED_PATHS - len(self._first_paths)]
+        source, target = (
+            model.position(nodes[0]) if len(nodes) == 1 else None
+            for nodes in (self.sources, self.targets)
+        )
+        pair = None if source is None or target is None else (source, target)
+        routes = Routes.of_paths(model, paths, source)
+        return path_rows(model, paths, routes, cost_kind, first_rank=first_rank, pair=pair)
+
+    def _report_timeout(self, found: str) -> Status:
         tell(f"Timed out with {found} found. Allow more than --timeout {self.flags['timeout']}.")
         return Status.TIMED_OUT
 
-    def report_no_path(self) -> None:
-        source, target = self._described("source", "from"), self._described("target", "to")
+    def _report_no_path(self) -> None:
+        source = self._described(self.sources, "source", "from")
+        target = self._described(self.targets, "target", "to")
         limits = [name for name in _LIMITS if self.flags.get(name) not in (None, ())]
         if limits:
             ending = " with " + " and ".join(f"--{name.replace('_', '-')}" for name in limits) + "."
@@ -100,20 +181,9 @@ class Query:
             ending = "."
         tell(f"No path from {source} to {target}{ending}")
 
-    def _described(self, end: str, word: str) -> str:
-        first = shown(getattr(self, end)) if self.flags[end] is not None else f"--{end}s"
+    def _described(self, nodes: list[Any], end: str, word: str) -> str:
+        first = shown(nodes[0]) if self.flags[end] is not None else f"--{end}s"
         return first + f" or --also-{word}" * bool(self.flags.get(f"also_{word}"))
-
-    def _rows(self, paths: Iterable[Path]) -> Iterator[Row]:
-        source, target = self.source, self.target
-        ends_vary = len(self.sources) + len(self.targets) > 2
-        for path in paths:
-            self._found += 1
-            if self._found <= _COMPARED_PATHS:
-                self._first_paths.append(path)
-            if ends_vary:
-                source, target = (nodes := path.nodes)[0], nodes[-1]
-            yield Row(0, source, target, self._found, path)
 
     def _explain_twins(self) -> None:
         if len({tuple(path.nodes) for path in self._first_paths}) < len(self._first_paths):
@@ -124,12 +194,14 @@ class Query:
 
 
 @contextmanager
-def open_query(flags: Flags) -> Iterator[Query]:
+def open_query(
+    flags: Flags, table_columns: tuple[str, ...] = ("rank", "cost", "hops")
+) -> Iterator[Query]:
     _assign_arguments(flags)
     with open_output(flags) as output:
         loaded = load_graph(flags)
         graph, has_directions = loaded.graph, bool(loaded.account["direction_columns"])
-        output.prepare(model_of(graph))
+        output.prepare(model_of(graph), table_columns)
         ends = _ends(graph, flags, "source", "from"), _ends(graph, flags, "target", "to")
         yield Query(flags, output, graph, *ends, search_options(graph, flags), has_directions)
 
@@ -152,3 +224,40 @@ def _ends(graph: Graph, flags: Flags, end: str, word: str) -> list[Any]:
         nodes = [node(graph, flags, flags[end], end)]
     further = flags.get(f"also_{word}", ())
     return nodes + [node(graph, flags, text, f"--also-{word}") for text in further]
+
+
+def _failure_names(shortest: Path, by: str) -> dict[Any, str]:
+    nodes = shortest.nodes
+    if by == "node":
+        return {node: printable(node) for node in nodes}
+    steps = zip(shortest.edges, nodes, nodes[1:], strict=False)
+    return {edge: printable(f"{tail} to {head} (edge {edge})") for edge, tail, head in steps}
+
+
+def _extra(cost: float, best: float) -> str:
+    if cost == best:
+        return "0"
+    if isinstance(cost, int):
+        return str(cost - best)
+    # Subtracting the costs as they are shown keeps their binary rounding out of the difference.
+    return cost_text(float(Decimal(cost_text(cost)) - Decimal(cost_text(best))))
+
+
+def _draw_detours(
+    graph: Graph,
+    axes: Any,
+    shortest: list[Path],
+    detours: dict[Any, Path | None],
+    names: dict[Any, str],
+) -> None:
+    """Draw the shortest path, and then each detour once, the costliest first."""
+    failures: dict[Path, list[str]] = {}
+    for failed, path in detours.items():
+        if path is not None:
+            failures.setdefault(path, []).append(names[failed][:_LONGEST_NAME])
+    drawn = sorted(failures, key=lambda path: path.cost, reverse=True)
+    labels = [
+        f"without {first}" + (f" or {len(others):,} more" if others else "")
+        for first, *others in map(failures.__getitem__, drawn)
+    ]
+    plot_named(graph, shortest + drawn, ["shortest"] * len(shortest) + labels, None, axes)

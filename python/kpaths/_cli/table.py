@@ -1,31 +1,21 @@
 """Rows as a table for people. It is written as it goes, so that any length fits in memory."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 import click
 from rich.cells import cell_len, chop_cells
 
 from kpaths._cli.messages import tell
-from kpaths._cli.rows import Row, Spellings
+from kpaths._cli.text import Speller, blocks
 from kpaths._messages import cost_text, printable
+from kpaths._model.model import Model
+from kpaths._queries.rows import Lists, Names, Rows, Values
 
-Columns: TypeAlias = Mapping[str, Callable[[Row], str]]
+# A row's cells, the nodes of its route, and its rank.
+_Row: TypeAlias = tuple[tuple[str, ...], list[str], int]
 
-PAIR_COLUMNS: Columns = {
-    "source": lambda row: printable(row.source),
-    "target": lambda row: printable(row.target),
-}
-PATH_COLUMNS: Columns = {
-    "rank": lambda row: str(row.rank or ""),
-    "cost": lambda row: "" if row.path is None else cost_text(row.path.cost),
-    "hops": lambda row: "" if row.path is None else str(row.path.hops),
-}
-TRIP_COLUMNS: Columns = {
-    "volume": lambda row: cost_text(row.trips[0]) if row.trips else "",
-    "share": lambda row: f"{row.trips[1]:.3f}" if row.trips and row.path else "",
-}
 _TEXT_COLUMNS = ("source", "target", "without")
 # These first rows set the columns' widths.
 _MEASURED_ROWS = 1000
@@ -37,31 +27,39 @@ _GAP = "  "
 class Table:
     """`width` is the terminal's. Without one, each route is whole and on one line."""
 
-    def __init__(self, columns: Columns, width: int | None, encoding: str) -> None:
+    def __init__(
+        self, model: Model, columns: Sequence[str], width: int | None, encoding: str
+    ) -> None:
         self._columns, self._width = columns, width
         self._arrow = " → " if "→".encode(encoding, "ignore") else " -> "
-        self._label = Spellings(printable).__getitem__
+        self._speller = Speller(model, printable, printable)
         self._has_shortened = False
 
-    def lines(self, rows: Iterable[Row]) -> Iterator[str]:
-        rows = iter(rows)
-        first = list(islice(rows, _MEASURED_ROWS))
+    def document(self, pieces: Iterable[Rows]) -> Iterator[str]:
+        later = (self._block(rows, part) for rows in pieces for part in blocks(rows))
+        first: list[_Row] = []
+        while len(first) < _MEASURED_ROWS and (block := next(later, None)):
+            first += block
         if not first:
             return
-        widths = [
-            max(len(name), *(cell_len(cell(row)) for row in first))
-            for name, cell in self._columns.items()
-        ]
+        measured = zip(self._columns, *(row[0] for row in first[:_MEASURED_ROWS]), strict=True)
+        widths = [max(map(cell_len, cells)) for cells in measured]
         header = self._aligned(self._columns, widths) + "route"
         yield (click.style(header, bold=True) if self._width else header) + "\n"
-        for row in chain(first, rows):
-            start = self._aligned((cell(row) for cell in self._columns.values()), widths)
-            yield f"{start}{self._route(row, cell_len(start))}\n"
-
-    def explain(self) -> None:
-        """Call this once the table is out."""
+        for rest in chain([first], later):
+            yield "".join(self._line(row, widths) for row in rest)
         if self._has_shortened:
             tell("Long routes are shortened. To see them whole, use --format csv or a pipe.")
+
+    def _block(self, rows: Rows, part: slice) -> Iterator[_Row]:
+        cells = zip(*(self._cells(rows, name, part) for name in self._columns), strict=True)
+        routes = self._speller.lists(cast(Lists, rows.columns["nodes"]), part)
+        return zip(cells, routes, rows.numbers("rank")[part].tolist(), strict=True)
+
+    def _cells(self, rows: Rows, name: str, part: slice) -> list[str]:
+        if isinstance(column := rows.columns[name], Names):
+            return self._speller.names(name, column, part)
+        return [_cell(name, value) for value in cast(Values, column).tolist(part)]
 
     def _aligned(self, cells: Iterable[str], widths: list[int]) -> str:
         padded = []
@@ -70,18 +68,20 @@ class Table:
             padded.append(cell + padding if name in _TEXT_COLUMNS else padding + cell)
         return _GAP.join(padded) + _GAP
 
-    def _route(self, row: Row, indent: int) -> str:
-        if row.path is None:
-            return "(no path)" if row.rank else "(timed out)"
-        labels = list(map(self._label, row.path.nodes))
+    def _line(self, row: _Row, widths: list[int]) -> str:
+        cells, labels, rank = row
+        start = self._aligned(cells, widths)
+        if not labels:
+            return start + ("(no path)\n" if rank else "(timed out)\n")
         if self._width is None:
-            return self._arrow.join(labels)
+            return f"{start}{self._arrow.join(labels)}\n"
+        indent = cell_len(start)
         room = max(self._width - indent, _NARROWEST_ROUTE)
         lines = list(islice(self._wrapped(labels, room), _MOST_LINES + 1))
         if len(lines) > _MOST_LINES and len(labels) > 3:
             self._has_shortened = True
             lines = list(self._wrapped(self._shortened(labels, room), room))
-        return ("\n" + " " * indent).join(lines)
+        return start + ("\n" + " " * indent).join(lines) + "\n"
 
     def _shortened(self, labels: list[str], room: int) -> list[str]:
         """Keep about a line's worth of each end."""
@@ -102,3 +102,9 @@ class Table:
                 yield from chop_cells(line, room)
                 line = self._arrow.lstrip() + label
         yield from chop_cells(line, room)
+
+
+def _cell(name: str, value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    return f"{value:.3f}" if name == "share" else cost_text(value)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from itertools import chain, pairwise
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,6 @@ from kpaths._messages import described, require, shown, warn
 from kpaths._model.model import Model
 
 Integers = NDArray[np.integer[Any]]
-if TYPE_CHECKING:
-    from kpaths._core import _Rows
 
 
 class Route(NamedTuple):
@@ -45,12 +44,23 @@ class Routes(NamedTuple):
         )
 
     @classmethod
-    def of_paths(cls, model: Model, paths: Sequence[Path | None]) -> Self:
-        return cls(
-            model.positions([node for path in paths if path for node in path.nodes]),
-            np.array([edge for path in paths if path for edge in path.edges], np.int64),
-            np.array([path.hops + 1 if path else 0 for path in paths], np.int64),
-        )
+    def of_paths(cls, model: Model, paths: Sequence[Path | None], source: int | None) -> Self:
+        """Follow the edges of this graph's paths, which is quicker than looking their nodes up.
+
+        `source` is the position of the node where they all start, if there is only one.
+        """
+        found = [path for path in paths if path]
+        sizes = np.array([path.hops + 1 if path else 0 for path in paths], np.int64)
+        edges = np.fromiter(chain.from_iterable(path.edges for path in found), np.uint32)
+        starts = model.positions([path.nodes[0] for path in found]) if source is None else source
+        routes = cls(np.zeros(len(edges) + len(found), np.int64), edges, sizes)
+        # An edge leads from either end to the other by an exclusive or with both of its ends.
+        tails, heads = model.edge_ends
+        nodes, lengths = routes.nodes, sizes[sizes > 0]
+        nodes[routes.tails() + 1] = tails[edges] ^ heads[edges]
+        np.bitwise_xor.accumulate(nodes, out=nodes)
+        nodes ^= np.repeat(nodes[lengths.cumsum() - lengths] ^ starts, lengths)
+        return routes
 
     @classmethod
     def of_edges(cls, model: Model, edges: Integers) -> Self:
@@ -206,10 +216,24 @@ class Tracer:
         return shapes, is_unusable
 
 
-def routes_in(rows: _Rows) -> Routes:
-    """Return the routes of a batch's flat columns. A row without a rank has none."""
-    _, ranks, _, hops, nodes, edges = rows
-    return Routes(nodes, edges, hops + (ranks > 0))
+def cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:
+    """Return the parts of a line in degrees, none of which crosses longitude 180.
+
+    Each step goes the shorter way round the Earth.
+    """
+    parts = [[line[0]]]
+    for (x, y), vertex in pairwise(line):
+        if abs(vertex[0] - x) > 180:
+            side = math.copysign(180, x)
+            before, after = abs(side - x), abs(side + vertex[0])
+            share = before / (before + after) if before else 0
+            crossing = y * (1 - share) + vertex[1] * share
+            if before:
+                parts[-1].append([side, crossing])
+            parts.append([] if [-side, crossing] == vertex else [[-side, crossing]])
+        parts[-1].append(vertex)
+    # A part with one vertex only touches the antimeridian, where its neighbour has the same place.
+    return [part for part in parts if len(part) > 1] or [[line[0], line[0]]]
 
 
 class RouteLines:

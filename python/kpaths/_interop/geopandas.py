@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,14 +10,13 @@ import numpy as np
 from kpaths._core import Path
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import parsed_crs
-from kpaths._geo.geometry import RouteLines, Routes, checked_routes, first_stranger, routes_in
+from kpaths._geo.geometry import RouteLines, Routes, checked_routes, first_stranger
 from kpaths._graph import Graph, model_of
 from kpaths._messages import described, require, shown, warn
 from kpaths._model.model import Model
 from kpaths._path_table import PathTable, answers_of
-from kpaths._queries.answers import Answers
 from kpaths._queries.batch import cost_kind_of
-from kpaths._queries.rows import arrow_labels, arrow_rows, flat_columns
+from kpaths._queries.rows import Rows, arrow_table, path_rows
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -76,41 +75,32 @@ def to_geopandas(graph: Graph, paths_or_table: Iterable[Path] | Path | PathTable
     geopandas, model = require("geopandas", "geo"), model_of(graph)
     require("pyarrow", "geo")
     lines = RouteLines(model, "to_geopandas")
-    if isinstance(given, PathTable):
-        answers = answers_of(given)
-        shapes = np.concatenate([*map(lines.shapes, _routes_of(model, answers))])
-        table = answers.to_arrow()
-    else:
-        paths = list(given)
-        routes = Routes.of(checked_routes(model, paths, _NAME))
-        shapes, table = lines.shapes(routes), _table_of(model, paths, routes)
+    pieces = list(_checked_rows(model, given))
+    shapes = np.concatenate([lines.shapes(rows.routes) for rows in pieces])
     crs = parsed_crs(model.crs)
     if crs is None and model.crs is not None:
         warn(f"pyproj does not know the graph's CRS, {shown(model.crs)}, so the frame has none.")
     return geopandas.GeoDataFrame(
-        _frame_of(table), geometry=geopandas.array.from_shapely(shapes, crs=crs)
+        _frame_of(arrow_table(pieces)), geometry=geopandas.array.from_shapely(shapes, crs=crs)
     )
 
 
-def _routes_of(model: Model, answers: Answers) -> Iterable[Routes]:
+def _checked_rows(model: Model, given: Iterable[Any]) -> Iterator[Rows]:
+    """Yield the rows of a `PathTable`, or of some paths, which must be this graph's."""
+    if not isinstance(given, PathTable):
+        paths = list(given)
+        routes = Routes.of(checked_routes(model, paths, _NAME))
+        yield path_rows(model, paths, routes, cost_kind_of(model, paths))
+        return
+    answers = answers_of(given)
     answers.check_found_in(model, _NAME)
-    for rows in answers.pieces():
-        routes = routes_in(rows)
-        if (row := first_stranger(model, routes)) is not None:
+    for rows in answers.rows():
+        if (row := first_stranger(model, rows.routes)) is not None:
             raise InvalidInput(
-                f"`{_NAME}`[{rows[0][row]}] has a path that is not of this graph. Give the graph "
-                "that it was found in."
+                f"`{_NAME}`[{rows.numbers('pair')[row]}] has a path that is not of this graph. "
+                "Give the graph that it was found in."
             )
-        yield routes
-
-
-def _table_of(model: Model, paths: list[Path], routes: Routes) -> Any:
-    kind, labels, stops = cost_kind_of(model, paths), arrow_labels(model), routes.sizes.cumsum()
-    sources, targets = (
-        labels.take(routes.nodes[at].astype(np.uint32)) for at in (stops - routes.sizes, stops - 1)
-    )
-    rows = flat_columns(range(1, len(paths) + 1), paths, kind, model)
-    return require("pyarrow", "geo").table(arrow_rows(rows, kind, labels, (sources, targets)))
+        yield rows
 
 
 def _frame_of(table: Any) -> Any:

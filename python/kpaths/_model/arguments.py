@@ -103,7 +103,9 @@ def check_timeout(timeout: Any, name: str = "timeout") -> float | None:
         return None
     seconds = check_real(timeout, name)
     if seconds < 0:
-        raise InvalidInput(f"{named(name)} is {shown(timeout)}. Give 0 seconds or more, or None.")
+        raise InvalidInput(
+            f"{named(name)} is {shown(timeout)}. Give 0 seconds or more, or leave it out."
+        )
     return float(seconds) if seconds < _LONGEST_TIMEOUT else None
 
 

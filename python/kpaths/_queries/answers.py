@@ -11,12 +11,21 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._errors import InvalidInput
+from kpaths._geo.geometry import Routes
 from kpaths._messages import counted, require
 from kpaths._model.columns import contiguous
 from kpaths._model.labels import Positions
 from kpaths._model.model import Model
 from kpaths._model.pickles import check_format, whole
-from kpaths._queries.rows import ArrowLabels, arrow_rows, offsets
+from kpaths._queries.rows import (
+    ArrowLabels,
+    Names,
+    Rows,
+    arrow_table,
+    cost_type,
+    offsets,
+    route_rows,
+)
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -68,17 +77,24 @@ class Answers:
             "an update of it."
         )
 
-    def to_arrow(self, numbers: NDArray[np.int64] | None = None) -> pa.Table:
-        """For a part of a larger batch, `numbers` are its pairs' positions in the whole."""
-        arrow = require("pyarrow", "arrow")
-        return arrow.Table.from_batches([self.record(rows, numbers) for rows in self.pieces()])
+    def rows(self, numbers: NDArray[np.int64] | None = None) -> Iterator[Rows]:
+        """Yield at least one piece.
 
-    def record(self, rows: _Rows, numbers: NDArray[np.int64] | None = None) -> pa.RecordBatch:
-        """Return one of the `pieces` as rows of `to_arrow`."""
-        named, at = self.zones or self.labels, rows[0]
-        rows = (at if numbers is None else numbers[at], *rows[1:])
-        endpoints = named.take(self.sources[at]), named.take(self.targets[at])
-        return arrow_rows(rows, self.core.cost_kind, self.labels, endpoints)
+        For a part of a larger batch, `numbers` are its pairs' positions in the whole.
+        """
+        named, kind = self.zones or self.labels, cost_type(self.core.cost_kind)
+        for pairs, ranks, costs, hops, nodes, edges in self.pieces():
+            yield route_rows(
+                self.labels,
+                Routes(nodes, edges, hops + (ranks > 0)),
+                pairs if numbers is None else numbers[pairs],
+                (Names(named, self.sources[pairs]), Names(named, self.targets[pairs])),
+                ranks,
+                costs.view(kind),
+            )
+
+    def to_arrow(self, numbers: NDArray[np.int64] | None = None) -> pa.Table:
+        return arrow_table(self.rows(numbers))
 
     def to_pandas(self, numbers: NDArray[np.int64] | None = None) -> DataFrame:
         require("pandas", "pandas")
@@ -103,7 +119,7 @@ class Answers:
         return matrix
 
     def pieces(self) -> Iterator[_Rows]:
-        """Yield the rows in at least one piece, so that they need not all be in memory at once."""
+        """Yield the engine's columns in at least one piece, so that not all are held at once."""
         cursor = (0, 0)
         while True:
             rows, cursor = self.core.rows(cursor)

@@ -134,9 +134,11 @@ def answer_batch(model: Model, arguments: Mapping[str, Any]) -> Answers:
     """Do the work of `Graph.batch`, whose arguments are given by name."""
     started = time.monotonic()
     batch, cancel = check_batch(model, arguments), check_cancel(arguments["cancel"])
-    has_bar = check_flag(arguments["progress"], "progress")
+    # The command line gives a bar of its own, which goes on from one chunk of pairs to the next.
+    bar = arguments["progress"] if isinstance(arguments["progress"], ProgressBar) else None
+    needs_bar = bar is None and check_flag(arguments["progress"], "progress")
     batch, sources, targets = batch.with_pairs(model, arguments["pairs"])
-    bar = ProgressBar(len(sources)) if has_bar else None
+    bar = ProgressBar(len(sources)) if needs_bar else bar
     with bar.visible() if bar else nullcontext():
         show = bar.show if bar else None
         return batch.run(model, sources, targets, started=started, cancel=cancel, progress=show)
@@ -159,7 +161,9 @@ def _check_threads(threads: Any) -> int | None:
     if threads is None:
         return None
     if check_integer(threads, "threads") < 1:
-        raise InvalidInput(f"`threads` is {shown(threads)}. Give 1 or more, or None for all cores.")
+        raise InvalidInput(
+            f"`threads` is {shown(threads)}. Give 1 or more, or leave it out for all cores."
+        )
     return check_count(threads, "threads")
 
 

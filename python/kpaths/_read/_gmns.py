@@ -8,7 +8,7 @@ from pathlib import Path
 from kpaths._model.model import Data
 from kpaths._model.zones import node_column
 from kpaths._read._decompress import BLOCK
-from kpaths._read._source import Readable, Source
+from kpaths._read._source import Readable, Source, note_input
 
 _CENTROID_CELL = re.compile(rb'(^|[,;\t"])\s*centroid\s*($|[,;\t"])', re.MULTILINE)
 UNMARKED_CENTROIDS = (
@@ -22,13 +22,20 @@ def model_folder(path: Readable) -> Path | None:
     """Return `path` if it is a folder with a table of links."""
     if not isinstance(path, str | bytes | os.PathLike) or not os.path.isdir(path):
         return None
-    return folder if file_in(folder := Path(os.fsdecode(path)), "link") else None
+    folder = Path(os.fsdecode(path))
+    if not file_in(folder, "link"):
+        return None
+    # These belong to the model even where an argument takes the place of one.
+    for table in ("node", "movement", "geometry", "config"):
+        file_in(folder, table)
+    return folder
 
 
 def file_in(folder: Path, table: str) -> Path | None:
     """Return the file of one of a model's tables, such as link.csv."""
     paths = {path.name.lower(): path for path in sorted(folder.iterdir())}
-    names = (f"{table}{plural}.{ending}" for plural in ("", "s") for ending in _TABLE_ENDINGS)
+    names = [f"{table}{plural}.{ending}" for plural in ("", "s") for ending in _TABLE_ENDINGS]
+    note_input(folder, lambda path: path.name.lower() in names)
     return next((paths[name] for name in names if name in paths), None)
 
 
@@ -45,13 +52,16 @@ def warn_of_unread_centroids(source: Source) -> None:
     path = Path(source.name)
     with suppress(OSError, ValueError):
         nodes = path.with_name("node.csv")
-        if path.stem.lower() == "link" and nodes.is_file() and _has_centroids(nodes):
+        if path.stem.lower() == "link" and _has_centroids(nodes):
             problem = "node.csv beside this file marks centroids, and without it routes may pass "
             problem += "through them. Read the folder, or give it as "
             source.warn(None, problem + "`node_file`.")
 
 
 def _has_centroids(path: Path) -> bool:
+    note_input(path)
+    if not path.is_file():
+        return False
     with path.open("rb") as file:
         blocks = (b"".join(lines).lower() for lines in iter(lambda: file.readlines(BLOCK), []))
         return any(b"centroid" in block and _CENTROID_CELL.search(block) for block in blocks)

@@ -2,8 +2,9 @@
 
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,22 @@ Readable: TypeAlias = PathLike | IO[str] | IO[bytes] | io.IOBase
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 # Enough to recognise a format and an encoding.
 _HEAD = 1 << 10
+
+# It says whether a file in a folder would be read, going by its name.
+Wanted: TypeAlias = Callable[[Path], bool]
+# The command line listens here, so that it writes no result over a file that is read.
+input_listener: ContextVar[Callable[[str, Wanted | None], None] | None] = ContextVar(
+    "input_listener", default=None
+)
+
+
+def note_input(path: PathLike, wanted: Wanted | None = None) -> None:
+    """Announce a file before it is read, or a folder in which the `wanted` files are looked for.
+
+    `open_source` does so for its file. Any other way of reading one must call this itself.
+    """
+    if listener := input_listener.get():
+        listener(os.fsdecode(path), wanted)
 
 
 @dataclass(frozen=True)
@@ -159,6 +176,7 @@ def open_source(file: Readable, hints: Hints = NO_HINTS) -> Iterator[Source]:
         source.folder = Path(source.name)
         yield source
     else:
+        note_input(file)
         with open(os.fspath(file), "rb") as opened:
             source = Source(os.fsdecode(file), hints)
             source._open(opened)

@@ -17,10 +17,11 @@ from kpaths._read._formats import layer_ending
 from kpaths._read._frame import as_count
 from kpaths._read._names import matching
 from kpaths._read._on_disk import refusing, written
-from kpaths._read._source import Source
+from kpaths._read._source import Source, note_input
 from kpaths._read._text import Text
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SQLITE_SIDE_FILES = ("-wal", "-shm", "-journal")
 # What pyogrio, pyproj and zipfile raise for a damaged file.
 _FAULTS = (RuntimeError, ValueError, LookupError, EOFError, zipfile.BadZipFile, zlib.error)
 _ROWS_AT_ONCE = 1 << 17
@@ -150,6 +151,11 @@ def _local_file(text: Text, pyogrio: Any) -> Iterator[Path]:
         with written(refusing(source, text.rest(), _LINKED_CRS, problem), "lines.geojson") as copy:
             yield copy
         return
+    if path:
+        # GDAL looks for these beside a shapefile, and SQLite for those beside a GeoPackage.
+        beside = [path.stem + part for part in _SHAPEFILE_PARTS if ending == ".shp"]
+        beside += [path.name + part for part in SQLITE_SIDE_FILES if ending == ".gpkg"]
+        note_input(path.parent, lambda other: other.name.lower() in map(str.lower, beside))
     parts = _shapefile_parts(source) if ending == ".shp" else []
     # pyogrio takes some names for addresses, and GDAL goes by the ending.
     if path and ending == path.suffix != ".zip" and pyogrio.util.vsi_path(str(path)) == str(path):
@@ -174,6 +180,8 @@ def _shapefile_parts(source: Source) -> list[Path]:
         )
     if ".dbf" not in parts:
         source.warn(None, "there is no .dbf file beside it, so the lines have no columns.")
+    for part in parts.values():
+        note_input(part)
     return list(parts.values())
 
 

@@ -15,7 +15,7 @@ from kpaths._messages import listed, require, shown
 from kpaths._model.columns import EXACT_IN_FLOAT
 from kpaths._read._frame import Column, Frame
 from kpaths._read._limits import check_width
-from kpaths._read._source import Source, open_source
+from kpaths._read._source import Source, note_input, open_source
 
 _BATCH = 1 << 15
 _SUFFIXES = (".parquet", ".pq", ".parq")
@@ -64,6 +64,10 @@ def _part_paths(folder: Path) -> Iterator[Path]:
         """Put part.2 before part.10."""
         return [piece.zfill(30) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name)]
 
+    def is_part(path: Path) -> bool:
+        return path.name[0] not in "._" and path.suffix.lower() in _SUFFIXES
+
+    note_input(folder, is_part)
     # Spark and Dask keep checksums and summaries under such names.
     for name in sorted((name for name in os.listdir(folder) if name[0] not in "._"), key=order):
         path = folder / name

@@ -1,6 +1,10 @@
 //! Penalty paths, local optimality and loading, through the public interface.
 
-use kpaths::{BatchOptions, Diversity, Error, Graph, Logit, Method, Penalty, Restrictions, Update};
+use std::time::Duration;
+
+use kpaths::{
+    BatchOptions, Diversity, Error, Graph, Logit, Method, Options, Penalty, Restrictions, Update,
+};
 
 fn fork() -> Graph<f64> {
     Graph::directed(3, [(0, 1, 6.0), (1, 2, 2.0), (1, 2, 4.0), (0, 2, 9.0)]).unwrap()
@@ -21,6 +25,31 @@ fn a_batch_of_penalty_paths_is_loaded_at_the_costs_of_an_update() -> Result<(), 
     assert_eq!(result.costs, [8.0, f64::INFINITY, 8.0]);
     assert_eq!((result.path_sizes, result.shares), (vec![0.75, 0.0, 0.75], vec![0.5, 0.0, 0.5]));
     assert_eq!((result.loads, result.unassigned), (vec![8.0, 4.0, 4.0, 0.0], 3.0));
+    Ok(())
+}
+
+#[test]
+fn a_pair_with_demand_that_timed_out_before_any_path_is_refused() -> Result<(), Error> {
+    let (graph, logit, options) = (fork(), Logit::new(1.0), Options::new().timeout(Duration::ZERO));
+    let table = graph.batch_with([(0, 2), (0, 1), (1, 2)], 5, &options, BatchOptions::new())?;
+    assert_eq!(table.timed_out().count(), 3);
+    for words in ["pair 1 ", "timed out", "more time", "demand to 0"] {
+        assert_refused(graph.assign(&table, &[0.0, 2.0, 3.0], logit), words);
+    }
+    let result = graph.assign(&table, &[0.0; 3], logit)?;
+    assert_eq!((result.loads, result.unassigned), (vec![0.0; 4], 0.0));
+    Ok(())
+}
+
+#[test]
+fn a_pair_that_timed_out_is_loaded_onto_the_paths_that_it_has() -> Result<(), Error> {
+    let graph = Graph::directed(41, (0..80).map(|edge| (edge / 2, edge / 2 + 1, 1)))?;
+    // The engine does a fixed amount of work on each pair before it first reads the clock.
+    let batch = BatchOptions::new().pair_timeout(Duration::ZERO);
+    let table = graph.batch_with([(0, 40)], usize::MAX, &Options::new(), batch)?;
+    assert_eq!(table.timed_out().count(), 1);
+    let result = graph.assign(&table, &[3.0], Logit::new(1.0))?;
+    assert!((result.loads[0] + result.loads[1] - 3.0).abs() < 1e-9);
     Ok(())
 }
 

@@ -138,6 +138,10 @@ impl<W: Weight> Graph<W> {
     /// [`Error::OutOfMemory`], and [`Error::InvalidInput`] if `demand` is not one finite number of
     /// 0 or more for each pair, if a path is not this graph's, or if `logit` is not valid. Negative
     /// weights cannot serve as its lengths.
+    ///
+    /// It is also [`Error::InvalidInput`] if a pair with demand above 0
+    /// [timed out](PathTable::timed_out) before it had any path. A pair that timed out with some
+    /// paths is loaded onto those.
     pub fn assign(
         &self,
         table: &PathTable<W>,
@@ -149,6 +153,7 @@ impl<W: Weight> Graph<W> {
             return Err(Error::InvalidInput(problem));
         }
         let paths = |pair| table.found.paths(pair);
-        logit::assign(&self.inner, (paths, demand), logit.0, &mut Interrupt::never())
+        let is_complete = |pair| table.found.listing(pair).is_complete;
+        logit::assign(&self.inner, paths, is_complete, demand, logit.0, &mut Interrupt::never())
     }
 }

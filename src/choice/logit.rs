@@ -40,10 +40,13 @@ pub struct Assignment {
     pub unassigned: f64,
 }
 
-/// `paths` gives each of a pair's paths, as a block and its index there.
+/// `paths` gives each of a pair's paths, as a block and its index there. `is_complete` is false
+/// for a pair that timed out.
 pub(crate) fn assign<'a, I: Iterator<Item = (&'a Found, usize)>>(
     graph: &AnyGraph,
-    (paths, demand): (impl Fn(usize) -> I, &[f64]),
+    paths: impl Fn(usize) -> I,
+    is_complete: impl Fn(usize) -> bool,
+    demand: &[f64],
     model: Model,
     interrupt: &mut Interrupt,
 ) -> Result<Assignment, Error> {
@@ -65,6 +68,13 @@ pub(crate) fn assign<'a, I: Iterator<Item = (&'a Found, usize)>>(
         for (block, index) in paths(pair) {
             block.read(index, |set, at| loading.read(pair, set.start(at), set.steps(at)))??;
             interrupt.tick(block.hops(index) as usize)?;
+        }
+        // Such a pair may well have a path, so its demand must not count as unassigned.
+        if volume > 0.0 && loading.ends.is_empty() && !is_complete(pair) {
+            return Err(Error::InvalidInput(format!(
+                "pair {pair} has demand, but it timed out before it had any path. Search it again \
+                 with more time, or set its demand to 0."
+            )));
         }
         // A walk can have more edges than the graph has nodes.
         with_cost_type!(graph.measure.cost_bits(loading.edges.len()), C => {

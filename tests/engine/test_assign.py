@@ -165,6 +165,34 @@ def test_a_pair_that_timed_out_loads_the_paths_that_it_has():
     ].sum() == pytest.approx(3)
 
 
+@pytest.mark.parametrize("passed", [lambda table: table, pickled], ids=["as found", "pickled"])
+def test_a_pair_with_demand_that_timed_out_before_any_path_is_refused(passed):
+    graph = endless_graph()
+    table = passed(graph.batch([(0, 1), (1, 2), (2, 3)], None, timeout=0))
+    assert (table.timed_out, list(table)) == ([0, 1, 2], [[], [], []])
+    with pytest.raises(kpaths.InvalidInput, match=r"pair 1 .*timed out.*more time.*demand to 0"):
+        kpaths.assign(graph, table, [0, 2, 3], theta=1)
+    with pytest.raises(kpaths.InvalidInput, match=r"pair 0 .*timed out"):
+        kpaths.assign(graph, passed(table[1:]), [2, 3], theta=1)
+    result = kpaths.assign(graph, table, [0, 0, 0], theta=1)
+    assert (result.loads.sum(), result.unassigned) == (0, 0)
+
+
+def test_pairs_with_some_paths_or_with_none_to_find_are_not_refused_after_a_timeout():
+    graph = endless_graph()
+    # The engine does a fixed amount of work on each pair before it first reads the clock.
+    table = graph.batch([(0, 1), (31, 30)], None, pair_timeout=0)
+    assert table.timed_out == [0]
+    for part, demand in [(table, [3, 5]), (table[::-1], [5, 3]), (pickled(table[::-1]), [5, 3])]:
+        result = kpaths.assign(graph, part, demand, theta=1)
+        assert (result.shares.sum(), result.unassigned) == (pytest.approx(1), 5)
+
+
+def test_theta_has_no_default():
+    with pytest.raises(TypeError, match="theta"):
+        kpaths.assign(FORK, TABLE, [1, 1])
+
+
 def test_negative_weights_need_lengths_and_a_closed_edge_needs_none():
     with pytest.raises(kpaths.InvalidInput, match=r"negative weights.* Give lengths"):
         kpaths.assign(FORK.updated({0: -1}), TABLE, [1, 1], theta=1)

@@ -170,8 +170,11 @@ impl Table {
         let demand = convert::copy(demand)?;
         let model = Model { theta, beta, lengths: lengths.as_deref() };
         let paths = |pair| self.found.paths(pair).map(|(answer, path)| (answer.found(), path));
+        let is_complete = |pair| self.found.listing(pair).is_complete;
         let Assignment { costs, path_sizes, shares, loads, unassigned } =
-            interruptibly(py, |stop| logit::assign(&graph.graph, (paths, &demand), model, stop))??;
+            interruptibly(py, |stop| {
+                logit::assign(&graph.graph, paths, is_complete, &demand, model, stop)
+            })??;
         Ok(([costs, path_sizes, shares, loads].map(|all| PyArray1::from_vec(py, all)), unassigned))
     }
 

@@ -232,7 +232,8 @@ def _index_objects(
         for row, label in enumerate(checked):
             if label not in known:
                 raise _not_listed(name.format(row), label)
-        return positions(checked, name)
+        # A recursive call would put this closure in a cycle, which would keep the labels alive.
+        return np.fromiter(map(known.__getitem__, checked), np.uint32, len(ends))
 
     tails, heads = map(positions, (sources, targets), _END_NAMES)
     return labels, tails, heads, known if isinstance(labels, tuple) else None

@@ -34,6 +34,10 @@ __version__: str
 # The end of a closed edge that has no node there.
 NO_NODE: int
 
+# Only the compiled classes hold one. Python meets it through the cycle collector alone.
+@final
+class Labels: ...
+
 @final
 class Path(Generic[_Label]):
     def __class_getitem__(cls, key: Any) -> GenericAlias: ...

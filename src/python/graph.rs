@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use numpy::PyArray1;
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
+use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use super::detached::{Stopping, interruptibly};
 use super::labels::Labels;
@@ -20,11 +20,10 @@ use crate::interrupt::Interrupt;
 
 type Positions<'py> = Bound<'py, PyArray1<u32>>;
 
-#[derive(Clone)]
 #[pyclass(frozen, module = "kpaths._core")]
 pub(super) struct Graph {
     pub(super) graph: Arc<AnyGraph>,
-    pub(super) labels: Arc<Labels>,
+    pub(super) labels: Py<Labels>,
 }
 
 impl Graph {
@@ -35,7 +34,7 @@ impl Graph {
         make: impl FnOnce(&AnyGraph, &mut Interrupt) -> Result<AnyGraph, Error> + Send,
     ) -> PyResult<Self> {
         let graph = interruptibly(py, |stop| make(&self.graph, stop))??;
-        Ok(Self { graph: Arc::new(graph), labels: Arc::clone(&self.labels) })
+        Ok(Self { graph: Arc::new(graph), labels: self.labels.clone_ref(py) })
     }
 }
 
@@ -63,7 +62,11 @@ impl Graph {
             terminals,
         };
         let graph = interruptibly(labels.py(), |stop| AnyGraph::new(edges, stop))??;
-        Ok(Self { graph: Arc::new(graph), labels: Arc::new(Labels::new(labels)?) })
+        Ok(Self { graph: Arc::new(graph), labels: Labels::new(labels)? })
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.labels)
     }
 
     #[getter]
@@ -145,9 +148,11 @@ impl Graph {
             let interrupt = &mut stopping.interrupt(must_stop);
             index::prepared(&self.graph, order.as_deref(), &done, interrupt)
         })?;
-        let ended = |error| errors::ended(error, PyList::empty(py), &self.labels, &stopping);
+        let ended = |error| errors::ended(error, PyList::empty(py), self.labels.get(), &stopping);
         Ok(match outcome.map_err(ended)? {
-            Ok(graph) => (Some(Self { graph: Arc::new(graph), ..self.clone() }), ""),
+            Ok(graph) => {
+                (Some(Self { graph: Arc::new(graph), labels: self.labels.clone_ref(py) }), "")
+            }
             Err(Declined::Hubs) => (None, "hubs"),
             Err(Declined::WideSeparators) => (None, "separators"),
         })

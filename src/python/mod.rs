@@ -29,6 +29,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("NO_NODE", crate::graph::Node::NONE.0)?;
     module.add_class::<batch::Table>()?;
     module.add_class::<graph::Graph>()?;
+    module.add_class::<labels::Labels>()?;
     module.add_class::<path::Path>()?;
     module.add_class::<query::Query>()?;
     module.add_class::<stream::PathIterator>()?;

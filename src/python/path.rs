@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
 use rustc_hash::FxHasher;
 
 use super::detached::Breather;
@@ -34,16 +35,15 @@ const ITEM_BYTES: usize = 80;
 pub(super) struct Answer {
     /// A long query makes its objects as it goes, and sets this before it hands any out.
     found: OnceLock<Found>,
-    labels: Arc<Labels>,
 }
 
 impl Answer {
-    pub(super) fn pending(labels: &Arc<Labels>) -> Arc<Self> {
-        Arc::new(Self { found: OnceLock::new(), labels: Arc::clone(labels) })
+    pub(super) fn pending() -> Arc<Self> {
+        Arc::new(Self { found: OnceLock::new() })
     }
 
-    pub(super) fn new(labels: &Arc<Labels>, found: impl Into<Found>) -> Arc<Self> {
-        Arc::new(Self { found: OnceLock::from(found.into()), labels: Arc::clone(labels) })
+    pub(super) fn new(found: impl Into<Found>) -> Arc<Self> {
+        Arc::new(Self { found: OnceLock::from(found.into()) })
     }
 
     pub(super) fn complete(&self, found: impl Into<Found>) {
@@ -54,13 +54,13 @@ impl Answer {
         self.found.get().expect("an answer is complete before its paths are handed out")
     }
 
-    pub(super) fn path(self: &Arc<Self>, index: usize) -> Path {
-        Path { answer: Arc::clone(self), index }
-    }
-
     /// All its paths, as a new list.
-    pub(super) fn list<'py>(self: &Arc<Self>, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        let mut objects = PathObjects::new(self);
+    pub(super) fn list<'py>(
+        self: &Arc<Self>,
+        py: Python<'py>,
+        labels: &Py<Labels>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let mut objects = PathObjects::new(self, labels);
         objects.extend_to(py, self.found().len())?;
         objects.into_list(py)
     }
@@ -71,23 +71,31 @@ impl Answer {
 /// Python's collector can hand out any list, so they are in none until the answer is complete.
 pub(super) struct PathObjects<'a> {
     answer: &'a Arc<Answer>,
+    labels: &'a Py<Labels>,
     made: Vec<Py<Path>>,
 }
 
 impl<'a> PathObjects<'a> {
-    pub(super) fn new(answer: &'a Arc<Answer>) -> Self {
-        Self { answer, made: Vec::new() }
+    pub(super) fn new(answer: &'a Arc<Answer>, labels: &'a Py<Labels>) -> Self {
+        Self { answer, labels, made: Vec::new() }
+    }
+
+    /// As `extend_to`, while the answer is pending. The collector can hand out any path that it
+    /// tracks, so paths that must be tracked are left until the answer is complete.
+    pub(super) fn extend_early(&mut self, py: Python<'_>, count: usize) -> PyResult<()> {
+        if self.labels.get().can_be_in_cycle { Ok(()) } else { self.extend_to(py, count) }
     }
 
     pub(super) fn extend_to(&mut self, py: Python<'_>, count: usize) -> PyResult<()> {
         const FEW: usize = 256;
         const PIECE: usize = 4096;
-        let Self { answer, made } = self;
+        let Self { answer, labels, made } = self;
         let first = made.len();
         made.try_reserve(count - first).map_err(Stop::from)?;
         let mut make = |indices: Range<usize>| {
             indices.into_iter().try_for_each(|index| {
-                answer.path(index).into_object(py).map(|path| made.push(path.unbind()))
+                Path::new(py, Arc::clone(answer), index, labels)
+                    .map(|path| made.push(path.unbind()))
             })
         };
         if count - first <= FEW {
@@ -123,14 +131,23 @@ impl<'a> PathObjects<'a> {
 pub(super) struct Path {
     answer: Arc<Answer>,
     index: usize,
+    labels: Py<Labels>,
 }
 
 impl Path {
-    /// Hides the object from the cycle collector, whose passes over a million paths would take as
-    /// long as finding them. It could learn nothing there, as a `Path` shows it no references.
+    /// Unless its labels can be in a cycle, the path is hidden from the cycle collector, whose
+    /// passes over a million paths would take as long as finding them.
     #[allow(unsafe_code)]
-    pub(super) fn into_object(self, py: Python<'_>) -> PyResult<Bound<'_, Self>> {
-        let path = Bound::new(py, self)?;
+    pub(super) fn new<'py>(
+        py: Python<'py>,
+        answer: Arc<Answer>,
+        index: usize,
+        labels: &Py<Labels>,
+    ) -> PyResult<Bound<'py, Self>> {
+        let path = Bound::new(py, Self { answer, index, labels: labels.clone_ref(py) })?;
+        if labels.get().can_be_in_cycle {
+            return Ok(path);
+        }
         // SAFETY: this thread is attached, and the object is alive. Only one that has the
         // collector's header counts as tracked, and freeing it may untrack it a second time.
         unsafe {
@@ -200,7 +217,7 @@ impl Path {
     /// ['A', 'B', 'C']
     #[getter]
     fn nodes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        let labels = &self.answer.labels;
+        let labels = self.labels.get();
         self.read(|paths, index| match paths.hops(index) {
             hops @ ..LONG => {
                 check_room(hops * ITEM_BYTES)?;
@@ -209,7 +226,7 @@ impl Path {
                 paths.append_steps(index, &mut nodes, Step::head)?;
                 labels.list(py, nodes.iter().copied())
             }
-            _ => long_list(py, paths.nodes(index).map(|node| labels.get(py, node))),
+            _ => long_list(py, paths.nodes(index).map(|node| labels.label(py, node))),
         })
     }
 
@@ -233,6 +250,10 @@ impl Path {
         })
     }
 
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.labels)
+    }
+
     fn __eq__(&self, py: Python<'_>, other: &Self) -> PyResult<bool> {
         let has_same_edges = |paths: &PathSet, index| {
             other.read(|others, other| Ok(edge_ids(paths, index).eq(edge_ids(others, other))))
@@ -246,7 +267,7 @@ impl Path {
     fn __hash__(&self, py: Python<'_>) -> PyResult<u64> {
         self.read(|paths, index| {
             let mut hasher = FxHasher::default();
-            self.answer.labels.get(py, paths.start(index))?.hash()?.hash(&mut hasher);
+            self.labels.get().label(py, paths.start(index))?.hash()?.hash(&mut hasher);
             edge_ids(paths, index).for_each(|edge| edge.hash(&mut hasher));
             Ok(hasher.finish())
         })
@@ -258,7 +279,7 @@ impl Path {
         self.read(|paths, path| {
             for (index, node) in paths.nodes(path).enumerate() {
                 if index < NODES_SHOWN / 2 || index + NODES_SHOWN / 2 > paths.hops(path) {
-                    shown.push(self.answer.labels.get(py, node)?.repr()?.to_string());
+                    shown.push(self.labels.get().label(py, node)?.repr()?.to_string());
                 } else if index == NODES_SHOWN / 2 {
                     shown.push("...".into());
                 }
@@ -277,7 +298,10 @@ impl Path {
 
 /// Pickles name this function, so its name and module must stay.
 #[pyfunction(name = "_restore_path", signature = (format, /, *values))]
-pub(super) fn restore_path(format: u32, values: &Bound<'_, PyTuple>) -> PyResult<Path> {
+pub(super) fn restore_path<'py>(
+    format: u32,
+    values: &Bound<'py, PyTuple>,
+) -> PyResult<Bound<'py, Path>> {
     if format != PICKLE_FORMAT {
         return Err(InvalidInput::new_err(format!(
             "this Path was pickled in format {format}, and this kpaths reads format \
@@ -296,5 +320,5 @@ pub(super) fn restore_path(format: u32, values: &Bound<'_, PyTuple>) -> PyResult
         Node(0),
         edges.into_iter().zip(1..).map(|(edge, head)| Step::new(Node(head), edge)),
     )?;
-    Ok(Answer::new(&Arc::new(Labels::Objects(nodes.to_tuple().unbind())), paths).path(0))
+    Path::new(values.py(), Answer::new(paths), 0, &Labels::new(&nodes.to_tuple())?)
 }

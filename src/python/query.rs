@@ -5,6 +5,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyList;
+use pyo3::{PyTraverseError, PyVisit};
 
 use super::avoided::GivenAvoided;
 use super::detached::{Stopping, interruptibly};
@@ -31,7 +32,7 @@ const SETUP_BYTES: usize = 32 << 10;
 #[pyclass(frozen, module = "kpaths._core")]
 pub(super) struct Query {
     pub(super) query: Box<dyn query::Query>,
-    pub(super) graph: Graph,
+    pub(super) graph: Py<Graph>,
 }
 
 impl Query {
@@ -40,12 +41,12 @@ impl Query {
         avoided: GivenAvoided,
         make: impl FnOnce(&AnyGraph, Avoided) -> Result<Box<dyn query::Query>, Error>,
     ) -> PyResult<Self> {
-        let (py, graph) = (graph.py(), graph.get().clone());
+        let Graph { graph: searched, labels } = graph.get();
         check_room(0)?;
-        let query = make(&graph.graph, avoided.on(&graph.graph)?);
+        let query = make(searched, avoided.on(searched)?);
         Ok(Self {
-            query: query.map_err(|error| errors::labelled(py, error, &graph.labels))?,
-            graph,
+            query: query.map_err(|error| errors::labelled(graph.py(), error, labels.get()))?,
+            graph: graph.clone().unbind(),
         })
     }
 
@@ -57,8 +58,8 @@ impl Query {
     ) -> PyResult<Stream> {
         let (sources, targets) = (&convert::listed(sources)?, &convert::listed(targets)?);
         check_room(SETUP_BYTES)?;
-        self.graph.graph.topology.check_nodes(sources)?;
-        self.graph.graph.topology.check_nodes(targets)?;
+        self.graph.get().graph.topology.check_nodes(sources)?;
+        self.graph.get().graph.topology.check_nodes(targets)?;
         Ok(self.query.start(Endpoints { sources, targets }, k)?)
     }
 }
@@ -97,7 +98,7 @@ impl Query {
             algorithm: if textbook { Algorithm::Yen } else { Algorithm::Auto },
         };
         let Graph { graph: checked, labels } = graph.get();
-        options.check_naming(checked, &|node| labels.shown(graph.py(), node))?;
+        options.check_naming(checked, &|node| labels.get().shown(graph.py(), node))?;
         // An infinite limit is checked like any other, but it would only slow the search down.
         options.budgets.retain(|budget| budget.limit != Number::CLOSED);
         options.max_stretch.take_if(|stretch| stretch.is_infinite());
@@ -168,6 +169,10 @@ impl Query {
         Self::new(graph, avoided, |graph, avoided| protection::query(graph, &requirements, avoided))
     }
 
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.graph)
+    }
+
     fn check_k(&self, k: Option<usize>) -> PyResult<()> {
         Ok(self.query.check_k(k.unwrap_or(usize::MAX))?)
     }
@@ -182,7 +187,8 @@ impl Query {
         cancel: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyList>> {
         let (k, stopping) = (k.unwrap_or(usize::MAX), Stopping { timeout, cancel });
-        stream::collect(py, self.start(sources, targets, k)?, k, &self.graph.labels, &stopping)
+        let labels = &self.graph.get().labels;
+        stream::collect(py, self.start(sources, targets, k)?, k, labels, &stopping)
     }
 
     fn iterate(
@@ -193,6 +199,7 @@ impl Query {
         cancel: Option<Py<PyAny>>,
     ) -> PyResult<PathIterator> {
         let stream = self.start(sources, targets, usize::MAX)?;
-        Ok(PathIterator::new(stream, &self.graph.labels, Stopping { timeout, cancel }))
+        let labels = self.graph.get().labels.clone_ref(sources.py());
+        Ok(PathIterator::new(stream, labels, Stopping { timeout, cancel }))
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
+use pyo3::{PyTraverseError, PyVisit};
 
 use super::detached::{Slices, Stopping};
 use super::errors;
@@ -27,17 +28,17 @@ const NAP: Duration = Duration::from_micros(200);
 
 /// The stream's first `k` paths.
 ///
-/// Their objects are made along the way. Millions at the end would overrun a time-out.
+/// Their objects are made along the way where possible, as millions at the end overrun a time-out.
 pub(super) fn collect<'py>(
     py: Python<'py>,
     mut stream: Stream,
     k: usize,
-    labels: &Arc<Labels>,
+    labels: &Py<Labels>,
     stopping: &Stopping,
 ) -> PyResult<Bound<'py, PyList>> {
-    let (answer, count) = (Answer::pending(labels), AtomicUsize::new(0));
-    let mut objects = PathObjects::new(&answer);
-    let catch_up = |py: Python<'_>| objects.extend_to(py, count.load(Ordering::Relaxed));
+    let (answer, count) = (Answer::pending(), AtomicUsize::new(0));
+    let mut objects = PathObjects::new(&answer, labels);
+    let catch_up = |py: Python<'_>| objects.extend_early(py, count.load(Ordering::Relaxed));
     let outcome = stopping.run_beside(py, catch_up, |must_stop| {
         let mut interrupt = stopping.interrupt(must_stop);
         let outcome = loop {
@@ -61,7 +62,7 @@ pub(super) fn collect<'py>(
     let paths = objects.into_list(py)?;
     match outcome {
         Ok(()) => Ok(paths),
-        Err(stop) => Err(errors::ended(stop.into(), paths, labels, stopping)),
+        Err(stop) => Err(errors::ended(stop.into(), paths, labels.get(), stopping)),
     }
 }
 
@@ -96,8 +97,9 @@ impl Progress {
         }
     }
 
-    /// The next path if it has been found. It outlives the stream, and keeps no scratch space alive.
-    fn hand_out(&mut self, labels: &Arc<Labels>) -> Result<Option<Path>, Stop> {
+    /// The next path if it has been found, as an answer and its index there. The answer outlives
+    /// the stream, and keeps no scratch space alive.
+    fn hand_out(&mut self) -> Result<Option<(Arc<Answer>, usize)>, Stop> {
         let (stream, index) = (self.stream.as_ref().ok_or(Stop::OutOfMemory)?, self.handed_out);
         if index == stream.len() {
             return Ok(None);
@@ -106,13 +108,13 @@ impl Progress {
             Stream::Paths(paths) => {
                 let copy = paths.copy(index)?;
                 check_room(0)?;
-                Answer::new(labels, copy).path(0)
+                (Answer::new(copy), 0)
             }
             Stream::Walks(walks) => {
                 check_room(0)?;
                 self.walks.take_if(|(_, count)| index == *count);
-                let copy = || (Answer::new(labels, walks.found().clone()), stream.len());
-                self.walks.get_or_insert_with(copy).0.path(index)
+                let copy = || (Answer::new(walks.found().clone()), stream.len());
+                (Arc::clone(&self.walks.get_or_insert_with(copy).0), index)
             }
         };
         self.handed_out += 1;
@@ -124,16 +126,16 @@ impl Progress {
 #[pyclass(frozen, module = "kpaths._core")]
 pub(super) struct PathIterator {
     progress: ForkLock<Progress>,
-    labels: Arc<Labels>,
+    labels: Py<Labels>,
     stopping: Stopping,
 }
 
 impl PathIterator {
-    pub(super) fn new(stream: Stream, labels: &Arc<Labels>, stopping: Stopping) -> Self {
+    pub(super) fn new(stream: Stream, labels: Py<Labels>, stopping: Stopping) -> Self {
         let stream = Some(stream);
         let progress =
             Progress { stream, walks: None, handed_out: 0, is_exhausted: false, work: 0, lead: 3 };
-        Self { progress: ForkLock::new(progress), labels: Arc::clone(labels), stopping }
+        Self { progress: ForkLock::new(progress), labels, stopping }
     }
 
     /// Never blocks on the lock, as its holder may be waiting for the interpreter.
@@ -154,6 +156,11 @@ impl PathIterator {
 
 #[pymethods]
 impl PathIterator {
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.labels)?;
+        visit.call(&self.stopping.cancel)
+    }
+
     fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
         this
     }
@@ -168,16 +175,18 @@ impl PathIterator {
             self.stopping.check(py)?;
             let mut guard = self.try_lock(py)?;
             if let Some(progress) = &mut guard {
-                let next = progress.hand_out(&self.labels)?;
+                let next = progress.hand_out()?;
                 if next.is_some() || progress.is_exhausted {
                     drop(guard);
-                    return next.map(|path| path.into_object(py)).transpose();
+                    let path =
+                        next.map(|(answer, index)| Path::new(py, answer, index, &self.labels));
+                    return path.transpose();
                 }
             }
             if has_tried && slices.are_over() {
                 drop(guard);
                 let none = PyList::empty(py);
-                return Err(errors::ended(Error::Timeout, none, &self.labels, &self.stopping));
+                return Err(errors::ended(Error::Timeout, none, self.labels.get(), &self.stopping));
             }
             if let Some(progress) = guard.as_deref_mut() {
                 py.detach(|| progress.work_ahead(&mut slices.next()));

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
+use pyo3::{PyTraverseError, PyVisit};
 
 use super::avoided::GivenAvoided;
 use super::detached::{Stopping, interruptibly};
@@ -44,7 +45,7 @@ impl State {
 #[pyclass(frozen, module = "kpaths._core")]
 pub(super) struct Watch {
     state: Mutex<Arc<State>>,
-    labels: Arc<Labels>,
+    labels: Py<Labels>,
     stopping: Stopping,
 }
 
@@ -90,8 +91,13 @@ impl Watch {
             watch::Watch::new(Arc::clone(graph), ends, k, avoided, interrupt)
         })?;
         let (watch, paths) = made.map_err(|cut| failure(py, cut, labels, &stopping))?;
-        let state = State { watch, answer: Answer::new(labels, paths), searches: 0 };
-        Ok(Self { state: Mutex::new(Arc::new(state)), labels: Arc::clone(labels), stopping })
+        let state = State { watch, answer: Answer::new(paths), searches: 0 };
+        Ok(Self { state: Mutex::new(Arc::new(state)), labels: labels.clone_ref(py), stopping })
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.labels)?;
+        visit.call(&self.stopping.cancel)
     }
 
     fn update(
@@ -118,7 +124,7 @@ impl Watch {
             match plan {
                 Plan::Note(note) => Arc::make_mut(&mut state).watch.commit(note)?,
                 Plan::Replace(watch, paths) => {
-                    let answer = Answer::new(&self.labels, paths);
+                    let answer = Answer::new(paths);
                     *state = Arc::new(State { watch, answer, searches: state.searches + 1 });
                 }
             }
@@ -128,7 +134,7 @@ impl Watch {
 
     fn paths<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let answer = Arc::clone(&self.lock().answer);
-        answer.list(py)
+        answer.list(py, &self.labels)
     }
 
     /// The present graph, or `None` if that is `known`.
@@ -136,7 +142,7 @@ impl Watch {
         let state = self.snapshot();
         let graph = interruptibly(known.py(), |interrupt| state.watch.graph(interrupt))??;
         let is_new = !Arc::ptr_eq(&graph, &known.get().graph);
-        Ok(is_new.then(|| Graph { graph, labels: Arc::clone(&self.labels) }))
+        Ok(is_new.then(|| Graph { graph, labels: self.labels.clone_ref(known.py()) }))
     }
 
     #[getter]
@@ -179,10 +185,10 @@ impl Watch {
     }
 }
 
-fn failure(py: Python<'_>, cut: CutShort, labels: &Arc<Labels>, stopping: &Stopping) -> PyErr {
+fn failure(py: Python<'_>, cut: CutShort, labels: &Py<Labels>, stopping: &Stopping) -> PyErr {
     let is_kept = matches!(cut.error, Error::Timeout | Error::Interrupted);
-    match Answer::new(labels, if is_kept { *cut.paths } else { PathSet::default() }).list(py) {
-        Ok(paths) => errors::ended(cut.error, paths, labels, stopping),
+    match Answer::new(if is_kept { *cut.paths } else { PathSet::default() }).list(py, labels) {
+        Ok(paths) => errors::ended(cut.error, paths, labels.get(), stopping),
         Err(error) => error,
     }
 }

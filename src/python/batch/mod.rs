@@ -11,12 +11,13 @@ use numpy::PyArray1;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
+use pyo3::{PyTraverseError, PyVisit};
 
 use self::rows::{Columns, CostKind, Cursor, TableRows};
 use super::detached::{Breather, Stopping, duration, interruptibly};
 use super::graph::Graph;
 use super::labels::Labels;
-use super::path::Answer;
+use super::path::{Answer, Path};
 use super::query::Query;
 use super::{convert, errors};
 use crate::batch::{self, Pairs, Settings};
@@ -30,6 +31,7 @@ type Floats<'py> = Bound<'py, PyArray1<f64>>;
 pub(super) struct Table {
     found: batch::Table<Arc<Answer>>,
     len: usize,
+    labels: Py<Labels>,
     cost_kind: CostKind,
 }
 
@@ -37,13 +39,18 @@ impl Table {
     fn wrap(
         table: batch::Table,
         len: usize,
-        labels: &Arc<Labels>,
+        labels: Py<Labels>,
         cost_kind: CostKind,
     ) -> PyResult<Self> {
         let mut blocks = Vec::new();
         blocks.try_reserve_exact(table.blocks.len()).map_err(Stop::from)?;
-        blocks.extend(table.blocks.into_iter().map(|block| Answer::new(labels, block)));
-        Ok(Self { found: batch::Table { blocks, listings: table.listings }, len, cost_kind })
+        blocks.extend(table.blocks.into_iter().map(Answer::new));
+        Ok(Self {
+            found: batch::Table { blocks, listings: table.listings },
+            len,
+            labels,
+            cost_kind,
+        })
     }
 }
 
@@ -70,7 +77,7 @@ impl Table {
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let (py, started) = (sources.py(), Instant::now());
-        let (Graph { graph, labels }, query) = (&query.graph, &*query.query);
+        let (Graph { graph, labels }, query) = (query.graph.get(), &*query.query);
         let ends = convert::copy_pairs(sources, targets, |source, target| [source, target])?;
         let cost_kind = interruptibly(py, |interrupt| CostKind::of(graph, query, interrupt))??;
         let pairs = Pairs { ends: &ends, zones: zones.as_deref() };
@@ -90,10 +97,11 @@ impl Table {
                 must_stop()
             })
         })?;
-        let table = table.map_err(|e| errors::ended(e, PyList::empty(py), labels, &stopping))?;
+        let table =
+            table.map_err(|e| errors::ended(e, PyList::empty(py), labels.get(), &stopping))?;
         py.check_signals()?;
         report(py)?;
-        Self::wrap(table, ends.len(), labels, cost_kind)
+        Self::wrap(table, ends.len(), labels.clone_ref(py), cost_kind)
     }
 
     /// The table whose `rows` were these pieces.
@@ -106,7 +114,11 @@ impl Table {
     ) -> PyResult<Self> {
         let cost_kind = CostKind::named(cost_kind)?;
         let table = rows::restore(&pieces, len, labels.len()?, cost_kind)?;
-        Self::wrap(table, len, &Arc::new(Labels::new(labels)?), cost_kind)
+        Self::wrap(table, len, Labels::new(labels)?, cost_kind)
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.labels)
     }
 
     /// The type of the cost column: "int64", "decimal" or "float64". It never depends on the rows.
@@ -122,7 +134,7 @@ impl Table {
     fn paths<'py>(&self, py: Python<'py>, pair: usize) -> PyResult<Bound<'py, PyList>> {
         let (list, mut breather) = (PyList::empty(py), Breather::new());
         for (answer, path) in self.found.paths(pair) {
-            list.append(answer.path(path).into_object(list.py())?)?;
+            list.append(Path::new(py, Arc::clone(answer), path, &self.labels)?)?;
             if list.len() % 4096 == 0 {
                 breather.breathe(py)?;
             }
@@ -139,7 +151,7 @@ impl Table {
     }
 
     /// The table of `len` pairs, `step` apart from `start` on. It shares this one's paths.
-    fn slice(&self, start: usize, step: isize, len: usize) -> PyResult<Self> {
+    fn slice(&self, py: Python<'_>, start: usize, step: isize, len: usize) -> PyResult<Self> {
         let mut listings = Vec::new();
         listings.try_reserve_exact(len).map_err(Stop::from)?;
         let mut next = Some(start);
@@ -152,7 +164,8 @@ impl Table {
         Ok(Self {
             found: batch::Table { blocks: self.found.blocks.clone(), listings },
             len,
-            ..*self
+            labels: self.labels.clone_ref(py),
+            cost_kind: self.cost_kind,
         })
     }
 

@@ -36,6 +36,7 @@ mod choice;
 mod diverse;
 mod error;
 mod failures;
+mod goal_directed;
 mod graph;
 mod index;
 mod interrupt;
@@ -47,7 +48,6 @@ mod python;
 mod query;
 mod results;
 mod search;
-mod steered;
 #[cfg(feature = "python")]
 mod text;
 mod walks;

@@ -75,7 +75,7 @@ impl<C: Cost> EdgeQuota<C> {
     }
 }
 
-pub(super) struct Branching<'a, C> {
+pub(super) struct EdgeBranching<'a, C> {
     query: &'a Diverse<C>,
     scope: &'a Scope<C>,
     quotas: Vec<EdgeQuota<C>>,
@@ -84,7 +84,7 @@ pub(super) struct Branching<'a, C> {
     work: usize,
 }
 
-impl<'a, C: Cost> Branching<'a, C> {
+impl<'a, C: Cost> EdgeBranching<'a, C> {
     pub(super) fn new(query: &'a Diverse<C>, scope: &'a Scope<C>) -> Self {
         Self { query, scope, quotas: Vec::new(), branches: BinaryHeap::new(), work: 0 }
     }

@@ -80,7 +80,7 @@ impl Subgraph {
     }
 
     /// Whether a route ends at the node where it began. Its arcs' heads do not show that loop.
-    pub(super) fn is_round_trip(&self, route: &[u32]) -> bool {
+    pub(super) fn is_cycle(&self, route: &[u32]) -> bool {
         matches!(*route, [first, .., last] if self.visited_by(first) == self.visited_by(last))
     }
 

@@ -6,7 +6,7 @@ use super::Diverse;
 use super::bounds::OverlapBounds;
 use super::corridor::{Corridor, Subgraph};
 use super::exact::ExactSearch;
-use super::penalties::{Effort, Penalties, Problem};
+use super::penalties::{Effort, Penalties, QuotaProblem};
 use super::quota::{Quota, overlap_price, unit_for, unit_suits};
 use super::ratio::OverlapRatio;
 use crate::graph::{Cost, Node, Step};
@@ -136,7 +136,8 @@ impl<'a, C: Cost> Greedy<'a, C> {
                 && self.chord_end(subgraph, route)?.is_none())
         };
         let (floor, most) = (unit.floor(self.last_cost), unit.floor(*limit));
-        let problem = Problem { subgraph, quotas: &quotas, floor, limit: most, accepts: &accepts };
+        let problem =
+            QuotaProblem { subgraph, quotas: &quotas, floor, limit: most, accepts: &accepts };
         let effort = if self.is_exact { THOROUGH } else { QUICK };
         let mut prices = self.prices.clone();
         let proposal =

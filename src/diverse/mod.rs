@@ -31,12 +31,13 @@ mod tree;
 
 use std::sync::Arc;
 
-use branching::Branching;
+use branching::EdgeBranching;
 use greedy::Greedy;
 use local::LocallyOptimal;
 use ratio::OverlapRatio;
 
 use crate::error::Error;
+use crate::goal_directed::{self, BorrowedTree, GoalDirected};
 use crate::graph::{
     AnyGraph, Cost, Edge, Metric, Node, Step, Weights, largest_allowed, with_metric,
 };
@@ -45,7 +46,6 @@ use crate::loopless::{Options, Planner};
 use crate::query::{Endpoints, Query};
 use crate::results::path_set::PathSet;
 use crate::search::{Avoided, Scope};
-use crate::steered::{self, Steered, Steering};
 
 /// How different the routes must be, and how they are found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,7 +85,7 @@ pub(crate) fn query(
     let options = Options { max_stretch: rule.max_stretch, ..avoided.into() };
     options.check(graph)?;
     with_metric!(graph, metric => {
-    Ok(steered::query(graph, Diverse::new(graph, metric, rule, options)))
+    Ok(goal_directed::query(graph, Diverse::new(graph, metric, rule, options)))
     })
 }
 
@@ -98,7 +98,7 @@ struct Diverse<C> {
     branching_work: Option<usize>,
 }
 
-impl<C: Cost> Steered<C> for Diverse<C> {
+impl<C: Cost> GoalDirected<C> for Diverse<C> {
     type Kept = ();
 
     fn scope(&self, endpoints: Endpoints) -> Scope<C> {
@@ -108,7 +108,7 @@ impl<C: Cost> Steered<C> for Diverse<C> {
     fn find(
         &self,
         scope: &Scope<C>,
-        Steering { tree, .. }: Steering<C, ()>,
+        BorrowedTree { tree, .. }: BorrowedTree<C, ()>,
         k: usize,
         routes: &mut PathSet,
         interrupt: &mut Interrupt,
@@ -133,7 +133,7 @@ impl<C: Cost> Steered<C> for Diverse<C> {
         }
         if routes.len() == 1
             && let Some(work) = self.branching_work
-            && Branching::new(self, scope).add_routes(routes, k, work, interrupt)?
+            && EdgeBranching::new(self, scope).add_routes(routes, k, work, interrupt)?
         {
             return Ok(());
         }

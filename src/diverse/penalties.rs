@@ -39,7 +39,7 @@ pub(super) struct Effort {
 
 /// The cheapest route within some quotas.
 #[derive(Clone, Copy)]
-pub(super) struct Problem<'a> {
+pub(super) struct QuotaProblem<'a> {
     pub(super) subgraph: &'a Subgraph,
     pub(super) quotas: &'a [Quota],
     /// About the least and the most that it may cost.
@@ -57,7 +57,7 @@ struct ViaRoute {
 }
 
 pub(super) struct Penalties<'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a QuotaProblem<'a>,
     priced: Vec<u64>,
     forward: CorridorTree<'a>,
     backward: CorridorTree<'a>,
@@ -72,7 +72,10 @@ pub(super) struct Penalties<'a> {
 }
 
 impl<'a> Penalties<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>, interrupt: &mut Interrupt) -> Result<Self, Stop> {
+    pub(super) fn new(
+        problem: &'a QuotaProblem<'a>,
+        interrupt: &mut Interrupt,
+    ) -> Result<Self, Stop> {
         let (subgraph, nodes) = (problem.subgraph, problem.subgraph.node_count());
         Ok(Self {
             problem,
@@ -147,7 +150,7 @@ impl<'a> Penalties<'a> {
 
     /// Whether every route pays more for overlap than one within the quotas could.
     fn is_impossible(&mut self, prices: &[Price], interrupt: &mut Interrupt) -> Result<bool, Stop> {
-        let (Problem { subgraph, quotas, .. }, credit) = (*self.problem, self.credit(prices));
+        let (QuotaProblem { subgraph, quotas, .. }, credit) = (*self.problem, self.credit(prices));
         set_priced(&mut self.priced, subgraph, (quotas, prices), false, interrupt)?;
         let goes_on =
             |key, tree: &CorridorTree| key <= credit && tree.distance(subgraph.target) == FAR;
@@ -164,7 +167,7 @@ impl<'a> Penalties<'a> {
         is_last_resort: bool,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
-        let Problem { subgraph, quotas, .. } = *self.problem;
+        let QuotaProblem { subgraph, quotas, .. } = *self.problem;
         set_priced(&mut self.priced, subgraph, (quotas, prices), true, interrupt)?;
         let (useful, mut reach, mut is_cut_off) = (self.to_beat + credit, 0, false);
         let goes_on = |key: u64, tree: &CorridorTree| {
@@ -191,7 +194,7 @@ impl<'a> Penalties<'a> {
     /// Keeps the cheapest via route within the quotas, if it is the best so far. Returns by how
     /// much the priced shortest path exceeds each quota.
     fn try_via_routes(&mut self, interrupt: &mut Interrupt) -> Result<Vec<f64>, Stop> {
-        let Problem { subgraph, quotas, .. } = *self.problem;
+        let QuotaProblem { subgraph, quotas, .. } = *self.problem;
         let mut vias = self.list_vias(interrupt)?;
         let mut excesses = Vec::new();
         for quota in quotas {
@@ -218,7 +221,7 @@ impl<'a> Penalties<'a> {
 
     /// One arc for each distinct via route that could be the best, and does not turn straight back.
     fn list_vias(&mut self, interrupt: &mut Interrupt) -> Result<Vec<ViaRoute>, Stop> {
-        let Problem { subgraph, floor, .. } = *self.problem;
+        let QuotaProblem { subgraph, floor, .. } = *self.problem;
         let Self { forward, backward, sums: [before, after], .. } = self;
         forward.sum_up(&subgraph.weights, before, interrupt)?;
         backward.sum_up(&subgraph.weights, after, interrupt)?;
@@ -269,9 +272,7 @@ impl<'a> Penalties<'a> {
             let has_loop =
                 nodes.clone().any(|node| std::mem::replace(&mut self.is_on_route[node], true));
             nodes.for_each(|node| self.is_on_route[node] = false);
-            if !has_loop
-                && !subgraph.is_round_trip(&route)
-                && (self.problem.accepts)(&route, interrupt)?
+            if !has_loop && !subgraph.is_cycle(&route) && (self.problem.accepts)(&route, interrupt)?
             {
                 (self.best, self.to_beat) = (Some(route), cost);
                 break;

@@ -3,13 +3,13 @@
 use fastrand::Rng;
 
 use super::{Diverse, Rule};
+use crate::goal_directed;
 use crate::graph::{EdgeList, Node, TwoWay, Weights};
 use crate::interrupt::Interrupt;
 use crate::loopless::Options;
 use crate::loopless::tests::{Case, Spelled, random_case, seeds, spelled};
 use crate::query::{Endpoints, Query, Side};
 use crate::results::stream::Stream;
-use crate::steered;
 
 /// A query whose `max_overlap` is so many quarters.
 struct Trial {
@@ -48,7 +48,7 @@ impl Trial {
         };
         let options = Options { max_stretch: rule.max_stretch, ..case.avoided().into() };
         let query = Diverse::<u64>::new(graph, graph.metric().unwrap(), rule, options);
-        steered::query(graph, Diverse { branching_work: self.branching_work, ..query })
+        goal_directed::query(graph, Diverse { branching_work: self.branching_work, ..query })
     }
 
     fn run(&self, k: usize, exact: bool) -> Vec<Spelled> {

@@ -89,12 +89,12 @@ impl<C: Cost> Planner<C> {
         scope: Scope<C>,
         interrupt: &mut Interrupt,
     ) -> Result<PathSet, Stop> {
-        let mut stream = self.steered_by(tree, scope, 1)?;
+        let mut stream = self.stream_on(tree, scope, 1)?;
         stream.advance_to(1, interrupt)?;
         Ok(stream.into_found())
     }
 
-    fn steered_by<'a>(
+    fn stream_on<'a>(
         &self,
         tree: &'a mut SourceTree<C>,
         scope: Scope<C>,
@@ -188,7 +188,7 @@ struct Shared<'a, C, T> {
 /// A tree from the sources is the potential of each search's own small tree to its targets.
 impl<C: Cost> SharedTree for Shared<'_, C, SourceTree<C>> {
     fn start(&mut self, endpoints: Endpoints, k: usize) -> Result<Box<dyn PathStream + '_>, Stop> {
-        self.planner.steered_by(&mut self.tree, self.planner.scope(endpoints), k)
+        self.planner.stream_on(&mut self.tree, self.planner.scope(endpoints), k)
     }
 }
 

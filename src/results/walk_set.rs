@@ -9,9 +9,9 @@ use crate::graph::{Edge, Junctions, Node, Number, Step};
 use crate::interrupt::Stop;
 use crate::memory::Pages;
 use crate::results::path_set::{PathSet, Run};
-use crate::search::Station;
+use crate::search::TreeVertex;
 
-/// An arc between two stations.
+/// An arc between two vertices of the tree.
 #[derive(Clone, Copy)]
 pub(crate) struct Sidetrack {
     pub(crate) from: u32,
@@ -30,9 +30,9 @@ struct Walk {
 
 #[derive(Clone, Default)]
 pub(crate) struct WalkSet {
-    pub(crate) stations: Pages<Station>,
+    pub(crate) vertices: Pages<TreeVertex>,
     walks: Pages<Walk>,
-    /// Present if the stations are states of a graph of turns.
+    /// Present if the vertices are states of a graph of turns.
     junctions: Option<Arc<Junctions>>,
 }
 
@@ -53,7 +53,7 @@ impl WalkSet {
         self.walks[walk as u32].hops
     }
 
-    /// The station from which a walk stays on the tree.
+    /// The vertex from which a walk stays on the tree.
     pub(crate) fn last_entry(&self, walk: u32) -> u32 {
         self.walks[walk].last.to
     }
@@ -72,8 +72,8 @@ impl WalkSet {
         self.walks.push(Walk { cost, hops, parent, last })
     }
 
-    fn depth(&self, station: u32) -> u64 {
-        self.stations[station].depth.into()
+    fn depth(&self, vertex: u32) -> u64 {
+        self.vertices[vertex].depth.into()
     }
 
     /// A set of just this walk, with every step written out.
@@ -93,19 +93,19 @@ impl WalkSet {
         let (mut end, mut exit_depth) = (steps.len(), 0);
         loop {
             let Walk { parent, last, .. } = self.walks[walk];
-            let entry = self.stations[last.to];
+            let entry = self.vertices[last.to];
             let start = end - (entry.depth - exit_depth) as usize;
-            let mut station = entry;
+            let mut vertex = entry;
             for step in &mut steps[start..end] {
-                let next = self.stations[station.next];
-                *step = Step::new(next.node, station.edge);
-                station = next;
+                let next = self.vertices[vertex.next];
+                *step = Step::new(next.node, vertex.edge);
+                vertex = next;
             }
             if walk == 0 {
                 return entry.node;
             }
             steps[start - 1] = Step::new(entry.node, last.edge);
-            (walk, end, exit_depth) = (parent, start - 1, self.stations[last.from].depth);
+            (walk, end, exit_depth) = (parent, start - 1, self.vertices[last.from].depth);
         }
     }
 }

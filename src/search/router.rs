@@ -8,65 +8,69 @@ use crate::graph::{Cost, Edge, Neighbour, Node, NodeMap};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{Pages, TryPush};
 
-/// The mark of a node that the search has entered, and that has no station yet.
+/// The mark of a node that the search has entered, and that has no vertex yet.
 const ENTERED: u32 = u32::MAX;
 
-/// A node of the tree, with its way on. The target, or each of its states, is first and has none.
+/// A node's place in the shortest-path tree, with its edge towards the target. The target, or each
+/// of its states, comes first and has no such edge. A *vertex* is the index of one of these.
 #[derive(Clone, Copy)]
-pub(crate) struct Station {
+pub(crate) struct TreeVertex {
     pub(crate) node: Node,
     pub(crate) edge: Edge,
-    /// The station that `edge` leads to, which is an earlier one.
+    /// The vertex that `edge` leads to, which is an earlier one.
     pub(crate) next: u32,
     /// The number of edges from here to the target.
     pub(crate) depth: u32,
 }
 
-/// The first route asked for is the first shortest path in the contract's order. Its stations are
+/// The first route asked for is the first shortest path in the contract's order. Its vertices are
 /// numbered from 0 at the target.
 pub(crate) struct Router {
-    /// 0, `ENTERED`, or one more than the node's station.
+    /// For each node: 0, `ENTERED`, or one more than its vertex.
     marks: NodeMap<u32>,
     /// The search's path: each node, with the arc that it is trying.
     stack: Vec<(Node, usize)>,
     /// The number of nodes that the search backed out of, as all their routes led into its path.
     stranded: usize,
-    /// The next station to look behind for stranded nodes.
+    /// The next vertex to look behind for stranded nodes.
     rescuer: u32,
 }
 
 impl Router {
-    /// `stations` must be empty, and be the same in every later call.
+    /// `vertices` must be empty, and be the same in every later call.
     pub(crate) fn new<C: Cost>(
         tree: &ToTarget<C>,
-        stations: &mut Pages<Station>,
+        vertices: &mut Pages<TreeVertex>,
     ) -> Result<Self, Stop> {
-        debug_assert_eq!(stations.len(), 0);
-        let mut marks = tree.trip.metric.indices()?;
-        for node in tree.trip.ends.clone().map(Node) {
-            marks.set(node, 1 + stations.push(Station { node, edge: Edge(0), next: 0, depth: 0 })?);
+        debug_assert_eq!(vertices.len(), 0);
+        let mut marks = tree.scope.metric.indices()?;
+        for node in tree.scope.ends.clone().map(Node) {
+            marks.set(
+                node,
+                1 + vertices.push(TreeVertex { node, edge: Edge(0), next: 0, depth: 0 })?,
+            );
         }
         Ok(Self { marks, stack: Vec::new(), stranded: 0, rescuer: 0 })
     }
 
-    /// The station of a node whose distance is known. It can go on after an interruption.
+    /// The vertex of a node whose distance is known. It can go on after an interruption.
     #[inline]
-    pub(crate) fn station<C: Cost>(
+    pub(crate) fn vertex<C: Cost>(
         &mut self,
         node: Node,
         tree: &ToTarget<C>,
-        stations: &mut Pages<Station>,
+        vertices: &mut Pages<TreeVertex>,
         interrupt: &mut Interrupt,
     ) -> Result<u32, Stop> {
         loop {
             let work = if let Some((top, arc)) = self.stack.pop() {
-                self.descend(top, arc, tree, stations)?
+                self.descend(top, arc, tree, vertices)?
             } else if self.stranded > 0 {
-                self.rescue(tree, stations)?
-            } else if let Some(station) = self.known(node) {
-                return Ok(station);
+                self.rescue(tree, vertices)?
+            } else if let Some(vertex) = self.known(node) {
+                return Ok(vertex);
             } else {
-                self.rescuer = stations.len() as u32;
+                self.rescuer = vertices.len() as u32;
                 self.enter(node, tree)?;
                 0
             };
@@ -81,7 +85,7 @@ impl Router {
 
     fn enter<C: Cost>(&mut self, node: Node, tree: &ToTarget<C>) -> Result<(), Stop> {
         self.marks.set(node, ENTERED);
-        self.stack.try_push((node, tree.trip.metric.forward.arcs(node).start))
+        self.stack.try_push((node, tree.scope.metric.forward.arcs(node).start))
     }
 
     /// Takes the first tight arc from `first` on that leads anywhere new. Returns the work done.
@@ -90,19 +94,19 @@ impl Router {
         node: Node,
         first: usize,
         tree: &ToTarget<C>,
-        stations: &mut Pages<Station>,
+        vertices: &mut Pages<TreeVertex>,
     ) -> Result<usize, Stop> {
-        let end = tree.trip.metric.forward.arcs(node).end;
+        let end = tree.scope.metric.forward.arcs(node).end;
         let distance = tree.lower_bound(node);
         for index in first..end {
-            let Some(arc) = tree.trip.usable(index) else { continue };
+            let Some(arc) = tree.scope.usable(index) else { continue };
             if tree.lower_bound(arc.node).saturating_add(arc.weight) != distance
                 || self.marks.get(arc.node) == ENTERED
             {
                 continue;
             }
             if let Some(next) = self.known(arc.node) {
-                self.add(node, arc.edge, next, stations)?;
+                self.add(node, arc.edge, next, vertices)?;
             } else {
                 self.stack.try_push((node, index))?;
                 self.enter(arc.node, tree)?;
@@ -113,20 +117,20 @@ impl Router {
         Ok(end - first)
     }
 
-    /// Attaches stranded nodes to one new station, or later searches would enter them again.
+    /// Attaches stranded nodes to one new vertex, or later searches would enter them again.
     fn rescue<C: Cost>(
         &mut self,
         tree: &ToTarget<C>,
-        stations: &mut Pages<Station>,
+        vertices: &mut Pages<TreeVertex>,
     ) -> Result<usize, Stop> {
-        let (head, backward) = (stations[self.rescuer].node, tree.trip.metric.backward());
+        let (head, backward) = (vertices[self.rescuer].node, tree.scope.metric.backward());
         for Neighbour { node, edge, weight } in backward.neighbours(head) {
             if self.marks.get(node) == ENTERED
                 && tree.lower_bound(head) + weight == tree.lower_bound(node)
-                && tree.trip.may_enter(head)
-                && !tree.trip.mask.avoids(edge)
+                && tree.scope.may_enter(head)
+                && !tree.scope.mask.avoids(edge)
             {
-                self.add(node, edge, self.rescuer, stations)?;
+                self.add(node, edge, self.rescuer, vertices)?;
                 self.stranded -= 1;
             }
         }
@@ -139,11 +143,11 @@ impl Router {
         node: Node,
         edge: Edge,
         next: u32,
-        stations: &mut Pages<Station>,
+        vertices: &mut Pages<TreeVertex>,
     ) -> Result<(), Stop> {
-        debug_assert_eq!(self.marks.get(node), ENTERED, "a node gets one station");
-        let depth = stations[next].depth + 1;
-        self.marks.set(node, 1 + stations.push(Station { node, edge, next, depth })?);
+        debug_assert_eq!(self.marks.get(node), ENTERED, "a node gets one vertex");
+        let depth = vertices[next].depth + 1;
+        self.marks.set(node, 1 + vertices.push(TreeVertex { node, edge, next, depth })?);
         Ok(())
     }
 }

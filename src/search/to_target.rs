@@ -8,7 +8,7 @@ use crate::graph::{Cost, Metric, Neighbour, Node, Number};
 use crate::interrupt::{Interrupt, Stop};
 
 /// A graph as a query between two nodes sees it.
-pub(crate) struct Trip<C> {
+pub(crate) struct PairScope<C> {
     pub(crate) metric: Arc<Metric<C>>,
     pub(crate) mask: Mask,
     pub(crate) source: Node,
@@ -19,7 +19,7 @@ pub(crate) struct Trip<C> {
     left_for_good: Node,
 }
 
-impl<C: Cost> Trip<C> {
+impl<C: Cost> PairScope<C> {
     /// For walks, which may pass through their own ends unless those are blocked.
     pub(crate) fn with_returns(metric: Arc<Metric<C>>, mask: Mask, ends: [Node; 2]) -> Self {
         let [source, ends] = ends.map(|end| metric.states(end));
@@ -30,8 +30,8 @@ impl<C: Cost> Trip<C> {
 
     /// For paths, which never return to their source.
     pub(crate) fn loopless(metric: Arc<Metric<C>>, mask: Mask, ends: [Node; 2]) -> Self {
-        let trip = Self::with_returns(metric, mask, ends);
-        Self { left_for_good: trip.source, ..trip }
+        let scope = Self::with_returns(metric, mask, ends);
+        Self { left_for_good: scope.source, ..scope }
     }
 
     /// Whether an arc may lead here.
@@ -64,7 +64,7 @@ impl<C: Cost> Trip<C> {
 }
 
 /// Steers the search back from the target. It reaches a source that may not be entered, too.
-impl<C: Cost> Guide<C> for Trip<C> {
+impl<C: Cost> Guide<C> for PairScope<C> {
     #[inline]
     fn admits(&self, arc: usize, node: Node) -> bool {
         (node == self.source || !self.mask.blocks(node))
@@ -79,19 +79,19 @@ impl<C: Cost> Guide<C> for Trip<C> {
 
 /// It grows in the same strides however often it is interrupted, so ties do not depend on timing.
 pub(crate) struct ToTarget<C: Cost> {
-    pub(crate) trip: Trip<C>,
+    pub(crate) scope: PairScope<C>,
     sweep: Sweep<C>,
     /// The work up to which it has been asked to grow.
     planned: usize,
 }
 
 impl<C: Cost> ToTarget<C> {
-    pub(crate) fn new(trip: Trip<C>) -> Result<Self, Stop> {
-        let mut sweep = Sweep::new(&trip.metric)?;
-        for end in trip.ends.clone() {
-            sweep.reach(Node(end), C::ZERO, &trip);
+    pub(crate) fn new(scope: PairScope<C>) -> Result<Self, Stop> {
+        let mut sweep = Sweep::new(&scope.metric)?;
+        for end in scope.ends.clone() {
+            sweep.reach(Node(end), C::ZERO, &scope);
         }
-        Ok(Self { trip, sweep, planned: 0 })
+        Ok(Self { scope, sweep, planned: 0 })
     }
 
     /// Distances below this are known. It is infinite once all are.
@@ -123,13 +123,13 @@ impl<C: Cost> ToTarget<C> {
     #[inline]
     pub(crate) fn is_grown(&self) -> bool {
         self.horizon() == C::INFINITE
-            || self.sweep.work() >= self.planned && self.distance(self.trip.source).is_some()
+            || self.sweep.work() >= self.planned && self.distance(self.scope.source).is_some()
     }
 
     pub(crate) fn stride(&mut self, interrupt: &mut Interrupt) -> Result<(), Stop> {
         let before = self.sweep.work();
         let stride = self.sweep.stride();
-        self.sweep.grow(self.trip.metric.backward(), &self.trip, C::INFINITE, stride)?;
+        self.sweep.grow(self.scope.metric.backward(), &self.scope, C::INFINITE, stride)?;
         interrupt.tick(self.sweep.work() - before)
     }
 

@@ -1,7 +1,7 @@
-//! For each station (a node of the shortest-path tree), a heap of the sidetracks off its route.
+//! For each vertex of the shortest-path tree, a heap of the sidetracks off its route.
 //!
-//! A station's own sidetracks hang below the best of them. That one is inserted into the next
-//! station's heap, a persistent leftist tree, which copies O(log n) entries and shares the rest.
+//! A vertex's own sidetracks hang below the best of them. That one is inserted into the next
+//! vertex's heap, a persistent leftist tree, which copies O(log n) entries and shares the rest.
 
 use crate::graph::{Cost, Edge, Node};
 use crate::interrupt::Stop;
@@ -16,11 +16,11 @@ pub(super) const EMPTY: HeapId = HeapId::MAX;
 pub(super) struct HeapNode<C> {
     /// Its reduced cost: what a walk loses by taking this arc. No child's is less.
     pub(super) loss: C,
-    /// The station that it leaves.
+    /// The vertex that it leaves.
     pub(super) from: u32,
     pub(super) edge: Edge,
     pub(super) head: Node,
-    /// Left, right, and the other sidetracks of the same station.
+    /// Left, right, and the other sidetracks of the same vertex.
     pub(super) children: [HeapId; 3],
     /// The length of the right spine.
     rank: u8,
@@ -48,7 +48,7 @@ impl<C: Cost> Heaps<C> {
     ) -> Result<HeapId, Stop> {
         let first = self.entries.len();
         let distance = tree.lower_bound(node);
-        for arc in tree.trip.leaving(node).filter(|arc| Some(arc.edge) != tree_edge) {
+        for arc in tree.scope.leaving(node).filter(|arc| Some(arc.edge) != tree_edge) {
             if let Some(onward) = tree.distance(arc.node) {
                 let (loss, children) = (arc.weight + onward - distance, [EMPTY; 3]);
                 let entry =
@@ -90,7 +90,7 @@ impl<C: Cost> Heaps<C> {
     }
 }
 
-/// Arranges one station's entries, which start at `first`, as its best with a binary heap below.
+/// Arranges one vertex's entries, which start at `first`, as its best with a binary heap below.
 /// It takes linear time, as few of a hub's arcs are ever looked at again.
 fn link_own<C: Cost>(own: &mut [HeapNode<C>], first: usize) {
     let len = own.len();

@@ -27,7 +27,7 @@ use crate::memory::TryPush;
 use crate::query::{Endpoints, Query};
 use crate::results::stream::{Stream, WalkStream};
 use crate::results::walk_set::{Sidetrack, WalkSet};
-use crate::search::{Avoided, Mask, Router, ToTarget, Trip};
+use crate::search::{Avoided, Mask, PairScope, Router, ToTarget};
 
 /// One turn of the queue, in units of one arc scanned.
 const QUEUE_WORK: usize = 8;
@@ -54,8 +54,8 @@ struct Walks<C> {
 impl<C: Cost> Query for Walks<C> {
     fn start(&self, endpoints: Endpoints, _: usize) -> Result<Stream, Error> {
         let ends = endpoints.only("walks")?;
-        let trip = Trip::with_returns(Arc::clone(&self.metric), self.mask.clone(), ends);
-        Ok(Stream::Walks(Box::new(Eppstein::new(trip, self.max_cost)?)))
+        let scope = PairScope::with_returns(Arc::clone(&self.metric), self.mask.clone(), ends);
+        Ok(Stream::Walks(Box::new(Eppstein::new(scope, self.max_cost)?)))
     }
 
     fn repeats_nodes(&self) -> bool {
@@ -80,7 +80,7 @@ struct Eppstein<C: Cost> {
     /// Of the walks found.
     costs: Vec<Total<C>>,
     heaps: Heaps<C>,
-    heap_by_station: Vec<HeapId>,
+    heap_by_vertex: Vec<HeapId>,
     queue: BinaryHeap<Reverse<QueuedWalk<C>>>,
     /// The number of walks whose own heaps have joined the queue.
     opened: usize,
@@ -91,17 +91,17 @@ struct Eppstein<C: Cost> {
 }
 
 impl<C: Cost> Eppstein<C> {
-    fn new(trip: Trip<C>, max_cost: Option<Number>) -> Result<Self, Stop> {
-        let mut found = WalkSet::new(trip.metric.junctions().cloned());
-        let tree = ToTarget::new(trip)?;
+    fn new(scope: PairScope<C>, max_cost: Option<Number>) -> Result<Self, Stop> {
+        let mut found = WalkSet::new(scope.metric.junctions().cloned());
+        let tree = ToTarget::new(scope)?;
         Ok(Self {
-            router: Router::new(&tree, &mut found.stations)?,
+            router: Router::new(&tree, &mut found.vertices)?,
             tree,
             max_cost,
             found,
             costs: Vec::new(),
             heaps: Heaps::new(),
-            heap_by_station: Vec::new(),
+            heap_by_vertex: Vec::new(),
             queue: BinaryHeap::new(),
             opened: 0,
             floor: C::ZERO,
@@ -112,7 +112,7 @@ impl<C: Cost> Eppstein<C> {
     /// The cost as users get it, unless it is above `max_cost`.
     #[inline]
     fn allowed(&self, cost: Total<C>) -> Option<Number> {
-        let cost = cost.report(&self.tree.trip);
+        let cost = cost.report(&self.tree.scope);
         self.max_cost.is_none_or(|limit| cost.is_at_most(limit)).then_some(cost)
     }
 
@@ -125,12 +125,12 @@ impl<C: Cost> Eppstein<C> {
         while !self.tree.is_grown() && self.may_lie_beyond_horizon() {
             self.tree.stride(interrupt)?;
         }
-        let source = self.tree.trip.source;
+        let source = self.tree.scope.source;
         let Some(cost) = self.tree.distance(source).map(Total::of) else { return Ok(false) };
         let Some(reported) = self.allowed(cost) else { return Ok(false) };
-        let station = self.station(source, interrupt)?;
+        let vertex = self.vertex(source, interrupt)?;
         self.costs.try_push(cost)?;
-        self.found.push_first(reported, station)?;
+        self.found.push_first(reported, vertex)?;
         Ok(true)
     }
 
@@ -155,7 +155,7 @@ impl<C: Cost> Eppstein<C> {
     fn accept(&mut self, next: QueuedWalk<C>, interrupt: &mut Interrupt) -> Result<bool, Stop> {
         let Some(reported) = self.allowed(next.cost) else { return Ok(false) };
         let entry = self.heaps.entries[next.entry as usize];
-        let to = self.station(entry.head, interrupt)?;
+        let to = self.vertex(entry.head, interrupt)?;
         self.pass(next)?;
         debug_assert!(self.costs.last() <= Some(&next.cost), "walks come in order of cost");
         self.costs.try_push(next.cost)?;
@@ -200,35 +200,35 @@ impl<C: Cost> Eppstein<C> {
 
     /// The sidetracks that a walk passes after its own last.
     fn heap_after(&mut self, walk: u32, interrupt: &mut Interrupt) -> Result<HeapId, Stop> {
-        let Trip { source, target, .. } = self.tree.trip;
+        let PairScope { source, target, .. } = self.tree.scope;
         if walk == 0 && source == target {
             // A blocked node may be left at the start, though not on coming back to it.
             return self.heaps.extended(EMPTY, &self.tree, (0, source), None);
         }
         let wanted = self.found.last_entry(walk) as usize;
-        while self.heap_by_station.len() <= wanted {
-            let index = self.heap_by_station.len() as u32;
-            let station = self.found.stations[index];
-            let (rest, tree_edge) = match station.depth {
+        while self.heap_by_vertex.len() <= wanted {
+            let index = self.heap_by_vertex.len() as u32;
+            let vertex = self.found.vertices[index];
+            let (rest, tree_edge) = match vertex.depth {
                 0 => (EMPTY, None),
-                _ => (self.heap_by_station[station.next as usize], Some(station.edge)),
+                _ => (self.heap_by_vertex[vertex.next as usize], Some(vertex.edge)),
             };
-            let heap = if station.depth == 0 && self.tree.trip.mask.blocks(station.node) {
+            let heap = if vertex.depth == 0 && self.tree.scope.mask.blocks(vertex.node) {
                 EMPTY
             } else {
-                self.heaps.extended(rest, &self.tree, (index, station.node), tree_edge)?
+                self.heaps.extended(rest, &self.tree, (index, vertex.node), tree_edge)?
             };
-            self.heap_by_station.try_push(heap)?;
-            let work = QUEUE_WORK + self.tree.trip.metric.forward.degree(station.node);
+            self.heap_by_vertex.try_push(heap)?;
+            let work = QUEUE_WORK + self.tree.scope.metric.forward.degree(vertex.node);
             self.debt += work;
             interrupt.tick(work)?;
         }
-        Ok(self.heap_by_station[wanted])
+        Ok(self.heap_by_vertex[wanted])
     }
 
     #[inline]
-    fn station(&mut self, node: Node, interrupt: &mut Interrupt) -> Result<u32, Stop> {
-        self.router.station(node, &self.tree, &mut self.found.stations, interrupt)
+    fn vertex(&mut self, node: Node, interrupt: &mut Interrupt) -> Result<u32, Stop> {
+        self.router.vertex(node, &self.tree, &mut self.found.vertices, interrupt)
     }
 
     /// Plans a wider horizon, and forgets all that left out the arcs across the present one.
@@ -236,7 +236,7 @@ impl<C: Cost> Eppstein<C> {
         self.floor = self.tree.horizon();
         self.tree.plan_growth(std::mem::take(&mut self.debt));
         self.heaps.entries.clear();
-        self.heap_by_station.clear();
+        self.heap_by_vertex.clear();
         self.queue.clear();
         self.opened = 0;
     }

@@ -1,7 +1,7 @@
 //! The cost of a walk, which can outgrow the type that holds any path's.
 
 use crate::graph::{Cost, Number, U2176};
-use crate::search::Trip;
+use crate::search::PairScope;
 
 /// A cost and its overflow.
 ///
@@ -26,22 +26,22 @@ impl<C: Cost> Total<C> {
         Self { carries: self.carries + u32::from(low < cost), low }
     }
 
-    /// As `Trip::report`.
+    /// As `PairScope::report`.
     #[inline]
-    pub(super) fn report(self, trip: &Trip<C>) -> Number {
+    pub(super) fn report(self, scope: &PairScope<C>) -> Number {
         // Two clear bits leave room for the shift, and for a sign.
         if self.carries == 0 && self.low.leading_zeros() >= 2 {
-            trip.report(self.low)
+            scope.report(self.low)
         } else {
-            self.report_wide(trip)
+            self.report_wide(scope)
         }
     }
 
     #[cold]
-    fn report_wide(self, trip: &Trip<C>) -> Number {
-        let potential = |node| widened(trip.metric.johnson_potential(node));
+    fn report_wide(self, scope: &PairScope<C>) -> Number {
+        let potential = |node| widened(scope.metric.johnson_potential(node));
         let shifted = (U2176::from(self.carries) << C::BITS) + widened(self.low);
-        trip.metric.scale.report(shifted + potential(trip.source) - potential(trip.target))
+        scope.metric.scale.report(shifted + potential(scope.source) - potential(scope.target))
     }
 }
 

@@ -14,7 +14,7 @@
 
 use std::sync::Arc;
 
-use super::{Base, Subject};
+use super::{Base, WatchedQuery};
 use crate::error::Error;
 use crate::graph::{Cost, Distances, Edge, Metric, Node, Number, with_metric};
 use crate::interrupt::{Interrupt, Stop};
@@ -61,10 +61,10 @@ pub(super) trait Bound: Send + Sync {
 
 pub(super) fn new(
     base: &Base,
-    subject: &Subject,
+    query: &WatchedQuery,
     interrupt: &mut Interrupt,
 ) -> Result<Arc<dyn Bound>, Error> {
-    with_metric!(base.graph, metric => Ok(Arc::new(Trees::new(metric, base, subject, interrupt)?)))
+    with_metric!(base.graph, metric => Ok(Arc::new(Trees::new(metric, base, query, interrupt)?)))
 }
 
 struct Trees<C: Cost> {
@@ -81,22 +81,22 @@ impl<C: Cost> Trees<C> {
     fn new(
         metric: Arc<Metric<C>>,
         base: &Base,
-        subject: &Subject,
+        query: &WatchedQuery,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Stop> {
-        let ends @ [source, target] = subject.ends;
+        let ends @ [source, target] = query.ends;
         let kth_cost = base.kth_path.as_ref().map(|edges| {
             let weight = |&edge| metric.scale.cost::<C>(base.graph.weights.get(edge));
             let shift =
                 metric.johnson_potential(target).wrapping_sub(metric.johnson_potential(source));
             edges.iter().filter_map(weight).fold(shift, C::wrapping_add)
         });
-        let mask = subject.options.mask(&metric);
+        let mask = query.options.mask(&metric);
         let scope = Scope::new(metric, mask, &[source], &[target]);
         // Beyond the k-th cost, a larger radius only widens the margins.
         let radius = kth_cost.map_or(C::INFINITE, |cost| cost + (cost >> 1) + C::ONE);
         let mut distances = None;
-        if source != target && subject.k > 0 {
+        if source != target && query.k > 0 {
             let ahead = scope.distances_from_sources(radius, None, interrupt)?;
             distances = Some([ahead, scope.distances_to_targets(radius, interrupt)?]);
         }

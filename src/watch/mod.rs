@@ -29,8 +29,8 @@ const MOST_SAVINGS: usize = 2048;
 /// The most changed edges that are noted. A commit cannot be interrupted, so it must stay short.
 const MOST_NOTED: usize = 1 << 18;
 
-/// What is watched.
-struct Subject {
+/// The query whose paths a watch keeps up to date.
+struct WatchedQuery {
     ends: [Node; 2],
     k: usize,
     options: Options,
@@ -72,14 +72,14 @@ pub(crate) struct Note {
 /// It does not hold the paths, which each front keeps in its own form.
 #[derive(Clone)]
 pub(crate) struct Watch {
-    subject: Arc<Subject>,
+    query: Arc<WatchedQuery>,
     base: Arc<Base>,
     noted: Changes,
     /// Of the arcs that the noted changes leave cheaper than in the base.
     savings: Vec<Saving>,
     /// The base with the noted changes, once it has been asked for.
     present: Memo<AnyGraph>,
-    /// The same with the subject's index.
+    /// The present graph with the index of the watched query.
     indexed: Memo<AnyGraph>,
     /// In the present graph.
     pub(crate) open_edges: usize,
@@ -95,18 +95,18 @@ impl Watch {
     ) -> Result<(Self, PathSet), CutShort> {
         graph.topology.check_nodes(&ends)?;
         graph.refuse_turns("a watch")?;
-        let subject = Subject { ends, k, options: avoided.into(), index: graph.index.clone() };
+        let query = WatchedQuery { ends, k, options: avoided.into(), index: graph.index.clone() };
         let bare = Arc::new(graph.with_index(None));
-        let (watch, paths) = Self::searching(bare, Arc::new(subject), interrupt)?;
+        let (watch, paths) = Self::searching(bare, Arc::new(query), interrupt)?;
         Ok((Self { indexed: Memo::new(Some(graph)), ..watch }, paths))
     }
 
     fn searching(
         graph: Arc<AnyGraph>,
-        subject: Arc<Subject>,
+        query: Arc<WatchedQuery>,
         interrupt: &mut Interrupt,
     ) -> Result<(Self, PathSet), CutShort> {
-        let Subject { ends, k, options, .. } = &*subject;
+        let WatchedQuery { ends, k, options, .. } = &*query;
         let endpoints = Endpoints { sources: &ends[..1], targets: &ends[1..] };
         let mut stream = with_metric!(graph, metric => {
             let planner = Planner::new(&graph, metric, options.clone());
@@ -124,7 +124,7 @@ impl Watch {
         let base = Arc::new(Base { graph, on_paths, kth_path, bound: Memo::new(None) });
         let (noted, savings) = Default::default();
         Ok((
-            Self { subject, base, noted, savings, present, indexed: Memo::new(None), open_edges },
+            Self { query, base, noted, savings, present, indexed: Memo::new(None), open_edges },
             paths,
         ))
     }
@@ -132,7 +132,7 @@ impl Watch {
     pub(crate) fn graph(&self, interrupt: &mut Interrupt) -> Result<Arc<AnyGraph>, Error> {
         self.indexed.get_or_make(|| {
             let bare = AnyGraph::clone(&*self.bare_graph(interrupt)?);
-            Ok(Arc::new(bare.inheriting(self.subject.index.as_deref(), interrupt)?))
+            Ok(Arc::new(bare.inheriting(self.query.index.as_deref(), interrupt)?))
         })
     }
 
@@ -183,7 +183,7 @@ impl Watch {
             return Ok(Plan::Note(Note { changes, savings }));
         }
         let graph = Arc::new(self.bare_graph(interrupt)?.updated(update, interrupt)?);
-        let (watch, paths) = Self::searching(graph, Arc::clone(&self.subject), interrupt)?;
+        let (watch, paths) = Self::searching(graph, Arc::clone(&self.query), interrupt)?;
         Ok(Plan::Replace(watch, paths))
     }
 
@@ -284,7 +284,7 @@ impl Watch {
                 return Ok(None);
             }
             let bound =
-                self.base.bound.get_or_make(|| bound::new(&self.base, &self.subject, interrupt))?;
+                self.base.bound.get_or_make(|| bound::new(&self.base, &self.query, interrupt))?;
             let fall = Fall { edge, tail, head, weight, was_open: old != Number::CLOSED };
             let back = is_two_way.then_some(Fall { tail: head, head: tail, ..fall });
             for fall in std::iter::once(fall).chain(back) {

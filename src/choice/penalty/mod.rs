@@ -17,16 +17,16 @@ use std::sync::Arc;
 
 use region::{Explorer, Region};
 use rounds::Rounds;
-use search::Search;
+use search::PenaltySearch;
 
 use crate::error::Error;
+use crate::goal_directed::{self, BorrowedTree, GoalDirected};
 use crate::graph::{AnyGraph, Cost, Metric, Topology, U256, U2176, Weights, with_metric};
 use crate::index::{Direction, Index, LazyDistances};
 use crate::interrupt::{Interrupt, Stop};
 use crate::query::{Endpoints, Query, Side};
 use crate::results::path_set::PathSet;
 use crate::search::{Avoided, LowerBounds, Mask, Scope};
-use crate::steered::{self, Steered, Steering};
 
 /// A float that is at least the graph's unit has no more bits below that unit.
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
@@ -61,7 +61,7 @@ pub(crate) fn query(
 ) -> Result<Box<dyn Query>, Error> {
     rule.check(graph)?;
     with_metric!(graph, metric => {
-        Ok(steered::query(graph, Penalised::new(graph, metric, rule, avoided)))
+        Ok(goal_directed::query(graph, Penalised::new(graph, metric, rule, avoided)))
     })
 }
 
@@ -75,9 +75,9 @@ struct Penalised<C> {
     cost_bits: u32,
 }
 
-impl<C: Cost> Steered<C> for Penalised<C> {
+impl<C: Cost> GoalDirected<C> for Penalised<C> {
     /// In the narrowest type, which nearly all queries keep to.
-    type Kept = Search<u128>;
+    type Kept = PenaltySearch<u128>;
 
     fn scope(&self, Endpoints { sources, targets }: Endpoints) -> Scope<C> {
         Scope::new(Arc::clone(&self.metric), self.mask.clone(), sources, targets)
@@ -86,12 +86,12 @@ impl<C: Cost> Steered<C> for Penalised<C> {
     fn find(
         &self,
         scope: &Scope<C>,
-        steering: Steering<C, Self::Kept>,
+        borrowed: BorrowedTree<C, Self::Kept>,
         k: usize,
         found: &mut PathSet,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
-        let Steering { tree, side, kept, other_work } = steering;
+        let BorrowedTree { tree, side, kept, other_work } = borrowed;
         // A tree that has come this far is a shared one, and is quicker to read than an index.
         let Some(index) = self.index.as_ref().filter(|_| !tree.has_reached(scope)) else {
             tree.grow_to(scope, interrupt)?;
@@ -128,7 +128,7 @@ impl<C: Cost> Penalised<C> {
         &self,
         scope: &Scope<C>,
         (bounds, side): (&mut impl LowerBounds<C>, Side),
-        kept: &mut Option<Search<u128>>,
+        kept: &mut Option<PenaltySearch<u128>>,
         k: usize,
         found: &mut PathSet,
         interrupt: &mut Interrupt,
@@ -148,7 +148,7 @@ impl<C: Cost> Penalised<C> {
     fn run<P: Cost>(
         &self,
         rounds: Rounds,
-        kept: &mut Option<Search<P>>,
+        kept: &mut Option<PenaltySearch<P>>,
         explorer: &mut Explorer<C, impl LowerBounds<C>>,
         found: &mut PathSet,
         interrupt: &mut Interrupt,
@@ -157,7 +157,7 @@ impl<C: Cost> Penalised<C> {
         explorer.fraction_bits = FRACTION_BITS.min(spare.saturating_sub(GROWTH_BITS));
         let mut search = match kept.take() {
             Some(search) => search,
-            None => Search::new(Region::new(&self.metric, explorer.is_forward)?),
+            None => PenaltySearch::new(Region::new(&self.metric, explorer.is_forward)?),
         };
         explorer.start(&mut search.region)?;
         let searching = (&mut search, explorer.fraction_bits);

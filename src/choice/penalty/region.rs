@@ -28,7 +28,7 @@ pub(super) struct Site<P> {
     pub(super) distance: P,
     /// Consistent, to the goals.
     pub(super) bound: P,
-    /// The first arc that gave it its distance, and the list of the others in `Search::ties`.
+    /// The first arc that gave it its distance, and the list of the others in `PenaltySearch::ties`.
     pub(super) parent: u32,
     pub(super) ties: u32,
     /// It starts at `NONE` until the node is expanded.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Penalty;
 use super::region::{Expand, Region, RegionArc};
-use super::search::Search;
+use super::search::PenaltySearch;
 use crate::graph::{Cost, Edge, Node, Number, Scale, Step, Topology, Weights};
 use crate::interrupt::{Interrupt, Stop};
 use crate::results::path_set::PathSet;
@@ -36,7 +36,7 @@ impl Rounds<'_> {
     /// graph's.
     pub(super) fn run<P: Cost>(
         self,
-        (search, fraction_bits): (&mut Search<P>, u32),
+        (search, fraction_bits): (&mut PenaltySearch<P>, u32),
         expand: &mut Expand<P>,
         found: &mut PathSet,
         interrupt: &mut Interrupt,
@@ -58,7 +58,7 @@ impl Rounds<'_> {
 
     fn find<P: Cost>(
         self,
-        search: &mut Search<P>,
+        search: &mut PenaltySearch<P>,
         fraction_bits: u32,
         expand: &mut Expand<P>,
         routes: &mut FxHashSet<Route<P>>,

@@ -20,7 +20,7 @@ struct Listed {
     next: u32,
 }
 
-pub(super) struct Search<P> {
+pub(super) struct PenaltySearch<P> {
     pub(super) region: Region<P>,
     frontier: Frontier<P>,
     /// Those to scan before the next is settled.
@@ -31,7 +31,7 @@ pub(super) struct Search<P> {
     goals: Vec<u32>,
 }
 
-impl<P: Cost> Search<P> {
+impl<P: Cost> PenaltySearch<P> {
     pub(super) fn new(region: Region<P>) -> Self {
         let (due, reached, ties, goals) = Default::default();
         Self { region, frontier: Frontier::new(), due, reached, ties, goals }

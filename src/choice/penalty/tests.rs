@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::{Penalised, Penalty, query};
+use crate::goal_directed::GoalDirected;
 use crate::graph::{EdgeList, Node, TwoWay, Weights};
 use crate::index::prepared;
 use crate::interrupt::Interrupt;
@@ -13,7 +14,6 @@ use crate::loopless::tests::{Case, Spelled, random_case, seeds, spelled};
 use crate::query::Side;
 use crate::results::path_set::PathSet;
 use crate::search::LowerBounds;
-use crate::steered::Steered;
 
 struct NoBounds;
 
@@ -139,7 +139,7 @@ fn an_index_spares_a_lone_query_the_tree() {
 }
 
 #[test]
-fn the_rounds_of_a_short_trip_do_not_follow_a_long_road_to_its_end() {
+fn the_rounds_of_a_short_route_do_not_follow_a_long_road_to_its_end() {
     let [short, long] = [2_000, 200_000].map(|nodes: u32| {
         let list = EdgeList {
             node_count: nodes as usize,

@@ -14,7 +14,7 @@ use crate::failures::By;
 use crate::graph::{Cost, Distances, Edge, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
-use crate::search::{Dijkstra, NodeTable, Trip};
+use crate::search::{Dijkstra, NodeTable, PairScope};
 
 /// One move of the search: forwards by an arc, backwards along a used edge, or one and then the other.
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ impl<C: Cost, B: FnMut(Node) -> C> NodePotentials<C, B> {
 }
 
 pub(super) struct Augmenter<'a, C: Cost, B> {
-    trip: &'a Trip<C>,
+    scope: &'a PairScope<C>,
     pub(super) flow: Flow<C>,
     /// The edges and nodes, sorted, that a second path may use too. There must be no third.
     pub(super) shareable: Vec<Risk>,
@@ -52,10 +52,10 @@ pub(super) struct Augmenter<'a, C: Cost, B> {
 
 impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
     /// `lower_bound` is a consistent bound on the distance to the target, and finite at the source.
-    pub(super) fn new(trip: &'a Trip<C>, lower_bound: B, by: By) -> Result<Self, Stop> {
-        let metric = &trip.metric;
+    pub(super) fn new(scope: &'a PairScope<C>, lower_bound: B, by: By) -> Result<Self, Stop> {
+        let metric = &scope.metric;
         Ok(Self {
-            trip,
+            scope,
             flow: Flow::new(metric, by)?,
             shareable: Vec::new(),
             potentials: NodePotentials { lower_bound, raised: metric.distances()? },
@@ -66,16 +66,16 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
 
     /// Adds one path to the flow, or returns false if there is no room for another.
     pub(super) fn augment(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
-        let trip = self.trip;
+        let scope = self.scope;
         self.search.clear();
-        self.search.offer(trip.source, C::ZERO)?;
-        while self.search.next_key() < self.search.distances.get(trip.target)
+        self.search.offer(scope.source, C::ZERO)?;
+        while self.search.next_key() < self.search.distances.get(scope.target)
             && let Some((node, distance)) = self.search.settle()
         {
             self.expand(node, distance)?;
-            interrupt.tick(1 + trip.metric.forward.degree(node))?;
+            interrupt.tick(1 + scope.metric.forward.degree(node))?;
         }
-        let length = self.search.distances.get(trip.target);
+        let length = self.search.distances.get(scope.target);
         if length == C::INFINITE {
             return Ok(false);
         }
@@ -113,16 +113,18 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
     /// Whether only one path may enter this node.
     #[inline]
     fn is_exclusive(&self, node: Node) -> bool {
-        self.flow.by == By::Node && node != self.trip.target && !self.is_shareable(Risk::Node(node))
+        self.flow.by == By::Node
+            && node != self.scope.target
+            && !self.is_shareable(Risk::Node(node))
     }
 
     fn expand(&mut self, from: Node, distance: C) -> Result<(), Stop> {
-        let trip = self.trip;
+        let scope = self.scope;
         // Signed, as are the sums made from it until a potential is added.
         let base = distance.wrapping_sub(self.potentials.get(from));
-        let is_visited = from == trip.source || self.flow.may_visit(from);
-        for index in trip.metric.forward.arcs(from) {
-            let Some(arc) = trip.usable(index) else { continue };
+        let is_visited = from == scope.source || self.flow.may_visit(from);
+        for index in scope.metric.forward.arcs(from) {
+            let Some(arc) = scope.usable(index) else { continue };
             // Cancelling a two-way edge is never costlier than using it against the flow.
             let is_full =
                 |used: &Used<C>| used.tail != from || !self.is_shareable(Risk::Edge(used.edge));
@@ -138,7 +140,7 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
         }
         if is_visited {
             let arrival = ResidualMove { from, added_arc: None, cancelled: None };
-            for arc in trip.metric.backward().neighbours(from) {
+            for arc in scope.metric.backward().neighbours(from) {
                 if let Some(&used) = self.flow.on(arc.edge).filter(|used| used.head == from) {
                     self.offer_backwards(used, base, arrival)?;
                 }
@@ -185,16 +187,16 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
     }
 
     fn apply(&mut self, interrupt: &mut Interrupt) -> Result<(), Stop> {
-        let trip = self.trip;
-        let mut node = trip.target;
-        while node != trip.source {
+        let scope = self.scope;
+        let mut node = scope.target;
+        while node != scope.source {
             interrupt.tick(1)?;
             let ResidualMove { from, added_arc, cancelled } = self.arrivals[node];
             if let Some(edge) = cancelled {
                 self.flow.cancel(edge);
             }
             if let Some(index) = added_arc {
-                let arc = trip.metric.forward.taken(index as usize);
+                let arc = scope.metric.forward.taken(index as usize);
                 let used = Used { tail: from, head: arc.node, edge: arc.edge, weight: arc.weight };
                 self.flow.add(used)?;
             }

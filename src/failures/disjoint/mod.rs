@@ -22,7 +22,7 @@ use crate::interrupt::{Interrupt, Stop};
 use crate::query::{Endpoints, Query};
 use crate::results::path_set::PathSet;
 use crate::results::stream::Stream;
-use crate::search::{Avoided, Mask, ToTarget, Trip};
+use crate::search::{Avoided, Mask, PairScope, ToTarget};
 
 /// As many paths as there are, up to `k`, sorted in the contract's order.
 pub(crate) fn query(graph: &AnyGraph, by: By, avoided: &Avoided) -> Result<Box<dyn Query>, Error> {
@@ -43,46 +43,46 @@ impl<C: Cost> Query for Disjoint<C> {
         let ends = endpoints.only("disjoint paths")?;
         let (metric, mask, by) = (Arc::clone(&self.metric), self.mask.clone(), self.by);
         Ok(Stream::all_at_once(move |paths, interrupt| {
-            let trip = Trip::loopless(Arc::clone(&metric), mask.clone(), ends);
-            solve(trip, k, by, interrupt).map(|all| *paths = all)
+            let scope = PairScope::loopless(Arc::clone(&metric), mask.clone(), ends);
+            solve(scope, k, by, interrupt).map(|all| *paths = all)
         }))
     }
 }
 
 fn solve<C: Cost>(
-    trip: Trip<C>,
+    scope: PairScope<C>,
     k: usize,
     by: By,
     interrupt: &mut Interrupt,
 ) -> Result<PathSet, Stop> {
     let mut paths = PathSet::default();
-    if trip.source == trip.target && k > 0 {
-        paths.push(trip.report(C::ZERO), trip.source, [])?;
+    if scope.source == scope.target && k > 0 {
+        paths.push(scope.report(C::ZERO), scope.source, [])?;
         return Ok(paths);
     }
     // Only a search of the whole graph could show that there is no further path. This is cheaper.
-    let entering = trip.metric.backward().neighbours(trip.target);
-    let entering = entering.filter(|arc| !trip.mask.avoids(arc.edge));
-    let most = k.min(trip.leaving(trip.source).count()).min(entering.count());
+    let entering = scope.metric.backward().neighbours(scope.target);
+    let entering = entering.filter(|arc| !scope.mask.avoids(arc.edge));
+    let most = k.min(scope.leaving(scope.source).count()).min(entering.count());
     if most == 0 {
         return Ok(paths);
     }
-    let mut tree = ToTarget::new(trip)?;
+    let mut tree = ToTarget::new(scope)?;
     tree.grow(interrupt)?;
-    if tree.distance(tree.trip.source).is_none() {
+    if tree.distance(tree.scope.source).is_none() {
         return Ok(paths);
     }
-    let mut augmenter = Augmenter::new(&tree.trip, |node| tree.lower_bound(node), by)?;
+    let mut augmenter = Augmenter::new(&tree.scope, |node| tree.lower_bound(node), by)?;
     for _ in 0..most {
         if !augmenter.augment(interrupt)? {
             break;
         }
     }
-    in_order(&tree.trip, &mut augmenter.flow.routes(&tree.trip, interrupt)?, interrupt)
+    in_order(&tree.scope, &mut augmenter.flow.routes(&tree.scope, interrupt)?, interrupt)
 }
 
 fn in_order<C: Cost>(
-    trip: &Trip<C>,
+    scope: &PairScope<C>,
     routes: &mut [Route<C>],
     interrupt: &mut Interrupt,
 ) -> Result<PathSet, Stop> {
@@ -90,7 +90,7 @@ fn in_order<C: Cost>(
     let mut paths = PathSet::default();
     for (cost, steps) in routes {
         interrupt.tick(steps.len())?;
-        paths.push(trip.report(*cost), trip.source, steps.iter().copied())?;
+        paths.push(scope.report(*cost), scope.source, steps.iter().copied())?;
     }
     Ok(paths)
 }

@@ -27,7 +27,7 @@ use crate::loopless::Planner;
 use crate::memory::TryPush;
 use crate::results::found::Found;
 use crate::results::walk_set::{Sidetrack, WalkSet};
-use crate::search::{Avoided, Dijkstra, Mask, NodeTable, Router, ToTarget, Trip};
+use crate::search::{Avoided, Dijkstra, Mask, NodeTable, PairScope, Router, ToTarget};
 
 /// One edge of the first path, or the inner node that it leads to.
 pub(crate) struct Failure {
@@ -59,7 +59,7 @@ pub(crate) fn replacements(
             return Ok(turns::replacements(&planner, &junctions, ends, by, interrupt)?);
         }
         let mask = Mask::new(&metric, avoided, true);
-        let tree = ToTarget::new(Trip::loopless(metric, mask, ends))?;
+        let tree = ToTarget::new(PairScope::loopless(metric, mask, ends))?;
         let Some(mut search) = ReplacementSearch::new(tree, interrupt)? else {
             return Ok(Replacements::default());
         };
@@ -76,17 +76,17 @@ struct Arrival {
     path: Option<u32>,
 }
 
-/// The first path's nodes are the stations from `source` down to 0.
+/// The first path's nodes are the vertices from `source` down to 0.
 struct ReplacementSearch<C: Cost> {
     tree: ToTarget<C>,
     router: Router,
     paths: WalkSet,
     source: u32,
-    /// By station: the station where its route joins the first path.
+    /// For each vertex of the tree, the vertex where its route joins the first path.
     junctions: Vec<u32>,
     search: Dijkstra<C>,
     arrivals: NodeTable<Arrival>,
-    /// The search has left the path from the stations down to this one.
+    /// The search has left the path from the vertices down to this one.
     left_from: u32,
     /// No path costs less that uses an arc which the search skipped, as it crossed the horizon.
     beyond: C,
@@ -98,14 +98,14 @@ impl<C: Cost> ReplacementSearch<C> {
     /// Finds the first path, if there is one.
     fn new(mut tree: ToTarget<C>, interrupt: &mut Interrupt) -> Result<Option<Self>, Stop> {
         tree.grow(interrupt)?;
-        let Some(cost) = tree.distance(tree.trip.source) else { return Ok(None) };
+        let Some(cost) = tree.distance(tree.scope.source) else { return Ok(None) };
         let mut paths = WalkSet::default();
-        let mut router = Router::new(&tree, &mut paths.stations)?;
-        let source = router.station(tree.trip.source, &tree, &mut paths.stations, interrupt)?;
-        paths.push_first(tree.trip.report(cost), source)?;
+        let mut router = Router::new(&tree, &mut paths.vertices)?;
+        let source = router.vertex(tree.scope.source, &tree, &mut paths.vertices, interrupt)?;
+        paths.push_first(tree.scope.report(cost), source)?;
         Ok(Some(Self {
-            search: Dijkstra::new(&tree.trip.metric)?,
-            arrivals: NodeTable::new(&tree.trip.metric)?,
+            search: Dijkstra::new(&tree.scope.metric)?,
+            arrivals: NodeTable::new(&tree.scope.metric)?,
             tree,
             router,
             paths,
@@ -119,7 +119,7 @@ impl<C: Cost> ReplacementSearch<C> {
 
     fn all(&mut self, by: By, interrupt: &mut Interrupt) -> Result<Vec<Failure>, Stop> {
         let mut failures = Vec::new();
-        // A way round an edge may rejoin one station on, and round a node two.
+        // A way round an edge may rejoin one vertex on, and round a node two.
         let span = if by == By::Edge { 1 } else { 2 };
         for before in (span..=self.source).rev() {
             let path = match self.way_round(before, before - span, interrupt)? {
@@ -127,13 +127,13 @@ impl<C: Cost> ReplacementSearch<C> {
                 None => None,
             };
             let (edge, node) =
-                (self.paths.stations[before].edge, self.paths.stations[before - 1].node);
+                (self.paths.vertices[before].edge, self.paths.vertices[before - 1].node);
             failures.try_push(Failure { edge, node, path })?;
         }
         Ok(failures)
     }
 
-    /// Finds the cheapest path that leaves by station `before` and rejoins no sooner than `after`.
+    /// Finds the cheapest path that leaves by vertex `before` and rejoins no sooner than `after`.
     /// Returns the node from which it follows the tree. That stays queued for the next failure.
     fn way_round(
         &mut self,
@@ -144,21 +144,21 @@ impl<C: Cost> ReplacementSearch<C> {
         loop {
             while self.left_from > before {
                 self.left_from -= 1;
-                let station = self.paths.stations[self.left_from];
-                let distance = self.cost() - self.tree.lower_bound(station.node);
-                self.expand(station.node, distance, Some(station.edge), interrupt)?;
+                let vertex = self.paths.vertices[self.left_from];
+                let distance = self.cost() - self.tree.lower_bound(vertex.node);
+                self.expand(vertex.node, distance, Some(vertex.edge), interrupt)?;
             }
             if self.search.next_key() > self.beyond {
                 self.start_over(interrupt)?;
                 continue;
             }
             let Some((node, distance)) = self.search.peek() else { return Ok(None) };
-            let station = self.station(node, interrupt)?;
-            if self.junctions[station as usize] <= after {
+            let vertex = self.vertex(node, interrupt)?;
+            if self.junctions[vertex as usize] <= after {
                 return Ok(Some(node));
             }
             self.search.settle();
-            if station > self.source {
+            if vertex > self.source {
                 self.expand(node, distance, None, interrupt)?;
             }
         }
@@ -166,7 +166,7 @@ impl<C: Cost> ReplacementSearch<C> {
 
     /// The cost of the first path.
     fn cost(&self) -> C {
-        self.tree.lower_bound(self.tree.trip.source)
+        self.tree.lower_bound(self.tree.scope.source)
     }
 
     #[inline]
@@ -177,7 +177,7 @@ impl<C: Cost> ReplacementSearch<C> {
         path_edge: Option<Edge>,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
-        for arc in self.tree.trip.leaving(from).filter(|arc| Some(arc.edge) != path_edge) {
+        for arc in self.tree.scope.leaving(from).filter(|arc| Some(arc.edge) != path_edge) {
             let (distance, onward) = (distance + arc.weight, self.tree.lower_bound(arc.node));
             if onward == self.tree.horizon() {
                 self.beyond = self.beyond.min(distance.saturating_add(onward));
@@ -185,23 +185,23 @@ impl<C: Cost> ReplacementSearch<C> {
                 self.arrivals.set(arc.node, Arrival { from, edge: arc.edge, path: None })?;
             }
         }
-        let work = 1 + self.tree.trip.metric.forward.degree(from);
+        let work = 1 + self.tree.scope.metric.forward.degree(from);
         self.work += work;
         interrupt.tick(work)
     }
 
-    /// The station of a node, which then has its junction too.
+    /// The vertex of a node, which then has its junction too.
     #[inline]
-    fn station(&mut self, node: Node, interrupt: &mut Interrupt) -> Result<u32, Stop> {
-        let stations = &mut self.paths.stations;
-        let station = self.router.station(node, &self.tree, stations, interrupt)?;
-        for new in self.junctions.len() as u32..=station {
+    fn vertex(&mut self, node: Node, interrupt: &mut Interrupt) -> Result<u32, Stop> {
+        let vertices = &mut self.paths.vertices;
+        let vertex = self.router.vertex(node, &self.tree, vertices, interrupt)?;
+        for new in self.junctions.len() as u32..=vertex {
             let is_on_path = new <= self.source;
             let junction =
-                if is_on_path { new } else { self.junctions[stations[new].next as usize] };
+                if is_on_path { new } else { self.junctions[vertices[new].next as usize] };
             self.junctions.try_push(junction)?;
         }
-        Ok(station)
+        Ok(vertex)
     }
 
     /// Widens the horizon, and forgets the search that skipped the arcs across the present one.
@@ -222,7 +222,7 @@ impl<C: Cost> ReplacementSearch<C> {
                 break path;
             }
             unstored.try_push(node)?;
-            if self.station(from, interrupt)? <= self.source {
+            if self.vertex(from, interrupt)? <= self.source {
                 break 0;
             }
             node = from;
@@ -230,10 +230,13 @@ impl<C: Cost> ReplacementSearch<C> {
         for node in unstored.into_iter().rev() {
             interrupt.tick(1)?;
             let Arrival { from, edge, .. } = self.arrivals[node];
-            let (from, to) = (self.station(from, interrupt)?, self.station(node, interrupt)?);
+            let (from, to) = (self.vertex(from, interrupt)?, self.vertex(node, interrupt)?);
             let cost = self.search.distances.get(node) + self.tree.lower_bound(node);
-            path =
-                self.paths.push(self.tree.trip.report(cost), path, Sidetrack { from, edge, to })?;
+            path = self.paths.push(
+                self.tree.scope.report(cost),
+                path,
+                Sidetrack { from, edge, to },
+            )?;
             self.arrivals[node].path = Some(path);
         }
         Ok(path)
@@ -270,7 +273,7 @@ mod tests {
             let avoided = Avoided::new(&graph.topology, Ids::Listed(&[]), last).unwrap();
             let mask = Mask::new(&metric, &avoided, true);
             let ends = [Node(0), Node(SIDE * SIDE - 1)];
-            let mut tree = ToTarget::new(Trip::loopless(metric, mask, ends)).unwrap();
+            let mut tree = ToTarget::new(PairScope::loopless(metric, mask, ends)).unwrap();
             tree.plan_growth(usize::MAX);
             let mut search =
                 ReplacementSearch::new(tree, &mut Interrupt::never()).unwrap().unwrap();

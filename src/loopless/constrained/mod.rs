@@ -29,10 +29,10 @@ use crate::search::Job;
 use cutoff::Solution;
 pub(super) use filter::Filter;
 pub(super) use rules::Limits;
-use search::{ALL_MOVES, Request, Search};
+use search::{ALL_MOVES, ConstrainedSearch, Request};
 
 use super::Ceiling;
-use super::fast::{ClassSearch, Detours, Key, Outcome, Site, Strands};
+use super::fast::{ClassSearch, Detours, Key, LoadedClass, Outcome, Strands};
 use super::solver::{Class, Solver};
 use crate::graph::{Cost, Node, Step, largest_allowed};
 use crate::interrupt::{Interrupt, Stop};
@@ -60,13 +60,13 @@ impl<C> Solved<C> {
 }
 
 /// Loads a class's root, and says what to search. `None` if the root breaks a limit.
-type Asking<'a, C> = dyn FnMut(&mut Search<C>) -> Result<Option<Request<C>>, Stop> + 'a;
+type Asking<'a, C> = dyn FnMut(&mut ConstrainedSearch<C>) -> Result<Option<Request<C>>, Stop> + 'a;
 /// A job owns the search while it runs, and hands it back.
-type Solving<C> = Job<Result<(Box<Search<C>>, Solved<C>), Stop>>;
+type Solving<C> = Job<Result<(Box<ConstrainedSearch<C>>, Solved<C>), Stop>>;
 
 enum JobState<C: Cost> {
-    Preparing(Job<Result<Option<Search<C>>, Stop>>),
-    Idle(Box<Search<C>>),
+    Preparing(Job<Result<Option<ConstrainedSearch<C>>, Stop>>),
+    Idle(Box<ConstrainedSearch<C>>),
     Solving(Solving<C>),
     /// No path meets the limits.
     Infeasible,
@@ -83,7 +83,11 @@ impl<C: Cost> Constrained<C> {
         // The cost type has room to spare above every loopless path.
         let cap = largest_allowed(|cost| cost <= C::INFINITE >> 4 && ceiling.allows(cost));
         let state = cap.map_or(JobState::Infeasible, |cap| {
-            JobState::Preparing(Job::new(Search::new(scope.clone(), Arc::clone(limits), cap)))
+            JobState::Preparing(Job::new(ConstrainedSearch::new(
+                scope.clone(),
+                Arc::clone(limits),
+                cap,
+            )))
         });
         Self { state, counters: Counters::default() }
     }
@@ -118,10 +122,10 @@ impl<C: Cost> Constrained<C> {
 }
 
 async fn solve<C: Cost>(
-    mut search: Box<Search<C>>,
+    mut search: Box<ConstrainedSearch<C>>,
     request: Option<Request<C>>,
     with_detours: bool,
-) -> Result<(Box<Search<C>>, Solved<C>), Stop> {
+) -> Result<(Box<ConstrainedSearch<C>>, Solved<C>), Stop> {
     let Some(request) = request else { return Ok((search, Solved::EMPTY)) };
     let solution = search.solve(&request).await?;
     let wants_all_moves = !matches!(solution, Solution::Path(..)) && search.was_costly();
@@ -138,7 +142,7 @@ impl<C: Cost> Solver<C> for Constrained<C> {
         class: &Class<C>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<Vec<Move<C>>>, Stop> {
-        let mut ask = |search: &mut Search<C>| {
+        let mut ask = |search: &mut ConstrainedSearch<C>| {
             let is_within = search.load(class.start, class.root, class.cost)?;
             Ok(is_within.then(|| search.request_all(&|step| class.is_open(step), C::INFINITE)))
         };
@@ -152,26 +156,26 @@ impl<C: Cost> Solver<C> for Constrained<C> {
 impl<C: Cost> ClassSearch<C> for Constrained<C> {
     fn resolve(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         key: Key<C>,
         tail: &mut Vec<Run>,
         interrupt: &mut Interrupt,
     ) -> Result<Outcome<C>, Stop> {
-        let mut ask = |search: &mut Search<C>| {
-            let slots = site.root.runs.iter().flat_map(|run| run.range());
-            let root: Vec<Step> = slots.map(|slot| site.strands.step(slot)).collect();
-            if !search.load(site.class.start, &root, site.class.root_cost)? {
+        let mut ask = |search: &mut ConstrainedSearch<C>| {
+            let slots = loaded.root.runs.iter().flat_map(|run| run.range());
+            let root: Vec<Step> = slots.map(|slot| loaded.strands.step(slot)).collect();
+            if !search.load(loaded.class.start, &root, loaded.class.root_cost)? {
                 return Ok(None);
             }
-            let mut cursor = site.class.cursor;
-            let request = search.request_due(&|step| site.is_open(step), key, &mut cursor)?;
-            site.class.cursor = cursor;
+            let mut cursor = loaded.class.cursor;
+            let request = search.request_due(&|step| loaded.is_open(step), key, &mut cursor)?;
+            loaded.class.cursor = cursor;
             Ok(Some(request))
         };
         let Solved { solution, detours, beyond, wants_all_moves } =
             self.answer(&mut ask, true, interrupt)?;
         if wants_all_moves {
-            site.class.cursor.0 = ALL_MOVES;
+            loaded.class.cursor.0 = ALL_MOVES;
         }
         let beyond = beyond.map(|(cost, step)| (cost, Some(step)));
         let is_first = |key: Key<C>| beyond.is_none_or(|beyond| key < beyond);
@@ -183,11 +187,11 @@ impl<C: Cost> ClassSearch<C> for Constrained<C> {
             _ => return Ok(beyond.map_or(Outcome::Empty, Outcome::Costlier)),
         };
         // The slots are this path's own, as their detours depend on what its root has spent.
-        let mut node = site.class.spur;
+        let mut node = loaded.class.spur;
         for (next, detour) in path.into_iter().zip(detours) {
             let detours = Detours { best: detour, head: Node::NONE, elsewhere: detour };
-            let start = site.strands.push(node, next, detours)?;
-            site.strands.extend(tail, Run { start, len: 1 })?;
+            let start = loaded.strands.push(node, next, detours)?;
+            loaded.strands.extend(tail, Run { start, len: 1 })?;
             node = next.step.head();
         }
         Ok(Outcome::Best(cost))

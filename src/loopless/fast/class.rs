@@ -41,7 +41,7 @@ pub(super) type Taken = FxHashSet<(u32, Step)>;
 pub(crate) type Key<C> = (C, Option<Step>);
 
 /// A class with its root loaded.
-pub(crate) struct Site<'a, C: Cost> {
+pub(crate) struct LoadedClass<'a, C: Cost> {
     pub(crate) class: &'a mut OpenedClass<C>,
     pub(crate) root: &'a Root,
     pub(crate) strands: &'a mut Strands<C>,
@@ -53,7 +53,7 @@ pub(crate) struct Site<'a, C: Cost> {
     pub(super) taken: &'a Taken,
 }
 
-impl<C: Cost> Site<'_, C> {
+impl<C: Cost> LoadedClass<'_, C> {
     /// On a graph of turns: whether its junction is.
     #[inline]
     pub(super) fn is_on_root(&self, node: Node) -> bool {
@@ -115,7 +115,7 @@ pub(crate) trait ClassSearch<C: Cost>: Send {
     /// Works on a class none of whose paths sorts before `key`, the least key in the queue.
     fn resolve(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         key: Key<C>,
         tail: &mut Vec<Run>,
         interrupt: &mut Interrupt,
@@ -141,12 +141,12 @@ pub(crate) trait ClassSearch<C: Cost>: Send {
 impl<C: Cost, S: ClassSearch<C>> ClassSearch<C> for &mut S {
     fn resolve(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         key: Key<C>,
         tail: &mut Vec<Run>,
         interrupt: &mut Interrupt,
     ) -> Result<Outcome<C>, Stop> {
-        S::resolve(self, site, key, tail, interrupt)
+        S::resolve(self, loaded, key, tail, interrupt)
     }
 
     fn refresh(

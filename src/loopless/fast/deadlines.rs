@@ -3,7 +3,7 @@
 //! Strands number the junctions, so the root's marks say at once whether a run meets it anywhere.
 //! Only there are costs looked at.
 
-use super::class::Site;
+use super::class::LoadedClass;
 use super::root::Root;
 use super::strands::Strands;
 use crate::graph::{Cost, Metric, Node, Step};
@@ -23,7 +23,7 @@ pub(super) struct Deadlines<'a, C: Cost> {
     cost: C,
 }
 
-impl<C: Cost> Site<'_, C> {
+impl<C: Cost> LoadedClass<'_, C> {
     /// `None` on a graph without turns.
     #[inline]
     pub(super) fn deadlines(&self) -> Option<Deadlines<'_, C>> {

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::class::Site;
+use super::class::LoadedClass;
 use super::deadlines::may_have_chord;
 use super::root::Root;
 use super::routes::Routes;
@@ -36,9 +36,14 @@ struct Frame<C> {
 impl<C: Cost> Frame<C> {
     /// Whether the root allows this move, and it is no detour by the `repaired` distances.
     #[inline]
-    fn may_take(&self, next: Move<C>, site: &Site<C>, repaired: Option<&Distances<C>>) -> bool {
+    fn may_take(
+        &self,
+        next: Move<C>,
+        loaded: &LoadedClass<C>,
+        repaired: Option<&Distances<C>>,
+    ) -> bool {
         let cost = self.cost + next.weight;
-        site.barrier(self.node, next.step, cost).is_none()
+        loaded.barrier(self.node, next.step, cost).is_none()
             && (next.is_last || repaired.is_none_or(|best| cost <= best.get(next.step.head())))
     }
 }
@@ -90,30 +95,30 @@ impl<C: Cost> Descent<C> {
     /// `exits` are the spur's, from the first that is open.
     pub(super) fn start(
         &mut self,
-        site: &Site<C>,
+        loaded: &LoadedClass<C>,
         routes: &Routes<C, impl Potential<C>>,
         exits: Range<u32>,
         goal: C,
     ) -> Result<(), Stop> {
         (self.goal, self.work, self.first_exits, self.is_strict) = (goal, 0, exits, false);
-        self.restart(site, routes)
+        self.restart(loaded, routes)
     }
 
     fn restart(
         &mut self,
-        site: &Site<C>,
+        loaded: &LoadedClass<C>,
         routes: &Routes<C, impl Potential<C>>,
     ) -> Result<(), Stop> {
         self.frames.clear();
         self.choices.clear();
         self.entered.clear();
-        self.enter(routes, site.class.spur, site.class.root_cost, self.first_exits.clone())
+        self.enter(routes, loaded.class.spur, loaded.class.root_cost, self.first_exits.clone())
     }
 
     /// Keeps later frames from the states that the last one leads to as cheaply as any can.
     fn reserve(
         &mut self,
-        site: &Site<C>,
+        loaded: &LoadedClass<C>,
         routes: &Routes<C, impl Potential<C>>,
         exits: Range<u32>,
         repaired: Option<&Distances<C>>,
@@ -124,7 +129,7 @@ impl<C: Cost> Descent<C> {
             let head = exit.next.step.head();
             if head != Node::NONE
                 && self.entered.get(head) == 0
-                && frame.may_take(exit.next, site, repaired)
+                && frame.may_take(exit.next, loaded, repaired)
             {
                 self.entered.set(head, self.frames.len() as u32 + 1);
             }
@@ -170,7 +175,7 @@ impl<C: Cost> Descent<C> {
     /// that found it. They keep the search from entering a node by a detour.
     pub(super) fn run(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         routes: &mut Routes<C, impl Potential<C>>,
         repaired: Option<&Distances<C>>,
         tail: &mut Vec<Run>,
@@ -189,8 +194,8 @@ impl<C: Cost> Descent<C> {
             };
             let (step, cost) = (exit.next.step, frame.cost + exit.next.weight);
             let head = step.head();
-            let is_barred = !frame.may_take(exit.next, site, repaired)
-                || self.frames.len() == 1 && site.is_taken(step)
+            let is_barred = !frame.may_take(exit.next, loaded, repaired)
+                || self.frames.len() == 1 && loaded.is_taken(step)
                 || step != Step::STOP && self.is_spoken_for(head);
             if is_barred {
                 self.skip_exit();
@@ -203,15 +208,21 @@ impl<C: Cost> Descent<C> {
             let is_entered = |node| self.entered.get(node) != 0;
             if exit.next.is_last
                 || may_follow
-                    && routes.follow(site, (head, cost), &mut self.route, is_entered, interrupt)?
+                    && routes.follow(
+                        loaded,
+                        (head, cost),
+                        &mut self.route,
+                        is_entered,
+                        interrupt,
+                    )?
             {
-                self.spell(site, routes, tail)?;
-                if self.is_strict || !may_have_chord(site.strands, tail, &mut self.scratch)? {
+                self.spell(loaded, routes, tail)?;
+                if self.is_strict || !may_have_chord(loaded.strands, tail, &mut self.scratch)? {
                     return Ok(true);
                 }
                 tail.clear();
                 self.is_strict = true;
-                self.restart(site, routes)?;
+                self.restart(loaded, routes)?;
                 continue;
             }
             self.entered.set(head, ENTERED);
@@ -219,7 +230,7 @@ impl<C: Cost> Descent<C> {
             self.enter(routes, head, cost, exits.clone())?;
             // The spur needs no such care, as the root has its deadlines.
             if self.is_strict {
-                self.reserve(site, routes, exits, repaired);
+                self.reserve(loaded, routes, exits, repaired);
             }
         }
         Ok(false)
@@ -233,15 +244,16 @@ impl<C: Cost> Descent<C> {
 
     fn spell(
         &self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         routes: &mut Routes<C, impl Potential<C>>,
         tail: &mut Vec<Run>,
     ) -> Result<(), Stop> {
         for frame in &self.frames {
             let index = self.current_exit(frame).expect("each frame is left by an exit");
-            let start = routes.slot_for(site.strands, frame.node, routes.exits.get(index).next)?;
-            site.strands.extend(tail, Run { start, len: 1 })?;
+            let start =
+                routes.slot_for(loaded.strands, frame.node, routes.exits.get(index).next)?;
+            loaded.strands.extend(tail, Run { start, len: 1 })?;
         }
-        self.route.iter().try_for_each(|&run| site.strands.extend(tail, run))
+        self.route.iter().try_for_each(|&run| loaded.strands.extend(tail, run))
     }
 }

@@ -12,7 +12,7 @@
 
 use std::ops::Range;
 
-use super::class::{ClassSearch, OpenedClass, Outcome, Site, Taken};
+use super::class::{ClassSearch, LoadedClass, OpenedClass, Outcome, Taken};
 use super::order::{Lineage, Owner, Place};
 use super::queue::{Entry, Queue, Task};
 use super::root::Root;
@@ -126,7 +126,7 @@ impl<C: Cost, S: ClassSearch<C>> Engine<C, S> {
         )?;
         self.tail.clear();
         let outcome = if class.tail.is_empty() {
-            let mut site = Site {
+            let mut loaded = LoadedClass {
                 class,
                 root: &self.root,
                 strands: &mut self.strands,
@@ -135,7 +135,7 @@ impl<C: Cost, S: ClassSearch<C>> Engine<C, S> {
                 index,
                 taken: &self.taken,
             };
-            self.search.resolve(&mut site, (cost, place.step), &mut self.tail, interrupt)?
+            self.search.resolve(&mut loaded, (cost, place.step), &mut self.tail, interrupt)?
         } else {
             self.tail = std::mem::take(&mut class.tail);
             Outcome::Best(cost)
@@ -331,12 +331,12 @@ mod tests {
     impl ClassSearch<u64> for StopsInSplit {
         fn resolve(
             &mut self,
-            site: &mut Site<u64>,
+            loaded: &mut LoadedClass<u64>,
             key: Key<u64>,
             tail: &mut Vec<Run>,
             interrupt: &mut Interrupt,
         ) -> Result<Outcome<u64>, Stop> {
-            self.search.resolve(site, key, tail, interrupt)
+            self.search.resolve(loaded, key, tail, interrupt)
         }
 
         fn refresh(

@@ -5,7 +5,7 @@
 //! many times quicker for each node. It runs on credit that such repairs earn, so where there are no
 //! dead ends it adds only a little to their time.
 
-use super::class::Site;
+use super::class::LoadedClass;
 use crate::graph::{Cost, Link, NodeMap, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::search::Scope;
@@ -37,7 +37,7 @@ impl Flood {
     /// Whether the class is surely empty. After a `Stop`, the same call goes on.
     pub(super) fn is_empty<C: Cost>(
         &mut self,
-        site: &Site<C>,
+        loaded: &LoadedClass<C>,
         scope: &Scope<C>,
         interrupt: &mut Interrupt,
     ) -> Result<bool, Stop> {
@@ -47,13 +47,13 @@ impl Flood {
         };
         let (forward, mut has_way_out) = (&scope.metric.forward, false);
         if self.expanded == 0 {
-            for first in scope.moves(site.class.spur).filter(|first| site.is_open(first.step)) {
+            for first in scope.moves(loaded.class.spur).filter(|first| loaded.is_open(first.step)) {
                 has_way_out |= first.is_last;
                 if !first.is_last {
                     reached.set(first.step.head(), 1);
                 }
             }
-            (self.expanded, self.work) = (1, forward.degree(site.class.spur));
+            (self.expanded, self.work) = (1, forward.degree(loaded.class.spur));
         }
         while !has_way_out
             && self.work <= self.credit
@@ -61,8 +61,9 @@ impl Flood {
         {
             // No path comes anywhere for less than the root and its last arc.
             let tail = node;
-            let is_barred =
-                |step, weight| site.barrier(tail, step, site.class.root_cost + weight).is_some();
+            let is_barred = |step, weight| {
+                loaded.barrier(tail, step, loaded.class.root_cost + weight).is_some()
+            };
             has_way_out = scope.target_offset(node).is_some() && !is_barred(Step::STOP, C::ZERO);
             let arcs = forward.arcs(node);
             for (arc, &Link { weight, node }) in arcs.clone().zip(&forward.links[arcs.clone()]) {

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::class::Site;
+use super::class::LoadedClass;
 use super::exits::Exits;
 use super::routes::{Laid, Origin, Routes};
 use super::tree::{Context, Tree};
@@ -69,14 +69,14 @@ impl<C: Cost, P: Potential<C>> Forest<C, P> {
 
     /// The tree that leaves out the most nodes, all of them on the root.
     #[inline]
-    pub(super) fn best_for(&mut self, site: &Site<C>) -> u32 {
+    pub(super) fn best_for(&mut self, loaded: &LoadedClass<C>) -> u32 {
         let (mut best, mut most, mut next) = (0, 0, Some(0));
         while let Some(tree) = next {
             let Member { exits, children, .. } = &self.members[tree as usize];
             if exits.tree.left_out.len() > most {
                 (best, most) = (tree, exits.tree.left_out.len());
             }
-            let usable = children.iter().filter(|&&(node, _)| site.excludes(node));
+            let usable = children.iter().filter(|&&(node, _)| loaded.excludes(node));
             self.unvisited.extend(usable.map(|&(_, child)| child));
             next = self.unvisited.pop();
         }

@@ -27,7 +27,7 @@ mod strands;
 mod tree;
 mod tree_search;
 
-pub(super) use class::{ClassSearch, Key, Outcome, Site};
+pub(super) use class::{ClassSearch, Key, LoadedClass, Outcome};
 pub(super) use engine::Engine;
 pub(super) use strands::{Detours, Strands};
 pub(super) use tree_search::TreeSearch;

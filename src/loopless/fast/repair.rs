@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::class::Site;
+use super::class::LoadedClass;
 use super::exits::ExitList;
 use super::routes::Routes;
 use crate::graph::{Cost, Distances, Metric, Node, NodeMap};
@@ -79,7 +79,7 @@ impl<C: Cost> Repair<C> {
     /// `open` is the first of the spur's exits that is open.
     pub(super) fn start(
         &mut self,
-        site: &Site<C>,
+        loaded: &LoadedClass<C>,
         routes: &Routes<C, impl Potential<C>>,
         (exits, open): (ExitList<C>, u32),
         limit: C,
@@ -89,23 +89,23 @@ impl<C: Cost> Repair<C> {
         (self.limit, self.found, self.work) = (limit, C::INFINITE, 0);
         self.doomed.clear();
         self.settled = None;
-        let root_cost = site.class.root_cost;
+        let root_cost = loaded.class.root_cost;
         self.skipped = exits.beyond.saturating_add(root_cost);
-        self.near = [site.class.spur, site.previous()];
+        self.near = [loaded.class.spur, loaded.previous()];
         // Looking at closed exits again is cheap only while the class has taken none of its own.
-        let is_fresh = !site.class.has_given_paths && open - exits.start <= MOST_REVISITED;
+        let is_fresh = !loaded.class.has_given_paths && open - exits.start <= MOST_REVISITED;
         self.barred = if is_fresh { C::INFINITE } else { root_cost };
         self.relax(
-            site,
+            loaded,
             routes,
-            (site.class.spur, root_cost),
+            (loaded.class.spur, root_cost),
             if is_fresh { exits.start } else { open }..exits.end,
         )
     }
 
     pub(super) fn run(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         routes: &mut Routes<C, impl Potential<C>>,
         interrupt: &mut Interrupt,
     ) -> Result<Repaired<C>, Stop> {
@@ -115,7 +115,7 @@ impl<C: Cost> Repair<C> {
             }
             let Some((node, cost)) = self.settled else { break };
             let work = self.work;
-            self.expand(site, routes, node, cost, interrupt)?;
+            self.expand(loaded, routes, node, cost, interrupt)?;
             self.settled = None;
             interrupt.tick(4 * (self.work - work) + self.route.drain(..).len())?;
         }
@@ -128,7 +128,7 @@ impl<C: Cost> Repair<C> {
 
     fn expand(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         routes: &mut Routes<C, impl Potential<C>>,
         node: Node,
         cost: C,
@@ -137,46 +137,46 @@ impl<C: Cost> Repair<C> {
         let list = routes.list(node)?;
         let best = routes.exits.get(list.start);
         let head = best.next.step.head();
-        if site.barrier(node, best.next.step, cost + best.next.weight).is_some() {
+        if loaded.barrier(node, best.next.step, cost + best.next.weight).is_some() {
             // No tree can leave out a state that is barred only to those who come late.
-            if site.excludes(head) {
+            if loaded.excludes(head) {
                 self.obstacles.try_push(head)?;
             }
         } else if self.doomed.get(node) == 0 {
             let is_doomed = |node| self.doomed.get(node) != 0;
-            if routes.follow(site, (node, cost), &mut self.route, is_doomed, interrupt)? {
+            if routes.follow(loaded, (node, cost), &mut self.route, is_doomed, interrupt)? {
                 // The rest is known, and no queued node has a lower key.
                 self.found = cost + best.cost;
                 return Ok(());
             }
             for run in &self.route {
-                self.doomed.set(site.strands.tail(run.start as usize), 1);
+                self.doomed.set(loaded.strands.tail(run.start as usize), 1);
             }
         }
         if !best.next.is_last {
             self.doomed.set(head, 1);
         }
         self.skipped = self.skipped.min(list.beyond.saturating_add(cost));
-        self.relax(site, routes, (node, cost), list.range())
+        self.relax(loaded, routes, (node, cost), list.range())
     }
 
     fn relax(
         &mut self,
-        site: &Site<C>,
+        loaded: &LoadedClass<C>,
         routes: &Routes<C, impl Potential<C>>,
         (node, cost): (Node, C),
         exits: Range<u32>,
     ) -> Result<(), Stop> {
-        let at_spur = node == site.class.spur;
+        let at_spur = node == loaded.class.spur;
         self.work += 1;
         for exit in exits.map(|index| routes.exits.get(index)) {
             self.work += 1;
             let (head, distance, key) =
                 (exit.next.step.head(), cost + exit.next.weight, cost + exit.cost);
-            if at_spur && site.is_taken(exit.next.step) {
+            if at_spur && loaded.is_taken(exit.next.step) {
                 continue;
             }
-            if let Some(barrier) = site.barrier(node, exit.next.step, distance) {
+            if let Some(barrier) = loaded.barrier(node, exit.next.step, distance) {
                 if !self.near.contains(&barrier) {
                     self.barred = self.barred.min(key);
                 }

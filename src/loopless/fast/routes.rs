@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::class::Site;
+use super::class::LoadedClass;
 use super::exits::{ExitList, Exits};
 use super::strands::{Detours, Strands};
 use super::tree::Context;
@@ -95,7 +95,7 @@ impl<C: Cost, P: Potential<C>> Routes<'_, C, P> {
     /// routes are known to be no good, or a region of weight zero is walked again from each node.
     pub(super) fn follow(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         (mut node, mut cost): (Node, C),
         runs: &mut Vec<Run>,
         has_failed: impl Fn(Node) -> bool,
@@ -105,23 +105,25 @@ impl<C: Cost, P: Potential<C>> Routes<'_, C, P> {
         // First exits can go round a cycle of weight zero. Brent's method notices that.
         let mut landmark = node;
         loop {
-            let run = match self.laid.get(site.strands, node) {
+            let run = match self.laid.get(loaded.strands, node) {
                 Some(run) => run,
-                None if site.strands.turns.is_none() && site.is_on_root(node) => return Ok(false),
-                None => self.lay(site, node, interrupt)?,
+                None if loaded.strands.turns.is_none() && loaded.is_on_root(node) => {
+                    return Ok(false);
+                }
+                None => self.lay(loaded, node, interrupt)?,
             };
-            if let Some(deadlines) = site.deadlines() {
+            if let Some(deadlines) = loaded.deadlines() {
                 if deadlines.bar(run, cost) {
                     return Ok(false);
                 }
-                cost += site.strands.weight(run);
-            } else if site.root.meets(site.strands, run) {
+                cost += loaded.strands.weight(run);
+            } else if loaded.root.meets(loaded.strands, run) {
                 return Ok(false);
             }
             runs.try_push(run)?;
-            node = site.strands.step(run.last()).head();
-            if site.strands.is_last(run.last()) {
-                return Ok(!site.is_on_root(node));
+            node = loaded.strands.step(run.last()).head();
+            if loaded.strands.is_last(run.last()) {
+                return Ok(!loaded.is_on_root(node));
             }
             if node == landmark || has_failed(node) {
                 return Ok(false);
@@ -135,28 +137,28 @@ impl<C: Cost, P: Potential<C>> Routes<'_, C, P> {
     /// Lays first exits from `node` on, for as long as they make one run.
     fn lay(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         mut node: Node,
         interrupt: &mut Interrupt,
     ) -> Result<Run, Stop> {
-        let first_number = site.strands.give_number(node);
+        let first_number = loaded.strands.give_number(node);
         let (mut run, mut work) = (Run { start: 0, len: 0 }, 0);
         loop {
             let list = self.list(node)?;
             let next = self.exits.all(list)[0].next;
-            let slot = self.push(site.strands, node, list, next)?;
+            let slot = self.push(loaded.strands, node, list, next)?;
             run = Run { start: slot - run.len, len: run.len + 1 };
             work += 8 + self.context.scope.metric.forward.degree(node);
             node = next.step.head();
             if next.is_last
                 || run.len == LONGEST_STRAND
-                || site.strands.give_number(node) != first_number + run.len as usize
+                || loaded.strands.give_number(node) != first_number + run.len as usize
                 || self.laid.at(first_number + run.len as usize).is_some()
             {
                 break;
             }
         }
-        self.laid.add(site.strands, run)?;
+        self.laid.add(loaded.strands, run)?;
         interrupt.tick(work)?;
         Ok(run)
     }

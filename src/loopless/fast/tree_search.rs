@@ -1,6 +1,6 @@
 //! Solves a class with as little as will do: a bound, then a descent, then a repair.
 
-use super::class::{ClassSearch, Key, Outcome, Site};
+use super::class::{ClassSearch, Key, LoadedClass, Outcome};
 use super::descent::Descent;
 use super::exits::{Exit, ExitList};
 use super::flood::Flood;
@@ -66,22 +66,22 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
     /// Works the class's bound out afresh. Unless that raises its key, starts the search for its path.
     fn bound(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         key: Key<C>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<Outcome<C>>, Stop> {
-        self.tree = self.forest.best_for(site);
+        self.tree = self.forest.best_for(loaded);
         self.forest.grow_above(self.tree, key.0, interrupt)?;
         let mut routes = self.forest.routes(self.tree);
-        let (list @ ExitList { end, beyond, .. }, open) = open_exits(site, &mut routes)?;
+        let (list @ ExitList { end, beyond, .. }, open) = open_exits(loaded, &mut routes)?;
         let mut exits = open..end;
-        let root_cost = site.class.root_cost;
+        let root_cost = loaded.class.root_cost;
         let key_of = |exit: &Exit<C>| (root_cost + exit.cost, Some(exit.next.step));
         let first = (open < end).then(|| key_of(&routes.exits.get(open)));
         if first.is_some_and(|first| first.0 == key.0 && first < key) {
             // At this cost, the exits before the key have been ruled out.
             let ruled_out = routes.exits.all(list).partition_point(|exit| key_of(exit) < key);
-            let is_open = |&exit: &u32| site.is_open(routes.exits.get(exit).next.step);
+            let is_open = |&exit: &u32| loaded.is_open(routes.exits.get(exit).next.step);
             match (list.start + ruled_out as u32..end).find(is_open) {
                 Some(next) if key_of(&routes.exits.get(next)).0 == key.0 => exits.start = next,
                 _ => return Ok(Some(Outcome::Costlier((key.0 + C::ONE, None)))),
@@ -99,35 +99,35 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
             return Ok(Some(Outcome::Costlier(bound)));
         }
         if bound.0 == key.0 {
-            self.descent.start(site, &routes, exits, key.0)?;
+            self.descent.start(loaded, &routes, exits, key.0)?;
             self.phase = Phase::Descending;
         } else {
-            self.start_repair(site, key.0)?;
+            self.start_repair(loaded, key.0)?;
         }
         Ok(None)
     }
 
     /// Looks a quarter beyond the class's slack over the best path. Less would repeat too many
     /// repairs, and more would solve too many classes that never come due.
-    fn start_repair(&mut self, site: &mut Site<C>, cost: C) -> Result<(), Stop> {
+    fn start_repair(&mut self, loaded: &mut LoadedClass<C>, cost: C) -> Result<(), Stop> {
         let mut routes = self.forest.routes(self.tree);
-        let exits = open_exits(site, &mut routes)?;
-        let slack = cost - site.best_cost.unwrap_or(cost);
+        let exits = open_exits(loaded, &mut routes)?;
+        let slack = cost - loaded.best_cost.unwrap_or(cost);
         let limit = (cost + (slack >> 2)).min(routes.exits.tree.horizon() - C::ONE);
         self.phase = Phase::Repairing;
-        self.repair.start(site, &routes, exits, limit)
+        self.repair.start(loaded, &routes, exits, limit)
     }
 
     fn descend(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         tail: &mut Vec<Run>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<Outcome<C>>, Stop> {
         let repaired =
             matches!(self.phase, Phase::DescendingAgain).then(|| self.repair.distances());
         let mut routes = self.forest.routes(self.tree);
-        let is_found = self.descent.run(site, &mut routes, repaired, tail, interrupt)?;
+        let is_found = self.descent.run(loaded, &mut routes, repaired, tail, interrupt)?;
         assert!(is_found || repaired.is_none(), "the repair's path was not found again");
         self.count().descents += 1;
         self.count().backtracks += usize::from(self.descent.has_backtracked());
@@ -137,41 +137,41 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
             return Ok(Some(Outcome::Best(self.descent.goal())));
         }
         // Where paths tie, the next may well cost the same too, and then no repair is needed.
-        if site.last_cost == Some(self.descent.goal()) {
+        if loaded.last_cost == Some(self.descent.goal()) {
             return Ok(Some(Outcome::Costlier((self.descent.goal() + C::ONE, None))));
         }
-        self.start_repair(site, self.descent.goal()).map(|()| None)
+        self.start_repair(loaded, self.descent.goal()).map(|()| None)
     }
 
     /// A side street that leads nowhere does so for every path that passes it the same way.
-    fn learn(&self, site: &mut Site<C>) {
-        let slot = site.class.own_slot as usize;
+    fn learn(&self, loaded: &mut LoadedClass<C>) {
+        let slot = loaded.class.own_slot as usize;
         // Another tree may leave out nodes that are not on those paths.
-        if site.class.own_step.is_some() && [0, self.forest.tree_of(slot)].contains(&self.tree) {
+        if loaded.class.own_step.is_some() && [0, self.forest.tree_of(slot)].contains(&self.tree) {
             let least = match self.repair.local_bound() {
                 bound if bound == C::INFINITE => bound,
-                bound => bound - site.class.root_cost,
+                bound => bound - loaded.class.root_cost,
             };
-            site.strands.raise_detours(slot, site.previous(), least);
+            loaded.strands.raise_detours(slot, loaded.previous(), least);
         }
     }
 
     fn repair(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<Outcome<C>>, Stop> {
-        let repaired = self.repair.run(site, &mut self.forest.routes(self.tree), interrupt)?;
+        let repaired = self.repair.run(loaded, &mut self.forest.routes(self.tree), interrupt)?;
         self.count().class_work += self.repair.work;
-        self.learn(site);
+        self.learn(loaded);
         if let Some(obstacle) = self.repair.worst_obstacle() {
             self.forest.charge(self.tree, obstacle, self.repair.work)?;
         }
         let mut routes = self.forest.routes(self.tree);
         match repaired {
             Repaired::Cost(cost) => {
-                let (exits, open) = open_exits(site, &mut routes)?;
-                self.descent.start(site, &routes, open..exits.end, cost)?;
+                let (exits, open) = open_exits(loaded, &mut routes)?;
+                self.descent.start(loaded, &routes, open..exits.end, cost)?;
                 self.phase = Phase::DescendingAgain;
                 self.count().repairs_found += 1;
                 Ok(None)
@@ -200,37 +200,37 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
 /// What is closed stays closed, so the class's cursor saves looking at it again.
 #[inline]
 fn open_exits<C: Cost>(
-    site: &mut Site<C>,
+    loaded: &mut LoadedClass<C>,
     routes: &mut Routes<C, impl Potential<C>>,
 ) -> Result<(ExitList<C>, u32), Stop> {
-    let list = routes.list(site.class.spur)?;
-    let (tree, cursor) = site.class.cursor;
+    let list = routes.list(loaded.class.spur)?;
+    let (tree, cursor) = loaded.class.cursor;
     let mut first = if tree == routes.tree { cursor.max(list.start) } else { list.start };
-    while first < list.end && !site.is_open(routes.exits.get(first).next.step) {
+    while first < list.end && !loaded.is_open(routes.exits.get(first).next.step) {
         first += 1;
     }
-    site.class.cursor = (routes.tree, first);
+    loaded.class.cursor = (routes.tree, first);
     Ok((list, first))
 }
 
 impl<C: Cost, P: Potential<C>> ClassSearch<C> for TreeSearch<C, P> {
     fn resolve(
         &mut self,
-        site: &mut Site<C>,
+        loaded: &mut LoadedClass<C>,
         key: Key<C>,
         tail: &mut Vec<Run>,
         interrupt: &mut Interrupt,
     ) -> Result<Outcome<C>, Stop> {
         loop {
             let outcome = match self.phase {
-                Phase::Bounding => self.bound(site, key, interrupt)?,
+                Phase::Bounding => self.bound(loaded, key, interrupt)?,
                 Phase::Descending | Phase::DescendingAgain => {
-                    self.descend(site, tail, interrupt)?
+                    self.descend(loaded, tail, interrupt)?
                 }
-                Phase::Repairing => self.repair(site, interrupt)?,
+                Phase::Repairing => self.repair(loaded, interrupt)?,
                 Phase::Flooding(bound) => {
                     let scope = &self.forest.context.scope;
-                    let is_empty = self.flood.is_empty(site, scope, interrupt)?;
+                    let is_empty = self.flood.is_empty(loaded, scope, interrupt)?;
                     self.count().floods_empty += usize::from(is_empty);
                     Some(if is_empty { Outcome::Empty } else { Outcome::Costlier((bound, None)) })
                 }

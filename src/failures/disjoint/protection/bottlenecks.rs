@@ -12,7 +12,7 @@ use crate::failures::disjoint::risks::Risk;
 use crate::graph::{Cost, Node, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
-use crate::search::Trip;
+use crate::search::PairScope;
 
 /// The marks of nodes off the path, by the end whose search found them. On it, a mark is one more
 /// than the node's hops from the source.
@@ -27,16 +27,16 @@ struct EndSearch {
     queue: VecDeque<Node>,
 }
 
-/// `path` is any path of the trip. The result is sorted, and has nodes only if those are risks.
+/// `path` is any path of the scope. The result is sorted, and has nodes only if those are risks.
 pub(super) fn bottlenecks<C: Cost>(
-    trip: &Trip<C>,
+    scope: &PairScope<C>,
     path: &[Step],
     by: By,
     interrupt: &mut Interrupt,
 ) -> Result<Vec<Risk>, Stop> {
     let hops = path.len();
-    let node_at = |hop: usize| hop.checked_sub(1).map_or(trip.source, |step| path[step].head());
-    let mut marks = trip.metric.indices()?;
+    let node_at = |hop: usize| hop.checked_sub(1).map_or(scope.source, |step| path[step].head());
+    let mut marks = scope.metric.indices()?;
     for hop in 0..=hops {
         marks.set(node_at(hop), hop as u32 + 1);
     }
@@ -63,11 +63,11 @@ pub(super) fn bottlenecks<C: Cost>(
             interrupt.tick(1)?;
             continue;
         };
-        let arcs = if end == 0 { &trip.metric.forward } else { trip.metric.backward() };
+        let arcs = if end == 0 { &scope.metric.forward } else { scope.metric.backward() };
         interrupt.tick(1 + arcs.degree(node))?;
-        for arc in arcs.neighbours(node).filter(|arc| !trip.mask.avoids(arc.edge)) {
+        for arc in arcs.neighbours(node).filter(|arc| !scope.mask.avoids(arc.edge)) {
             match marks.get(arc.node) {
-                0 if trip.mask.blocks(arc.node) => {}
+                0 if scope.mask.blocks(arc.node) => {}
                 0 => {
                     marks.set(arc.node, FOUND_FROM[end]);
                     search.queue.try_reserve(1)?;

@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 
 use super::conflict::Conflict;
 use super::objective::Objective;
-use super::problem::{Problem, RoutePair, total};
+use super::problem::{PairProblem, RoutePair, total};
 use super::search::RiskSearch;
 use crate::failures::disjoint::flow::Route;
 use crate::failures::disjoint::risks::Risk;
@@ -39,8 +39,8 @@ struct Candidate<C> {
     route: Route<C>,
 }
 
-pub(super) struct Branching<'a, C: Cost> {
-    problem: Problem<'a, C>,
+pub(super) struct RiskBranching<'a, C: Cost> {
+    problem: PairProblem<'a, C>,
     /// The true cost, and the cost with the flow's prices.
     objectives: [&'a Objective<'a, C>; 2],
     /// The risks that every pair shares, sorted. They are never charged or counted.
@@ -59,9 +59,9 @@ pub(super) struct Branching<'a, C: Cost> {
     touched: Vec<Risk>,
 }
 
-impl<'a, C: Cost> Branching<'a, C> {
+impl<'a, C: Cost> RiskBranching<'a, C> {
     pub(super) fn new(
-        problem: Problem<'a, C>,
+        problem: PairProblem<'a, C>,
         objectives: [&'a Objective<'a, C>; 2],
         unavoidable: &'a [Risk],
         search: RiskSearch<'a, C>,
@@ -144,7 +144,7 @@ impl<'a, C: Cost> Branching<'a, C> {
 
     /// Lists what the branch's working path avoids and touches.
     fn recall(&mut self, mut branch: u32, interrupt: &mut Interrupt) -> Result<(), Stop> {
-        let Problem { trip, risks, .. } = self.problem;
+        let PairProblem { scope, risks, .. } = self.problem;
         self.avoided.clear();
         self.touched.clear();
         while branch != ALL_PAIRS {
@@ -156,7 +156,7 @@ impl<'a, C: Cost> Branching<'a, C> {
             }
             self.touched.try_push(risk)?;
             if let Risk::Edge(edge) = risk {
-                for implied in risks.implied_by(edge, [trip.source, trip.target]) {
+                for implied in risks.implied_by(edge, [scope.source, scope.target]) {
                     self.touched.try_push(implied)?;
                 }
             }
@@ -177,7 +177,7 @@ impl<'a, C: Cost> Branching<'a, C> {
     ) -> Result<Option<[Candidate<C>; 2]>, Stop> {
         let both = self.to_beat.saturating_add(self.refund(objective, 0));
         let ceiling = if objective.has_prices() {
-            both.saturating_sub(objective.lower_bound(self.problem.trip.source))
+            both.saturating_sub(objective.lower_bound(self.problem.scope.source))
         } else {
             self.problem.ceiling.min(both - (both >> 1))
         };
@@ -243,7 +243,7 @@ impl<'a, C: Cost> Branching<'a, C> {
         &mut self,
         objective: &Objective<C>,
         working: &Candidate<C>,
-        start: fn(Problem<C>, &[Step]) -> Result<Conflict, Stop>,
+        start: fn(PairProblem<C>, &[Step]) -> Result<Conflict, Stop>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<Conflict>, Stop> {
         let mut conflict = start(self.problem, &working.route.1)?;

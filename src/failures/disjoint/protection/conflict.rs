@@ -1,6 +1,6 @@
 //! A small set of a path's risks that leaves it no partner good enough.
 
-use super::problem::Problem;
+use super::problem::PairProblem;
 use super::search::RiskSearch;
 use crate::failures::By;
 use crate::failures::disjoint::risks::Risk;
@@ -17,7 +17,7 @@ pub(super) struct Conflict {
 
 impl Conflict {
     /// A run for each of the path's groups, then for each junction, then for each chain.
-    pub(super) fn of_risks<C: Cost>(problem: Problem<C>, path: &[Step]) -> Result<Self, Stop> {
+    pub(super) fn of_risks<C: Cost>(problem: PairProblem<C>, path: &[Step]) -> Result<Self, Stop> {
         let mut members = Vec::new();
         for risk in problem.risks.of(path)? {
             match risk {
@@ -39,12 +39,12 @@ impl Conflict {
     }
 
     /// A run for each of the path's chains, with all the risks that come with its edges.
-    pub(super) fn of_edges<C: Cost>(problem: Problem<C>, path: &[Step]) -> Result<Self, Stop> {
-        let (Problem { trip, risks, .. }, mut members) = (problem, Vec::new());
+    pub(super) fn of_edges<C: Cost>(problem: PairProblem<C>, path: &[Step]) -> Result<Self, Stop> {
+        let (PairProblem { scope, risks, .. }, mut members) = (problem, Vec::new());
         for (run, chain) in chains(problem, path).enumerate() {
             for edge in chain.iter().map(|step| step.edge()) {
                 members.try_push((run, Risk::Edge(edge)))?;
-                for risk in risks.implied_by(edge, [trip.source, trip.target]) {
+                for risk in risks.implied_by(edge, [scope.source, scope.target]) {
                     members.try_push((run, risk))?;
                 }
             }
@@ -100,14 +100,18 @@ impl Conflict {
     }
 }
 
-fn chains<'a, C: Cost>(problem: Problem<C>, path: &'a [Step]) -> impl Iterator<Item = &'a [Step]> {
+fn chains<'a, C: Cost>(
+    problem: PairProblem<C>,
+    path: &'a [Step],
+) -> impl Iterator<Item = &'a [Step]> {
     path.chunk_by(move |step, _| has_two_edges(problem, step.head()))
 }
 
 /// For an inner node of a path: whether it has no other edges than the path's.
-fn has_two_edges<C: Cost>(Problem { trip, .. }: Problem<C>, node: Node) -> bool {
-    let arcs = trip.metric.forward.neighbours(node).chain(trip.metric.backward().neighbours(node));
-    let mut edges = arcs.map(|arc| arc.edge).filter(|&edge| !trip.mask.avoids(edge));
+fn has_two_edges<C: Cost>(PairProblem { scope, .. }: PairProblem<C>, node: Node) -> bool {
+    let arcs =
+        scope.metric.forward.neighbours(node).chain(scope.metric.backward().neighbours(node));
+    let mut edges = arcs.map(|arc| arc.edge).filter(|&edge| !scope.mask.avoids(edge));
     let first = edges.next();
     let second = edges.find(|&edge| Some(edge) != first);
     edges.all(|edge| [first, second].contains(&Some(edge)))

@@ -21,20 +21,20 @@ mod tests;
 use std::sync::Arc;
 
 use pair_tree::PairTree;
-use problem::{Problem, RoutePair, distinct};
+use problem::{PairProblem, RoutePair, distinct};
 
 use super::in_order;
 use super::risks::Risks;
 use crate::error::Error;
 use crate::failures::By;
+use crate::goal_directed::{self, BorrowedTree, GoalDirected};
 use crate::graph::{AnyGraph, Cost, Metric, Number, largest_allowed, with_metric};
 use crate::interrupt::{Interrupt, Stop};
 use crate::loopless::{Options, Planner};
 use crate::query::{Endpoints, Query, Side, TreeSharing};
 use crate::results::path_set::PathSet;
 use crate::results::stream::Stream;
-use crate::search::{Avoided, EndTree, LowerBounds, Scope, Trip};
-use crate::steered::{self, Steered, Steering};
+use crate::search::{Avoided, EndTree, LowerBounds, PairScope, Scope};
 
 /// What a pair of paths must meet.
 pub(crate) struct Requirements<'a> {
@@ -59,11 +59,11 @@ pub(crate) fn query(
     let risks = Risks::new(&graph.topology, by, groups)?;
     with_metric!(graph, metric => {
         let protected = Protected::new(graph, metric, options, risks, strict);
-        Ok(Box::new(TwoAtMost(steered::query(graph, protected))))
+        Ok(Box::new(TwoAtMost(goal_directed::query(graph, protected))))
     })
 }
 
-/// Refuses what only the other steered queries can answer.
+/// Refuses what only the other goal-directed queries can answer.
 struct TwoAtMost(Box<dyn Query>);
 
 impl Query for TwoAtMost {
@@ -101,52 +101,56 @@ impl<C: Cost> Protected<C> {
         Self { planner: Planner::new(graph, metric, options), risks, max_cost, strict }
     }
 
-    fn scope_to(&self, trip: &Trip<C>) -> Scope<C> {
-        self.scope(Side::Targets.facing(&[trip.target], &[]))
+    fn scope_to(&self, pair_scope: &PairScope<C>) -> Scope<C> {
+        self.scope(Side::Targets.facing(&[pair_scope.target], &[]))
     }
 
-    /// `tree` leads to the trip's target, as does `kept`.
+    /// `tree` leads to the query's target, as does `kept`.
     fn best_pair(
         &self,
         scope: &Scope<C>,
-        trip: &Trip<C>,
+        pair_scope: &PairScope<C>,
         tree: &mut EndTree<C>,
         kept: &mut Option<PairTree<C>>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<RoutePair<C>>, Stop> {
         let is_flow = !self.strict && self.max_cost.is_none() && !self.risks.has_groups();
-        if is_flow && pair_tree::suits(&trip.metric) {
+        if is_flow && pair_tree::suits(&pair_scope.metric) {
             let pairs = if let Some(pairs) = kept {
                 pairs
             } else {
                 // With no source to reach, it grows as far as it can.
-                tree.grow_to(&self.scope_to(trip), interrupt)?;
+                tree.grow_to(&self.scope_to(pair_scope), interrupt)?;
                 kept.insert(PairTree::new(
-                    trip,
+                    pair_scope,
                     |node| tree.distance(node),
                     self.risks.by,
                     interrupt,
                 )?)
             };
-            let Some(mut flow) = pairs.flow(trip, interrupt)? else { return Ok(None) };
-            return Ok(flow.routes(trip, interrupt)?.try_into().ok().and_then(distinct));
+            let Some(mut flow) = pairs.flow(pair_scope, interrupt)? else { return Ok(None) };
+            return Ok(flow.routes(pair_scope, interrupt)?.try_into().ok().and_then(distinct));
         }
         tree.grow_to(scope, interrupt)?;
         let ceiling = self.max_cost.map_or(C::INFINITE, |limit| {
-            let largest = largest_allowed(|cost| trip.report(cost).is_at_most(limit));
+            let largest = largest_allowed(|cost| pair_scope.report(cost).is_at_most(limit));
             largest.map_or(C::ZERO, |cost| cost + C::ONE)
         });
-        let distance = tree.distance(trip.source);
+        let distance = tree.distance(pair_scope.source);
         if distance >= ceiling {
             return Ok(None);
         }
         // A shared tree may know farther nodes too. To use that would change the choice among ties.
         let lower_bound = |node| tree.distance(node).min(distance);
-        Problem { trip, risks: &self.risks, ceiling }.solve(lower_bound, self.strict, interrupt)
+        PairProblem { scope: pair_scope, risks: &self.risks, ceiling }.solve(
+            lower_bound,
+            self.strict,
+            interrupt,
+        )
     }
 }
 
-impl<C: Cost> Steered<C> for Protected<C> {
+impl<C: Cost> GoalDirected<C> for Protected<C> {
     type Kept = PairTree<C>;
 
     fn scope(&self, endpoints: Endpoints) -> Scope<C> {
@@ -156,21 +160,22 @@ impl<C: Cost> Steered<C> for Protected<C> {
     fn find(
         &self,
         scope: &Scope<C>,
-        steering: Steering<C, PairTree<C>>,
+        borrowed: BorrowedTree<C, PairTree<C>>,
         k: usize,
         found: &mut PathSet,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
         let ends @ [source, target] = [scope.sources[0].0, scope.targets[0].0];
         if k == 2 && source != target {
-            let trip = Trip::loopless(Arc::clone(&scope.metric), scope.mask.clone(), ends);
+            let pair_scope =
+                PairScope::loopless(Arc::clone(&scope.metric), scope.mask.clone(), ends);
             // Ties would go another way on a tree from the source.
-            let (tree, kept) = match steering.side {
-                Side::Targets => (steering.tree, steering.kept),
-                Side::Sources => (&mut EndTree::new(self.scope_to(&trip))?, &mut None),
+            let (tree, kept) = match borrowed.side {
+                Side::Targets => (borrowed.tree, borrowed.kept),
+                Side::Sources => (&mut EndTree::new(self.scope_to(&pair_scope))?, &mut None),
             };
-            if let Some(mut pair) = self.best_pair(scope, &trip, tree, kept, interrupt)? {
-                *found = in_order(&trip, &mut pair, interrupt)?;
+            if let Some(mut pair) = self.best_pair(scope, &pair_scope, tree, kept, interrupt)? {
+                *found = in_order(&pair_scope, &mut pair, interrupt)?;
                 return Ok(());
             }
         }

@@ -4,7 +4,7 @@
 //! at least the sum of their priced costs, less all the prices. With the flow's dual prices that is
 //! the flow's own cost, and it rises as either path is kept off some risks.
 
-use super::problem::Problem;
+use super::problem::PairProblem;
 use crate::failures::disjoint::risks::{Risk, Risks};
 use crate::graph::{Cost, Edge, Node};
 use crate::interrupt::{Interrupt, Stop};
@@ -27,7 +27,7 @@ pub(super) struct Objective<'a, C: Cost> {
 
 impl<'a, C: Cost> Objective<'a, C> {
     pub(super) fn new(
-        Problem { trip, risks, .. }: Problem<'a, C>,
+        PairProblem { scope, risks, .. }: PairProblem<'a, C>,
         prices: Vec<(C, Risk)>,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Stop> {
@@ -35,17 +35,17 @@ impl<'a, C: Cost> Objective<'a, C> {
         for &(price, risk) in &prices {
             price_table[risks.index(risk)] = price;
         }
-        let (to_target, backward) = (Dijkstra::new(&trip.metric)?, trip.metric.backward());
+        let (to_target, backward) = (Dijkstra::new(&scope.metric)?, scope.metric.backward());
         let mut this = Self { risks, prices, price_table, to_target, radius: C::ZERO };
-        this.to_target.offer(trip.target, C::ZERO)?;
+        this.to_target.offer(scope.target, C::ZERO)?;
         let (mut work, mut enough) = (0, usize::MAX);
         while work < enough
             && let Some((node, distance)) = this.to_target.settle()
         {
-            if node == trip.source {
+            if node == scope.source {
                 enough = 2 * work + SPARE_WORK;
-            } else if trip.may_enter(node) {
-                for arc in backward.neighbours(node).filter(|arc| !trip.mask.avoids(arc.edge)) {
+            } else if scope.may_enter(node) {
+                for arc in backward.neighbours(node).filter(|arc| !scope.mask.avoids(arc.edge)) {
                     let through = distance + arc.weight + this.price_of_step(arc.edge, node);
                     this.to_target.offer(arc.node, through)?;
                 }

@@ -19,7 +19,7 @@ use crate::failures::disjoint::flow::{Flow, Used};
 use crate::graph::{Cost, Metric, Neighbour, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, filled};
-use crate::search::Trip;
+use crate::search::PairScope;
 
 /// A lone query must break ties as a batch does, so it too pays for a tree of the whole graph. Up to
 /// this many nodes and arcs, that is about a millisecond.
@@ -76,14 +76,14 @@ pub(super) struct PairTree<C> {
 }
 
 impl<C: Cost> PairTree<C> {
-    /// `distance` is exact. The tree serves every trip with this target and mask.
+    /// `distance` is exact. The tree serves every scope with this target and mask.
     pub(super) fn new(
-        trip: &Trip<C>,
+        scope: &PairScope<C>,
         mut distance: impl FnMut(Node) -> C,
         by: By,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Stop> {
-        let (root, backward) = (way_in(trip.target), trip.metric.backward());
+        let (root, backward) = (way_in(scope.target), scope.metric.backward());
         let unreached = Vertex {
             distance: C::INFINITE,
             onward: None,
@@ -95,23 +95,23 @@ impl<C: Cost> PairTree<C> {
             next_sibling: root,
             is_marked: false,
         };
-        let vertices = filled(2 * trip.metric.node_count(), &unreached, interrupt)?;
+        let vertices = filled(2 * scope.metric.node_count(), &unreached, interrupt)?;
         let (queue, found, pending) = Default::default();
         let mut tree = Self { by, root, vertices, queue, part_count: 1, found, pending };
         tree.vertices[root] = Vertex { distance: C::ZERO, part: 1, ..unreached };
         tree.offer(root, (0, C::ZERO), None, root)?;
         let (mut heads, mut scanned) = (Vec::new(), 0);
-        heads.try_push(trip.target)?;
+        heads.try_push(scope.target)?;
         while let Some(&head) = heads.get(scanned) {
             scanned += 1;
             interrupt.tick(1 + backward.degree(head))?;
-            for arc in backward.neighbours(head).filter(|arc| !trip.mask.avoids(arc.edge)) {
+            for arc in backward.neighbours(head).filter(|arc| !scope.mask.avoids(arc.edge)) {
                 let (tail, through) = (arc.node, tree.vertices[way_in(head)].distance + arc.weight);
-                let is_new = tail != trip.target && tree.vertices[way_out(tail)].part == NO_PART;
+                let is_new = tail != scope.target && tree.vertices[way_out(tail)].part == NO_PART;
                 if is_new && distance(tail) == through {
                     tree.attach(way_out(tail), way_in(head), through);
                     tree.vertices[way_out(tail)].onward = Some(Neighbour { node: head, ..arc });
-                    if !trip.mask.blocks(tail) {
+                    if !scope.mask.blocks(tail) {
                         tree.attach(way_in(tail), way_out(tail), through);
                         heads.try_push(tail)?;
                     }
@@ -121,13 +121,13 @@ impl<C: Cost> PairTree<C> {
         Ok(tree)
     }
 
-    /// The flow of the best pair from the trip's source, if it has any path.
+    /// The flow of the best pair from the scope's source, if it has any path.
     pub(super) fn flow(
         &mut self,
-        trip: &Trip<C>,
+        scope: &PairScope<C>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<Flow<C>>, Stop> {
-        let start = way_out(trip.source);
+        let start = way_out(scope.source);
         if self.vertices[start].distance == C::INFINITE {
             return Ok(None);
         }
@@ -135,7 +135,7 @@ impl<C: Cost> PairTree<C> {
             && let Some(Reverse((_, vertex))) = self.queue.pop()
         {
             if self.vertices[vertex].part != NO_PART {
-                interrupt.tick(self.settle(vertex, trip)?)?;
+                interrupt.tick(self.settle(vertex, scope)?)?;
             }
         }
         let mut vertex = start;
@@ -143,7 +143,7 @@ impl<C: Cost> PairTree<C> {
             self.vertices[vertex].is_marked = true;
             vertex = self.vertices[vertex].offered_by;
         }
-        let mut flow = Flow::new(&trip.metric, self.by)?;
+        let mut flow = Flow::new(&scope.metric, self.by)?;
         for mut vertex in [start; 2] {
             while vertex != self.root {
                 let Vertex { onward, second, is_marked, .. } = &mut self.vertices[vertex];
@@ -188,7 +188,7 @@ impl<C: Cost> PairTree<C> {
     }
 
     /// Returns the work done.
-    fn settle(&mut self, settled: usize, trip: &Trip<C>) -> Result<usize, Stop> {
+    fn settle(&mut self, settled: usize, scope: &PairScope<C>) -> Result<usize, Stop> {
         let Vertex { excess: (shares, cost), part, first_child, .. } = self.vertices[settled];
         self.vertices[settled].part = NO_PART;
         let mut child = first_child;
@@ -204,9 +204,9 @@ impl<C: Cost> PairTree<C> {
         for index in 0..self.found.len() {
             let vertex = self.found[index][0];
             let (node, is_way_in) = (node_of(vertex), vertex.is_multiple_of(2));
-            let arcs = if is_way_in { trip.metric.backward() } else { &trip.metric.forward };
+            let arcs = if is_way_in { scope.metric.backward() } else { &scope.metric.forward };
             work += arcs.degree(node);
-            for arc in arcs.neighbours(node).filter(|arc| !trip.mask.avoids(arc.edge)) {
+            for arc in arcs.neighbours(node).filter(|arc| !scope.mask.avoids(arc.edge)) {
                 let (tail, head) = if is_way_in { (arc.node, node) } else { (node, arc.node) };
                 let (from, to) = (&self.vertices[way_out(tail)], &self.vertices[way_in(head)]);
                 let was_in_part = |other| other == part || other >= first_new_part;

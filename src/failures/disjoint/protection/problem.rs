@@ -1,7 +1,7 @@
 //! One query: the flow, and branch and bound where the flow's pair will not do.
 
 use super::bottlenecks::bottlenecks;
-use super::branching::Branching;
+use super::branching::RiskBranching;
 use super::objective::Objective;
 use super::search::RiskSearch;
 use crate::failures::disjoint::augment::Augmenter;
@@ -10,31 +10,31 @@ use crate::failures::disjoint::risks::{Risk, Risks};
 use crate::graph::{Cost, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::mapped;
-use crate::search::Trip;
+use crate::search::PairScope;
 
 pub(super) type RoutePair<C> = [Route<C>; 2];
 
 /// One pair of endpoints, between which there is a path within the limit.
 #[derive(Clone, Copy)]
-pub(super) struct Problem<'a, C> {
-    pub(super) trip: &'a Trip<C>,
+pub(super) struct PairProblem<'a, C> {
+    pub(super) scope: &'a PairScope<C>,
     pub(super) risks: &'a Risks,
     /// Each path must cost less than this.
     pub(super) ceiling: C,
 }
 
-impl<C: Cost> Problem<'_, C> {
+impl<C: Cost> PairProblem<'_, C> {
     pub(super) fn solve(
         self,
         mut lower_bound: impl FnMut(Node) -> C,
         strict: bool,
         interrupt: &mut Interrupt,
     ) -> Result<Option<RoutePair<C>>, Stop> {
-        let Self { trip, risks, .. } = self;
-        let mut augmenter = Augmenter::new(trip, &mut lower_bound, risks.by)?;
+        let Self { scope, risks, .. } = self;
+        let mut augmenter = Augmenter::new(scope, &mut lower_bound, risks.by)?;
         augmenter.augment(interrupt)?;
-        let (_, shortest) = augmenter.flow.routes(trip, interrupt)?.swap_remove(0);
-        augmenter.shareable = bottlenecks(trip, &shortest, risks.by, interrupt)?;
+        let (_, shortest) = augmenter.flow.routes(scope, interrupt)?.swap_remove(0);
+        augmenter.shareable = bottlenecks(scope, &shortest, risks.by, interrupt)?;
         if strict && !augmenter.shareable.is_empty() {
             return Ok(None);
         }
@@ -56,7 +56,7 @@ impl<C: Cost> Problem<'_, C> {
             let groups = unavoidable.partition_point(|risk| matches!(risk, Risk::Group(_)));
             if unavoidable[groups..] != augmenter.shareable {
                 drop(augmenter);
-                augmenter = Augmenter::new(trip, &mut lower_bound, risks.by)?;
+                augmenter = Augmenter::new(scope, &mut lower_bound, risks.by)?;
                 augmenter.shareable = mapped(&unavoidable[groups..], |&risk| risk, interrupt)?;
                 augmenter.augment(interrupt)?;
                 pair = self.second_path(&mut augmenter, interrupt)?;
@@ -64,12 +64,12 @@ impl<C: Cost> Problem<'_, C> {
         }
         let priced = Objective::new(self, augmenter.dual_prices()?, interrupt)?;
         debug_assert_eq!(
-            priced.lower_bound(trip.source) + priced.lower_bound(trip.source),
+            priced.lower_bound(scope.source) + priced.lower_bound(scope.source),
             total(&pair) + priced.highest_prices(usize::MAX),
             "the prices are not the flow's dual solution"
         );
         let shares = risks.shared(&pair[0].1, &pair[1].1)?.len().saturating_sub(unavoidable.len());
-        let mut branching = Branching::new(self, [&plain, &priced], &unavoidable, search);
+        let mut branching = RiskBranching::new(self, [&plain, &priced], &unavoidable, search);
         let mut known = Some(pair).filter(|pair| self.allows(pair));
         // This ends, as the shortest path taken twice is a pair that shares finitely many risks.
         let mut allowance = 0;
@@ -88,7 +88,7 @@ impl<C: Cost> Problem<'_, C> {
         interrupt: &mut Interrupt,
     ) -> Result<RoutePair<C>, Stop> {
         augmenter.augment(interrupt)?;
-        let routes = augmenter.flow.routes(self.trip, interrupt)?;
+        let routes = augmenter.flow.routes(self.scope, interrupt)?;
         Ok(routes.try_into().expect("only a bottleneck can leave no room for a second path"))
     }
 

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::objective::Objective;
-use super::problem::Problem;
+use super::problem::PairProblem;
 use crate::failures::disjoint::flow::Route;
 use crate::failures::disjoint::risks::Risk;
 use crate::graph::{Cost, Neighbour, Node, NodeMap, Step};
@@ -40,7 +40,7 @@ struct RiskLabel<C> {
 }
 
 pub(super) struct RiskSearch<'a, C: Cost> {
-    problem: Problem<'a, C>,
+    problem: PairProblem<'a, C>,
     charges: Vec<Charge>,
     /// By `Risks::index`: one more than the risk's place in `charges`, or 0.
     places: Vec<u32>,
@@ -57,7 +57,7 @@ pub(super) struct RiskSearch<'a, C: Cost> {
 }
 
 impl<'a, C: Cost> RiskSearch<'a, C> {
-    pub(super) fn new(problem: Problem<'a, C>) -> Result<Self, Stop> {
+    pub(super) fn new(problem: PairProblem<'a, C>) -> Result<Self, Stop> {
         Ok(Self {
             problem,
             charges: Vec::new(),
@@ -65,7 +65,7 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
             labels: Vec::new(),
             group_sets: Vec::new(),
             words: 0,
-            lists: problem.trip.metric.indices()?,
+            lists: problem.scope.metric.indices()?,
             queue: BinaryHeap::new(),
             arrival: AT_SOURCE,
         })
@@ -80,7 +80,7 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
         ceilings: &[C],
         interrupt: &mut Interrupt,
     ) -> Result<Option<C>, Stop> {
-        let trip = self.problem.trip;
+        let scope = self.problem.scope;
         self.restart(charged, ceilings.len() > 1)?;
         interrupt.tick(1 + self.charges.len())?;
         while let Some((.., Reverse(index))) = self.queue.pop() {
@@ -88,13 +88,13 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
             if label.is_dominated {
                 continue;
             }
-            if label.node == trip.target {
+            if label.node == scope.target {
                 self.arrival = index;
                 return Ok(Some(label.cost));
             }
-            let mut work = 1 + trip.metric.forward.degree(label.node);
-            for at in trip.metric.forward.arcs(label.node) {
-                let Some(arc) = trip.usable(at) else { continue };
+            let mut work = 1 + scope.metric.forward.degree(label.node);
+            for at in scope.metric.forward.arcs(label.node) {
+                let Some(arc) = scope.usable(at) else { continue };
                 let cost = label.cost + arc.weight + objective.price_of_step(arc.edge, arc.node);
                 let key = cost.saturating_add(objective.lower_bound(arc.node));
                 if key >= ceilings[label.touches as usize] {
@@ -120,7 +120,7 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
         let (mut cost, mut steps, mut index) = (C::ZERO, Vec::new(), self.arrival);
         while index != AT_SOURCE {
             let label = &self.labels[index as usize];
-            let arc = self.problem.trip.metric.forward.taken(label.arc as usize);
+            let arc = self.problem.scope.metric.forward.taken(label.arc as usize);
             steps.try_push(Step::new(arc.node, arc.edge))?;
             (cost, index) = (cost + arc.weight, label.parent);
         }
@@ -165,7 +165,7 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
         charged: impl IntoIterator<Item = Risk>,
         may_touch: bool,
     ) -> Result<(), Stop> {
-        let Problem { trip, risks, .. } = self.problem;
+        let PairProblem { scope, risks, .. } = self.problem;
         for charge in self.charges.drain(..) {
             self.places[risks.index(charge.risk)] = 0;
         }
@@ -184,7 +184,7 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
         self.labels.clear();
         self.labels.try_push(RiskLabel {
             cost: C::ZERO,
-            node: trip.source,
+            node: scope.source,
             parent: AT_SOURCE,
             arc: 0,
             touches: 0,

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Bounds;
-use super::legs::Outset;
+use super::legs::SearchSpace;
 use crate::graph::{Cost, Node};
 use crate::interrupt::Stop;
 use crate::loopless::constrained::partial_path::{PartialPath, Subproblem};
@@ -73,7 +73,8 @@ impl<C: Cost> Bypasses<C> {
         };
         let mut left_out = self.chosen.map(left_out).cloned().unwrap_or_default();
         left_out.push(self.due.remove(due).1);
-        if let Some(bounds) = Bounds::new(Outset::class(subproblem, Some(&left_out)), meter).await?
+        if let Some(bounds) =
+            Bounds::new(SearchSpace::class(subproblem, Some(&left_out)), meter).await?
         {
             self.chosen = Some(self.count());
             self.all.try_push(Bypass { left_out, bounds })?;

@@ -3,7 +3,7 @@
 //! Under a small limit on hops, each hop more saves much and no multiplier suits them all. Among hubs,
 //! a search steered by such a loose bound spreads over the whole graph. These bounds are exact.
 
-use super::legs::Outset;
+use super::legs::SearchSpace;
 use crate::graph::{Cost, Node, NodeMap};
 use crate::interrupt::Stop;
 use crate::loopless::constrained::rules::LabelState;
@@ -36,17 +36,17 @@ pub(super) struct HopTable<C> {
 impl<C: Cost> HopTable<C> {
     /// Goes to `depth` hops, or as far as about `work` takes it.
     pub(super) async fn measure(
-        outset: Outset<'_, C>,
+        space: SearchSpace<'_, C>,
         depth: u32,
         work: usize,
         meter: &mut WorkMeter,
     ) -> Result<Self, Stop> {
-        let (rules, work_limit) = (outset.rules, meter.work.saturating_add(work));
+        let (rules, work_limit) = (space.rules, meter.work.saturating_add(work));
         let (metric, last_leg) = (&rules.scope.metric, rules.last_leg());
         let latest = (0..=last_leg).map(|_| metric.indices()).collect::<Result<_, _>>()?;
         let mut table = Self { all: Vec::new(), latest, depth: 0 };
         for &(target, offset) in &rules.scope.targets {
-            if outset.keeps(target) && rules.leg_before(target, last_leg).is_some() {
+            if space.keeps(target) && rules.leg_before(target, last_leg).is_some() {
                 table.improve(target, last_leg, offset)?;
             }
             meter.tick(1).await;
@@ -55,7 +55,7 @@ impl<C: Cost> HopTable<C> {
         while table.depth < depth && meter.work < work_limit {
             table.depth += 1;
             for index in round.clone() {
-                let work = table.expand(outset, table.all[index])?;
+                let work = table.expand(space, table.all[index])?;
                 meter.tick(work).await;
             }
             round = round.end..table.all.len();
@@ -63,14 +63,14 @@ impl<C: Cost> HopTable<C> {
         Ok(table)
     }
 
-    fn expand(&mut self, outset: Outset<C>, from: Improvement<C>) -> Result<usize, Stop> {
-        let (rules, backward) = (outset.rules, outset.rules.scope.metric.backward());
+    fn expand(&mut self, space: SearchSpace<C>, from: Improvement<C>) -> Result<usize, Stop> {
+        let (rules, backward) = (space.rules, space.rules.scope.metric.backward());
         let leg = rules.leg_before(from.node, from.leg).expect("its leg suits the node");
         for arc in backward.neighbours(from.node) {
             let distance = from.distance + arc.weight;
             if distance < self.get(arc.node, leg, self.depth)
                 && rules.scope.is_passable(arc.node)
-                && outset.keeps(arc.node)
+                && space.keeps(arc.node)
                 && rules.leg_before(arc.node, leg).is_some()
                 && rules.may_enter(from.node, arc)
             {

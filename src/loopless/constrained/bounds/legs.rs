@@ -8,9 +8,9 @@ use crate::loopless::constrained::rules::{LabelState, Rules};
 use crate::memory::TryPush;
 use crate::search::WorkMeter;
 
-/// Where the paths begin for which distances are measured.
+/// The paths for which distances are measured: all of a query's, or those of one class.
 #[derive(Clone, Copy)]
-pub(crate) struct Outset<'a, C: Cost> {
+pub(crate) struct SearchSpace<'a, C: Cost> {
     pub(super) rules: &'a Rules<C>,
     /// Absent if the paths begin at any source.
     subproblem: Option<Subproblem<'a, C>>,
@@ -20,7 +20,7 @@ pub(crate) struct Outset<'a, C: Cost> {
     pub(super) spent: usize,
 }
 
-impl<'a, C: Cost> Outset<'a, C> {
+impl<'a, C: Cost> SearchSpace<'a, C> {
     pub(crate) fn sources(rules: &'a Rules<C>) -> Self {
         Self { rules, subproblem: None, left_out: None, spent: 0 }
     }
@@ -90,15 +90,15 @@ impl<T: Cost> Legs<T> {
         self.0[state.leg as usize].get(state.node)
     }
 
-    /// Also returns the lightest walk from the outset, if there is any.
+    /// Also returns the lightest walk in the search space, if there is any.
     pub(super) async fn measure<C: Cost>(
-        outset: Outset<'_, C>,
+        space: SearchSpace<'_, C>,
         weigher: &impl Weigher<C, T>,
         meter: &mut WorkMeter,
     ) -> Result<(Self, Option<WalkTotals<C>>), Stop> {
-        let (rules, all_starts) = (outset.rules, outset.starts());
+        let (rules, all_starts) = (space.rules, space.starts());
         let first_leg = all_starts.iter().map(|start| start.leg).min().unwrap_or(u32::MAX);
-        let mut search = LegSearch { outset, weigher, ways: rules.scope.metric.node_map()? };
+        let mut search = LegSearch { space, weigher, ways: rules.scope.metric.node_map()? };
         let (mut tables, mut onward, mut best) = (Vec::new(), None, None::<(T, WalkTotals<C>)>);
         for leg in (0..=rules.last_leg()).rev() {
             if leg < first_leg {
@@ -136,7 +136,7 @@ impl<T: Cost> Legs<T> {
 type Onward<C, T> = (T, WalkTotals<C>);
 
 struct LegSearch<'a, C: Cost, W> {
-    outset: Outset<'a, C>,
+    space: SearchSpace<'a, C>,
     weigher: &'a W,
     /// For each node that the present leg has reached: one more than the next node, and in the
     /// low half its backward arc.
@@ -157,27 +157,27 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
     where
         W: Weigher<C, T>,
     {
-        let Self { outset, weigher, .. } = *self;
-        let rules = outset.rules;
+        let Self { space, weigher, .. } = *self;
+        let rules = space.rules;
         let mut sweep = PotentialSweep::new(&rules.scope.metric, |arc| {
             weigher.arc(arc.weight, arc.edge, arc.node)
         })?;
-        sweep.least_work += outset.spent / 4;
+        sweep.least_work += space.spent / 4;
         let mut base = T::INFINITE;
         for (end, offset) in rules.ends(leg) {
             let rest = offset.map(|offset| weigher.cost(offset)).or(onward.map(|onward| onward.0));
             let Some(rest) = rest else { continue };
             base = base.min(rest);
-            let is_free = rules.is_free(end) && outset.keeps(end);
+            let is_free = rules.is_free(end) && space.keeps(end);
             if leg == rules.last_leg()
-                && outset.permits(end, Step::STOP)
+                && space.permits(end, Step::STOP)
                 && let Some(rest) = sweep.improvement(end, rest, T::ZERO)
             {
                 sweep.set(end, rest, is_free);
                 self.ways.set(end, ENDS_HERE);
             }
             // No path passes through the other ends, so no later distance of theirs counts.
-            if !is_free && outset.keeps(end) && rules.leg_at(end, leg).is_some() {
+            if !is_free && space.keeps(end) && rules.leg_at(end, leg).is_some() {
                 let work = self.expand(&mut sweep, end, rest);
                 meter.tick(work).await;
             }
@@ -196,7 +196,7 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
     where
         W: Weigher<C, T>,
     {
-        let rules = self.outset.rules;
+        let rules = self.space.rules;
         let backward = rules.scope.metric.backward();
         backward.prefetch_arcs(head);
         let arcs = backward.arcs(head);
@@ -208,9 +208,9 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
                 && let weight = self.weigher.arc(arc.weight, arc.edge, head)
                 && let Some(further) = sweep.improvement(arc.node, distance, weight)
                 && rules.may_enter(head, arc)
-                && self.outset.permits(arc.node, Step::new(head, arc.edge))
+                && self.space.permits(arc.node, Step::new(head, arc.edge))
             {
-                let is_free = rules.is_free(arc.node) && self.outset.keeps(arc.node);
+                let is_free = rules.is_free(arc.node) && self.space.keeps(arc.node);
                 sweep.set(arc.node, further, is_free);
                 self.ways.set(arc.node, (u64::from(head.0) + 1) << 32 | index as u64);
             }
@@ -220,7 +220,7 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
 
     /// Follows the present leg from a node that it has reached, and adds the later legs.
     fn walk<T>(&self, mut node: Node, leg: u32, onward: Option<&Onward<C, T>>) -> WalkTotals<C> {
-        let rules = self.outset.rules;
+        let rules = self.space.rules;
         let mut totals = WalkTotals { cost: C::ZERO, uses: vec![0; rules.resources.each.len()] };
         while let way = self.ways.get(node)
             && way != ENDS_HERE

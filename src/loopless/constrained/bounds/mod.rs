@@ -17,7 +17,7 @@ mod potential;
 pub(super) use bypasses::Bypasses;
 use hop_table::{HopTable, MOST_HOPS};
 use lagrangian::LagrangianWeight;
-pub(super) use legs::Outset;
+pub(super) use legs::SearchSpace;
 use legs::{Legs, WalkTotals, Weigher};
 use multipliers::{LARGEST_SUM, Sample, best_multipliers};
 pub(super) use potential::{PotentialSweep, PotentialTable};
@@ -67,21 +67,21 @@ impl<C: Cost> Weigher<C, C> for DualPrices<C> {
 }
 
 impl<C: Cost> Bounds<C> {
-    /// Returns `None` if it finds that no path from `outset` is within the limits.
+    /// Returns `None` if it finds that no path in `space` is within the limits.
     pub(super) async fn new(
-        mut outset: Outset<'_, C>,
+        mut space: SearchSpace<'_, C>,
         meter: &mut WorkMeter,
     ) -> Result<Option<Self>, Stop> {
         let work_before = meter.work;
-        outset.spent = work_before;
-        let (costs, cheapest) = Legs::measure(outset, &DualPrices::none(), meter).await?;
+        space.spent = work_before;
+        let (costs, cheapest) = Legs::measure(space, &DualPrices::none(), meter).await?;
         let Some(cheapest) = cheapest else { return Ok(None) };
         let mut bounds =
             Self { costs, with_duals: None, lagrangians: Vec::new(), hop_table: None, work: 0 };
-        if !bounds.weigh_budgets(outset, cheapest, meter).await? {
+        if !bounds.weigh_budgets(space, cheapest, meter).await? {
             return Ok(None);
         }
-        bounds.weigh_duals(outset, meter).await?;
+        bounds.weigh_duals(space, meter).await?;
         bounds.work = meter.work - work_before;
         Ok(Some(bounds))
     }
@@ -92,11 +92,11 @@ impl<C: Cost> Bounds<C> {
 
     pub(super) async fn weigh_duals(
         &mut self,
-        outset: Outset<'_, C>,
+        space: SearchSpace<'_, C>,
         meter: &mut WorkMeter,
     ) -> Result<(), Stop> {
-        if outset.rules.duals.total > C::ZERO {
-            self.with_duals = Some(Legs::measure(outset, &outset.rules.duals, meter).await?.0);
+        if space.rules.duals.total > C::ZERO {
+            self.with_duals = Some(Legs::measure(space, &space.rules.duals, meter).await?.0);
         }
         Ok(())
     }
@@ -104,29 +104,29 @@ impl<C: Cost> Bounds<C> {
     /// Measures each budget alone, and returns false if one is too small.
     async fn weigh_budgets(
         &mut self,
-        outset: Outset<'_, C>,
+        space: SearchSpace<'_, C>,
         cheapest: WalkTotals<C>,
         meter: &mut WorkMeter,
     ) -> Result<bool, Stop> {
-        let resources = &*outset.rules.resources;
+        let resources = &*space.rules.resources;
         let left: Vec<_> =
-            resources.each.iter().map(|resource| resource.rough(outset.left())).collect();
+            resources.each.iter().map(|resource| resource.rough(space.left())).collect();
         let is_binding = cheapest.uses.iter().zip(&left).any(|(used, left)| used > left);
         let mut walks = vec![cheapest];
         for (budget, &most) in left.iter().enumerate() {
             let alone =
                 LagrangianWeight::new(None, (0..=budget).map(|other| f64::from(other == budget)));
-            let (legs, totals) = Legs::measure(outset, &(&alone, resources), meter).await?;
+            let (legs, totals) = Legs::measure(space, &(&alone, resources), meter).await?;
             match totals {
                 Some(totals) if totals.uses[budget] <= most => walks.try_push(totals)?,
                 _ => return Ok(false),
             }
             self.lagrangians.try_push((alone, legs))?;
         }
-        let work = HOP_TABLE_SHARE * (meter.work - outset.spent) + outset.spent;
-        let has_all_hops = self.count_hops(outset, work, meter).await?;
-        if (is_binding || outset.spent > 0) && left.len() > usize::from(has_all_hops) {
-            self.seek_multipliers(outset, &left, &walks, is_binding, meter).await?;
+        let work = HOP_TABLE_SHARE * (meter.work - space.spent) + space.spent;
+        let has_all_hops = self.count_hops(space, work, meter).await?;
+        if (is_binding || space.spent > 0) && left.len() > usize::from(has_all_hops) {
+            self.seek_multipliers(space, &left, &walks, is_binding, meter).await?;
         }
         Ok(true)
     }
@@ -134,16 +134,16 @@ impl<C: Cost> Bounds<C> {
     /// Makes the table for a small limit on hops. Returns whether `work` sufficed for all of it.
     async fn count_hops(
         &mut self,
-        outset: Outset<'_, C>,
+        space: SearchSpace<'_, C>,
         work: usize,
         meter: &mut WorkMeter,
     ) -> Result<bool, Stop> {
-        let hops = outset.rules.hops_left(outset.most_left());
-        let legs = outset.rules.last_leg();
+        let hops = space.rules.hops_left(space.most_left());
+        let legs = space.rules.last_leg();
         let Some(hops) = hops.filter(|&hops| hops.max(legs) <= MOST_HOPS) else { return Ok(false) };
         // Bounds are asked for only after a first move.
         let depth = hops.saturating_sub(1);
-        let table = self.hop_table.insert(HopTable::measure(outset, depth, work, meter).await?);
+        let table = self.hop_table.insert(HopTable::measure(space, depth, work, meter).await?);
         Ok(table.depth == depth)
     }
 
@@ -151,13 +151,13 @@ impl<C: Cost> Bounds<C> {
     #[allow(clippy::cast_precision_loss)]
     async fn seek_multipliers(
         &mut self,
-        outset: Outset<'_, C>,
+        space: SearchSpace<'_, C>,
         left: &[u64],
         walks: &[WalkTotals<C>],
         is_binding: bool,
         meter: &mut WorkMeter,
     ) -> Result<(), Stop> {
-        let resources = &*outset.rules.resources;
+        let resources = &*space.rules.resources;
         let costliest = walks.iter().map(|totals| totals.cost).max().unwrap_or(C::ZERO);
         let unit = CoarseUnit::new(costliest, TYPICAL_BITS);
         let typical = (1u64 << TYPICAL_BITS) as f64;
@@ -188,7 +188,7 @@ impl<C: Cost> Bounds<C> {
                 (!is_unbounded).then_some(unit),
                 weights.map(|x| x * typical),
             );
-            let (legs, totals) = Legs::measure(outset, &(&lagrangian, resources), meter).await?;
+            let (legs, totals) = Legs::measure(space, &(&lagrangian, resources), meter).await?;
             let Some(found) = totals.as_ref().map(sample) else { break };
             let reached = found.value(&multipliers);
             tried.try_push((reached, (lagrangian, legs)))?;

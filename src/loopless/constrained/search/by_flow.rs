@@ -1,9 +1,9 @@
 //! A class's first path from a minimum-cost flow of its legs, which keeps them apart.
 
-use super::Search;
+use super::ConstrainedSearch;
 use crate::graph::Cost;
 use crate::interrupt::Stop;
-use crate::loopless::constrained::bounds::Outset;
+use crate::loopless::constrained::bounds::SearchSpace;
 use crate::loopless::constrained::cutoff::{Cutoff, Solution};
 use crate::loopless::constrained::labels::Guarded;
 use crate::loopless::constrained::partial_path::{PartialPath, Subproblem};
@@ -11,7 +11,7 @@ use crate::loopless::constrained::via::{FlowOutcome, FlowProblem, Ports, sink_di
 use crate::memory::TryPush;
 use crate::search::Move;
 
-impl<C: Cost> Search<C> {
+impl<C: Cost> ConstrainedSearch<C> {
     /// Solves the flow from the start alone, and keeps its dual prices to guide every class.
     pub(super) async fn set_duals(&mut self) -> Result<(), Stop> {
         let Self { rules, meter, flow, .. } = self;
@@ -32,7 +32,7 @@ impl<C: Cost> Search<C> {
             rules.duals = duals;
             self.prefix.pay_again(rules);
             self.hubs.clear();
-            self.bounds.weigh_duals(Outset::sources(rules), meter).await?;
+            self.bounds.weigh_duals(SearchSpace::sources(rules), meter).await?;
         }
         self.potentials = Some(potentials);
         Ok(())

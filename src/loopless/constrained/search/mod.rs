@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::bounds::{Bounds, Bypasses, Outset, PotentialTable};
+use super::bounds::{Bounds, Bypasses, PotentialTable, SearchSpace};
 use super::cutoff::{Cutoff, Solution};
 use super::hubs::{Hubs, MoveList, Ranking};
 use super::labels::{Guarded, Guidance, LabelSetting};
@@ -59,7 +59,7 @@ pub(super) struct Request<C> {
     pub(super) due: C,
 }
 
-pub(super) struct Search<C: Cost> {
+pub(super) struct ConstrainedSearch<C: Cost> {
     rules: Rules<C>,
     /// Costlier paths count as none.
     cap: C,
@@ -84,7 +84,7 @@ pub(super) struct Search<C: Cost> {
     pub(super) counters: Counters,
 }
 
-impl<C: Cost> Search<C> {
+impl<C: Cost> ConstrainedSearch<C> {
     /// Returns `None` if it finds that no path meets the limits.
     pub(super) async fn new(
         scope: Scope<C>,
@@ -95,8 +95,8 @@ impl<C: Cost> Search<C> {
         let Some(resources) = limits.resources.clone() else { return Ok(None) };
         let rules = Rules { scope, limits, resources, duals: DualPrices::none() };
         let mut meter = WorkMeter::default();
-        let outset = Outset::sources(&rules);
-        let Some(bounds) = Bounds::new(outset, &mut meter).await? else { return Ok(None) };
+        let space = SearchSpace::sources(&rules);
+        let Some(bounds) = Bounds::new(space, &mut meter).await? else { return Ok(None) };
         let whole = (metric.node_count() + metric.forward.links.len()) * (1 + rules.via().len());
         let is_wide = rules.resources.each.is_empty() && bounds.work > whole / 2;
         Ok(Some(Self {
@@ -263,7 +263,8 @@ impl<C: Cost> Search<C> {
 
     /// The first bounds reach little beyond the first path, and guide much costlier ones poorly.
     async fn widen(&mut self) -> Result<(), Stop> {
-        if let Some(wider) = Bounds::new(Outset::sources(&self.rules), &mut self.meter).await? {
+        if let Some(wider) = Bounds::new(SearchSpace::sources(&self.rules), &mut self.meter).await?
+        {
             self.bounds = wider;
         }
         self.bypasses = Bypasses::new(self.rules.scope.metric.node_count());
@@ -338,8 +339,8 @@ impl<C: Cost> Search<C> {
                 return Ok(solution);
             }
             self.counters.trees += 1;
-            let outset = Outset::class(subproblem, None);
-            let Some(own) = Bounds::new(outset, &mut self.meter).await? else {
+            let space = SearchSpace::class(subproblem, None);
+            let Some(own) = Bounds::new(space, &mut self.meter).await? else {
                 return Ok(Some(Solution::Empty));
             };
             (bounds, work_limit) = (self.own_bounds.insert(own), usize::MAX);

@@ -1,4 +1,4 @@
-//! Queries whose paths are found together, steered by a tree of distances that a batch can share.
+//! Goal-directed queries: a tree of distances, which a batch can share, bounds their searches.
 
 use std::borrow::BorrowMut;
 use std::marker::PhantomData;
@@ -14,25 +14,27 @@ use crate::results::path_set::PathSet;
 use crate::results::stream::{PathStream, Stream};
 use crate::search::{EndTree, Scope};
 
-pub(crate) trait Steered<C: Cost>: Send + Sync + 'static {
+/// A method that finds all its paths in one call, with lower bounds from a tree of distances.
+pub(crate) trait GoalDirected<C: Cost>: Send + Sync + 'static {
     /// What one query leaves for the next on the same tree.
     type Kept: Send;
 
     fn scope(&self, endpoints: Endpoints) -> Scope<C>;
 
-    /// Adds up to `k` paths to an empty set. They must not depend on the `steering`.
+    /// Adds up to `k` paths to an empty set. They must not depend on the `borrowed` tree.
     fn find(
         &self,
         scope: &Scope<C>,
-        steering: Steering<C, Self::Kept>,
+        borrowed: BorrowedTree<C, Self::Kept>,
         k: usize,
         found: &mut PathSet,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop>;
 }
 
-pub(crate) struct Steering<'a, C: Cost, K> {
-    /// That of the scope's endpoints on this `side`.
+/// The tree of distances that a method may use and grow during one query.
+pub(crate) struct BorrowedTree<'a, C: Cost, K> {
+    /// It is rooted at the scope's endpoints on this `side`.
     pub(crate) tree: &'a mut EndTree<C>,
     pub(crate) side: Side,
     /// It is dropped when a shared tree has to grow to reach a query's other endpoints.
@@ -41,23 +43,23 @@ pub(crate) struct Steering<'a, C: Cost, K> {
     pub(crate) other_work: &'a mut usize,
 }
 
-pub(crate) fn query<C: Cost>(graph: &AnyGraph, method: impl Steered<C>) -> Box<dyn Query> {
-    projected::query(graph, Box::new(SteeredQuery(Arc::new(method), PhantomData)))
+pub(crate) fn query<C: Cost>(graph: &AnyGraph, method: impl GoalDirected<C>) -> Box<dyn Query> {
+    projected::query(graph, Box::new(GoalDirectedQuery(Arc::new(method), PhantomData)))
 }
 
-struct SteeredQuery<C, M>(Arc<M>, PhantomData<C>);
+struct GoalDirectedQuery<C, M>(Arc<M>, PhantomData<C>);
 
-impl<C: Cost, M: Steered<C>> SteeredQuery<C, M> {
-    fn steering_tree(&self, side: Side, nodes: &[Node]) -> Result<SteeringTree<C, M>, Stop> {
+impl<C: Cost, M: GoalDirected<C>> GoalDirectedQuery<C, M> {
+    fn owned_tree(&self, side: Side, nodes: &[Node]) -> Result<OwnedTree<C, M>, Stop> {
         let tree = EndTree::new(self.0.scope(side.facing(nodes, &[])))?;
-        Ok(SteeringTree { method: Arc::clone(&self.0), tree, side, kept: None })
+        Ok(OwnedTree { method: Arc::clone(&self.0), tree, side, kept: None })
     }
 }
 
-impl<C: Cost, M: Steered<C>> Query for SteeredQuery<C, M> {
+impl<C: Cost, M: GoalDirected<C>> Query for GoalDirectedQuery<C, M> {
     fn start(&self, endpoints: Endpoints, k: usize) -> Result<Stream, Error> {
-        let steering_tree = self.steering_tree(Side::Targets, endpoints.targets)?;
-        let stream = OnTree::<C, M, _>::new(steering_tree, endpoints, k);
+        let owned_tree = self.owned_tree(Side::Targets, endpoints.targets)?;
+        let stream = OnTree::<C, M, _>::new(owned_tree, endpoints, k);
         Ok(Stream::Paths(Box::new(OnTree { stage: Stage::Finding, ..stream })))
     }
 
@@ -66,26 +68,27 @@ impl<C: Cost, M: Steered<C>> Query for SteeredQuery<C, M> {
     }
 }
 
-impl<C: Cost, M: Steered<C>> TreeSharing for SteeredQuery<C, M> {
+impl<C: Cost, M: GoalDirected<C>> TreeSharing for GoalDirectedQuery<C, M> {
     fn whole_tree(&self) -> usize {
         let metric = self.0.scope(Endpoints { sources: &[], targets: &[] }).metric;
         metric.node_count() + metric.forward.links.len()
     }
 
     fn tree(&self, side: Side, nodes: &[Node]) -> Result<Box<dyn SharedTree + '_>, Stop> {
-        Ok(Box::new(self.steering_tree(side, nodes)?))
+        Ok(Box::new(self.owned_tree(side, nodes)?))
     }
 }
 
-/// A tree, with what goes with it. A lone query owns one, and those of a group borrow it in turn.
-struct SteeringTree<C: Cost, M: Steered<C>> {
+/// A tree of distances, and what the method keeps with it. A lone query owns one, and the queries
+/// of a batch's group borrow one in turn.
+struct OwnedTree<C: Cost, M: GoalDirected<C>> {
     method: Arc<M>,
     tree: EndTree<C>,
     side: Side,
     kept: Option<M::Kept>,
 }
 
-impl<C: Cost, M: Steered<C>> SharedTree for SteeringTree<C, M> {
+impl<C: Cost, M: GoalDirected<C>> SharedTree for OwnedTree<C, M> {
     fn start(&mut self, endpoints: Endpoints, k: usize) -> Result<Box<dyn PathStream + '_>, Stop> {
         Ok(Box::new(OnTree::<C, M, _>::new(self, endpoints, k)))
     }
@@ -111,18 +114,18 @@ struct OnTree<C, M, T> {
     other_work: usize,
 }
 
-impl<C: Cost, M: Steered<C>, T: BorrowMut<SteeringTree<C, M>>> OnTree<C, M, T> {
+impl<C: Cost, M: GoalDirected<C>, T: BorrowMut<OwnedTree<C, M>>> OnTree<C, M, T> {
     fn new(owner: T, endpoints: Endpoints, k: usize) -> Self {
         let (scope, found) = (owner.borrow().method.scope(endpoints), PathSet::default());
         Self { owner, method: PhantomData, scope, k, stage: Stage::Growing, found, other_work: 0 }
     }
 }
 
-impl<C: Cost, M: Steered<C>, T: BorrowMut<SteeringTree<C, M>> + Send> PathStream
+impl<C: Cost, M: GoalDirected<C>, T: BorrowMut<OwnedTree<C, M>> + Send> PathStream
     for OnTree<C, M, T>
 {
     fn advance(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
-        let (SteeringTree { method, tree, side, kept }, scope) =
+        let (OwnedTree { method, tree, side, kept }, scope) =
             (self.owner.borrow_mut(), &self.scope);
         match self.stage {
             Stage::Growing => {
@@ -134,10 +137,10 @@ impl<C: Cost, M: Steered<C>, T: BorrowMut<SteeringTree<C, M>> + Send> PathStream
                 Ok(true)
             }
             Stage::Finding => {
-                let steering =
-                    Steering { tree, side: *side, kept, other_work: &mut self.other_work };
+                let borrowed =
+                    BorrowedTree { tree, side: *side, kept, other_work: &mut self.other_work };
                 self.found = PathSet::default();
-                method.find(scope, steering, self.k, &mut self.found, interrupt)?;
+                method.find(scope, borrowed, self.k, &mut self.found, interrupt)?;
                 self.stage = Stage::Done;
                 Ok(self.found.len() > 0)
             }

@@ -15,6 +15,7 @@ mod objective;
 mod pair_tree;
 mod problem;
 mod search;
+mod solve;
 #[cfg(test)]
 mod tests;
 

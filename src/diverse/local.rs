@@ -55,7 +55,7 @@ impl<'a, C: Cost> LocallyOptimal<'a, C> {
     ) -> Result<(), Stop> {
         let Self { query, scope, .. } = self;
         let (best, mut steps) = (query.cost(scope, routes, 0), Vec::new());
-        self.note(routes.steps(0))?;
+        self.note_last(routes)?;
         let (ceiling, mut least) = (query.ceiling(scope, best), best);
         // Most alternatives cost little more than the best, so a narrow ellipse is tried first.
         let limits = [best + (best >> 2), best << 1].into_iter();
@@ -79,7 +79,7 @@ impl<'a, C: Cost> LocallyOptimal<'a, C> {
                     if routes.len() == k {
                         return Ok(());
                     }
-                    self.note(steps.iter().copied())?;
+                    self.note_last(routes)?;
                 }
             }
             least = limit + C::ONE;
@@ -87,13 +87,13 @@ impl<'a, C: Cost> LocallyOptimal<'a, C> {
         Ok(())
     }
 
-    fn note(&mut self, steps: impl ExactSizeIterator<Item = Step>) -> Result<(), Stop> {
-        let mut edges = Vec::new();
-        edges.try_reserve_exact(steps.len())?;
-        edges.extend(steps.map(Step::edge));
+    /// Limits how much of the last of `routes` a later route may share.
+    fn note_last(&mut self, routes: &PathSet) -> Result<(), Stop> {
+        let (last, mut edges) = (routes.len() - 1, Vec::new());
+        edges.try_reserve_exact(routes.hops(last))?;
+        edges.extend(routes.steps(last).map(Step::edge));
         edges.sort_unstable();
-        let length =
-            edges.iter().map(|&edge| self.query.weight(self.scope, edge)).fold(C::ZERO, C::add);
+        let length = self.query.length(self.scope, routes.steps(last));
         self.accepted.try_push(Accepted { edges, allowance: self.query.ratio.of(length) })
     }
 

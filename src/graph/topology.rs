@@ -167,8 +167,9 @@ impl Topology {
         both.flat_map(move |arcs| &arcs.incidences[arcs.of(node)]).map(|&(other, _)| other)
     }
 
-    /// In a graph of turns: the start from which a state's edge leaves.
-    pub(crate) fn first_before(&self, state: Node) -> Node {
+    /// In a graph of turns: the start from which a state's edge leaves. `Metric::departure` reads
+    /// the same from its own arcs, where the edge's weight lies beside it.
+    pub(crate) fn departure(&self, state: Node) -> Node {
         let backward = self.backward.as_ref().unwrap_or(&self.forward);
         backward.incidences[backward.of(state).start].0
     }

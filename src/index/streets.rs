@@ -58,7 +58,7 @@ impl<'a> Streets<'a> {
         let Self { turns, junctions, .. } = self;
         let list = |street: usize, row: &mut Vec<u32>| {
             let state = Node(self.last[street]);
-            for end in [junctions.of(state), junctions.of(turns.first_before(state))] {
+            for end in [junctions.of(state), junctions.of(turns.departure(state))] {
                 let arrivals = junctions.states(end).skip(1).map(Node);
                 let mut meeting = arrivals.chain(turns.adjacent(junctions.start(end)));
                 meeting.try_for_each(|other| row.try_push(self.by_state[other.index()]))?;

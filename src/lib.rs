@@ -50,6 +50,7 @@ mod results;
 mod search;
 #[cfg(feature = "python")]
 mod text;
+mod tuning;
 mod walks;
 mod watch;
 

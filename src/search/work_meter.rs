@@ -8,8 +8,9 @@ use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
 use crate::interrupt::{Interrupt, Stop};
+use crate::tuning::Tuned;
 
-const WORK_BETWEEN_PAUSES: usize = if cfg!(test) { 64 } else { 8192 };
+const WORK_BETWEEN_PAUSES: Tuned = Tuned { shipped: 8192, small: 64 };
 
 /// Counts work, in units of about one arc scanned.
 #[derive(Default)]
@@ -23,7 +24,7 @@ impl WorkMeter {
     #[inline]
     pub(crate) fn tick(&mut self, work: usize) -> impl Future<Output = ()> + use<> {
         self.work += work;
-        let mut is_due = self.work - self.paused_at >= WORK_BETWEEN_PAUSES;
+        let mut is_due = self.work - self.paused_at >= WORK_BETWEEN_PAUSES.get();
         if is_due {
             self.paused_at = self.work;
         }
@@ -43,7 +44,7 @@ impl<T> Job<T> {
         loop {
             match self.0.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
                 Poll::Ready(result) => return Ok(result),
-                Poll::Pending => interrupt.tick(WORK_BETWEEN_PAUSES)?,
+                Poll::Pending => interrupt.tick(WORK_BETWEEN_PAUSES.get())?,
             }
         }
     }

@@ -2,9 +2,10 @@
 
 use crate::graph::Cost;
 use crate::search::Move;
+use crate::tuning::Tuned;
 
 /// The least work before a search gives up, so that starting it again is never most of its cost.
-const LEAST_PATIENCE: usize = if cfg!(test) { 16 } else { 1024 };
+const LEAST_PATIENCE: Tuned = Tuned { shipped: 1024, small: 16 };
 
 pub(super) enum Solution<C> {
     /// A cheapest path: its whole cost, and its moves from the prefix's tip on.
@@ -50,7 +51,8 @@ impl<C: Cost> Cutoff<C> {
         if self.floor <= self.due {
             return None;
         }
-        let limit = *self.gives_up_at.get_or_insert(2 * work - self.began_at + LEAST_PATIENCE);
+        let limit =
+            *self.gives_up_at.get_or_insert(2 * work - self.began_at + LEAST_PATIENCE.get());
         (work >= limit).then_some(Solution::AtLeast(self.floor))
     }
 }

@@ -12,11 +12,12 @@ use crate::loopless::safeguard::{Allowance, Runner, deserves_slice};
 use crate::results::counters::Counters;
 use crate::results::path_set::PathSet;
 use crate::results::stream::PathStream;
+use crate::tuning::Tuned;
 
 /// The plain engine finds about this many paths in the time that the constrained search takes for one.
-const REJECTED_PER_KEPT: usize = if cfg!(test) { 2 } else { 4 };
+const REJECTED_PER_KEPT: Tuned = Tuned { shipped: 4, small: 2 };
 /// So many more may fail, if they take little work.
-const SPARE_REJECTIONS: usize = if cfg!(test) { 6 } else { 256 };
+const SPARE_REJECTIONS: Tuned = Tuned { shipped: 256, small: 6 };
 /// What a path costs the plain engine, apart from its searches.
 const PATH_WORK: usize = 64;
 
@@ -63,7 +64,8 @@ impl Filter {
         allowance: Allowance,
         start_constrained: Starter,
     ) -> Result<Self, Stop> {
-        let most_rejected = k.saturating_mul(REJECTED_PER_KEPT).saturating_add(SPARE_REJECTIONS);
+        let most_rejected =
+            k.saturating_mul(REJECTED_PER_KEPT.get()).saturating_add(SPARE_REJECTIONS.get());
         Ok(Self {
             most_rejected,
             limits,
@@ -102,7 +104,7 @@ impl Filter {
         let Some(waste) = self.main.work.checked_sub(allowed) else {
             return self.advance_plain(allowed - self.main.work, interrupt);
         };
-        let mostly_fails = self.counters.rejected > REJECTED_PER_KEPT * self.passed;
+        let mostly_fails = self.counters.rejected > REJECTED_PER_KEPT.get() * self.passed;
         if mostly_fails && (self.passed > 0 || waste >= self.first_work / 2) {
             return self.give_up().map(|()| true);
         }

@@ -13,13 +13,14 @@ use crate::graph::{Cost, Metric, Step};
 use crate::interrupt::Stop;
 use crate::memory::TryPush;
 use crate::search::Move;
+use crate::tuning::Tuned;
 
 /// A node with this many arcs is a hub.
-const HUB_DEGREE: usize = if cfg!(test) { 4 } else { 24 };
+const HUB_DEGREE: Tuned = Tuned { shipped: 24, small: 4 };
 /// What a move costs to bound and sort, in arcs scanned.
 const SORT_WORK: usize = 12;
 /// The lists may hold this many moves, and two for each of the graph's arcs.
-const LEAST_ROOM: usize = if cfg!(test) { 0 } else { 1 << 16 };
+const LEAST_ROOM: Tuned = Tuned { shipped: 1 << 16, small: 0 };
 /// The numbers above it mean other things in a class's cursor.
 const LAST_ID: u32 = u32::MAX - 2;
 
@@ -76,7 +77,7 @@ pub(super) struct Hubs<C> {
 
 impl<C: Cost> Hubs<C> {
     pub(super) fn new(metric: &Metric<C>) -> Self {
-        let room = LEAST_ROOM + 2 * metric.forward.links.len();
+        let room = LEAST_ROOM.get() + 2 * metric.forward.links.len();
         Self { moves: Vec::new(), room, lists: FxHashMap::default(), last_id: 0, work: 0 }
     }
 
@@ -106,7 +107,7 @@ impl<C: Cost> Hubs<C> {
         state: LabelState<C>,
         left: &[u64],
     ) -> Result<Option<MoveList>, Stop> {
-        if rules.scope.metric.forward.degree(state.node) < HUB_DEGREE {
+        if rules.scope.metric.forward.degree(state.node) < HUB_DEGREE.get() {
             return Ok(None);
         }
         let arrival = Arrival {

@@ -28,6 +28,7 @@ use crate::interrupt::Stop;
 use crate::memory::TryPush;
 use crate::search::CoarseUnit;
 use crate::search::WorkMeter;
+use crate::tuning::Tuned;
 
 /// The most multipliers tried for one budget. Each further budget adds half as many.
 const ROUNDS: usize = 8;
@@ -36,7 +37,7 @@ const WEIGHTS_KEPT: usize = 4;
 /// Multipliers are good enough once no others could raise the bound by this share of the cost.
 const TOLERANCE: f64 = 1e-4;
 /// The table of hops may take this many times the work of the plain distances.
-const HOP_TABLE_SHARE: usize = if cfg!(test) { 1 } else { 4 };
+const HOP_TABLE_SHARE: Tuned = Tuned { shipped: 4, small: 1 };
 /// The bits that a typical path has in its coarse cost.
 const TYPICAL_BITS: u32 = 38;
 
@@ -123,7 +124,7 @@ impl<C: Cost> Bounds<C> {
             }
             self.lagrangians.try_push((alone, legs))?;
         }
-        let work = HOP_TABLE_SHARE * (meter.work - space.spent) + space.spent;
+        let work = HOP_TABLE_SHARE.get() * (meter.work - space.spent) + space.spent;
         let has_all_hops = self.count_hops(space, work, meter).await?;
         if (is_binding || space.spent > 0) && left.len() > usize::from(has_all_hops) {
             self.seek_multipliers(space, &left, &walks, is_binding, meter).await?;

@@ -4,9 +4,10 @@ use crate::graph::{Cost, Distances, Metric, Neighbour, Node};
 use crate::interrupt::Stop;
 use crate::search::WorkMeter;
 use crate::search::{Buckets, Queued};
+use crate::tuning::Tuned;
 
 /// A small graph is measured whole. Tests leave theirs partly unmeasured, as large graphs are.
-const LEAST_WORK: usize = if cfg!(test) { 8 } else { 16_384 };
+const LEAST_WORK: Tuned = Tuned { shipped: 16_384, small: 8 };
 
 /// A lower bound on each node's distance, which is exact within a radius.
 pub(crate) struct PotentialTable<T: Cost> {
@@ -65,7 +66,7 @@ impl<T: Cost> PotentialSweep<T> {
             radius: T::ZERO,
             queue: Buckets::new(light.bit_length() - 1),
             batch: Vec::new(),
-            least_work: LEAST_WORK,
+            least_work: LEAST_WORK.get(),
         })
     }
 

@@ -28,9 +28,10 @@ use crate::memory::TryPush;
 use crate::results::counters::Counters;
 use crate::search::WorkMeter;
 use crate::search::{Move, Scope};
+use crate::tuning::Tuned;
 
 /// A class gets bounds of its own once it has taken this many times what the query's bounds took.
-const OWN_BOUNDS_AFTER: usize = if cfg!(test) { 1 } else { 2 };
+const OWN_BOUNDS_AFTER: Tuned = Tuned { shipped: 2, small: 1 };
 
 /// The query's bounds are widened each time that its work has grown by this factor.
 const WIDENING: usize = 8;
@@ -38,14 +39,14 @@ const WIDENING: usize = 8;
 const LATE_WIDENING: usize = 32;
 
 /// Where a flow takes this many times as long as a walk, as among hubs, guards are tried before it.
-const COSTLY_FLOW: usize = if cfg!(test) { 1 } else { 8 };
+const COSTLY_FLOW: Tuned = Tuned { shipped: 8, small: 1 };
 /// How many of the nodes at which legs collide are tried as the mouth of a dead end.
 const MOUTHS_TRIED: usize = 3;
 
 /// The fewest of a hub's moves that a class is searched by, and the most that bound a detour.
-const FEW_MOVES: usize = if cfg!(test) { 1 } else { 4 };
+const FEW_MOVES: Tuned = Tuned { shipped: 4, small: 1 };
 /// A class whose search took this much for each arc of its spur saves nothing by leaving some out.
-const COSTLY_PER_ARC: usize = if cfg!(test) { 32 } else { 64 };
+const COSTLY_PER_ARC: Tuned = Tuned { shipped: 64, small: 32 };
 /// In a class's cursor, in place of a list: it is to be searched by all its moves.
 pub(super) const ALL_MOVES: u32 = u32::MAX - 1;
 
@@ -161,7 +162,7 @@ impl<C: Cost> ConstrainedSearch<C> {
             *cursor = (id, 0);
         }
         let mut request = Request { openings: Vec::new(), beyond: None, due: key.0 };
-        let (mut wanted, mut work) = (FEW_MOVES, 0);
+        let (mut wanted, mut work) = (FEW_MOVES.get(), 0);
         for bounded in moves.skip(cursor.1 as usize).map(|index| self.hubs.get(index)) {
             let (cost, step) = bounded.key(self.prefix.tip().cost);
             work += 2;
@@ -186,7 +187,7 @@ impl<C: Cost> ConstrainedSearch<C> {
     /// Whether the last search took more than trying all the moves from its spur would.
     pub(super) fn was_costly(&self) -> bool {
         let degree = self.rules.scope.metric.forward.degree(self.prefix.tip().node);
-        self.last_work > COSTLY_PER_ARC * degree
+        self.last_work > COSTLY_PER_ARC.get() * degree
     }
 
     /// The sorted moves from the prefix's tip, if that is a hub.
@@ -318,7 +319,7 @@ impl<C: Cost> ConstrainedSearch<C> {
     ) -> Result<Option<Solution<C>>, Stop> {
         let subproblem = Subproblem { rules: &self.rules, prefix: &self.prefix, openings };
         let mut bounds = self.own_bounds.as_ref().unwrap_or(&self.bounds);
-        let mut work_limit = self.meter.work + OWN_BOUNDS_AFTER * self.bounds.work;
+        let mut work_limit = self.meter.work + OWN_BOUNDS_AFTER.get() * self.bounds.work;
         if self.own_bounds.is_some() {
             work_limit = usize::MAX;
         }
@@ -382,7 +383,7 @@ impl<C: Cost> ConstrainedSearch<C> {
                 }
             }
             if yields_to_flow && self.flow_debt == 0 && yields_at == usize::MAX {
-                if self.flow_work <= COSTLY_FLOW * walk_work {
+                if self.flow_work <= COSTLY_FLOW.get() * walk_work {
                     return Ok(None);
                 }
                 yields_at = self.meter.work + self.flow_work / 2;
@@ -440,7 +441,7 @@ impl<C: Cost> ConstrainedSearch<C> {
         let (mut least, mut tried) = (C::INFINITE, 0);
         for other in others.filter(|other| other.next.step != own) {
             let (cost, step) = other.key(self.prefix.tip().cost);
-            if cost >= least || tried == FEW_MOVES {
+            if cost >= least || tried == FEW_MOVES.get() {
                 return Ok((least.min(cost), tried));
             }
             if !self.prefix.holds(step.head()) {

@@ -39,6 +39,6 @@ pub(crate) use price::{CoarseUnit, Price, coarse_sum};
 pub(crate) use router::{Router, TreeVertex};
 pub(crate) use scope::{Move, Scope};
 pub(crate) use sweep::{Guide, Sweep};
-pub(crate) use to_target::{PairScope, ToTarget};
+pub(crate) use to_target::ToTarget;
 pub(crate) use trail::{Trail, Visit, is_chord};
 pub(crate) use work_meter::{Job, WorkMeter};

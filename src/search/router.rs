@@ -44,7 +44,7 @@ impl Router {
     ) -> Result<Self, Stop> {
         debug_assert_eq!(vertices.len(), 0);
         let mut marks = tree.scope.metric.indices()?;
-        for node in tree.scope.ends.clone().map(Node) {
+        for &(node, _) in &tree.scope.targets {
             marks.set(
                 node,
                 1 + vertices.push(TreeVertex { node, edge: Edge(0), next: 0, depth: 0 })?,

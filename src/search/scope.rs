@@ -1,4 +1,4 @@
-//! A graph as one loopless query sees it: where paths start and end, and what they may use.
+//! A graph as one query sees it: where paths start and end, and what they may use.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub(crate) struct Scope<C> {
     pub(crate) sources: Vec<(Node, C)>,
     pub(crate) targets: Vec<(Node, C)>,
     /// No loopless path passes through the only source. Else `Node::NONE`.
-    only_source: Node,
+    pub(super) only_source: Node,
     /// Nor through the only target, which has several states on a graph of turns. Else it is empty.
     only_target: States,
     /// The signed difference from a cost here to the true cost.
@@ -121,6 +121,7 @@ impl<C: Cost> Scope<C> {
     }
 
     /// The true cost of a path, as users get it.
+    #[inline]
     pub(crate) fn report(&self, cost: C) -> Number {
         self.metric.scale.report(cost.wrapping_add(self.bias))
     }
@@ -185,6 +186,55 @@ impl<C: Cost> Scope<C> {
         let is_last = !self.is_passable(arc.node);
         let offset = if is_last { self.target_offset(arc.node)? } else { C::ZERO };
         Some(Move { step: Step::new(arc.node, arc.edge), weight: arc.weight + offset, is_last })
+    }
+}
+
+/// For a query from one source to one target, whose mask keeps parallel edges. These searches take
+/// plain arcs in place of moves, and stop at the target by themselves.
+impl<C: Cost> Scope<C> {
+    /// For paths, which never return to their source.
+    pub(crate) fn between(metric: Arc<Metric<C>>, mask: Mask, [source, target]: [Node; 2]) -> Self {
+        Self::new(metric, mask, &[source], &[target])
+    }
+
+    /// For walks, which may pass through their source unless it is blocked.
+    pub(crate) fn with_returns(mut self) -> Self {
+        if !self.mask.blocks(self.source()) {
+            self.only_source = Node::NONE;
+        }
+        self
+    }
+
+    #[inline]
+    pub(crate) fn source(&self) -> Node {
+        debug_assert_eq!(self.sources.len(), 1);
+        self.sources[0].0
+    }
+
+    /// On a graph of turns, this is the first of the target's states.
+    #[inline]
+    pub(crate) fn target(&self) -> Node {
+        debug_assert!(self.only_target.count > 0);
+        Node(self.only_target.first)
+    }
+
+    /// Whether an arc may lead here.
+    #[inline]
+    pub(crate) fn may_enter(&self, node: Node) -> bool {
+        self.only_target.contains(node) || node != self.only_source && !self.mask.blocks(node)
+    }
+
+    /// The arc at this index of the forward arrays, if it may be taken.
+    #[inline]
+    pub(crate) fn usable(&self, arc: usize) -> Option<Neighbour<C>> {
+        let arc = self.metric.forward.neighbour(arc)?;
+        (self.may_enter(arc.node) && !self.mask.avoids(arc.edge)).then_some(arc)
+    }
+
+    /// The arcs that may be taken out of `node`, in the contract's order.
+    #[inline]
+    pub(crate) fn leaving(&self, node: Node) -> impl Iterator<Item = Neighbour<C>> {
+        self.metric.forward.arcs(node).filter_map(|arc| self.usable(arc))
     }
 }
 

@@ -27,7 +27,7 @@ use crate::memory::TryPush;
 use crate::query::{Endpoints, Query};
 use crate::results::stream::{Stream, WalkStream};
 use crate::results::walk_set::{Sidetrack, WalkSet};
-use crate::search::{Avoided, Mask, PairScope, Router, ToTarget};
+use crate::search::{Avoided, Mask, Router, Scope, ToTarget};
 
 /// One turn of the queue, in units of one arc scanned.
 const QUEUE_WORK: usize = 8;
@@ -54,7 +54,8 @@ struct Walks<C> {
 impl<C: Cost> Query for Walks<C> {
     fn start(&self, endpoints: Endpoints, _: usize) -> Result<Stream, Error> {
         let ends = endpoints.only("walks")?;
-        let scope = PairScope::with_returns(Arc::clone(&self.metric), self.mask.clone(), ends);
+        let scope =
+            Scope::between(Arc::clone(&self.metric), self.mask.clone(), ends).with_returns();
         Ok(Stream::Walks(Box::new(Eppstein::new(scope, self.max_cost)?)))
     }
 
@@ -91,7 +92,7 @@ struct Eppstein<C: Cost> {
 }
 
 impl<C: Cost> Eppstein<C> {
-    fn new(scope: PairScope<C>, max_cost: Option<Number>) -> Result<Self, Stop> {
+    fn new(scope: Scope<C>, max_cost: Option<Number>) -> Result<Self, Stop> {
         let mut found = WalkSet::new(scope.metric.junctions().cloned());
         let tree = ToTarget::new(scope)?;
         Ok(Self {
@@ -125,7 +126,7 @@ impl<C: Cost> Eppstein<C> {
         while !self.tree.is_grown() && self.may_lie_beyond_horizon() {
             self.tree.stride(interrupt)?;
         }
-        let source = self.tree.scope.source;
+        let source = self.tree.scope.source();
         let Some(cost) = self.tree.distance(source).map(Total::of) else { return Ok(false) };
         let Some(reported) = self.allowed(cost) else { return Ok(false) };
         let vertex = self.vertex(source, interrupt)?;
@@ -200,7 +201,7 @@ impl<C: Cost> Eppstein<C> {
 
     /// The sidetracks that a walk passes after its own last.
     fn heap_after(&mut self, walk: u32, interrupt: &mut Interrupt) -> Result<HeapId, Stop> {
-        let PairScope { source, target, .. } = self.tree.scope;
+        let (source, target) = (self.tree.scope.source(), self.tree.scope.target());
         if walk == 0 && source == target {
             // A blocked node may be left at the start, though not on coming back to it.
             return self.heaps.extended(EMPTY, &self.tree, (0, source), None);

@@ -1,7 +1,7 @@
 //! The cost of a walk, which can outgrow the type that holds any path's.
 
 use crate::graph::{Cost, Number, U2176};
-use crate::search::PairScope;
+use crate::search::Scope;
 
 /// A cost and its overflow.
 ///
@@ -26,9 +26,9 @@ impl<C: Cost> Total<C> {
         Self { carries: self.carries + u32::from(low < cost), low }
     }
 
-    /// As `PairScope::report`.
+    /// As `Scope::report`.
     #[inline]
-    pub(super) fn report(self, scope: &PairScope<C>) -> Number {
+    pub(super) fn report(self, scope: &Scope<C>) -> Number {
         // Two clear bits leave room for the shift, and for a sign.
         if self.carries == 0 && self.low.leading_zeros() >= 2 {
             scope.report(self.low)
@@ -38,10 +38,10 @@ impl<C: Cost> Total<C> {
     }
 
     #[cold]
-    fn report_wide(self, scope: &PairScope<C>) -> Number {
+    fn report_wide(self, scope: &Scope<C>) -> Number {
         let potential = |node| widened(scope.metric.johnson_potential(node));
         let shifted = (U2176::from(self.carries) << C::BITS) + widened(self.low);
-        scope.metric.scale.report(shifted + potential(scope.source) - potential(scope.target))
+        scope.metric.scale.report(shifted + potential(scope.source()) - potential(scope.target()))
     }
 }
 

@@ -14,7 +14,7 @@ use crate::failures::By;
 use crate::graph::{Cost, Distances, Edge, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
-use crate::search::{Dijkstra, NodeTable, PairScope};
+use crate::search::{Dijkstra, NodeTable, Scope};
 
 /// One move of the search: forwards by an arc, backwards along a used edge, or one and then the other.
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ impl<C: Cost, B: FnMut(Node) -> C> NodePotentials<C, B> {
 }
 
 pub(super) struct Augmenter<'a, C: Cost, B> {
-    scope: &'a PairScope<C>,
+    scope: &'a Scope<C>,
     pub(super) flow: Flow<C>,
     /// The edges and nodes, sorted, that a second path may use too. There must be no third.
     pub(super) shareable: Vec<Risk>,
@@ -52,7 +52,7 @@ pub(super) struct Augmenter<'a, C: Cost, B> {
 
 impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
     /// `lower_bound` is a consistent bound on the distance to the target, and finite at the source.
-    pub(super) fn new(scope: &'a PairScope<C>, lower_bound: B, by: By) -> Result<Self, Stop> {
+    pub(super) fn new(scope: &'a Scope<C>, lower_bound: B, by: By) -> Result<Self, Stop> {
         let metric = &scope.metric;
         Ok(Self {
             scope,
@@ -68,14 +68,14 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
     pub(super) fn augment(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
         let scope = self.scope;
         self.search.clear();
-        self.search.offer(scope.source, C::ZERO)?;
-        while self.search.next_key() < self.search.distances.get(scope.target)
+        self.search.offer(scope.source(), C::ZERO)?;
+        while self.search.next_key() < self.search.distances.get(scope.target())
             && let Some((node, distance)) = self.search.settle()
         {
             self.expand(node, distance)?;
             interrupt.tick(1 + scope.metric.forward.degree(node))?;
         }
-        let length = self.search.distances.get(scope.target);
+        let length = self.search.distances.get(scope.target());
         if length == C::INFINITE {
             return Ok(false);
         }
@@ -114,7 +114,7 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
     #[inline]
     fn is_exclusive(&self, node: Node) -> bool {
         self.flow.by == By::Node
-            && node != self.scope.target
+            && node != self.scope.target()
             && !self.is_shareable(Risk::Node(node))
     }
 
@@ -122,7 +122,7 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
         let scope = self.scope;
         // Signed, as are the sums made from it until a potential is added.
         let base = distance.wrapping_sub(self.potentials.get(from));
-        let is_visited = from == scope.source || self.flow.may_visit(from);
+        let is_visited = from == scope.source() || self.flow.may_visit(from);
         for index in scope.metric.forward.arcs(from) {
             let Some(arc) = scope.usable(index) else { continue };
             // Cancelling a two-way edge is never costlier than using it against the flow.
@@ -188,8 +188,8 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
 
     fn apply(&mut self, interrupt: &mut Interrupt) -> Result<(), Stop> {
         let scope = self.scope;
-        let mut node = scope.target;
-        while node != scope.source {
+        let mut node = scope.target();
+        while node != scope.source() {
             interrupt.tick(1)?;
             let ResidualMove { from, added_arc, cancelled } = self.arrivals[node];
             if let Some(edge) = cancelled {

@@ -6,7 +6,7 @@ use crate::failures::By;
 use crate::graph::{Cost, Edge, Metric, Node, NodeMap, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
-use crate::search::PairScope;
+use crate::search::Scope;
 
 /// A path from the source with its cost. Routes compare in the contract's order.
 pub(super) type Route<C> = (C, Vec<Step>);
@@ -84,14 +84,14 @@ impl<C: Cost> Flow<C> {
     /// share edges, this can be done only once.
     pub(super) fn routes(
         &mut self,
-        scope: &PairScope<C>,
+        scope: &Scope<C>,
         interrupt: &mut Interrupt,
     ) -> Result<Vec<Route<C>>, Stop> {
         let forward = &scope.metric.forward;
         // For each node, the arcs that have been looked at, and one more than its place on the path.
         let (mut scanned, mut places) = (scope.metric.indices()?, scope.metric.indices()?);
         let (mut routes, mut steps) = (Vec::new(), Vec::<Step>::new());
-        let (mut node, mut cost) = (scope.source, C::ZERO);
+        let (mut node, mut cost) = (scope.source(), C::ZERO);
         loop {
             let mut arcs = forward.arcs(node).skip(scanned.get(node) as usize);
             let is_used = |&arc: &usize| self.on(forward.edge(arc)).is_some_and(|u| u.tail == node);
@@ -109,9 +109,9 @@ impl<C: Cost> Flow<C> {
                 steps.try_push(Step::new(node, arc.edge))?;
                 places.set(node, steps.len() as u32);
             }
-            if node == scope.target {
+            if node == scope.target() {
                 routes.try_push((cost, std::mem::take(&mut steps)))?;
-                (node, cost) = (scope.source, C::ZERO);
+                (node, cost) = (scope.source(), C::ZERO);
             }
         }
     }

@@ -22,7 +22,7 @@ use crate::interrupt::{Interrupt, Stop};
 use crate::query::{Endpoints, Query};
 use crate::results::path_set::PathSet;
 use crate::results::stream::Stream;
-use crate::search::{Avoided, Mask, PairScope, ToTarget};
+use crate::search::{Avoided, Mask, Scope, ToTarget};
 
 /// As many paths as there are, up to `k`, sorted in the contract's order.
 pub(crate) fn query(graph: &AnyGraph, by: By, avoided: &Avoided) -> Result<Box<dyn Query>, Error> {
@@ -43,33 +43,33 @@ impl<C: Cost> Query for Disjoint<C> {
         let ends = endpoints.only("disjoint paths")?;
         let (metric, mask, by) = (Arc::clone(&self.metric), self.mask.clone(), self.by);
         Ok(Stream::all_at_once(move |paths, interrupt| {
-            let scope = PairScope::loopless(Arc::clone(&metric), mask.clone(), ends);
+            let scope = Scope::between(Arc::clone(&metric), mask.clone(), ends);
             solve(scope, k, by, interrupt).map(|all| *paths = all)
         }))
     }
 }
 
 fn solve<C: Cost>(
-    scope: PairScope<C>,
+    scope: Scope<C>,
     k: usize,
     by: By,
     interrupt: &mut Interrupt,
 ) -> Result<PathSet, Stop> {
     let mut paths = PathSet::default();
-    if scope.source == scope.target && k > 0 {
-        paths.push(scope.report(C::ZERO), scope.source, [])?;
+    if scope.source() == scope.target() && k > 0 {
+        paths.push(scope.report(C::ZERO), scope.source(), [])?;
         return Ok(paths);
     }
     // Only a search of the whole graph could show that there is no further path. This is cheaper.
-    let entering = scope.metric.backward().neighbours(scope.target);
+    let entering = scope.metric.backward().neighbours(scope.target());
     let entering = entering.filter(|arc| !scope.mask.avoids(arc.edge));
-    let most = k.min(scope.leaving(scope.source).count()).min(entering.count());
+    let most = k.min(scope.leaving(scope.source()).count()).min(entering.count());
     if most == 0 {
         return Ok(paths);
     }
     let mut tree = ToTarget::new(scope)?;
     tree.grow(interrupt)?;
-    if tree.distance(tree.scope.source).is_none() {
+    if tree.distance(tree.scope.source()).is_none() {
         return Ok(paths);
     }
     let mut augmenter = Augmenter::new(&tree.scope, |node| tree.lower_bound(node), by)?;
@@ -82,7 +82,7 @@ fn solve<C: Cost>(
 }
 
 fn in_order<C: Cost>(
-    scope: &PairScope<C>,
+    scope: &Scope<C>,
     routes: &mut [Route<C>],
     interrupt: &mut Interrupt,
 ) -> Result<PathSet, Stop> {
@@ -90,7 +90,7 @@ fn in_order<C: Cost>(
     let mut paths = PathSet::default();
     for (cost, steps) in routes {
         interrupt.tick(steps.len())?;
-        paths.push(scope.report(*cost), scope.source, steps.iter().copied())?;
+        paths.push(scope.report(*cost), scope.source(), steps.iter().copied())?;
     }
     Ok(paths)
 }

@@ -27,7 +27,7 @@ use crate::loopless::Planner;
 use crate::memory::TryPush;
 use crate::results::found::Found;
 use crate::results::walk_set::{Sidetrack, WalkSet};
-use crate::search::{Avoided, Dijkstra, Mask, NodeTable, PairScope, Router, ToTarget};
+use crate::search::{Avoided, Dijkstra, Mask, NodeTable, Router, Scope, ToTarget};
 
 /// One edge of the first path, or the inner node that it leads to.
 pub(crate) struct Failure {
@@ -59,7 +59,7 @@ pub(crate) fn replacements(
             return Ok(turns::replacements(&planner, &junctions, ends, by, interrupt)?);
         }
         let mask = Mask::new(&metric, avoided, true);
-        let tree = ToTarget::new(PairScope::loopless(metric, mask, ends))?;
+        let tree = ToTarget::new(Scope::between(metric, mask, ends))?;
         let Some(mut search) = ReplacementSearch::new(tree, interrupt)? else {
             return Ok(Replacements::default());
         };
@@ -98,10 +98,10 @@ impl<C: Cost> ReplacementSearch<C> {
     /// Finds the first path, if there is one.
     fn new(mut tree: ToTarget<C>, interrupt: &mut Interrupt) -> Result<Option<Self>, Stop> {
         tree.grow(interrupt)?;
-        let Some(cost) = tree.distance(tree.scope.source) else { return Ok(None) };
+        let Some(cost) = tree.distance(tree.scope.source()) else { return Ok(None) };
         let mut paths = WalkSet::default();
         let mut router = Router::new(&tree, &mut paths.vertices)?;
-        let source = router.vertex(tree.scope.source, &tree, &mut paths.vertices, interrupt)?;
+        let source = router.vertex(tree.scope.source(), &tree, &mut paths.vertices, interrupt)?;
         paths.push_first(tree.scope.report(cost), source)?;
         Ok(Some(Self {
             search: Dijkstra::new(&tree.scope.metric)?,
@@ -166,7 +166,7 @@ impl<C: Cost> ReplacementSearch<C> {
 
     /// The cost of the first path.
     fn cost(&self) -> C {
-        self.tree.lower_bound(self.tree.scope.source)
+        self.tree.lower_bound(self.tree.scope.source())
     }
 
     #[inline]
@@ -273,7 +273,7 @@ mod tests {
             let avoided = Avoided::new(&graph.topology, Ids::Listed(&[]), last).unwrap();
             let mask = Mask::new(&metric, &avoided, true);
             let ends = [Node(0), Node(SIDE * SIDE - 1)];
-            let mut tree = ToTarget::new(PairScope::loopless(metric, mask, ends)).unwrap();
+            let mut tree = ToTarget::new(Scope::between(metric, mask, ends)).unwrap();
             tree.plan_growth(usize::MAX);
             let mut search =
                 ReplacementSearch::new(tree, &mut Interrupt::never()).unwrap().unwrap();

@@ -12,7 +12,7 @@ use crate::failures::disjoint::risks::Risk;
 use crate::graph::{Cost, Node, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
-use crate::search::PairScope;
+use crate::search::Scope;
 
 /// The marks of nodes off the path, by the end whose search found them. On it, a mark is one more
 /// than the node's hops from the source.
@@ -29,13 +29,13 @@ struct EndSearch {
 
 /// `path` is any path of the scope. The result is sorted, and has nodes only if those are risks.
 pub(super) fn bottlenecks<C: Cost>(
-    scope: &PairScope<C>,
+    scope: &Scope<C>,
     path: &[Step],
     by: By,
     interrupt: &mut Interrupt,
 ) -> Result<Vec<Risk>, Stop> {
     let hops = path.len();
-    let node_at = |hop: usize| hop.checked_sub(1).map_or(scope.source, |step| path[step].head());
+    let node_at = |hop: usize| hop.checked_sub(1).map_or(scope.source(), |step| path[step].head());
     let mut marks = scope.metric.indices()?;
     for hop in 0..=hops {
         marks.set(node_at(hop), hop as u32 + 1);

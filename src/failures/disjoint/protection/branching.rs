@@ -156,7 +156,7 @@ impl<'a, C: Cost> RiskBranching<'a, C> {
             }
             self.touched.try_push(risk)?;
             if let Risk::Edge(edge) = risk {
-                for implied in risks.implied_by(edge, [scope.source, scope.target]) {
+                for implied in risks.implied_by(edge, [scope.source(), scope.target()]) {
                     self.touched.try_push(implied)?;
                 }
             }
@@ -177,7 +177,7 @@ impl<'a, C: Cost> RiskBranching<'a, C> {
     ) -> Result<Option<[Candidate<C>; 2]>, Stop> {
         let both = self.to_beat.saturating_add(self.refund(objective, 0));
         let ceiling = if objective.has_prices() {
-            both.saturating_sub(objective.lower_bound(self.problem.scope.source))
+            both.saturating_sub(objective.lower_bound(self.problem.scope.source()))
         } else {
             self.problem.ceiling.min(both - (both >> 1))
         };

@@ -44,7 +44,7 @@ impl Conflict {
         for (run, chain) in chains(problem, path).enumerate() {
             for edge in chain.iter().map(|step| step.edge()) {
                 members.try_push((run, Risk::Edge(edge)))?;
-                for risk in risks.implied_by(edge, [scope.source, scope.target]) {
+                for risk in risks.implied_by(edge, [scope.source(), scope.target()]) {
                     members.try_push((run, risk))?;
                 }
             }

@@ -35,7 +35,7 @@ use crate::loopless::{Options, Planner};
 use crate::query::{Endpoints, Query, Side, TreeSharing};
 use crate::results::path_set::PathSet;
 use crate::results::stream::Stream;
-use crate::search::{Avoided, EndTree, LowerBounds, PairScope, Scope};
+use crate::search::{Avoided, EndTree, LowerBounds, Scope};
 
 /// What a pair of paths must meet.
 pub(crate) struct Requirements<'a> {
@@ -102,52 +102,48 @@ impl<C: Cost> Protected<C> {
         Self { planner: Planner::new(graph, metric, options), risks, max_cost, strict }
     }
 
-    fn scope_to(&self, pair_scope: &PairScope<C>) -> Scope<C> {
-        self.scope(Side::Targets.facing(&[pair_scope.target], &[]))
+    fn scope_to(&self, scope: &Scope<C>) -> Scope<C> {
+        self.scope(Side::Targets.facing(&[scope.target()], &[]))
     }
 
     /// `tree` leads to the query's target, as does `kept`.
     fn best_pair(
         &self,
         scope: &Scope<C>,
-        pair_scope: &PairScope<C>,
         tree: &mut EndTree<C>,
         kept: &mut Option<PairTree<C>>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<RoutePair<C>>, Stop> {
         let is_flow = !self.strict && self.max_cost.is_none() && !self.risks.has_groups();
-        if is_flow && pair_tree::suits(&pair_scope.metric) {
+        if is_flow && pair_tree::suits(&scope.metric) {
             let pairs = if let Some(pairs) = kept {
                 pairs
             } else {
                 // With no source to reach, it grows as far as it can.
-                tree.grow_to(&self.scope_to(pair_scope), interrupt)?;
+                tree.grow_to(&self.scope_to(scope), interrupt)?;
                 kept.insert(PairTree::new(
-                    pair_scope,
+                    scope,
                     |node| tree.distance(node),
                     self.risks.by,
                     interrupt,
                 )?)
             };
-            let Some(mut flow) = pairs.flow(pair_scope, interrupt)? else { return Ok(None) };
-            return Ok(flow.routes(pair_scope, interrupt)?.try_into().ok().and_then(distinct));
+            let Some(mut flow) = pairs.flow(scope, interrupt)? else { return Ok(None) };
+            return Ok(flow.routes(scope, interrupt)?.try_into().ok().and_then(distinct));
         }
         tree.grow_to(scope, interrupt)?;
         let ceiling = self.max_cost.map_or(C::INFINITE, |limit| {
-            let largest = largest_allowed(|cost| pair_scope.report(cost).is_at_most(limit));
+            let largest = largest_allowed(|cost| scope.report(cost).is_at_most(limit));
             largest.map_or(C::ZERO, |cost| cost + C::ONE)
         });
-        let distance = tree.distance(pair_scope.source);
+        let distance = tree.distance(scope.source());
         if distance >= ceiling {
             return Ok(None);
         }
         // A shared tree may know farther nodes too. To use that would change the choice among ties.
         let lower_bound = |node| tree.distance(node).min(distance);
-        PairProblem { scope: pair_scope, risks: &self.risks, ceiling }.solve(
-            lower_bound,
-            self.strict,
-            interrupt,
-        )
+        let problem = PairProblem { scope, risks: &self.risks, ceiling };
+        problem.solve(lower_bound, self.strict, interrupt)
     }
 }
 
@@ -166,17 +162,14 @@ impl<C: Cost> GoalDirected<C> for Protected<C> {
         found: &mut PathSet,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
-        let ends @ [source, target] = [scope.sources[0].0, scope.targets[0].0];
-        if k == 2 && source != target {
-            let pair_scope =
-                PairScope::loopless(Arc::clone(&scope.metric), scope.mask.clone(), ends);
+        if k == 2 && scope.source() != scope.target() {
             // Ties would go another way on a tree from the source.
             let (tree, kept) = match borrowed.side {
                 Side::Targets => (borrowed.tree, borrowed.kept),
-                Side::Sources => (&mut EndTree::new(self.scope_to(&pair_scope))?, &mut None),
+                Side::Sources => (&mut EndTree::new(self.scope_to(scope))?, &mut None),
             };
-            if let Some(mut pair) = self.best_pair(scope, &pair_scope, tree, kept, interrupt)? {
-                *found = in_order(&pair_scope, &mut pair, interrupt)?;
+            if let Some(mut pair) = self.best_pair(scope, tree, kept, interrupt)? {
+                *found = in_order(scope, &mut pair, interrupt)?;
                 return Ok(());
             }
         }

@@ -37,12 +37,12 @@ impl<'a, C: Cost> Objective<'a, C> {
         }
         let (to_target, backward) = (Dijkstra::new(&scope.metric)?, scope.metric.backward());
         let mut this = Self { risks, prices, price_table, to_target, radius: C::ZERO };
-        this.to_target.offer(scope.target, C::ZERO)?;
+        this.to_target.offer(scope.target(), C::ZERO)?;
         let (mut work, mut enough) = (0, usize::MAX);
         while work < enough
             && let Some((node, distance)) = this.to_target.settle()
         {
-            if node == scope.source {
+            if node == scope.source() {
                 enough = 2 * work + SPARE_WORK;
             } else if scope.may_enter(node) {
                 for arc in backward.neighbours(node).filter(|arc| !scope.mask.avoids(arc.edge)) {

@@ -19,7 +19,7 @@ use crate::failures::disjoint::flow::{Flow, Used};
 use crate::graph::{Cost, Metric, Neighbour, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, filled};
-use crate::search::PairScope;
+use crate::search::Scope;
 
 /// A lone query must break ties as a batch does, so it too pays for a tree of the whole graph. Up to
 /// this many nodes and arcs, that is about a millisecond.
@@ -78,12 +78,12 @@ pub(super) struct PairTree<C> {
 impl<C: Cost> PairTree<C> {
     /// `distance` is exact. The tree serves every scope with this target and mask.
     pub(super) fn new(
-        scope: &PairScope<C>,
+        scope: &Scope<C>,
         mut distance: impl FnMut(Node) -> C,
         by: By,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Stop> {
-        let (root, backward) = (way_in(scope.target), scope.metric.backward());
+        let (root, backward) = (way_in(scope.target()), scope.metric.backward());
         let unreached = Vertex {
             distance: C::INFINITE,
             onward: None,
@@ -101,13 +101,13 @@ impl<C: Cost> PairTree<C> {
         tree.vertices[root] = Vertex { distance: C::ZERO, part: 1, ..unreached };
         tree.offer(root, (0, C::ZERO), None, root)?;
         let (mut heads, mut scanned) = (Vec::new(), 0);
-        heads.try_push(scope.target)?;
+        heads.try_push(scope.target())?;
         while let Some(&head) = heads.get(scanned) {
             scanned += 1;
             interrupt.tick(1 + backward.degree(head))?;
             for arc in backward.neighbours(head).filter(|arc| !scope.mask.avoids(arc.edge)) {
                 let (tail, through) = (arc.node, tree.vertices[way_in(head)].distance + arc.weight);
-                let is_new = tail != scope.target && tree.vertices[way_out(tail)].part == NO_PART;
+                let is_new = tail != scope.target() && tree.vertices[way_out(tail)].part == NO_PART;
                 if is_new && distance(tail) == through {
                     tree.attach(way_out(tail), way_in(head), through);
                     tree.vertices[way_out(tail)].onward = Some(Neighbour { node: head, ..arc });
@@ -124,10 +124,10 @@ impl<C: Cost> PairTree<C> {
     /// The flow of the best pair from the scope's source, if it has any path.
     pub(super) fn flow(
         &mut self,
-        scope: &PairScope<C>,
+        scope: &Scope<C>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<Flow<C>>, Stop> {
-        let start = way_out(scope.source);
+        let start = way_out(scope.source());
         if self.vertices[start].distance == C::INFINITE {
             return Ok(None);
         }
@@ -188,7 +188,7 @@ impl<C: Cost> PairTree<C> {
     }
 
     /// Returns the work done.
-    fn settle(&mut self, settled: usize, scope: &PairScope<C>) -> Result<usize, Stop> {
+    fn settle(&mut self, settled: usize, scope: &Scope<C>) -> Result<usize, Stop> {
         let Vertex { excess: (shares, cost), part, first_child, .. } = self.vertices[settled];
         self.vertices[settled].part = NO_PART;
         let mut child = first_child;

@@ -3,14 +3,14 @@
 use crate::failures::disjoint::flow::Route;
 use crate::failures::disjoint::risks::Risks;
 use crate::graph::Cost;
-use crate::search::PairScope;
+use crate::search::Scope;
 
 pub(super) type RoutePair<C> = [Route<C>; 2];
 
 /// One pair of endpoints, between which there is a path within the limit.
 #[derive(Clone, Copy)]
 pub(super) struct PairProblem<'a, C> {
-    pub(super) scope: &'a PairScope<C>,
+    pub(super) scope: &'a Scope<C>,
     pub(super) risks: &'a Risks,
     /// Each path must cost less than this.
     pub(super) ceiling: C,

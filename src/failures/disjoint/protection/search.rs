@@ -88,7 +88,7 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
             if label.is_dominated {
                 continue;
             }
-            if label.node == scope.target {
+            if label.node == scope.target() {
                 self.arrival = index;
                 return Ok(Some(label.cost));
             }
@@ -184,7 +184,7 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
         self.labels.clear();
         self.labels.try_push(RiskLabel {
             cost: C::ZERO,
-            node: scope.source,
+            node: scope.source(),
             parent: AT_SOURCE,
             arc: 0,
             touches: 0,

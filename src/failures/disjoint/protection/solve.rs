@@ -52,7 +52,7 @@ impl<C: Cost> PairProblem<'_, C> {
         }
         let priced = Objective::new(self, augmenter.dual_prices()?, interrupt)?;
         debug_assert_eq!(
-            priced.lower_bound(scope.source) + priced.lower_bound(scope.source),
+            priced.lower_bound(scope.source()) + priced.lower_bound(scope.source()),
             total(&pair) + priced.highest_prices(usize::MAX),
             "the prices are not the flow's dual solution"
         );

@@ -20,7 +20,6 @@ mod sweep;
 mod tests;
 mod to_target;
 mod trail;
-mod within;
 mod work_meter;
 
 pub(crate) use avoided::{Avoided, Ids};

@@ -97,7 +97,7 @@ impl<C: Cost> Trees<C> {
         let radius = kth_cost.map_or(C::INFINITE, |cost| cost + (cost >> 1) + C::ONE);
         let mut distances = None;
         if source != target && query.k > 0 {
-            let ahead = scope.distances_from_sources(radius, None, interrupt)?;
+            let ahead = scope.distances_from_sources(radius, interrupt)?;
             distances = Some([ahead, scope.distances_to_targets(radius, interrupt)?]);
         }
         Ok(Self { scope, ends, distances, kth_cost, radius })

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use kpaths::{
-    BatchOptions, By, Diversity, Error, Graph, GraphBuilder, Method, Options, Restrictions, Turns,
-    Update,
+    BatchOptions, By, Diversity, Error, Graph, GraphBuilder, Method, Options, Protection,
+    Restrictions, Turns, Update,
 };
 
 fn random_edges(rng: &mut Rng, nodes: usize) -> Vec<(usize, usize, u32)> {
@@ -64,6 +64,23 @@ fn zones_are_sets_of_endpoints_for_the_methods_that_take_sets() -> Result<(), Er
         (&shortest, (0, 4), "there is no zone 4 among 4"),
     ] {
         assert_eq!(graph.batch_by([pair], 4, method, settings()).unwrap_err().to_string(), words);
+    }
+    Ok(())
+}
+
+#[test]
+fn protected_pairs_refuse_a_zone_of_other_than_one_node_on_a_shared_tree_too() -> Result<(), Error>
+{
+    let graph = Graph::undirected(60, random_edges(&mut Rng::with_seed(0), 60))?;
+    let method = Method::protected(Protection::new(By::Edge), Restrictions::new());
+    // The pairs have one target, and the odd zone comes when their tree has long been shared.
+    for odd_zone in [vec![58, 59], vec![]] {
+        let words =
+            format!("disjoint paths need one source and one target, not {} and 1", odd_zone.len());
+        let zones = (0..58).map(|node| vec![node]).chain([odd_zone]);
+        let settings = BatchOptions::new().zones(zones).threads(1);
+        let outcome = graph.batch_by((1..=58).map(|zone| (zone, 0)), 2, &method, settings);
+        assert_eq!(outcome.unwrap_err().to_string(), words);
     }
     Ok(())
 }

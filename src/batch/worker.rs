@@ -19,6 +19,9 @@ pub(super) struct Worker<'a> {
     sharing: Option<(&'a dyn TreeSharing, Sharing)>,
     /// The present group's, once a pair has tried it.
     tree: Option<Box<dyn SharedTree + 'a>>,
+    /// Whether the query has accepted a zone that is not one node. Only `Query::start` can refuse
+    /// such a zone, so none goes to a shared tree before then.
+    takes_sets: bool,
     packer: Packer<'a>,
 }
 
@@ -29,7 +32,7 @@ impl<'a> Worker<'a> {
     pub(super) fn new(batch: &'a Batch) -> Self {
         let trees = batch.query.tree_sharing();
         let sharing = trees.map(|trees| (trees, Sharing::new(trees.whole_tree())));
-        Self { batch, sharing, tree: None, packer: Packer::new(&batch.shelves) }
+        Self { batch, sharing, tree: None, takes_sets: false, packer: Packer::new(&batch.shelves) }
     }
 
     pub(super) fn run(mut self) -> Result<(), Error> {
@@ -73,10 +76,15 @@ impl<'a> Worker<'a> {
         };
         let endpoints = group.side.facing(shared, others);
         let deadline = deadline_after(settings.pair_timeout).into_iter().chain(*deadline).min();
-        let (found, is_complete) = match self.on_tree(shared, endpoints, group, deadline)? {
-            Some(outcome) => outcome,
-            None => self.alone(endpoints, deadline)?,
+        let has_set = shared.len() != 1 || others.len() != 1;
+        let (found, is_complete) = if (self.takes_sets || !has_set)
+            && let Some(outcome) = self.on_tree(shared, endpoints, group, deadline)?
+        {
+            outcome
+        } else {
+            self.alone(endpoints, deadline)?
         };
+        self.takes_sets |= has_set;
         Ok(self.packer.pack(found, is_complete)?)
     }
 

@@ -263,7 +263,8 @@ pub(super) fn lone_engine<C: Cost>(
     Ok(Box::new(Engine::new(scope.clone(), search, ceiling)?))
 }
 
-/// Each engine is its number of paths and its work.
+/// Whether the engine that trails gets the next slice. `trailing` and `leading` are each (paths
+/// found, work done).
 pub(super) fn deserves_slice(trailing: (usize, usize), leading: (usize, usize)) -> bool {
     let work_to_catch_up = trailing.1 / (trailing.0 + 1) * (leading.0 + 1);
     work_to_catch_up <= leading.1 || trailing.1 < leading.1 / LEAST_SHARE

@@ -11,7 +11,7 @@ pub(crate) struct BucketLists<T> {
     /// By bucket: one more than the index of its latest entry, or 0.
     heads: Vec<u32>,
     current: usize,
-    /// Each with the like for the entry before it in its bucket.
+    /// Each is an item, and one more than the index of the previous entry in its bucket, or 0.
     entries: Vec<(T, u32)>,
 }
 

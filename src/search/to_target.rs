@@ -4,23 +4,22 @@ use super::{Guide, Scope, Sweep};
 use crate::graph::{Cost, Node};
 use crate::interrupt::{Interrupt, Stop};
 
-/// Guides the search back from the target. It reaches a source that may not be entered, too.
-struct Backward<'a, C>(&'a Scope<C>);
-
-impl<C: Cost> Guide<C> for Backward<'_, C> {
+/// Guides the search back from the only target. It reaches a source that may not be entered, too.
+impl<C: Cost> Guide<C> for Scope<C> {
     #[inline]
     fn admits(&self, arc: usize, node: Node) -> bool {
-        let Scope { metric, mask, only_source, .. } = self.0;
-        (node == *only_source || !mask.blocks(node)) && !mask.avoids_arc(metric.backward(), arc)
+        (node == self.only_source || !self.mask.blocks(node))
+            && !self.mask.avoids_arc(self.metric.backward(), arc)
     }
 
     #[inline]
     fn key(&self, node: Node, distance: C) -> C {
-        if node == self.0.only_source && !self.0.may_enter(node) { C::INFINITE } else { distance }
+        if node == self.only_source && !self.may_enter(node) { C::INFINITE } else { distance }
     }
 }
 
 /// It grows in the same strides however often it is interrupted, so ties do not depend on timing.
+/// An `EndTree` gives the same distances but other horizons, and so would change the choice among ties.
 pub(crate) struct ToTarget<C: Cost> {
     pub(crate) scope: Scope<C>,
     sweep: Sweep<C>,
@@ -32,7 +31,7 @@ impl<C: Cost> ToTarget<C> {
     pub(crate) fn new(scope: Scope<C>) -> Result<Self, Stop> {
         let mut sweep = Sweep::new(&scope.metric)?;
         for &(end, _) in &scope.targets {
-            sweep.reach(end, C::ZERO, &Backward(&scope));
+            sweep.reach(end, C::ZERO, &scope);
         }
         Ok(Self { scope, sweep, planned: 0 })
     }
@@ -72,12 +71,7 @@ impl<C: Cost> ToTarget<C> {
     pub(crate) fn stride(&mut self, interrupt: &mut Interrupt) -> Result<(), Stop> {
         let before = self.sweep.work();
         let stride = self.sweep.stride();
-        self.sweep.grow(
-            self.scope.metric.backward(),
-            &Backward(&self.scope),
-            C::INFINITE,
-            stride,
-        )?;
+        self.sweep.grow(self.scope.metric.backward(), &self.scope, C::INFINITE, stride)?;
         interrupt.tick(self.sweep.work() - before)
     }
 

@@ -66,16 +66,16 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
 
     /// Adds one path to the flow, or returns false if there is no room for another.
     pub(super) fn augment(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
-        let scope = self.scope;
+        let (scope, target) = (self.scope, self.scope.target());
         self.search.clear();
         self.search.offer(scope.source(), C::ZERO)?;
-        while self.search.next_key() < self.search.distances.get(scope.target())
+        while self.search.next_key() < self.search.distances.get(target)
             && let Some((node, distance)) = self.search.settle()
         {
             self.expand(node, distance)?;
             interrupt.tick(1 + scope.metric.forward.degree(node))?;
         }
-        let length = self.search.distances.get(scope.target());
+        let length = self.search.distances.get(target);
         if length == C::INFINITE {
             return Ok(false);
         }

@@ -23,7 +23,7 @@ PYTHON_LAYERS = [
     "__init__ __main__",
 ]
 RUST_LAYERS = [
-    "error interrupt memory",
+    "error interrupt memory tuning",
     "graph",
     "text",
     "search",
@@ -31,7 +31,7 @@ RUST_LAYERS = [
     "results",
     "query",
     "projected",
-    "loopless steered",
+    "loopless goal_directed",
     "walks failures diverse choice",
     "watch",
     "batch",

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::bounds::{Bounds, Bypasses, Outset, PotentialTable};
+use super::bounds::{Bounds, Bypasses, PotentialTable, SearchSpace};
 use super::cutoff::{Cutoff, Solution};
 use super::hubs::{Hubs, MoveList, Ranking};
 use super::labels::{Guarded, Guidance, LabelSetting};
@@ -28,9 +28,10 @@ use crate::memory::TryPush;
 use crate::results::counters::Counters;
 use crate::search::WorkMeter;
 use crate::search::{Move, Scope};
+use crate::tuning::Tuned;
 
 /// A class gets bounds of its own once it has taken this many times what the query's bounds took.
-const OWN_BOUNDS_AFTER: usize = if cfg!(test) { 1 } else { 2 };
+const OWN_BOUNDS_AFTER: Tuned = Tuned { shipped: 2, small: 1 };
 
 /// The query's bounds are widened each time that its work has grown by this factor.
 const WIDENING: usize = 8;
@@ -38,14 +39,14 @@ const WIDENING: usize = 8;
 const LATE_WIDENING: usize = 32;
 
 /// Where a flow takes this many times as long as a walk, as among hubs, guards are tried before it.
-const COSTLY_FLOW: usize = if cfg!(test) { 1 } else { 8 };
+const COSTLY_FLOW: Tuned = Tuned { shipped: 8, small: 1 };
 /// How many of the nodes at which legs collide are tried as the mouth of a dead end.
 const MOUTHS_TRIED: usize = 3;
 
 /// The fewest of a hub's moves that a class is searched by, and the most that bound a detour.
-const FEW_MOVES: usize = if cfg!(test) { 1 } else { 4 };
+const FEW_MOVES: Tuned = Tuned { shipped: 4, small: 1 };
 /// A class whose search took this much for each arc of its spur saves nothing by leaving some out.
-const COSTLY_PER_ARC: usize = if cfg!(test) { 32 } else { 64 };
+const COSTLY_PER_ARC: Tuned = Tuned { shipped: 64, small: 32 };
 /// In a class's cursor, in place of a list: it is to be searched by all its moves.
 pub(super) const ALL_MOVES: u32 = u32::MAX - 1;
 
@@ -59,7 +60,7 @@ pub(super) struct Request<C> {
     pub(super) due: C,
 }
 
-pub(super) struct Search<C: Cost> {
+pub(super) struct ConstrainedSearch<C: Cost> {
     rules: Rules<C>,
     /// Costlier paths count as none.
     cap: C,
@@ -84,7 +85,7 @@ pub(super) struct Search<C: Cost> {
     pub(super) counters: Counters,
 }
 
-impl<C: Cost> Search<C> {
+impl<C: Cost> ConstrainedSearch<C> {
     /// Returns `None` if it finds that no path meets the limits.
     pub(super) async fn new(
         scope: Scope<C>,
@@ -95,8 +96,8 @@ impl<C: Cost> Search<C> {
         let Some(resources) = limits.resources.clone() else { return Ok(None) };
         let rules = Rules { scope, limits, resources, duals: DualPrices::none() };
         let mut meter = WorkMeter::default();
-        let outset = Outset::sources(&rules);
-        let Some(bounds) = Bounds::new(outset, &mut meter).await? else { return Ok(None) };
+        let space = SearchSpace::sources(&rules);
+        let Some(bounds) = Bounds::new(space, &mut meter).await? else { return Ok(None) };
         let whole = (metric.node_count() + metric.forward.links.len()) * (1 + rules.via().len());
         let is_wide = rules.resources.each.is_empty() && bounds.work > whole / 2;
         Ok(Some(Self {
@@ -161,7 +162,7 @@ impl<C: Cost> Search<C> {
             *cursor = (id, 0);
         }
         let mut request = Request { openings: Vec::new(), beyond: None, due: key.0 };
-        let (mut wanted, mut work) = (FEW_MOVES, 0);
+        let (mut wanted, mut work) = (FEW_MOVES.get(), 0);
         for bounded in moves.skip(cursor.1 as usize).map(|index| self.hubs.get(index)) {
             let (cost, step) = bounded.key(self.prefix.tip().cost);
             work += 2;
@@ -186,7 +187,7 @@ impl<C: Cost> Search<C> {
     /// Whether the last search took more than trying all the moves from its spur would.
     pub(super) fn was_costly(&self) -> bool {
         let degree = self.rules.scope.metric.forward.degree(self.prefix.tip().node);
-        self.last_work > COSTLY_PER_ARC * degree
+        self.last_work > COSTLY_PER_ARC.get() * degree
     }
 
     /// The sorted moves from the prefix's tip, if that is a hub.
@@ -263,7 +264,8 @@ impl<C: Cost> Search<C> {
 
     /// The first bounds reach little beyond the first path, and guide much costlier ones poorly.
     async fn widen(&mut self) -> Result<(), Stop> {
-        if let Some(wider) = Bounds::new(Outset::sources(&self.rules), &mut self.meter).await? {
+        if let Some(wider) = Bounds::new(SearchSpace::sources(&self.rules), &mut self.meter).await?
+        {
             self.bounds = wider;
         }
         self.bypasses = Bypasses::new(self.rules.scope.metric.node_count());
@@ -317,7 +319,7 @@ impl<C: Cost> Search<C> {
     ) -> Result<Option<Solution<C>>, Stop> {
         let subproblem = Subproblem { rules: &self.rules, prefix: &self.prefix, openings };
         let mut bounds = self.own_bounds.as_ref().unwrap_or(&self.bounds);
-        let mut work_limit = self.meter.work + OWN_BOUNDS_AFTER * self.bounds.work;
+        let mut work_limit = self.meter.work + OWN_BOUNDS_AFTER.get() * self.bounds.work;
         if self.own_bounds.is_some() {
             work_limit = usize::MAX;
         }
@@ -338,8 +340,8 @@ impl<C: Cost> Search<C> {
                 return Ok(solution);
             }
             self.counters.trees += 1;
-            let outset = Outset::class(subproblem, None);
-            let Some(own) = Bounds::new(outset, &mut self.meter).await? else {
+            let space = SearchSpace::class(subproblem, None);
+            let Some(own) = Bounds::new(space, &mut self.meter).await? else {
                 return Ok(Some(Solution::Empty));
             };
             (bounds, work_limit) = (self.own_bounds.insert(own), usize::MAX);
@@ -381,7 +383,7 @@ impl<C: Cost> Search<C> {
                 }
             }
             if yields_to_flow && self.flow_debt == 0 && yields_at == usize::MAX {
-                if self.flow_work <= COSTLY_FLOW * walk_work {
+                if self.flow_work <= COSTLY_FLOW.get() * walk_work {
                     return Ok(None);
                 }
                 yields_at = self.meter.work + self.flow_work / 2;
@@ -439,7 +441,7 @@ impl<C: Cost> Search<C> {
         let (mut least, mut tried) = (C::INFINITE, 0);
         for other in others.filter(|other| other.next.step != own) {
             let (cost, step) = other.key(self.prefix.tip().cost);
-            if cost >= least || tried == FEW_MOVES {
+            if cost >= least || tried == FEW_MOVES.get() {
                 return Ok((least.min(cost), tried));
             }
             if !self.prefix.holds(step.head()) {

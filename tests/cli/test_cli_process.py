@@ -156,7 +156,7 @@ def test_progress_appears_on_a_terminal_and_only_there():
 def test_text_output_needs_no_optional_library_and_the_rest_name_theirs(tmp_path):
     script = f"""
 import sys
-sys.modules.update(dict.fromkeys(["pyarrow", "pandas", "matplotlib", "scipy", "networkx"]))
+sys.modules.update(dict.fromkeys("pyarrow pandas matplotlib scipy networkx sqlite3".split()))
 from kpaths._cli import main
 for flags in "-o a.csv", "-o a.json", "-o a --format table", "-o a.parquet", "--plot a.png":
     try:

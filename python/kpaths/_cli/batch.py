@@ -88,6 +88,11 @@ def _check_flags(flags: Flags) -> None:
         raise click.UsageError("--zones cannot be standard input too. Give it as a file.")
     if flags["xy"] and (flags["all_pairs"] or flags["zones"] is not None):
         raise click.UsageError("With --xy, pairs are points. Leave out --all-pairs and --zones.")
+    if flags["loads"] is not None and flags["theta"] is None:
+        raise click.UsageError(
+            "--loads needs --theta: how strongly a unit of cost deters. It goes by the costs' "
+            "unit, so 0.1 for minutes is 0.00167 for seconds."
+        )
     for name in ("theta", "beta", "lengths"):
         if flags[name] is not None and flags["loads"] is None:
             raise click.UsageError(f"--{name} is for the loads. Add --loads FILE, or leave it out.")
@@ -173,11 +178,6 @@ class _Loads:
     """Adds up the loads of the chunks, and the volumes that they leave out."""
 
     def __init__(self, graph: Graph, flags: Flags) -> None:
-        if flags["theta"] is None:
-            raise click.UsageError(
-                "--loads needs --theta: how strongly a unit of cost deters. It goes by the costs' "
-                "unit, so 0.1 for minutes is 0.00167 for seconds."
-            )
         self._graph = graph
         self._logit = {name: flags[name] for name in ("theta", "beta") if flags[name] is not None}
         if flags["lengths"] is not None:
@@ -189,13 +189,14 @@ class _Loads:
     def add(self, table: PathTable, volumes: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return each path's share."""
         demand = volumes.copy()
-        unsearched = [pair for pair in table.timed_out if not table[pair]]
-        demand[unsearched] = 0
+        # `assign` refuses demand for these, which may have a path but found none in time.
+        too_late = [pair for pair in table.timed_out if not table[pair]]
+        demand[too_late] = 0
         assignment = assign(self._graph, table, demand, **self._logit)
         with np.errstate(over="ignore"):
             self.by_edge += assignment.loads
             self.total += float(volumes.sum())
-            self.timed_out += float(volumes[unsearched].sum())
+            self.timed_out += float(volumes[too_late].sum())
         self.without_path += assignment.unassigned
         return assignment.shares
 

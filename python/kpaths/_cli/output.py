@@ -1,5 +1,7 @@
 """Where results and pictures go, and in which format."""
 
+from __future__ import annotations
+
 import logging
 import os
 import shutil
@@ -10,19 +12,22 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
 from kpaths._cli.files import protecting_inputs, writing
 from kpaths._cli.flags import Flags
-from kpaths._cli.geopackage import GeoPackage, check_layer, install_layer
 from kpaths._cli.messages import warn
 from kpaths._cli.table import Table
 from kpaths._cli.text import Csv, GeoJson, Json
 from kpaths._messages import require
 from kpaths._model.model import Model
 from kpaths._queries.rows import Rows, arrow_table
+
+if TYPE_CHECKING:
+    # It is imported only when it is needed, since Python can be built without SQLite.
+    from kpaths._cli.geopackage import GeoPackage
 
 _TABLES = ("csv", "json", "parquet")
 # Each row has a line, so these need coordinates.
@@ -76,6 +81,8 @@ class Sink:
         elif self.format == "geojson":
             self._writer = GeoJson(model)
         elif self.format == "gpkg":
+            from kpaths._cli.geopackage import GeoPackage
+
             self._writer = GeoPackage(model, _LAYER_NAMES[self.flag])
 
     def write(self, pieces: Iterator[Rows]) -> None:
@@ -83,10 +90,10 @@ class Sink:
         try:
             if self._writer is None:
                 _write_parquet(self.stream, pieces)
-            elif isinstance(self._writer, GeoPackage):
-                self._writer.write(self.stream, pieces)
-            else:
+            elif isinstance(self._writer, Csv | Json | Table):
                 self.write_text(self._writer.document(pieces))
+            else:
+                self._writer.write(self.stream, pieces)
         except BrokenPipeError:
             if self.is_only_output:
                 raise
@@ -161,7 +168,7 @@ def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
     }
     if names.get("-o") == names.get("--loads") == "-":
         raise click.UsageError("The loads and the paths cannot both go to standard output.")
-    # Its notes on font caches and settings folders are no concern of this command.
+    # Matplotlib's notes on font caches and settings folders are no concern of this command.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     with protecting_inputs(flags, names), ExitStack() as files:
         sinks = {}
@@ -171,6 +178,8 @@ def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
             for module, extra in _NEEDS.get(format, ()):
                 require(module, extra)
             if format == "gpkg":
+                from kpaths._cli.geopackage import check_layer, install_layer
+
                 check_layer(name, _LAYER_NAMES[flag])
                 file = writing(name, partial(install_layer, _LAYER_NAMES[flag]))
             else:

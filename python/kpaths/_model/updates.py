@@ -168,8 +168,8 @@ def prepared_model(
     return model.with_core(core)
 
 
-def preparing_bar(*, transient: bool = False) -> ProgressBar:
-    return ProgressBar(_WHOLE, title="Preparing", as_share=True, transient=transient)
+def preparing_bar() -> ProgressBar:
+    return ProgressBar(_WHOLE, title="Preparing", as_share=True)
 
 
 def warn_if_unprepared(model: Model, before: Model, change: str = "the added edges") -> Model:

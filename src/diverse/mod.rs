@@ -36,12 +36,8 @@ use greedy::Greedy;
 use local::LocallyOptimal;
 use ratio::OverlapRatio;
 
-<<<<<<< HEAD
 use crate::error::{Error, shown};
-=======
-use crate::error::Error;
 use crate::goal_directed::{self, BorrowedTree, GoalDirected};
->>>>>>> engine
 use crate::graph::{
     AnyGraph, Cost, Edge, Metric, Node, Step, Weights, largest_allowed, with_metric,
 };

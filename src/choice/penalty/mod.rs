@@ -19,12 +19,8 @@ use region::{Explorer, Region};
 use rounds::Rounds;
 use search::PenaltySearch;
 
-<<<<<<< HEAD
 use crate::error::{Error, shown};
-=======
-use crate::error::Error;
 use crate::goal_directed::{self, BorrowedTree, GoalDirected};
->>>>>>> engine
 use crate::graph::{AnyGraph, Cost, Metric, Topology, U256, U2176, Weights, with_metric};
 use crate::index::{Direction, Index, LazyDistances};
 use crate::interrupt::{Interrupt, Stop};

@@ -66,23 +66,14 @@ pub(crate) fn query(
     let risks = Risks::new(&graph.topology, by, groups)?;
     with_metric!(graph, metric => {
         let protected = Protected::new(graph, metric, options, risks, strict);
-<<<<<<< HEAD
-        Ok(Box::new(TwoAtMost(steered::query(graph, protected), option)))
-    })
-}
-
-/// Refuses what only the other steered queries can answer.
-///
-/// The text names an option that asked for a protected pair.
-struct TwoAtMost(Box<dyn Query>, &'static str);
-=======
-        Ok(Box::new(TwoAtMost(goal_directed::query(graph, protected))))
+        Ok(Box::new(TwoAtMost(goal_directed::query(graph, protected), option)))
     })
 }
 
 /// Refuses what only the other goal-directed queries can answer.
-struct TwoAtMost(Box<dyn Query>);
->>>>>>> engine
+///
+/// The text names an option that asked for a protected pair.
+struct TwoAtMost(Box<dyn Query>, &'static str);
 
 impl Query for TwoAtMost {
     fn start(&self, endpoints: Endpoints, k: usize) -> Result<Stream, Error> {

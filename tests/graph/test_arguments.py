@@ -61,7 +61,7 @@ def test_a_bad_k_is_refused(graph, k, error):
         ({"max_hops": 0}, []),
         ({"max_hops": 1}, [9]),
         ({"max_hops": 10**30}, [2, 3, 4, 9]),
-        ({"avoid_nodes": {"a", "b"}}, [4, 9]),
+        pytest.param({"avoid_nodes": {"a", "b"}}, [4, 9], id="a set of nodes"),
         ({"avoid_nodes": pd.Series(["b", "b"])}, [4, 9]),
         ({"avoid_edges": np.array([0, 5])}, [3, 4]),
         ({"parallel_edges": False}, [2, 4, 9]),

@@ -42,7 +42,7 @@ def read(files, content):
     "content",
     [
         TRIPS,
-        gzip.compress(TRIPS.encode()),
+        pytest.param(gzip.compress(TRIPS.encode()), id="gzip"),
         NATIVE,
         XML,
         "o_zone_id,o_name,d_zone_id,accessibility,volume\n1,a,2,9,5\n1,a,3,9,\n3,c,1,9,2.5\n",
@@ -50,7 +50,7 @@ def read(files, content):
         "Trips;Origin;Destination;count\n5;1;2;1\n2,5;3;1;1\n",
         "1 2 5\n3 1 2.5\n",
         parquet(target=[2, 3, 1], source=[1, 1, 3], demand=[5, None, 2.5]),
-        workbook(Demand=[["from", "to", "flow"], [1, 2, 5], [3, 1, 2.5]]),
+        pytest.param(workbook(Demand=[["from", "to", "flow"], [1, 2, 5], [3, 1, 2.5]]), id="xlsx"),
     ],
     ids=lambda value: ascii(value[:12]),
 )

@@ -89,7 +89,7 @@ def test_faulty_node_file_is_named_with_its_line(files, content, message):
         "home,work\n1,2\n1,3\n3,1\n",
         parquet(target=[2, 3, 1], source=["1", "1", "3"]),
         TRIPS,
-        gzip.compress(TRIPS.encode()),
+        pytest.param(gzip.compress(TRIPS.encode()), id="gzip"),
     ],
     ids=lambda value: ascii(value[:12]),
 )

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import graphs
 from harness import Row
+from kpaths import _core
 
 
 def show(row: Row) -> str:
@@ -18,6 +19,8 @@ def show(row: Row) -> str:
 
 
 def main(wanted: list[str]) -> None:
+    if _core.HAS_DEBUG_ASSERTIONS:
+        sys.exit("This build of kpaths is for tests, and is slow. Run `make build` first.")
     if not graphs.FOLDER.is_dir():
         sys.exit("The benchmarks need the graphs in ../shared/graphs: see docs/performance.md.")
     has_run = False

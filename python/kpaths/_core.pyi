@@ -31,6 +31,8 @@ class _Cancel(Protocol):
     def is_set(self) -> object: ...
 
 __version__: str
+# True in the build that `make test` makes, which the benchmarks refuse to measure.
+HAS_DEBUG_ASSERTIONS: bool
 # The end of a closed edge that has no node there.
 NO_NODE: int
 

@@ -23,6 +23,7 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("HAS_DEBUG_ASSERTIONS", cfg!(debug_assertions))?;
     fork_lock::count_forks(module.py())?;
     text::register(module)?;
     module.add("NO_NODE", crate::graph::Node::NONE.0)?;

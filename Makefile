@@ -8,7 +8,12 @@ export PIP_QUIET := 1
 # maturin refuses to choose between a virtual environment and an active conda one.
 unexport CONDA_PREFIX
 
-.PHONY: demo build lint docs test test-free-threaded bench dist check-packages clean rust rust-linters
+# Runs the targets named after it side by side. Where make can, it prints each one's output whole.
+# There are few of them, and a limit on their number would also ration cargo's own jobs.
+TOGETHER := --no-print-directory --jobs $(if $(filter output-sync,$(.FEATURES)),--output-sync=target)
+
+.PHONY: demo build build-checked lint lint-rust lint-python docs test test-rust test-python
+.PHONY: test-free-threaded bench dist check-packages clean rust rust-linters
 
 demo: rust $(VENV)/base
 	$(BIN)/maturin develop --quiet --release
@@ -17,11 +22,23 @@ demo: rust $(VENV)/base
 build: rust $(VENV)/base
 	$(BIN)/maturin develop --quiet --release --extras all
 
-lint: rust-linters $(VENV)/test build
+# This replaces the release build in .venv, until the next `make build`. It waits for the tools,
+# as maturin runs pip, and two runs of pip must not change one environment at once.
+build-checked: rust $(VENV)/tools
+	$(BIN)/maturin develop --quiet --profile checked --extras all
+
+lint:
+	@$(MAKE) $(TOGETHER) lint-rust lint-python
+
+# Not in the checked profile's folder: clippy and maturin configure PyO3 differently, so each would
+# make the other compile it again.
+lint-rust: rust-linters $(VENV)/base
 	cargo fmt --check
-	cargo clippy --quiet --all-targets -- -D warnings
-	cargo clippy --quiet --all-targets --features python -- -D warnings
+	CARGO_INCREMENTAL=0 cargo clippy --quiet --all-targets -- -D warnings
+	CARGO_INCREMENTAL=0 cargo clippy --quiet --all-targets --features python -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --quiet --no-deps
+
+lint-python: build-checked
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -29,15 +46,26 @@ lint: rust-linters $(VENV)/test build
 	PYRIGHT_PYTHON_IGNORE_WARNINGS=1 $(BIN)/pyright --warnings --pythonpath $(BIN)/python
 
 # From scratch, as Sphinx gives no warning for a page that it takes from its cache.
-docs: $(VENV)/docs build
+docs: build-checked
 	rm -rf site
 	$(BIN)/python -m sphinx --quiet --fail-on-warning docs site
 	@echo "The manual is at site/index.html"
 
-test: lint docs
-	cargo test --quiet
-	cargo run --quiet --example petgraph_routes
-	$(BIN)/python -m pytest
+test:
+	@$(MAKE) $(TOGETHER) test-rust test-python lint-rust lint-python
+	@echo "All checks passed."
+
+# The unit tests run twice: with small tuning constants, which reach rare branches on small graphs,
+# and with those that users get.
+test-rust: rust
+	cargo test --quiet --profile checked
+	KPATHS_TUNING=shipped cargo test --quiet --profile checked --lib
+	cargo run --quiet --profile checked --example petgraph_routes
+
+# Each worker takes a run of neighbouring tests, so that few fixtures are built twice, and one that
+# has finished takes over half of what another has left.
+test-python: docs
+	$(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal --site=site
 
 # It has an environment and a build folder of its own, as the extension differs without a GIL.
 FREE_PYTHON ?= python3.14t
@@ -80,12 +108,8 @@ $(VENV)/base: pyproject.toml
 	$(BIN)/python -m pip install --upgrade "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@
 
-$(VENV)/test: $(VENV)/base
-	$(BIN)/python -m pip install --group test
-	touch $@
-
-$(VENV)/docs: $(VENV)/base
-	$(BIN)/python -m pip install --group docs
+$(VENV)/tools: $(VENV)/base
+	$(BIN)/python -m pip install --group test --group docs
 	touch $@
 
 rust:

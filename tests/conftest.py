@@ -26,6 +26,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--scale", type=int, default=20, help="how many times more examples the long profile tries"
     )
+    parser.addoption("--site", type=Path, help="a fresh build of the manual, to save making one")
 
 
 def pytest_collection_modifyitems(config, items):

@@ -64,7 +64,9 @@ def test_the_rust_page_gives_every_name_that_the_crate_exports():
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(tmp_path_factory, pytestconfig):
+    if built := pytestconfig.getoption("--site"):
+        return pytestconfig.invocation_params.dir / built
     pytest.importorskip("sphinx", reason="needs the dependency group docs")
     folder = tmp_path_factory.mktemp("site")
     subprocess.run([sys.executable, "-m", "sphinx", "-q", ROOT / "docs", folder], check=True)

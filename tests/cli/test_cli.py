@@ -18,6 +18,7 @@ from support.cli_tools import (
     write_table,
 )
 from support.cli_tools import run_fixture as run_fixture
+from support.timing import growing_limits
 
 island = kpaths.read(ISLAND, directed=False)
 
@@ -208,12 +209,13 @@ def test_no_path_is_an_empty_result_with_a_message(run, kind, out):
 
 def test_a_timeout_puts_out_a_true_prefix_and_exits_with_3(run):
     ladder = write_ladder("g.csv", 400)
-    flags = ["--directed", "-k", "all", "--algorithm", "yen", "--timeout", "0.25", "-o", "out.json"]
-    result = run("paths", ladder, 0, 400, *flags)
-    found = json.loads(Path("out.json").read_text())
+    query = ["paths", ladder, 0, 400, "--directed", "--algorithm", "yen", "-o", "out.json"]
+    for seconds in growing_limits(lambda: run(*query, "-k", 2)):
+        result = run(*query, "-k", "all", "--timeout", seconds)
+        if len(found := json.loads(Path("out.json").read_text())) > 1:
+            break
     assert result.status == 3
     assert f"Timed out with {len(found):,} path" in result.err
-    assert found
     assert found == records(kpaths.read(ladder, directed=True).shortest_paths(0, 400, len(found)))
 
 

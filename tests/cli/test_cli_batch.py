@@ -15,6 +15,7 @@ from kpaths._cli import batch as _batch
 from kpaths._cli import bulk as _bulk
 from support.cli_tools import ISLAND, ISLAND_NODES, records, write_ladder, write_table
 from support.cli_tools import run_fixture as run_fixture
+from support.timing import no_time_or
 
 island = kpaths.read(ISLAND, directed=False)
 BATCH = ("batch", ISLAND, "--undirected")
@@ -202,10 +203,11 @@ def test_bad_arguments_are_refused(run, flags, words):
 
 
 @pytest.mark.parametrize("kind", ["json", "csv", "table"])
-def test_a_pair_that_times_out_keeps_its_prefix_and_gets_a_mark(run, kind):
+@no_time_or(0.25)
+def test_a_pair_that_times_out_keeps_its_prefix_and_gets_a_mark(run, kind, seconds):
     graph = kpaths.read(write_ladder("g.csv", 400), directed=True)
     write_pairs([(0, 400), (0, 1)])
-    flags = ["--directed", "-k", "all", "--algorithm", "yen", "--pair-timeout", "0.25", "--format"]
+    flags = ["--directed", "-k", "all", "--algorithm", "yen", "--pair-timeout", seconds, "--format"]
     result = run("batch", "g.csv", "pairs.csv", *flags, kind)
     assert (result.status, result.err[:26]) == (3, "Timed out for 1 of 2 pairs")
     if kind == "json":

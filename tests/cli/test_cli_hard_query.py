@@ -1,6 +1,7 @@
 """The notice that a query is a hard one."""
 
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -49,6 +50,15 @@ def test_a_query_that_has_a_time_limit_needs_no_notice(run, grid, monkeypatch):
     assert "hard" not in result.err
 
 
+@pytest.fixture
+def clock(monkeypatch):
+    """The notice's clock, which moves only when the test moves it."""
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(_hard_query, "time", clock)
+    return clock
+
+
+@pytest.mark.usefixtures("clock")
 def test_a_quick_query_gets_no_notice(run, tmp_path):
     result = run("paths", write_ladder(tmp_path / "g.csv"), 0, 60, "--via", 9, "--directed")
     assert result.status == 0
@@ -65,16 +75,18 @@ def test_a_quick_query_gets_no_notice(run, tmp_path):
 )
 def test_protection_is_hard_but_another_greatest_cost_is_not(monkeypatch, capsys, flags, hard):
     monkeypatch.setattr(_hard_query, "PATIENCE_SECONDS", 0.01)
-    said, deadline = "", time.monotonic() + 60
+    said = ""
     with _hard_query.HardQueryNotice(flags).searching():
-        while not said and time.monotonic() < deadline:
+        while not said:
             time.sleep(0.01)
             said = capsys.readouterr().err
     assert f"with {hard}, this query" in said
 
 
-def test_waiting_for_the_reader_of_the_output_does_not_count(monkeypatch, capsys):
+def test_waiting_for_the_reader_of_the_output_does_not_count(monkeypatch, capsys, clock):
     monkeypatch.setattr(_hard_query, "PATIENCE_SECONDS", 0.2)
     for _ in _hard_query.HardQueryNotice({"via": ("A",)}).each([1]):
+        clock.now += 1
+        # This gives the watching thread its chances to be wrong.
         time.sleep(0.5)
     assert capsys.readouterr().err == ""

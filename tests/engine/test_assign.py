@@ -18,6 +18,7 @@ from support.batch_support import SINGLE_CALLS, endless_graph, pickled, tied_gra
 from support.brute_force import rounded
 from support.marks import wide_weights
 from support.strategies import NON_NEGATIVE_WEIGHTS, WEIGHTS, networks
+from support.timing import no_time_or
 
 pytestmark = wide_weights
 
@@ -156,9 +157,10 @@ def test_a_slice_a_pickle_zones_and_a_larger_graph_are_loaded_alike():
     ]
 
 
-def test_a_pair_that_timed_out_loads_the_paths_that_it_has():
+@no_time_or(0.02)
+def test_a_pair_that_timed_out_loads_the_paths_that_it_has(seconds):
     graph = endless_graph()
-    table = graph.batch([(0, 1)], None, algorithm="yen", pair_timeout=0.02)
+    table = graph.batch([(0, 1)], None, algorithm="yen", pair_timeout=seconds)
     assert table.timed_out == [0]
     assert kpaths.assign(graph, table, [3], theta=1).loads[
         graph.edge_ends[0] == 0

@@ -15,6 +15,7 @@ from support.loads import grid_graph
 from support.marks import wide_weights
 from support.queries import described, query_options
 from support.strategies import NON_NEGATIVE_WEIGHTS, WEIGHTS, networks
+from support.timing import no_time_or
 
 pytestmark = wide_weights
 
@@ -90,10 +91,11 @@ def test_a_walk_may_cost_more_than_int64_holds_though_no_path_does():
 
 
 @pytest.mark.parametrize("method", ["shortest", "diverse", "walks"])
-def test_a_pair_that_times_out_keeps_a_prefix_of_its_answer(method):
+@no_time_or(0.02)
+def test_a_pair_that_times_out_keeps_a_prefix_of_its_answer(method, seconds):
     graph, options = endless_graph(), {"method": method}
     options |= {"max_overlap": 1, "exact": True} if method == "diverse" else {}
-    table = graph.batch([(0, 1), (30, 31)], 10**18, pair_timeout=0.02, **options)
+    table = graph.batch([(0, 1), (30, 31)], 10**18, pair_timeout=seconds, **options)
     assert table.timed_out == [0]
     first = table[0][:20]
     assert [first, table[1]] == [
@@ -205,10 +207,11 @@ def test_incidence_counts_each_paths_uses_of_each_edge(method):
     assert (table.incidence() @ graph.weights).tolist() == table.to_arrow()["cost"].to_pylist()
 
 
-def test_incidence_spans_many_pieces_and_has_no_row_for_a_time_out():
+@no_time_or(0.01)
+def test_incidence_spans_many_pieces_and_has_no_row_for_a_time_out(seconds):
     ladder = kpaths.Graph((i, i + 1, weight) for i in range(500) for weight in (1, 2))
     assert_incidence(ladder.batch([(0, 500), (9, 0), (498, 500)], 2500), 1000)
-    late = endless_graph().batch([(0, 1), (30, 31)], None, algorithm="yen", pair_timeout=0.01)
+    late = endless_graph().batch([(0, 1), (30, 31)], None, algorithm="yen", pair_timeout=seconds)
     assert late.timed_out == [0]
     assert_incidence(late, 871)
     assert_incidence(kpaths.Graph(nodes=[0]).batch([(0, 0)], 1), 0)

@@ -2,20 +2,20 @@
 
 import itertools
 import multiprocessing
-import os
-import signal
 import subprocess
 import sys
 import textwrap
-import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
-import psutil
 import pytest
 
+import kpaths
 from support.batch_support import endless_graph, looped, tied_graph
+from support.timing import no_time_or, stopped_by_ctrl_c, wait_until
 
 ENDLESS_PAIRS = list(itertools.product(range(1, 30), [0]))
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and forks")
@@ -27,18 +27,20 @@ def assert_prefixes(graph, pairs, table):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "yen"])
-def test_pair_timeout_cuts_only_the_slow_pairs_and_keeps_their_prefixes(algorithm):
+@no_time_or(0.002)
+def test_pair_timeout_cuts_only_the_slow_pairs_and_keeps_their_prefixes(algorithm, seconds):
     graph, pairs = endless_graph(), [(30, 31), *ENDLESS_PAIRS[:12], (30, 0), (0, 0)]
-    table = graph.batch(pairs, None, pair_timeout=0.002, algorithm=algorithm)
+    table = graph.batch(pairs, None, pair_timeout=seconds, algorithm=algorithm)
     assert table.timed_out == list(range(1, 13))
     assert [len(table[pair]) for pair in (0, -2, -1)] == [1, 0, 1]
     assert any(table[1:13])
     assert_prefixes(graph, pairs, table)
 
 
-def test_timeout_ends_the_whole_batch_and_marks_the_pairs_never_started():
+@no_time_or(0.1)
+def test_timeout_ends_the_whole_batch_and_marks_the_pairs_never_started(seconds):
     graph = endless_graph()
-    table = graph.batch(ENDLESS_PAIRS, None, threads=2, timeout=0.1, pair_timeout=1000)
+    table = graph.batch(ENDLESS_PAIRS, None, threads=2, timeout=seconds, pair_timeout=1000)
     assert table.timed_out == list(range(29))
     assert sum(map(bool, table)) <= 2
     assert_prefixes(graph, ENDLESS_PAIRS, table)
@@ -56,31 +58,34 @@ def test_no_paths_asked_for_cannot_time_out():
     assert (list(table), table.timed_out) == ([[]] * 29, [])
 
 
-@on_linux
 @pytest.mark.parametrize("progress", [False, True])
 def test_ctrl_c_stops_every_thread_and_leaves_the_graph_usable(progress):
     graph = endless_graph()
     expected = looped(graph, ENDLESS_PAIRS, 5)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(0.15, os.kill, (os.getpid(), signal.SIGINT))
-    try:
-        timer.start()
-        with pytest.raises(KeyboardInterrupt):
-            graph.batch(ENDLESS_PAIRS, None, threads=2, progress=progress)
-    finally:
-        timer.cancel()
-        signal.signal(signal.SIGINT, previous)
+    with stopped_by_ctrl_c() as cancel:
+        graph.batch(ENDLESS_PAIRS, None, threads=2, progress=progress, cancel=cancel)
     assert graph.batch(ENDLESS_PAIRS, 5) == expected
+
+
+def batch_threads():
+    """Count this process's threads that a batch started, which it names."""
+    names = []
+    for thread in Path("/proc/self/task").iterdir():
+        # A thread can end between the listing and the reading.
+        with suppress(OSError):
+            names.append((thread / "comm").read_text())
+    return sum(name.startswith("kpaths-") for name in names)
 
 
 @on_linux
 def test_no_thread_outlives_its_batch():
-    graph, process = endless_graph(), psutil.Process()
-    before = process.num_threads()
+    graph, all_started = endless_graph(), SimpleNamespace(is_set=lambda: batch_threads() >= 4)
+    with pytest.raises(kpaths.Cancelled):
+        graph.batch(ENDLESS_PAIRS, None, threads=4, algorithm="yen", cancel=all_started)
     for _ in range(20):
         graph.batch(ENDLESS_PAIRS, 2, threads=4)
-    # The last batch's threads have finished, but the system may still list them.
-    assert process.num_threads() <= before + 8
+    # The system may go on listing a thread for a moment after it has finished.
+    wait_until(lambda: batch_threads() == 0)
 
 
 def test_python_threads_can_run_batches_on_one_graph():
@@ -100,7 +105,7 @@ def test_a_batch_runs_in_a_child_forked_after_one():
         target=lambda: sys.exit(graph.batch(ENDLESS_PAIRS, 3, threads=2) != expected), daemon=True
     )
     child.start()
-    child.join(60)
+    child.join()
     assert child.exitcode == 0
 
 

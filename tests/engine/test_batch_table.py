@@ -18,6 +18,7 @@ import pytest
 
 import kpaths
 from support.batch_support import COLUMNS, endless_graph, expected_rows, looped, pickled, tied_graph
+from support.timing import no_time_or
 
 GRAPH = tied_graph(5, 20)
 PAIRS = [(node, 7 * node % 20) for node in range(9)]
@@ -169,8 +170,11 @@ def test_labels_keep_their_type_or_become_text_whatever_the_rows(labels, kind, t
     assert pickled(table)[0][0].nodes == list(labels)
 
 
-def test_a_pair_cut_short_has_one_more_row_that_is_null_from_rank_on():
-    table = endless_graph().batch([(30, 31), (0, 1), (31, 30), (30, 31)], None, pair_timeout=0.005)
+@no_time_or(0.005)
+def test_a_pair_cut_short_has_one_more_row_that_is_null_from_rank_on(seconds):
+    table = endless_graph().batch(
+        [(30, 31), (0, 1), (31, 30), (30, 31)], None, pair_timeout=seconds
+    )
     assert (table.timed_out, table[1:].timed_out) == ([1], [0])
     arrow = table.to_arrow()
     arrow.validate(full=True)
@@ -183,10 +187,11 @@ def test_a_pair_cut_short_has_one_more_row_that_is_null_from_rank_on():
         assert (twin.timed_out, twin.to_arrow()) == ([1], arrow)
 
 
-def test_nulls_do_not_round_large_costs_in_pandas():
+@no_time_or(0.002)
+def test_nulls_do_not_round_large_costs_in_pandas(seconds):
     edges = [(u, v, 1) for u, v in itertools.permutations(range(30), 2)]
     table = kpaths.Graph([*edges, (30, 31, 2**60 + 1)]).batch(
-        [(30, 31), (0, 1)], None, pair_timeout=0.002
+        [(30, 31), (0, 1)], None, pair_timeout=seconds
     )
     assert (table.timed_out, table.to_pandas()["cost"][0]) == ([1], 2**60 + 1)
 

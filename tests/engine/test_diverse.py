@@ -3,9 +3,9 @@
 import itertools
 import math
 import random
-import signal
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -15,6 +15,7 @@ import kpaths
 from support.brute_force import Network, all_paths, routes
 from support.marks import wide_weights
 from support.strategies import NON_NEGATIVE_WEIGHTS, queries
+from support.timing import growing_limits, stopped_by_ctrl_c
 
 pytestmark = wide_weights
 
@@ -158,25 +159,20 @@ def endless():
 @pytest.mark.parametrize("exact", [False, True])
 def test_a_timeout_keeps_the_first_routes(endless, exact):
     graph, ends = endless
-    with pytest.raises(kpaths.Timeout) as caught:
-        graph.diverse_paths(*ends, ALL, max_overlap=0.9, exact=exact, timeout=0.1)
-    found = caught.value.paths[:5]
-    assert found
-    assert found == graph.diverse_paths(*ends, len(found), max_overlap=0.9, exact=exact)
+    ask = partial(graph.diverse_paths, *ends, max_overlap=0.9, exact=exact)
+    for seconds in growing_limits(lambda: ask(5)):
+        with pytest.raises(kpaths.Timeout) as caught:
+            ask(ALL, timeout=seconds)
+        if len(caught.value.paths) >= 5:
+            break
+    assert caught.value.paths[:5] == ask(5)
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 @pytest.mark.parametrize("exact", [False, True])
 def test_ctrl_c_stops_the_search(endless, exact):
     graph, ends = endless
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
-        with pytest.raises(KeyboardInterrupt):
-            graph.diverse_paths(*ends, ALL, max_overlap=0.9, exact=exact)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
+    with stopped_by_ctrl_c() as cancel:
+        graph.diverse_paths(*ends, ALL, max_overlap=0.9, exact=exact, cancel=cancel)
     assert len(graph.diverse_paths(*ends, 2)) == 2
 
 

@@ -2,8 +2,6 @@
 
 import math
 import random
-import signal
-from contextlib import contextmanager
 from itertools import islice, product
 
 import numpy as np
@@ -11,6 +9,7 @@ import pytest
 
 import kpaths
 from support.checker import ENGINES
+from support.timing import no_time_or, stopped_by_ctrl_c
 
 pytestmark = pytest.mark.parametrize("algorithm", ENGINES)
 DIAMONDS = 40
@@ -154,30 +153,19 @@ def too_hard(algorithm):
     return graph, {"budgets": budgets, "algorithm": algorithm}
 
 
-def test_a_query_that_is_too_hard_times_out_with_a_correct_prefix(algorithm):
+@no_time_or(0.3)
+def test_a_query_that_is_too_hard_times_out_with_a_correct_prefix(algorithm, seconds):
     graph, options = too_hard(algorithm)
     with pytest.raises(kpaths.Timeout) as caught:
-        graph.shortest_paths("s", "t", 3, timeout=0.3, **options)
+        graph.shortest_paths("s", "t", 3, timeout=seconds, **options)
     assert [path.edges for path in caught.value.paths] == [[0], [1]]
 
 
-@contextmanager
-def ctrl_c_after(seconds):
-    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
-
-
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 def test_a_query_that_is_too_hard_stops_at_ctrl_c_and_leaves_the_graph_usable(algorithm):
     graph, options = too_hard(algorithm)
     found = []
-    with pytest.raises(KeyboardInterrupt), ctrl_c_after(0.2):
-        found.extend(path.edges for path in graph.iter_paths("s", "t", **options))
+    with stopped_by_ctrl_c(looks=10) as cancel:
+        found.extend(path.edges for path in graph.iter_paths("s", "t", cancel=cancel, **options))
     assert found == [[0], [1]]
     assert graph.shortest_paths("s", "t", 1, **options)[0].edges == [0]
 

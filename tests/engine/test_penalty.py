@@ -19,6 +19,7 @@ from support.loads import grid_graph
 from support.marks import wide_weights
 from support.strategies import NON_NEGATIVE_WEIGHTS, networks
 from support.tied_graphs import tied_queries
+from support.timing import no_time_or
 
 pytestmark = wide_weights
 
@@ -173,11 +174,12 @@ def test_a_search_that_can_find_nothing_new_ends_however_many_misses_it_may_have
     assert [path.cost for path in graph.penalty_paths(0, 1, None, max_misses=10**30)] == [weight]
 
 
-def test_a_time_out_keeps_the_answer_for_a_smaller_k():
+@no_time_or(0.05)
+def test_a_time_out_keeps_the_answer_for_a_smaller_k(seconds):
     graph, options = endless_graph(), {"penalty": 1.0001, "max_misses": 10**18}
     with pytest.raises(kpaths.Timeout) as caught:
-        graph.penalty_paths(0, 1, None, timeout=0.05, **options)
-    table = graph.batch([(0, 1)], None, method="penalty", pair_timeout=0.05, **options)
+        graph.penalty_paths(0, 1, None, timeout=seconds, **options)
+    table = graph.batch([(0, 1)], None, method="penalty", pair_timeout=seconds, **options)
     assert table.timed_out == [0]
     for found in (caught.value.paths, table[0]):
         assert found == graph.penalty_paths(0, 1, len(found), **options) != []

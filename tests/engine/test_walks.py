@@ -16,6 +16,7 @@ from support.brute_force import Network, rounded, routes
 from support.marks import wide_weights
 from support.strategies import WEIGHTS, queries
 from support.tied_graphs import tied_queries
+from support.timing import no_time_or
 from support.trips import Trip, trips
 
 pytestmark = wide_weights
@@ -175,10 +176,11 @@ def test_the_cycle_collector_does_not_have_to_visit_each_walk():
     assert not any(map(gc.is_tracked, [*graph.shortest_walks(0, 1, 1), *graph.iter_walks(0, 1)]))
 
 
-def test_a_timeout_keeps_the_first_walks():
+@no_time_or(0.005)
+def test_a_timeout_keeps_the_first_walks(seconds):
     graph = kpaths.Graph([(0, 0, 1), (0, 0, 2), (0, 1, 0)])
     with pytest.raises(kpaths.Timeout) as caught:
-        graph.shortest_walks(0, 1, 10**18, timeout=0.005)
+        graph.shortest_walks(0, 1, 10**18, timeout=seconds)
     found = caught.value.paths
     assert found
     assert found[-50:] == graph.shortest_walks(0, 1, len(found))[-50:]

@@ -3,8 +3,8 @@
 import math
 import pickle
 import random
-import signal
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +15,7 @@ import kpaths
 from support.marks import wide_weights
 from support.queries import described
 from support.strategies import WEIGHTS, queries
+from support.timing import no_time_or, stopped_by_ctrl_c
 
 pytestmark = wide_weights
 
@@ -190,8 +191,9 @@ def dam():
     return kpaths.Graph(edges + [(n, n + 1, weight) for n in range(1, 60) for weight in (1, 2)])
 
 
-def test_an_update_that_times_out_leaves_the_watch_as_it_was(dam):
-    watch = dam.watch(0, 60, 10**18, timeout=0.05)
+@no_time_or(0.05)
+def test_an_update_that_times_out_leaves_the_watch_as_it_was(dam, seconds):
+    watch = dam.watch(0, 60, 10**18, timeout=seconds)
     with pytest.raises(kpaths.Timeout) as caught:
         watch.update({0: 1})
     assert caught.value.paths[:3] == dam.updated({0: 1}).shortest_paths(0, 60, 3)
@@ -199,17 +201,13 @@ def test_an_update_that_times_out_leaves_the_watch_as_it_was(dam):
     assert [path.edges for path in watch.paths] == [[1]]
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 def test_ctrl_c_leaves_the_watch_as_it_was(dam):
-    watch = dam.watch(0, 60, 10**18)
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
-        with pytest.raises(KeyboardInterrupt):
-            watch.update({0: 1})
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
+    cancel = SimpleNamespace(is_set=lambda: False)
+    watch = dam.watch(0, 60, 10**18, cancel=cancel)
+    with stopped_by_ctrl_c() as pressing:
+        cancel.is_set = pressing.is_set
+        watch.update({0: 1})
+    cancel.is_set = lambda: False
     assert watch.graph is dam
     assert watch.update({1: 2})
 

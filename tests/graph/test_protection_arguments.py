@@ -2,7 +2,6 @@
 
 import random
 import sys
-import threading
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pytest
 import kpaths
 import kpaths.dask
 from support.loads import run_python
+from support.timing import SetAfter, no_time_or
 
 LINKS = kpaths.Graph([("a", "b", 10), ("a", "b", 11), ("a", "b", 30)])
 CALLS = {
@@ -90,33 +90,31 @@ def partition():
 
 
 @pytest.mark.parametrize("strict", [True, False])
-def test_a_hard_pair_stops_when_it_is_told_to(strict):
+@no_time_or(0.05)
+def test_a_hard_pair_stops_when_it_is_told_to(strict, seconds):
     graph, end, half = partition()
-    options, cancel = {"max_cost": half, "strict": strict}, threading.Event()
+    options, cancel = {"max_cost": half, "strict": strict}, SetAfter(2)
     with pytest.raises(kpaths.Timeout) as late:
-        graph.disjoint_paths(0, end, timeout=0.05, **options)
-    threading.Timer(0.05, cancel.set).start()
+        graph.disjoint_paths(0, end, timeout=seconds, **options)
     with pytest.raises(kpaths.Cancelled) as cancelled:
         graph.disjoint_paths(0, end, cancel=cancel, **options)
     assert late.value.paths == cancelled.value.paths == []
-    table = graph.batch([(0, end), (0, 1)], 2, method="disjoint", pair_timeout=0.3, **options)
+    table = graph.batch([(0, end), (0, 1)], 2, method="disjoint", pair_timeout=seconds, **options)
     assert (list(table.timed_out), [len(paths) for paths in table]) == ([0], [0, 2])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it relies on Linux's signals and accounting")
 def test_a_hard_pair_ends_at_ctrl_c_or_with_the_memory():
     printed = run_python("""
-import resource, signal
+import resource
 import psutil
 from graph.test_protection_arguments import partition
+from support.timing import stopped_by_ctrl_c
 
 graph, end, half = partition()
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.1)
-try:
-    graph.disjoint_paths(0, end, max_cost=half)
-except KeyboardInterrupt:
-    print("interrupted")
+with stopped_by_ctrl_c() as cancel:
+    graph.disjoint_paths(0, end, max_cost=half, cancel=cancel)
+print("interrupted")
 limit = psutil.Process().memory_info().vms + 2**20
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 try:

@@ -1,13 +1,12 @@
 """What walks, disjoint paths and replacement paths have in common: errors, time-outs and Ctrl-C."""
 
 import gc
-import signal
-from itertools import count
 
 import numpy as np
 import pytest
 
 import kpaths
+from support.timing import stopped_by_ctrl_c
 
 QUERIES = {
     "shortest_walks": lambda graph, *ends, **more: graph.shortest_walks(*ends, 2, **more),
@@ -78,33 +77,20 @@ def road_with_ever_better_dead_ends(n):
     return kpaths.Graph([*road, *lane, *((v, -1, 2 * (n - v)) for v in range(1, n))])
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 @pytest.mark.parametrize(
     "query",
     [
-        lambda: kpaths.Graph([(0, 0), (0, 0)]).shortest_walks(0, 0, None, timeout=5),
-        lambda: road_with_ever_better_dead_ends(40_000).replacement_paths(0, 40_000, timeout=5),
-        lambda: kpaths.Graph([(0, 1)] * 100_000).disjoint_paths(0, 1, None, timeout=5),
+        lambda **stop: kpaths.Graph([(0, 0), (0, 0)]).shortest_walks(0, 0, None, **stop),
+        lambda **stop: road_with_ever_better_dead_ends(40_000).replacement_paths(0, 40_000, **stop),
+        lambda **stop: kpaths.Graph([(0, 1)] * 100_000).disjoint_paths(0, 1, None, **stop),
     ],
     ids=["walks", "replacement", "disjoint"],
 )
 def test_a_signal_stops_the_search_itself(query):
-    looks = count()
     # Some libraries have one of these. An exception that is raised in it goes nowhere.
     gc.callbacks.append(lambda *_: None)
-
-    def interrupt(_, frame):
-        # A search that never looked would let just one signal through, at its end.
-        if frame.f_code.co_name in QUERIES and next(looks) >= 2:
-            raise KeyboardInterrupt
-
-    # This timer counts processor time, and is not the one that limits each test.
-    usual = signal.signal(signal.SIGVTALRM, interrupt)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0.01, 0.01)
     try:
-        with pytest.raises(KeyboardInterrupt):
-            query()
+        with stopped_by_ctrl_c() as cancel:
+            query(cancel=cancel)
     finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, usual)
         gc.callbacks.pop()

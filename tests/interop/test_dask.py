@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import threading
-import time
 import traceback
 from collections import Counter
 from pathlib import Path
@@ -21,6 +20,7 @@ from distributed import Client, Event, LocalCluster
 
 import kpaths
 from support.batch_support import COLUMNS, endless_graph, expected_rows, looped, pickled, tied_graph
+from support.timing import SetAfter, wait_until
 
 PAIRS = list(itertools.product(range(40), range(12)))
 
@@ -133,9 +133,8 @@ def test_every_method_gives_the_frame_of_a_local_batch(options):
 
 
 def test_cancel_stops_a_frame_that_is_being_computed_on_threads():
-    cancel = threading.Event()
+    cancel = SetAfter(8)
     frame = kpaths.dask.batch(endless_graph(), [(0, 1)], None, algorithm="yen", cancel=cancel)
-    threading.Timer(0.2, cancel.set).start()
     with pytest.raises(kpaths.Cancelled):
         computed(frame)
     with pytest.raises(kpaths.Cancelled):
@@ -192,13 +191,6 @@ def held_at_gate(partition, gate, partition_info=None):
     return partition
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 @pytest.fixture
 def client(tmp_path):
     with (
@@ -225,7 +217,7 @@ def test_a_cluster_is_cancelled_by_its_own_kind_of_event_and_refuses_a_local_one
     wait_until(lambda: any("kpaths-batch" in str(key) for key in client.call_stack().values()))
     cancel.set()
     with pytest.raises(kpaths.Cancelled):
-        job.result(timeout=120)
+        job.result()
     with pytest.raises(TypeError) as caught:
         frame(threading.Event()).compute()
     assert "Give a distributed.Event" in "".join(traceback.format_exception(caught.value))
@@ -247,7 +239,7 @@ def test_a_cluster_gets_the_graph_once_a_worker_and_outlives_the_loss_of_one(cli
     assert not writing.done()
     psutil.Process(min(workers.values())).kill()
     (gate / "open").touch()
-    writing.result(timeout=120)
+    writing.result()
 
     stored = pq.read_table(output).sort_by([("pair", "ascending"), ("rank", "ascending")])
     assert stored.to_pylist() == expected_rows(pairs, looped(graph, pairs, 5), str)

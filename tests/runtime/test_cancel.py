@@ -3,6 +3,7 @@
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,20 +11,10 @@ import kpaths
 from support.batch_support import SINGLE_CALLS, pickled
 from support.loads import endless_graph, grid_graph
 from support.queries import QUERIES
+from support.timing import HANG_SECONDS, SetAfter
 
 each_query = pytest.mark.parametrize("query", QUERIES.values(), ids=QUERIES)
 GRID = grid_graph(6)
-
-
-class SetAfter:
-    """Is set once it has been asked so many times, which is to say in the midst of a search."""
-
-    def __init__(self, looks):
-        self.looks = looks
-
-    def is_set(self):
-        self.looks -= 1
-        return self.looks < 0
 
 
 @each_query
@@ -92,12 +83,14 @@ def test_a_batch_is_cancelled_in_the_midst_of_its_pairs(method, threads):
 
 
 def test_one_thread_cancels_the_query_of_another():
-    graph, cancel = endless_graph(), threading.Event()
+    graph, cancel, under_way = endless_graph(), threading.Event(), threading.Semaphore(0)
+    watched = SimpleNamespace(is_set=lambda: under_way.release() or cancel.is_set())
     with ThreadPoolExecutor(1) as pool:
-        job = pool.submit(
-            graph.shortest_paths, 0, 1, None, algorithm="yen", cancel=cancel, timeout=60
-        )
-        threading.Timer(0.05, cancel.set).start()
+        job = pool.submit(graph.shortest_paths, 0, 1, None, algorithm="yen", cancel=watched)
+        # The first look comes before the search, and the second from within it.
+        has_begun = all(under_way.acquire(timeout=HANG_SECONDS) for _ in range(2))
+        cancel.set()
+        assert has_begun
         assert isinstance(job.exception(), kpaths.Cancelled)
     assert len(graph.shortest_paths(0, 1, 5)) == 5
 

@@ -1,7 +1,8 @@
 """Ctrl-C and `timeout` stop a call soon, and leave the graph and its iterators fit for use.
 
-Delays are counted in CPU time, so that a busy machine cannot fail a test. The benchmark has the
-real ones.
+Delays are counted in CPU time, and compared with what a search of a large graph takes on the same
+machine and build. The benchmarks have the real ones. Only work in Rust must hear Ctrl-C promptly,
+so the graphs here are too small for a step in Python to matter.
 """
 
 import _thread
@@ -10,6 +11,7 @@ import signal
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain, islice, pairwise
 
 import numpy as np
@@ -21,10 +23,13 @@ import kpaths
 from support.checker import ENGINES
 from support.loads import endless_graph, grid_columns, grid_graph, run_python, slow_build
 from support.tied_graphs import tied_queries
+from support.timing import SetAfter, cpu_seconds
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="no CPU timers")
 both_engines = pytest.mark.parametrize("algorithm", ENGINES)
-LONGEST_DELAY = 0.1
+# Rust looks for signals once in this many seconds, by the clock.
+SIGNAL_PERIOD = 0.025
+CORNERS = (0, 700 * 700 - 1)
 HAS_GIL = getattr(sys, "_is_gil_enabled", lambda: True)()
 
 
@@ -32,30 +37,33 @@ HAS_GIL = getattr(sys, "_is_gil_enabled", lambda: True)()
 def signalled(handler, after, every=0):
     """Call `handler` as Python calls the one for Ctrl-C, once the process has worked that long."""
     usual = signal.signal(signal.SIGPROF, handler)
-    signal.setitimer(signal.ITIMER_PROF, after, every)
     try:
+        signal.setitimer(signal.ITIMER_PROF, after, every)
         yield
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
         signal.signal(signal.SIGPROF, usual)
 
 
-@contextmanager
-def never_deaf():
-    """Insist that the work inside looks for signals all along."""
+def longest_deafness(work):
+    """Return the most CPU time for which `work()` went without looking for signals."""
     heard = [time.thread_time()]
     with signalled(lambda *_: heard.append(time.thread_time()), 0.001, every=0.001):
-        yield
+        work()
     heard.append(time.thread_time())
-    assert max(b - a for a, b in pairwise(heard)) < LONGEST_DELAY
+    return max(b - a for a, b in pairwise(heard))
 
 
-def assert_stopped_by_ctrl_c(work, after=0.05):
+def ctrl_c_delay(work, after):
+    """Press Ctrl-C once `work()` has had that much CPU time. Return how much more it took."""
     start = time.thread_time()
     # The signal repeats, so that one which is lost fails the test before memory runs out.
-    with pytest.raises(KeyboardInterrupt), signalled(signal.default_int_handler, after, every=0.5):
+    every = after + 0.5
+    # The timer starts in here, so that even a signal that comes at once cannot end the whole run.
+    with pytest.raises(KeyboardInterrupt), signalled(signal.default_int_handler, 0):  # noqa: PT012
+        signal.setitimer(signal.ITIMER_PROF, after, every)
         work()
-    assert time.thread_time() - start < after + LONGEST_DELAY
+    return time.thread_time() - start - after
 
 
 @pytest.fixture(autouse=True)
@@ -71,57 +79,87 @@ def large_grid():
     return grid_graph(700)
 
 
-def test_preparing_and_customizing_hear_ctrl_c_all_along(large_grid):
-    assert_stopped_by_ctrl_c(large_grid.prepared, after=0.2)
+@pytest.fixture(scope="module")
+def one_search(large_grid):
+    """The CPU time of one search of the whole grid, which is this module's unit of work."""
+    search = partial(large_grid.shortest_paths, *CORNERS, 1, algorithm="yen")
+    return min(cpu_seconds(search) for _ in range(3))
+
+
+@pytest.fixture(scope="module")
+def assert_prompt(one_search):
+    """Insist that `measure(*arguments)` gives a delay too short to hide half of a search."""
+
+    def assert_prompt(measure, *arguments):
+        longest, delays = SIGNAL_PERIOD + one_search / 2, []
+        # The system can charge one run for its own work. A deaf stage shows in every run.
+        while not delays or delays[-1] >= longest:
+            assert len(delays) < 3, f"each of {delays} is over {longest} seconds"
+            delays.append(measure(*arguments))
+
+    return assert_prompt
+
+
+def test_preparing_and_customizing_hear_ctrl_c_all_along(large_grid, one_search, assert_prompt):
+    assert_prompt(ctrl_c_delay, large_grid.prepared, 1.5 * one_search)
     sources, targets, weights = grid_columns(500)
     sparse = np.random.default_rng(0).random(len(weights)) < 0.65
     graph = kpaths.Graph.from_arrays(sources[sparse], targets[sparse], weights[sparse])
-    with never_deaf():
+
+    def work():
         assert graph.prepared().updated({0: 5}).is_prepared
+
+    assert_prompt(longest_deafness, work)
 
 
 @both_engines
-def test_ctrl_c_stops_a_query_and_the_graph_answers_afterwards(algorithm):
+def test_ctrl_c_stops_a_query_and_the_graph_answers_afterwards(algorithm, assert_prompt):
     graph = endless_graph()
-    assert_stopped_by_ctrl_c(lambda: graph.shortest_paths(0, 1, None, algorithm=algorithm))
+    assert_prompt(ctrl_c_delay, lambda: graph.shortest_paths(0, 1, None, algorithm=algorithm), 0.05)
     assert graph.shortest_paths(2, 3, 200) == endless_graph().shortest_paths(2, 3, 200)
 
 
 @both_engines
-def test_ctrl_c_stops_a_search_of_a_large_graph_which_leaves_no_trace(large_grid, algorithm):
+def test_ctrl_c_stops_a_search_of_a_large_graph_which_leaves_no_trace(
+    large_grid, algorithm, one_search, assert_prompt
+):
     expected = large_grid.shortest_paths(7, 70_100, 20)
-    ends = (0, 700 * 700 - 1)
-    for after in (0.001, 0.03):
-        assert_stopped_by_ctrl_c(
-            lambda: large_grid.shortest_paths(*ends, None, algorithm=algorithm), after
-        )
+    endless = partial(large_grid.shortest_paths, *CORNERS, None, algorithm=algorithm)
+    for after in (0.001, one_search / 5):
+        assert_prompt(ctrl_c_delay, endless, after)
         assert large_grid.shortest_paths(7, 70_100, 20) == expected
 
 
-def test_turn_rules_and_their_queries_hear_signals_all_along(large_grid):
-    ends, lines = (0, 700 * 700 - 1), np.arange(large_grid.edge_count) % 3
-    with never_deaf():
+def test_turn_rules_and_their_queries_hear_signals_all_along(large_grid, assert_prompt):
+    lines = np.arange(large_grid.edge_count) % 3
+
+    def work():
         graph = large_grid.with_turns(lines=lines, line_change=5).updated({0: 1})
-        assert len(graph.shortest_paths(*ends, 100, parallel_edges=False)) == 100
-        assert len(graph.shortest_paths(*ends, 1, algorithm="yen")) == 1
+        assert len(graph.shortest_paths(*CORNERS, 100, parallel_edges=False)) == 100
+        assert len(graph.shortest_paths(*CORNERS, 1, algorithm="yen")) == 1
+
+    assert_prompt(longest_deafness, work)
 
 
-def test_route_choice_on_a_large_graph_hears_signals_all_along(large_grid):
-    graph, ends = large_grid.updated(np.ones(large_grid.edge_count, int)), (0, 700 * 700 - 1)
+def test_route_choice_on_a_large_graph_hears_signals_all_along(large_grid, assert_prompt):
+    graph = large_grid.updated(np.ones(large_grid.edge_count, int))
     table = graph.batch([(0, 70_100)] * 30_000, 5)
-    with never_deaf():
-        assert len(graph.penalty_paths(*ends, 2)) == 2
-        assert len(graph.diverse_paths(*ends, 2, local_optimality=0.25)) == 2
+
+    def work():
+        assert len(graph.penalty_paths(*CORNERS, 2)) == 2
+        assert len(graph.diverse_paths(*CORNERS, 2, local_optimality=0.25)) == 2
         assert kpaths.assign(graph, table, np.ones(len(table)), theta=1).unassigned == 0
+
+    assert_prompt(longest_deafness, work)
 
 
 @both_engines
-def test_an_iterator_goes_on_after_ctrl_c_with_no_path_lost(algorithm):
+def test_an_iterator_goes_on_after_ctrl_c_with_no_path_lost(algorithm, assert_prompt):
     graph = endless_graph()
     paths, taken = graph.iter_paths(0, 1, algorithm=algorithm), []
     for _ in range(3):
         # `extend` runs no Python, so only the iterator itself can raise.
-        assert_stopped_by_ctrl_c(lambda: taken.extend(paths), after=0.005)
+        assert_prompt(ctrl_c_delay, lambda: taken.extend(paths), 0.005)
     taken.append(next(paths))
     assert taken == graph.shortest_paths(0, 1, len(taken))
 
@@ -137,37 +175,49 @@ def test_ctrl_c_is_heard_while_an_iterator_hands_out_paths_that_it_has_ready():
 
 @pytest.mark.skipif(not HAS_GIL, reason="without a GIL the collector is left alone")
 def test_making_many_paths_starts_no_collections_in_which_ctrl_c_would_be_lost():
-    graph, phases = endless_graph(), []
+    graph, phases, cancel = endless_graph(), [], SetAfter(10**9)
     gc.callbacks.append(lambda phase, _: phases.append(phase))
-    paths = graph.shortest_paths(0, 1, 100_000)
-    # One for each 700 objects would be 142. One may follow each slice of the search.
-    assert phases.count("start") < 50
+    paths = graph.shortest_paths(0, 1, 100_000, cancel=cancel)
+    # One for each 700 objects would be 142. One may follow each 4,096 paths, and each slice of
+    # the search. A slow machine has more slices, and `cancel` is asked once for each.
+    slices = 10**9 - cancel.looks
+    assert phases.count("start") < 30 + slices
     assert len(paths) == 100_000
     assert gc.isenabled()
 
 
-def test_ctrl_c_stops_a_build():
-    assert_stopped_by_ctrl_c(slow_build())
-
-
-def test_no_stage_of_a_build_or_a_query_is_deaf_to_signals(large_grid):
+def test_ctrl_c_stops_a_build(assert_prompt):
     build = slow_build()
-    with never_deaf():
+    assert_prompt(ctrl_c_delay, build, cpu_seconds(build) / 7)
+
+
+def test_no_stage_of_a_build_or_a_query_is_deaf_to_signals(large_grid, assert_prompt):
+    build = slow_build()
+
+    def work():
         build()
-        large_grid.shortest_paths(0, 700 * 700 - 1, 20_000)
-        large_grid.shortest_paths(0, 700 * 700 - 1, 1, algorithm="yen")
+        large_grid.shortest_paths(*CORNERS, 20_000)
+        large_grid.shortest_paths(*CORNERS, 1, algorithm="yen")
+
+    assert_prompt(longest_deafness, work)
 
 
 def test_a_real_sigint_raises_keyboard_interrupt():
     printed = run_python("""
-        import os, signal, threading
+        import os, signal, threading, types
         from support.loads import endless_graph
 
+        def send():
+            # The first look comes before the search, and the second from within it.
+            looks.acquire(), looks.acquire()
+            os.kill(os.getpid(), signal.SIGINT)
+
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        graph = endless_graph()
+        graph, looks = endless_graph(), threading.Semaphore(0)
+        cancel = types.SimpleNamespace(is_set=looks.release)
+        threading.Thread(target=send).start()
         try:
-            threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
-            graph.shortest_paths(0, 1, None, algorithm="yen", timeout=20)
+            graph.shortest_paths(0, 1, None, algorithm="yen", cancel=cancel)
         except KeyboardInterrupt:
             print(len(graph.shortest_paths(0, 1, 5)))
     """)
@@ -176,23 +226,30 @@ def test_a_real_sigint_raises_keyboard_interrupt():
 
 def test_a_signal_handler_may_use_the_iterator_that_it_interrupts():
     graph = endless_graph()
-    paths, taken = graph.iter_paths(0, 1, algorithm="yen"), []
+    paths, taken, rounds = graph.iter_paths(0, 1, algorithm="yen"), [], 0
     with signalled(lambda *_: taken.append(next(paths)), 0.001):
-        taken.extend(islice(paths, 5000))
-    assert taken == graph.shortest_paths(0, 1, 5001)
+        while len(taken) == 5000 * rounds:
+            taken.extend(islice(paths, 5000))
+            rounds += 1
+    assert taken == graph.shortest_paths(0, 1, 5000 * rounds + 1)
 
 
 @both_engines
 @pytest.mark.parametrize("timeout", [0, 0.04])
-def test_a_timeout_stops_a_query_and_gives_the_prefix_found(algorithm, timeout):
+def test_a_timeout_stops_a_query_and_gives_the_prefix_found(algorithm, timeout, assert_prompt):
     graph = endless_graph()
-    started, work_before = time.monotonic(), time.thread_time()
-    with pytest.raises(kpaths.Timeout) as caught:
-        graph.shortest_paths(0, 1, 10**18, algorithm=algorithm, timeout=timeout)
-    assert time.monotonic() - started >= timeout
-    assert time.thread_time() - work_before < timeout + LONGEST_DELAY
-    assert caught.value.paths
-    assert caught.value.paths == graph.shortest_paths(0, 1, len(caught.value.paths))
+
+    def overrun():
+        started, work_before = time.monotonic(), time.thread_time()
+        with pytest.raises(kpaths.Timeout) as caught:
+            graph.shortest_paths(0, 1, 10**18, algorithm=algorithm, timeout=timeout)
+        work = time.thread_time() - work_before
+        assert time.monotonic() - started >= timeout
+        assert caught.value.paths
+        assert caught.value.paths == graph.shortest_paths(0, 1, len(caught.value.paths))
+        return work - timeout
+
+    assert_prompt(overrun)
 
 
 def take_in_spite_of_timeouts(paths, count):

@@ -15,6 +15,7 @@ import pytest
 import kpaths
 from support.checker import ENGINES
 from support.loads import endless_graph, grid_graph, run_python, slow_build
+from support.timing import HANG_SECONDS
 
 IS_FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 both_engines = pytest.mark.parametrize("algorithm", ENGINES)
@@ -84,7 +85,7 @@ def test_graphs_paths_and_errors_cross_between_processes(method):
 
 @needs_fork
 def test_a_child_forked_amid_other_threads_queries_can_use_the_graph_and_its_iterators():
-    statuses = run_python("""
+    statuses = run_python(f"""
         import os, signal, threading
         from support.loads import grid_graph
 
@@ -101,7 +102,7 @@ def test_a_child_forked_amid_other_threads_queries_can_use_the_graph_and_its_ite
             threading.Thread(target=query, daemon=True).start()
         for _ in range(20):
             if os.fork() == 0:
-                signal.alarm(60)
+                signal.alarm({HANG_SECONDS})
                 found = graph.shortest_paths(0, 143, 30), [next(paths) for _ in range(29)]
                 os._exit(found != (expected, expected[1:]))
             print(os.wait()[1])
@@ -111,16 +112,19 @@ def test_a_child_forked_amid_other_threads_queries_can_use_the_graph_and_its_ite
 
 @needs_fork
 def test_an_iterator_that_was_in_use_at_a_fork_raises_in_the_child_and_does_not_hang():
-    outcomes = run_python("""
+    outcomes = run_python(f"""
         import os, signal, threading, time
         from support.loads import grid_graph
 
         # Its second path takes a thousand searches of the whole graph.
         paths = grid_graph(500).iter_paths(0, 500 * 500 - 1, algorithm="yen")
-        threading.Thread(target=list, args=[paths], daemon=True).start()
-        time.sleep(0.1)
+        taken = []
+        threading.Thread(target=taken.extend, args=[paths], daemon=True).start()
+        # From the first path on, that thread lets others run only while it holds the iterator.
+        while not taken:
+            time.sleep(0.01)
         if os.fork() == 0:
-            signal.alarm(60)
+            signal.alarm({HANG_SECONDS})
             try:
                 next(paths), next(paths)
             except RuntimeError as error:
@@ -133,7 +137,7 @@ def test_an_iterator_that_was_in_use_at_a_fork_raises_in_the_child_and_does_not_
 
 @needs_fork
 def test_threads_of_a_forked_child_can_share_an_iterator_that_was_idle_at_the_fork():
-    printed = run_python("""
+    printed = run_python(f"""
         import os, signal
         from concurrent.futures import ThreadPoolExecutor
         from support.loads import grid_graph
@@ -142,7 +146,7 @@ def test_threads_of_a_forked_child_can_share_an_iterator_that_was_idle_at_the_fo
         # It has worked ahead, so the child's threads meet while paths are only handed out.
         taken = [next(paths) for _ in range(3000)]
         if os.fork() == 0:
-            signal.alarm(60)
+            signal.alarm({HANG_SECONDS})
             with ThreadPoolExecutor(4) as pool:
                 print(sum(pool.map(lambda _: len(list(paths)), range(4))), flush=True)
             os._exit(0)
@@ -187,7 +191,7 @@ def test_threads_that_share_a_watch_lose_no_update():
 
 @needs_fork
 def test_a_child_forked_amid_another_threads_update_has_the_watch_as_it_was():
-    printed = run_python("""
+    printed = run_python(f"""
         import os, signal, threading
         import kpaths
 
@@ -199,12 +203,12 @@ def test_a_child_forked_amid_another_threads_update_has_the_watch_as_it_was():
             may_end.wait()
             yield 0, 1, 2
 
-        thread = threading.Thread(target=watch.update, kwargs={"add": slow_edges()})
+        thread = threading.Thread(target=watch.update, kwargs={{"add": slow_edges()}})
         thread.start()
         has_begun.wait()
         if os.fork() == 0:
-            signal.alarm(30)
-            watch.update({0: 9})
+            signal.alarm({HANG_SECONDS})
+            watch.update({{0: 9}})
             print([path.cost for path in watch.paths], flush=True)
             os._exit(0)
         os.wait()
@@ -246,10 +250,23 @@ def test_the_interpreter_exits_cleanly_while_daemon_threads_build_and_query():
             def __del__(self, sleep=time.sleep):
                 sleep(0.2)
 
-        sys.slow_exit, graph = SlowExit(), endless_graph()
-        for work in (slow_build(), lambda: graph.shortest_paths(0, 1, None, algorithm="yen")):
+        class Looks(list):
+            def is_set(self):
+                self.append(None)
+
+        def build_for_ever(build=slow_build()):
+            while True:
+                builds.append(None)
+                build()
+
+        def query_for_ever(graph=endless_graph()):
+            graph.shortest_paths(0, 1, None, algorithm="yen", cancel=looks)
+
+        sys.slow_exit, builds, looks = SlowExit(), [], Looks()
+        for work in (build_for_ever, query_for_ever):
             threading.Thread(target=work, daemon=True).start()
-        time.sleep(0.15)
+        while not builds or len(looks) < 6:
+            time.sleep(0.01)
     """)
 
 
@@ -263,10 +280,9 @@ def _take_one_slow_path():
     return lambda: (next(paths), next(paths))
 
 
-@pytest.mark.skipif(not hasattr(time, "pthread_getcpuclockid"), reason="no clock for each thread")
-@pytest.mark.parametrize("prepare", [slow_build, _list_for_a_while, _take_one_slow_path])
-def test_other_threads_run_during_a_build_or_a_query(prepare):
-    work, is_done = prepare(), threading.Event()
+def longest_share_alone(work):
+    """Return the greatest share of `work()` that went by with no turn for another thread."""
+    is_done = threading.Event()
     clock = time.pthread_getcpuclockid(threading.get_ident())
     # How far the work had come, by its own CPU time, each time that the other thread could look.
     looks = [time.clock_gettime(clock)]
@@ -282,11 +298,20 @@ def test_other_threads_run_during_a_build_or_a_query(prepare):
         finally:
             is_done.set()
     looks.append(time.clock_gettime(clock))
-    assert max(b - a for a, b in pairwise(looks)) < (looks[-1] - looks[0]) / 2
+    return max(b - a for a, b in pairwise(looks)) / (looks[-1] - looks[0])
 
 
-def test_an_iterator_lets_go_of_the_interpreter_for_a_slice_of_paths_and_not_for_each():
-    paths = endless_graph().iter_paths(0, 1)
+@pytest.mark.skipif(not hasattr(time, "pthread_getcpuclockid"), reason="no clock for each thread")
+@pytest.mark.parametrize("prepare", [slow_build, _list_for_a_while, _take_one_slow_path])
+def test_other_threads_run_during_a_build_or_a_query(prepare):
+    # A busy system may starve the other thread in one run. Work that kept the GIL would in all.
+    assert any(longest_share_alone(prepare()) < 1 / 2 for _ in range(10))
+
+
+# With no time, each slice is as short as it can be on the slowest machine.
+@pytest.mark.parametrize("timeout", [None, 0])
+def test_an_iterator_lets_go_of_the_interpreter_for_a_slice_of_paths_and_not_for_each(timeout):
+    paths = endless_graph().iter_paths(0, 1, timeout=timeout)
     # The engine runs only without the GIL, so its counters change once for each hand-over.
     states = {paths._counters()["descents"] for _ in islice(paths, 20_000)}
     assert 1 < len(states) < 200

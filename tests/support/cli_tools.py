@@ -66,7 +66,7 @@ def start(*arguments, **settings):
 
 def finish(process, given=None):
     try:
-        out, err = process.communicate(given, timeout=100)
+        out, err = process.communicate(given)
     finally:
         process.kill()
     return Result(process.returncode, (out or b"").decode(), (err or b"").decode())

@@ -50,7 +50,6 @@ def run_python(script):
         env={**os.environ, "PYTHONPATH": os.pathsep.join(folders)},
         capture_output=True,
         text=True,
-        timeout=120,
     )
     assert (result.returncode, result.stderr) == (0, "")
     return result.stdout

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput
 from kpaths._graph import Graph, model_of
-from kpaths._messages import counted, described, shown
+from kpaths._messages import counted, shown, wrong_type
 from kpaths._model.arguments import check_float
 from kpaths._model.columns import as_column, check_length, contiguous
 from kpaths._model.model import Model
@@ -115,9 +115,9 @@ def assign(
     [100.0, 50.0, 50.0]
     """
     if not isinstance(graph, Graph):
-        raise TypeError(f"graph must be a kpaths.Graph, not {described(graph)}")
+        raise wrong_type("graph", "a kpaths.Graph", graph)
     if not isinstance(table, PathTable):
-        raise TypeError(f"table must be the PathTable of a batch, not {described(table)}")
+        raise wrong_type("table", "the PathTable of a batch", table)
     model, answers = model_of(graph), answers_of(table)
     answers.check_found_in(model, "table")
     volumes, logit = check_demand(demand, len(table)), check_logit(model, theta, beta, lengths)
@@ -127,22 +127,11 @@ def assign(
 
 def check_logit(model: Model, theta: Any, beta: Any, lengths: Any) -> dict[str, Any]:
     """Return the engine's keywords."""
-    checked = {"theta": check_float(theta, "theta"), "beta": check_float(beta, "beta")}
-    if checked["theta"] < 0:
-        raise InvalidInput(
-            f"`theta` is {shown(theta)}, but it must be 0 or more. A share goes by exp(-theta * "
-            "cost), so leave out the minus sign."
-        )
-    if not math.isfinite(checked["beta"]):
-        raise InvalidInput(f"`beta` is {shown(beta)}. Give a finite number, such as 1.")
-    if lengths is not None:
-        return {**checked, "lengths": _check_lengths(model, lengths)}
-    if model.core.has_negative_weights:
-        raise InvalidInput(
-            "the graph has negative weights, which cannot measure how much its paths overlap. Give "
-            "`lengths`."
-        )
-    return {**checked, "lengths": None}
+    return {
+        "theta": check_float(theta, "theta"),
+        "beta": check_float(beta, "beta"),
+        "lengths": None if lengths is None else _check_lengths(model, lengths),
+    }
 
 
 def check_demand(demand: Any, pair_count: int) -> NDArray[np.float64]:

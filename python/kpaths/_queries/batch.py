@@ -22,6 +22,7 @@ from kpaths._model.arguments import (
     check_k,
     check_timeout,
 )
+from kpaths._model.column_names import usual_ends
 from kpaths._model.columns import (
     INT64_MAX,
     INT64_MIN,
@@ -30,7 +31,6 @@ from kpaths._model.columns import (
     is_collection,
     split_rows,
     types_in,
-    usual_ends,
 )
 from kpaths._model.labels import Positions, is_null
 from kpaths._model.lookup import LabelIndex
@@ -78,6 +78,9 @@ class Batch:
             _check_one_node_each(zones, np.stack([sources, targets], axis=1).ravel(), self.method)
         return replace(self, zones=zones), sources, targets
 
+    def query(self, model: Model) -> _core.Query:
+        return METHODS[self.method].build(model.core, self.avoided, **self.options)
+
     def run(
         self,
         model: Model,
@@ -89,7 +92,7 @@ class Batch:
         progress: Callable[[int], object] | None = None,
     ) -> Answers:
         """Search. `timeout` counts from `started`, a reading of `time.monotonic`."""
-        query = METHODS[self.method].build(model.core, self.avoided, **self.options)
+        query = self.query(model)
         spent = time.monotonic() - started
         table = _core.Table(
             query,
@@ -122,8 +125,8 @@ def check_batch(model: Model, arguments: Mapping[str, Any]) -> Batch:
         avoided=check_avoided(model, get("avoid_nodes"), get("avoid_edges")),
         zones=None if get("zones") is None else check_zones(model, arguments["zones"]),
     )
-    if limit_k := METHODS[method].limit_k:
-        limit_k(batch.k, batch.options)
+    # The engine owns the rules of the options. Dask must hear of a fault before it sends any work.
+    batch.query(model).check_k(batch.k)
     return batch
 
 
@@ -210,7 +213,7 @@ def _columns(model: Model, pairs: Any) -> tuple[list[Column], set[type]]:
         names, ends = _frame_columns(pairs)
     elif is_collection(pairs):
         rows, form = list(pairs), "(source, target)"
-        columns = split_rows(rows, "pairs", form, (2,), f"Give each pair as {form}.")
+        columns = split_rows(rows, "pairs", "pair", form, (2,), f"Give it as {form}.")
         return [*columns], types_in(rows)
     else:
         raise wrong_type("pairs", "a list of (source, target)", pairs)

@@ -8,3 +8,4 @@ mod graph;
 mod methods;
 mod petgraph;
 mod related;
+mod turns;

@@ -23,15 +23,15 @@ build: rust $(VENV)/base
 	$(BIN)/maturin develop --quiet --release --extras all
 
 # This replaces the release build in .venv, until the next `make build`. It waits for the tools,
-# as maturin runs pip, and two runs of pip must not change one environment at once.
+# as maturin runs pip, and two runs of pip must not change one environment at once. It has its own
+# build folder, as cargo locks a folder, and the Python tests would wait for the Rust tests' build.
 build-checked: rust $(VENV)/tools
-	$(BIN)/maturin develop --quiet --profile checked --extras all
+	$(BIN)/maturin develop --quiet --profile checked --target-dir target/extension --extras all
 
 lint:
 	@$(MAKE) $(TOGETHER) lint-rust lint-python
 
-# Not in the checked profile's folder: clippy and maturin configure PyO3 differently, so each would
-# make the other compile it again.
+# Under the default profile, whose folder no other check locks.
 lint-rust: rust-linters $(VENV)/base
 	cargo fmt --check
 	CARGO_INCREMENTAL=0 cargo clippy --quiet --all-targets -- -D warnings
@@ -56,11 +56,15 @@ test:
 	@echo "All checks passed."
 
 # The unit tests run twice: with small tuning constants, which reach rare branches on small graphs,
-# and with those that users get.
+# and with those that users get. The other tests do so little work that optimising the crate for
+# them would take far longer than it saves.
+UNOPTIMISED := --profile checked --config profile.checked.package.kpaths.opt-level=0
 test-rust: rust
-	cargo test --quiet --profile checked
+	cargo test --quiet --profile checked --lib
 	KPATHS_TUNING=shipped cargo test --quiet --profile checked --lib
-	cargo run --quiet --profile checked --example petgraph_routes
+	cargo test --quiet $(UNOPTIMISED) --test '*'
+	cargo test --quiet $(UNOPTIMISED) --doc
+	cargo run --quiet $(UNOPTIMISED) --example petgraph_routes
 
 # Each worker takes a run of neighbouring tests, so that few fixtures are built twice, and one that
 # has finished takes over half of what another has left.

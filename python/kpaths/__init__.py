@@ -33,7 +33,7 @@ from kpaths._path_table import PathTable
 from kpaths._plot import plot
 from kpaths._queries.options import SearchOptions
 from kpaths._read import read
-from kpaths._read._demand import Demand, read_demand
+from kpaths._read.pairs import Demand, read_demand
 
 __all__ = [
     "Assignment",

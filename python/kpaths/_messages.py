@@ -18,7 +18,7 @@ import numpy as np
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 # Users' own text is shown in quotes, so a match that is quoted is passed over.
-_MARK = rf"""(?<!\w)b?(?:{_QUOTED})(?!\w)|(?<![^\s(])`([a-z_]+)(?:=({_QUOTED}|[^`\s]+))?`"""
+_MARK = rf"""(?<!\w)b?(?:{_QUOTED})(?!\w)|(?<![^\s(])`([a-z_]+)(?:=((?:{_QUOTED}|[^`'"])+))?`"""
 _MOST_LISTED = 20
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 80

@@ -4,7 +4,7 @@ use super::cells::Column;
 use super::with_capacity;
 use crate::interrupt::{Interrupt, Stop};
 
-/// How a cell is written. `kpaths._read._numbers.Kind` has the same values.
+/// How a cell is written. `kpaths._read.numbers.Kind` has the same values.
 #[derive(Clone, Copy)]
 #[repr(u8)]
 enum Kind {

@@ -10,7 +10,7 @@ import pytest
 from shapely import LineString
 
 import kpaths
-from kpaths._read.formats import _layer_file
+from kpaths._read import layers as _layer_file
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

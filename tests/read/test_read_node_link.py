@@ -9,7 +9,7 @@ import rustworkx
 
 import kpaths
 from kpaths import ReadError
-from kpaths._read import _source
+from kpaths._read import source as _source
 from support.read_support import Files, edges_of, typed
 
 

@@ -5,9 +5,8 @@ import io
 import pytest
 
 import kpaths
-from kpaths._read._groups import read_groups
-from kpaths._read._source import NO_HINTS
-from kpaths._read._zones import read_zones
+from kpaths._read.sets import read_groups, read_zones
+from kpaths._read.source import NO_HINTS
 
 
 @pytest.mark.parametrize(

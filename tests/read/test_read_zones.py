@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from kpaths import Graph, ReadError
-from kpaths._read._zones import read_zones
+from kpaths._read.sets import read_zones
 
 GRAPH = Graph([(1, 2), (2, 3), (3, 4)])
 

@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 
 import kpaths
 from kpaths._graph import model_of
-from kpaths._read._pairs import PairsFile
-from kpaths._read._source import NO_HINTS, open_source, pass_on_warnings
+from kpaths._read.pairs import PairsFile
+from kpaths._read.source import NO_HINTS, open_source, pass_on_warnings
 
 
 class Files:

@@ -37,10 +37,9 @@ from kpaths._plot import plot_named
 from kpaths._progress import ProgressBar
 from kpaths._queries.batch import Batch, check_batch
 from kpaths._queries.rows import Column, Names, Rows, Values, arrow_labels
-from kpaths._read._pairs import PairsFile
-from kpaths._read._points import PointsFile
-from kpaths._read._source import open_source
-from kpaths._read._zones import read_zones
+from kpaths._read.pairs import PairsFile, PointsFile
+from kpaths._read.sets import read_zones
+from kpaths._read.source import open_source
 
 # A pair with its volume.
 _Entry = tuple[Any, Any, float]

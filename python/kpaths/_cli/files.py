@@ -14,7 +14,7 @@ import click
 
 from kpaths._cli.flags import Flags
 from kpaths._errors import InvalidInput
-from kpaths._read._source import Wanted, input_listener
+from kpaths._read.source import Wanted, input_listener
 
 _OPEN_STREAM = re.compile(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+")
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)

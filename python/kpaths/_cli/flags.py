@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import click
 
 from kpaths._messages import shown
-from kpaths._read._formats import FORMATS
-from kpaths._read._weights import TRANSFORMS
+from kpaths._read.recognise import FORMATS
+from kpaths._read.weights import TRANSFORMS
 
 Flags: TypeAlias = dict[str, Any]
 ALL = "all"
@@ -217,6 +217,11 @@ INPUT = [
     flag("--unweighted", None, "Count hops."),
     flag("--directed", None, "Each row is a one-way edge."),
     flag("--undirected", None, "Each row is a two-way edge."),
+    flag(
+        "--one-way",
+        "COLUMN=F,T",
+        "The column of directions, and its codes for one-way as written and against that.",
+    ),
     flag("--source-column", "COLUMN", "The column where edges start."),
     flag("--target-column", "COLUMN", "The column where edges end."),
     flag(
@@ -244,6 +249,7 @@ INPUT = [
     ),
     flag("--header/--no-header", None, "Whether the first row has names.", default=None),
     flag("--encoding", "NAME", "The text's encoding, such as cp1251."),
+    flag("--decimal", "MARK", "The decimal mark: a point or a comma."),
     flag("--skip-rows", COUNT, "Skip the first N lines.", default=0),
     flag(
         "--sheet",
@@ -260,6 +266,11 @@ INPUT = [
         "--turns",
         "FILE",
         "Turn rules: a table of from_edge, to_edge and cost, or a GMNS movement.csv.",
+    ),
+    flag(
+        "--edge-ids",
+        "COLUMN",
+        "The column of the ids by which flags and other files name edges, or 'row'.",
     ),
     flag("--no-turns", None, "Ignore the network's own turn rules."),
     flag(

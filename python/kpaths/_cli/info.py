@@ -21,7 +21,7 @@ from kpaths._messages import cost_text, counted, printable, require
 from kpaths._model.turns import TurnRules
 from kpaths._model.weights import as_values
 from kpaths._plot import plot
-from kpaths._read._load import Loaded
+from kpaths._read.load import Loaded
 
 _EXAMPLE_NODES = 5
 # The table leaves these out where there are none.

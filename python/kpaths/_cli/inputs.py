@@ -27,14 +27,14 @@ from kpaths._model.labels import is_null
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
-from kpaths._read._arguments import check_hints, check_request
-from kpaths._read._ends import as_label
-from kpaths._read._groups import read_groups
-from kpaths._read._load import Loaded, load
-from kpaths._read._names import AUTO, matching
-from kpaths._read._node_file import read_node_set
-from kpaths._read._points import read_points
-from kpaths._read._source import Hints
+from kpaths._read.arguments import check_hints, check_request
+from kpaths._read.labels import as_label
+from kpaths._read.load import Loaded, load
+from kpaths._read.names import AUTO, matching
+from kpaths._read.nodes import read_node_set
+from kpaths._read.pairs import read_points
+from kpaths._read.sets import read_groups
+from kpaths._read.source import Hints
 
 _RANGE = re.compile(r"([0-9]{1,30})(?:-|\.\.)([0-9]{1,30})")
 # These flags are arguments of the library under the same names.
@@ -72,6 +72,8 @@ def load_graph(flags: Flags) -> Loaded:
         flags["directed"] if flags["directed"] or flags["undirected"] else None,
         flags["missing"],
         flags["transform"],
+        flags["one_way"],
+        flags["edge_ids"],
     )
     with blaming_the_graph():
         loaded = load(
@@ -96,7 +98,7 @@ def load_graph(flags: Flags) -> Loaded:
 
 def _hints(flags: Flags) -> Hints:
     return check_hints(
-        *(flags[n] for n in ("delimiter", "header", "encoding", "skip_rows", "sheet"))
+        *(flags[n] for n in ("delimiter", "header", "encoding", "skip_rows", "sheet", "decimal"))
     )
 
 

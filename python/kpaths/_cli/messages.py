@@ -50,7 +50,7 @@ _SAME_WORDS = (
     *("local_optimality", "max_cost", "max_hops", "max_misses", "max_overlap", "max_stretch"),
     *("timeout", "pair_timeout", "theta", "beta", "lengths"),
     *("delimiter", "encoding", "missing", "node_file", "sheet", "skip_rows", "transform", "weight"),
-    *("terminals", "turns", "u_turn", "lines", "line_change"),
+    *("terminals", "turns", "u_turn", "lines", "line_change", "one_way", "decimal", "edge_ids"),
 )
 # How the command line spells an argument. A row with a value is for a flag that takes none.
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {

@@ -11,10 +11,10 @@ from typing import Literal
 from kpaths._graph import Graph
 from kpaths._messages import warn
 from kpaths._model.arguments import check_choice
-from kpaths._read._arguments import check_file, check_hints, check_request
-from kpaths._read._formats import FORMATS, Format
-from kpaths._read._load import load
-from kpaths._read._source import Readable
+from kpaths._read.arguments import check_file, check_hints, check_request
+from kpaths._read.load import load
+from kpaths._read.recognise import FORMATS, Format
+from kpaths._read.source import Readable
 
 
 def read(
@@ -35,6 +35,9 @@ def read(
     terminals: Iterable[Hashable] | None = None,
     transform: Literal["neg-log", "inverse"] | None = None,
     turns: Readable | Literal[False] | None = None,
+    one_way: str | tuple[str, object, object] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    edge_ids: str | int | None = None,
 ) -> Graph:
     r"""Read a graph from a file, plain or compressed with gzip, bzip2 or xz.
 
@@ -80,6 +83,13 @@ def read(
     turns : path, open file or False, optional
         A table ``from_edge,to_edge,cost`` or a GMNS movement.csv, which replaces the network's
         own turn rules. False ignores those.
+    one_way : str or tuple, optional
+        The column that gives each row's direction, or ``(column, forward, backward)`` with its
+        own codes for one-way as written and one-way against that.
+    decimal : {".", ","}, optional
+        The decimal mark, where a number such as ``2.400`` could mean two things.
+    edge_ids : str or int, optional
+        The column of the ids by which other files name edges, or "row" for their rows from 0.
 
     Returns
     -------
@@ -121,8 +131,8 @@ def read(
         check_choice(format, "format", *FORMATS)
     loaded = load(
         path,
-        check_request(source, target, weight, directed, missing, transform),
-        check_hints(delimiter, header, encoding, skip_rows, sheet),
+        check_request(source, target, weight, directed, missing, transform, one_way, edge_ids),
+        check_hints(delimiter, header, encoding, skip_rows, sheet, decimal),
         format=format,
         node_file=node_file,
         terminals=None if terminals is None else lambda _: terminals,

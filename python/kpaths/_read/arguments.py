@@ -1,0 +1,93 @@
+"""Checks of the arguments of `read`."""
+
+import codecs
+import operator
+import os
+from typing import Any
+
+import numpy as np
+
+from kpaths._errors import InvalidInput
+from kpaths._messages import shown, wrong_type
+from kpaths._model.arguments import check_choice, check_count
+from kpaths._read.names import Request
+from kpaths._read.source import Hints
+from kpaths._read.weights import TRANSFORMS
+
+
+def check_file(file: object, name: str) -> None:
+    if not isinstance(file, str | bytes | os.PathLike) and not callable(
+        getattr(file, "read", None)
+    ):
+        raise wrong_type(name, "a path or an open file", file)
+
+
+def check_request(
+    source: Any,
+    target: Any,
+    weight: Any,
+    directed: Any,
+    missing: Any,
+    transform: Any,
+    one_way: Any = None,
+    edge_ids: Any = None,
+) -> Request:
+    if transform is not None:
+        check_choice(transform, "transform", *TRANSFORMS)
+    return Request(
+        _name_or_position(source, "source"),
+        _name_or_position(target, "target"),
+        _name_or_position(weight, "weight"),
+        _flag_or_none(directed, "directed"),
+        check_choice(missing, "missing", "error", "close") == "close",
+        transform,
+        one_way,
+        _name_or_position(edge_ids, "edge_ids"),
+    )
+
+
+def check_hints(
+    delimiter: Any, header: Any, encoding: Any, skip_rows: Any, sheet: Any, decimal: Any = None
+) -> Hints:
+    for name, value in (("delimiter", delimiter), ("encoding", encoding)):
+        if not isinstance(value, str | None):
+            raise wrong_type(name, "a str or None", value)
+    if delimiter is not None and (
+        len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
+    ):
+        problem = "Give one ASCII character other than a quote or a line end."
+        raise InvalidInput(f"`delimiter` is {shown(delimiter)}. {problem}")
+    return Hints(
+        delimiter,
+        _flag_or_none(header, "header"),
+        None if encoding is None else _codec(encoding),
+        check_count(skip_rows, "skip_rows"),
+        _name_or_position(sheet, "sheet"),
+        None if decimal is None else check_choice(decimal, "decimal", ".", ","),
+    )
+
+
+def _codec(encoding: str) -> str:
+    try:
+        # This refuses codecs that are not for text, such as base64.
+        "a".encode(encoding)
+        return codecs.lookup(encoding).name
+    except (LookupError, ValueError):
+        problem = f" is {shown(encoding)}, which is unknown. Give a name such as utf-8 or cp1251."
+        raise InvalidInput("`encoding`" + problem) from None
+
+
+def _flag_or_none(value: Any, name: str) -> bool | None:
+    if not isinstance(value, bool | np.bool_ | None):
+        raise wrong_type(name, "True, False or None", value)
+    return None if value is None else bool(value)
+
+
+def _name_or_position(choice: Any, name: str) -> str | int | None:
+    if choice is None or isinstance(choice, str):
+        return choice
+    if isinstance(choice, bool | np.bool_) or not hasattr(choice, "__index__"):
+        raise wrong_type(name, "a name or a position", choice)
+    if (position := operator.index(choice)) < 0:
+        raise InvalidInput(f"`{name}` is {shown(position)}. Positions count from 0.")
+    return position

@@ -1,0 +1,339 @@
+"""OpenStreetMap data as a network for cars: an edge for each direction between two junctions."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kpaths._errors import ReadError
+from kpaths._geo.lines import Indices, Mask, Pieces, cut, junctions, proper_points
+from kpaths._messages import require, shown
+from kpaths._model.columns import as_objects
+from kpaths._model.turns import TurnRules
+from kpaths._read.formats.car_profile import SPEEDS, blocks_cars, restriction, speeds
+from kpaths._read.names import AUTO, GEODESIC, Request
+from kpaths._read.network import Network, Origin
+from kpaths._read.recognise import is_pbf
+from kpaths._read.source import Source, refusing, written
+from kpaths._read.text import Text
+from kpaths._read.turns import Turn, as_rules, turns_at
+from kpaths._read.weights import great_circle_km
+
+_WEIGHTS = {AUTO: "time", "time": "time", "length": "length", GEODESIC: None}
+# An editor marks what its user deleted, but pyosmium would read it all the same.
+_DELETED = rb"""\saction=["']delete["']"""
+# Locations count in ten-millionths of a degree. An unknown one is this.
+UNITS_PER_DEGREE, NOWHERE = 10_000_000, 2**31 - 1
+_MISSING = "with a member missing from the file"
+_UNCLEAR = "with members that do not make one turn for cars"
+
+
+def read_osm(text: Text, request: Request) -> Network:
+    source, weight = text.source, _weight(text.source, request)
+    shapely, file = require("shapely", "osm"), OsmFile(text)
+    ids, points = np.asarray(file.nodes), np.asarray(file.locations).reshape(-1, 2)
+    roads = np.repeat(np.arange(len(file.ways)), file.sizes)
+    usable = _located(source, file, roads, points) & ~np.isin(ids, file.barriers)
+    # A road is broken where a node is missing or blocked.
+    lines = (roads + np.cumsum(~usable))[usable]
+    known, vertices = np.unique(ids[usable], return_inverse=True)
+    proper = proper_points(vertices, lines)
+    if not len(proper):
+        cause = "The ways' nodes are missing" if file.ways else "No way is a road that cars may use"
+        raise source.error(None, f"there are no roads for cars. {cause}. Give another extract.")
+    vertices, lines, kept = vertices[proper], lines[proper], np.flatnonzero(usable)[proper]
+    points = points[kept] / UNITS_PER_DEGREE
+    pieces = _cut(vertices, lines)
+
+    tips = np.stack([pieces.firsts, pieces.lasts])
+    used, first_tips, nodes = np.unique(vertices[tips].ravel(), True, True)
+    places = points[tips.ravel()[first_tips]]
+    road = roads[kept[pieces.firsts]]
+    speeds = np.asarray(file.speeds).reshape(-1, 2)[road]
+    is_two_way = request.directed is False
+    if is_two_way:
+        speeds = np.column_stack([speeds.max(axis=1), np.zeros(len(speeds))])
+    piece, is_back = np.nonzero(speeds)
+    ends = nodes.reshape(2, -1).astype(np.uint32)
+    x, y = np.radians(points.T)
+    metres = pieces.sums(1000 * great_circle_km(x[:-1], y[:-1], x[1:], y[1:]))[piece]
+    edge_data: dict[str, NDArray[Any]] = {
+        "way": np.asarray(file.ways, np.int64)[road[piece]],
+        "highway": as_objects(file.highways)[road[piece]],
+        "name": as_objects(file.names)[road[piece]],
+        "length": metres,
+        "time": metres / (speeds[piece, is_back] / 3.6),
+        "geometry": pieces.geometry(shapely, points)[piece],
+    }
+    direction = [] if is_two_way else ["oneway"]
+    return Network(
+        known[used].astype(np.int64),
+        ends[is_back, piece],
+        ends[1 - is_back, piece],
+        None if weight is None else edge_data[weight].copy(),
+        is_two_way,
+        edge_data,
+        (0, 1),
+        Origin(source, edge_data["way"], "way", ("node", "node"), weight, direction),
+        {"x": places[:, 0].copy(), "y": places[:, 1].copy()},
+        crs="EPSG:4326",
+        turns=partial(restriction_rules, file),
+    )
+
+
+def _weight(source: Source, request: Request) -> str | None:
+    for name in ("source", "target"):
+        if getattr(request, name) is not None:
+            raise source.error(None, f"`{name}` does not apply to OpenStreetMap data.")
+    if request.weight is None:
+        return None
+    if (choice := str(request.weight).casefold()) not in _WEIGHTS:
+        problem = " is not known for OpenStreetMap data. Give 'time' or 'length'."
+        raise source.error(None, f"`weight={shown(request.weight)}`" + problem)
+    return _WEIGHTS[choice]
+
+
+def _located(source: Source, file: OsmFile, roads: Indices, points: NDArray[Any]) -> Mask:
+    located: Mask = points[:, 0] != NOWHERE
+    degrees = np.abs(points / UNITS_PER_DEGREE)
+    if (outside := located & (degrees > (180, 90)).any(axis=1)).any():
+        problem = "this is no place on the Earth. Check that lat and lon are not swapped."
+        raise source.error(file.nodes[int(outside.argmax())], problem, "node")
+    if located.any() and not located.all():
+        clipped = np.unique(roads[~located])
+        source.warn(
+            file.ways[clipped[0]],
+            "some of its nodes are missing, as at the edge of an extract, so only its other parts "
+            f"are used (ways like it: {len(clipped):,}).",
+            "way",
+        )
+    return located
+
+
+def _cut(vertices: Indices, lines: Indices) -> Pieces:
+    """Also halve the streets that join the same two junctions.
+
+    Going out by one of them and back by another would otherwise count as a U-turn.
+    """
+    cuts = junctions(vertices, lines)
+    pieces = cut(lines, cuts)
+    low, high = np.sort(vertices[np.stack([pieces.firsts, pieces.lasts])], axis=0)
+    _, same, counts = np.unique(low << 32 | high, return_inverse=True, return_counts=True)
+    cuts[((pieces.firsts + pieces.lasts) // 2)[(counts[same] > 1) & (low != high)]] = True
+    return cut(lines, cuts)
+
+
+@dataclass(frozen=True)
+class Restriction:
+    id: int
+    kind: str
+    from_ways: list[int]
+    to_ways: list[int]
+    via_nodes: list[int]
+    is_via_way: bool
+
+
+class OsmFile:
+    def __init__(self, text: Text) -> None:
+        # By road: the way's id, its km/h in each direction, its number of nodes, and two tags.
+        self.ways, self.speeds, self.sizes = array("q"), array("d"), array("q")
+        self.highways: list[str] = []
+        self.names: list[str | None] = []
+        # For all roads in turn: each node's id, and its x and y.
+        self.nodes, self.locations = array("q"), array("i")
+        self.barriers = array("q")
+        # Every way with a highway tag, for cars or not.
+        self.known_ways: set[int] = set()
+        self.restrictions: dict[int, Restriction] = {}
+        self._osmium, source = require("osmium", "osm"), text.source
+        try:
+            with _local_file(text) as path:
+                self._read(
+                    source, self._osmium.io.File(str(path), "pbf" if is_pbf(source) else "osm")
+                )
+        except (RuntimeError, ValueError, IndexError, self._osmium.InvalidLocationError) as error:
+            if isinstance(error, ReadError):
+                raise
+            problem = f"the OpenStreetMap data cannot be read ({error}). "
+            raise source.error(None, problem + "Check that the file is whole.") from None
+
+    def _read(self, source: Source, file: Any) -> None:
+        osmium = self._osmium
+        kinds, has_key = osmium.osm, osmium.filter.KeyFilter
+        if osmium.FileProcessor(file).header.has_multiple_object_versions:
+            problem = (
+                "this file has the history of the map. Keep one moment, with osmium time-filter."
+            )
+            raise source.error(None, problem)
+        locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        locator.ignore_errors()
+        # Two passes, since Overpass may put the ways before their nodes.
+        nodes = osmium.FileProcessor(file, kinds.NODE).with_filter(locator)
+        for node in nodes.with_filter(has_key("barrier")):
+            if blocks_cars(dict(node.tags)):
+                self.barriers.append(node.id)
+        others = osmium.FileProcessor(file, kinds.WAY | kinds.RELATION)
+        others.with_filter(has_key("highway").enable_for(kinds.WAY))
+        others.with_filter(has_key("type").enable_for(kinds.RELATION))
+        for element in others.with_filter(locator):
+            if element.deleted:
+                continue
+            if element.is_way():
+                self._add_way(element)
+            elif element.tags["type"].startswith("restriction"):
+                self._add_restriction(element)
+        if min(self.nodes, default=0) < 0:
+            self._locate_new_nodes(osmium.FileProcessor(file, kinds.NODE))
+
+    def _add_way(self, way: Any) -> None:
+        # Extracts that were joined have some ways twice.
+        if way.id in self.known_ways:
+            return
+        self.known_ways.add(way.id)
+        if way.tags["highway"] not in SPEEDS or not any(kmh := speeds(tags := dict(way.tags))):
+            return
+        self.ways.append(way.id)
+        self.speeds.extend(kmh)
+        self.highways.append(sys.intern(tags["highway"]))
+        self.names.append(tags.get("name"))
+        self.sizes.append(len(way.nodes))
+        for node in way.nodes:
+            self.nodes.append(node.ref)
+            location = node.location
+            self.locations.extend((location.x, location.y))
+
+    def _add_restriction(self, relation: Any) -> None:
+        if kind := restriction(dict(relation.tags)):
+            members = [(member.role, member.type, member.ref) for member in relation.members]
+            from_ways, to_ways, via_nodes, via_ways = (
+                [ref for role, type, ref in members if (role, type) == wanted]
+                for wanted in (("from", "w"), ("to", "w"), ("via", "n"), ("via", "w"))
+            )
+            self.restrictions[relation.id] = Restriction(
+                relation.id, kind, from_ways, to_ways, via_nodes, bool(via_ways)
+            )
+
+    def _locate_new_nodes(self, nodes: Any) -> None:
+        """Editors and converters give negative ids, which pyosmium's index leaves out."""
+        found = {node.id: (node.location.x, node.location.y) for node in nodes if node.id < 0}
+        for place, node in enumerate(self.nodes):
+            if node in found:
+                self.locations[2 * place], self.locations[2 * place + 1] = found[node]
+
+
+@contextmanager
+def _local_file(text: Text) -> Iterator[Path]:
+    source = text.source
+    if is_pbf(source) and source.path:
+        yield source.path
+        return
+    blocks = source.blocks()
+    if not is_pbf(source):
+        problem = (
+            "some objects are marked action='delete'. Purge them in the editor, and save again."
+        )
+        blocks = refusing(source, _as_utf8(text), _DELETED, problem)
+    with written(blocks, "map") as path:
+        yield path
+
+
+def _as_utf8(text: Text) -> Iterator[bytes]:
+    """The text is UTF-8 by now, whatever its declaration says."""
+    blocks = filter(None, text.rest())
+    yield re.sub(rb"\A\s*<\?xml[^>]*>", b"", next(blocks, b""))
+    yield from blocks
+
+
+def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
+    ids, ways = np.asarray(network.labels), network.edge_data["way"]
+    vias = [node for each in file.restrictions.values() for node in each.via_nodes]
+    is_via = np.isin(ids, vias)
+    # By the node's id and the way that leads to it.
+    choices: dict[tuple[int, int], list[Turn]] = defaultdict(list)
+    u_turns = set[Turn]()
+    for turn, is_u_turn in turns_at(network, is_via):
+        if is_u_turn:
+            u_turns.add(turn)
+        choices[int(ids[turn.node]), int(ways[turn.from_edge])].append(turn)
+    banned, banned_u_turns, roads = set[Turn](), set[Turn](), set(file.ways)
+    touching = {
+        (int(ids[end[edge]]), int(ways[edge]))
+        for end in (network.tails, network.heads)
+        for edge in np.flatnonzero(is_via[end])
+    }
+    # Several "only" restrictions from one way leave each of their turns open.
+    demanded, rivals = set[Turn](), set[Turn]()
+    lost: dict[str, list[int]] = defaultdict(list)
+    for each in file.restrictions.values():
+        if not _binds_cars(each, file, roads):
+            continue
+        if cause := _flaw(each, file):
+            lost[cause].append(each.id)
+            continue
+        possible = [t for way in each.from_ways for t in choices[each.via_nodes[0], way]]
+        meant = [turn for turn in possible if ways[turn.to_edge] in each.to_ways]
+        if each.kind == "no_u_turn" and each.from_ways == each.to_ways and len(meant) > 1:
+            # The way goes on past the node. Its U-turns stay banned if others get a cost.
+            banned_u_turns.update(u_turns.intersection(meant))
+            continue
+        is_only = each.kind.startswith("only_")
+        # A two-way street that goes on past the node could be meant in either direction.
+        is_ambiguous = len({(ways[t.from_edge], ways[t.to_edge]) for t in meant}) < len(meant)
+        # A ban on a turn that one-way streets already rule out is no fault.
+        meet = all((each.via_nodes[0], way) in touching for way in each.from_ways + each.to_ways)
+        if is_ambiguous or (not meant and (not meet or (is_only and possible))):
+            lost[_UNCLEAR].append(each.id)
+        elif is_only:
+            demanded.update(meant)
+            rivals.update(possible)
+        else:
+            banned.update(meant)
+    _warn_of_lost(network, lost)
+    costs: dict[Turn, float] = dict.fromkeys(sorted(demanded), 0)
+    costs |= dict.fromkeys(sorted(banned | (rivals - demanded)), math.inf)
+    if math.inf not in costs.values():
+        return None
+    return as_rules(dict.fromkeys(sorted(banned_u_turns), math.inf) | costs)
+
+
+def _binds_cars(each: Restriction, file: OsmFile, roads: set[int]) -> bool:
+    """A turn from a road that cars may not use is no matter, nor is a ban on turning into one."""
+    sides = [each.from_ways] if each.kind.startswith("only_") else [each.from_ways, each.to_ways]
+    return not any(
+        side and all(w in file.known_ways and w not in roads for w in side) for side in sides
+    )
+
+
+def _flaw(each: Restriction, file: OsmFile) -> str | None:
+    if each.kind == "conditional":
+        return "with a time or another condition"
+    if not each.kind.startswith(("no_", "only_")) or each.kind.endswith("_on_red"):
+        return "of an unknown kind"
+    if each.is_via_way:
+        return "via a way"
+    sides = each.from_ways, each.to_ways
+    if not each.via_nodes or any(file.known_ways.isdisjoint(side) for side in sides):
+        return _MISSING
+    return _UNCLEAR if len(each.via_nodes) > 1 else None
+
+
+def _warn_of_lost(network: Network, lost: dict[str, list[int]]) -> None:
+    if lost:
+        causes = (f"{len(ids):,} {cause}, such as relation {ids[0]}" for cause, ids in lost.items())
+        network.origin.source.warn(
+            None,
+            f"{sum(map(len, lost.values())):,} of the turn restrictions cannot be kept, so a route "
+            f"may break them: {'; '.join(causes)}.",
+        )

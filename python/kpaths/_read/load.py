@@ -1,0 +1,137 @@
+"""The steps of `read`, from checked arguments to a graph and an account of how it was read."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+from kpaths._graph import Graph, graph_of
+from kpaths._model.members import check_nodes
+from kpaths._model.model import Model, width_warning
+from kpaths._model.zones import numbers_centroids_by_zone
+from kpaths._read import gmns
+from kpaths._read.edges import read_table
+from kpaths._read.formats.dimacs import read_dimacs
+from kpaths._read.formats.gml import read_gml
+from kpaths._read.formats.graphml import read_graphml
+from kpaths._read.formats.mtx import read_mtx
+from kpaths._read.formats.node_link import read_node_link
+from kpaths._read.formats.osm import read_osm
+from kpaths._read.formats.simulators import read_matsim, read_sumo
+from kpaths._read.formats.sndlib import read_sndlib
+from kpaths._read.formats.tntp import read_tntp
+from kpaths._read.gmns import add_places
+from kpaths._read.labels import lazy_finder
+from kpaths._read.layers import read_lines
+from kpaths._read.names import GEODESIC, Request
+from kpaths._read.network import Network
+from kpaths._read.nodes import add_node_file
+from kpaths._read.recognise import recognise
+from kpaths._read.source import Hints, Readable, Source, open_source
+from kpaths._read.tables import TABLE_FORMATS
+from kpaths._read.text import Text
+from kpaths._read.turns import movement_rules, with_file_turns
+from kpaths._read.weights import settle_weights
+
+_READERS: dict[str, Callable[[Text, Request], Network]] = {
+    **{format: partial(read_table, format) for format in TABLE_FORMATS},
+    "dimacs": read_dimacs,
+    "tntp": read_tntp,
+    "graphml": read_graphml,
+    "gml": read_gml,
+    "mtx": read_mtx,
+    "node-link": read_node_link,
+    "sndlib": read_sndlib,
+    "matsim": read_matsim,
+    "sumo": read_sumo,
+    "lines": read_lines,
+    "osm": read_osm,
+}
+
+
+@dataclass(frozen=True)
+class Loaded:
+    graph: Graph
+    # The format, the dialect, and the columns that were used.
+    account: dict[str, Any]
+    warnings: list[str]
+
+
+def load(
+    path: Readable,
+    request: Request,
+    hints: Hints,
+    *,
+    format: str | None,
+    node_file: Readable | None,
+    terminals: Callable[[Model], Iterable[Any]] | None,
+    turns: Readable | Literal[False] | None = None,
+) -> Loaded:
+    """`terminals` is given a model that has only its nodes so far."""
+    folder, has_own_nodes = gmns.model_folder(path), node_file is None
+    if folder is not None:
+        path = gmns.file_in(folder, "link") or path
+        node_file = gmns.file_in(folder, "node") if node_file is None else node_file
+    with open_source(path, hints) as source:
+        text = Text(source)
+        format = "parquet" if source.folder else format or recognise(text)
+        _check_hints(source, format, hints)
+        network = _READERS[format](text, request)
+    if node_file is not None:
+        with open_source(node_file, hints.for_other_files()) as nodes:
+            add_node_file(
+                Text(nodes), network, declares_nodes=folder is not None and format in TABLE_FORMATS
+            )
+        source.warnings += nodes.warnings
+    if folder is not None:
+        add_places(network, folder, hints.for_other_files(), has_own_nodes=has_own_nodes)
+        if movements := gmns.file_in(folder, "movement"):
+            network.turns = partial(movement_rules, movements, hints.for_other_files())
+    settle_weights(network, request)
+
+    model = Model(network.labels, lazy_finder(network.labels))
+    model.set_data(network.edge_data, network.node_data)
+    model.crs, model.zone_names = network.crs, tuple(network.zone_names)
+    if terminals is not None:
+        network.terminals = check_nodes(model, terminals(model), "terminals")
+    elif node_file is None and network.origin.dialect == "GMNS":
+        gmns.warn_of_unread_centroids(source)
+    elif (folder or network.origin.dialect == "GMNS") and numbers_centroids_by_zone(model):
+        source.warn(None, gmns.UNMARKED_CENTROIDS)
+    elif not network.terminals:
+        gmns.warn_of_flagged_centroids(source, model.node_data)
+    account = _account(network, request, format)
+    # The rows' lines are no longer needed, and the engine is about to take its own memory.
+    network.origin = replace(network.origin, places=())
+    model.set_edges(
+        network.tails, network.heads, network.weights, network.two_way, network.terminals
+    )
+    if turns is not False:
+        model = with_file_turns(model, network, turns, hints.for_other_files())
+    if warning := width_warning(model):
+        source.warn(None, warning)
+    return Loaded(graph_of(model), account, source.warnings)
+
+
+def _check_hints(source: Source, format: str, hints: Hints) -> None:
+    for name, is_given, applies in (
+        ("delimiter", hints.delimiter is not None, format == "table"),
+        ("header", hints.header is not None, format in ("table", "xlsx")),
+        ("skip_rows", hints.skip_rows > 0, format not in ("parquet", "lines", "osm")),
+        ("sheet", hints.sheet is not None, format in ("xlsx", "lines")),
+    ):
+        if is_given and not applies:
+            problem = f" does not apply to the format {format!r}. Leave it out, or give another "
+            raise source.error(None, f"`{name}`" + problem + "`format`.")
+
+
+def _account(network: Network, request: Request, format: str) -> dict[str, Any]:
+    origin = network.origin
+    return {
+        "format": format,
+        "dialect": origin.dialect,
+        "source_column": origin.ends[0],
+        "target_column": origin.ends[1],
+        "weight_column": origin.weight or (GEODESIC if request.weight == GEODESIC else None),
+        "direction_columns": list(origin.direction),
+    }

@@ -1,0 +1,306 @@
+"""Recognises a file's format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from typing import Literal, NoReturn, get_args
+
+from kpaths._messages import shown
+from kpaths._read.source import Source
+from kpaths._read.text import Text
+
+Format = Literal[
+    "dimacs",
+    "table",
+    "parquet",
+    "xlsx",
+    "tntp",
+    "graphml",
+    "gml",
+    "mtx",
+    "node-link",
+    "sndlib",
+    "matsim",
+    "sumo",
+    "lines",
+    "osm",
+]
+FORMATS: tuple[str, ...] = get_args(Format)
+
+_BY_SUFFIX = {
+    ".gr": "dimacs",
+    ".co": "dimacs",
+    ".dimacs": "dimacs",
+    ".tntp": "tntp",
+    ".graphml": "graphml",
+    ".gml": "gml",
+    ".mtx": "mtx",
+    ".csv": "table",
+    ".tsv": "table",
+}
+# Each is tried on the first line that is not blank or one of that format's comments.
+_BY_CONTENT = (
+    ("mtx", (), re.compile(rb"%%?MatrixMarket", re.IGNORECASE)),
+    ("sndlib", (b"#",), re.compile(rb"\?SNDlib native|(META|NODES)\s*\($")),
+    ("tntp", (b"~",), re.compile(rb"<(NUMBER OF|FIRST THRU|TOTAL OD|END OF META)", re.IGNORECASE)),
+    ("dimacs", (b"c",), re.compile(rb"p\s+(aux\s+sp\s+\w+\s+\d+|[a-z]+\s+\d+\s+\d+)$")),
+    ("gml", (b"#", b"Creator", b"Version"), re.compile(rb"graph\s*(\[|$)")),
+)
+# What programs put first in a workbook's archive.
+_WORKBOOK_PART = re.compile(rb"\[Content_Types\]|_rels/|docProps/|xl/")
+_JSON = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
+# All that may stand before the root element, and that element's name without its prefix.
+_XML_START = re.compile(
+    rb"((?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^[>]*(?:\[.*?\]\s*)?>)*+)"
+    rb"(?:<(?:[\w.-]+:)?([\w.-]+)(?=\s|/?>))?",
+    re.DOTALL,
+)
+_PROLOGS = (b"<?xml", b"<!--", b"<!DOCTYPE")
+_BY_ROOT = {"graphml": "graphml", "net": "sumo", "network": "matsim", "osm": "osm"}
+_SNDLIB_XML = re.compile(rb"<(\w+:)?network\s[^>]{0,999}sndlib\.zib\.de|<(\w+:)?networkStructure\b")
+_LAYERS = {
+    ".gpkg": rb"SQLite format 3\0.{52}GP(KG|1\d)",
+    ".shp": rb"\0\0\x27\x0a",
+    ".fgb": rb"fgb.fgb[\0-\x08]",
+    # By the name of any file that starts near the start of the archive.
+    ".zip": rb"(?=PK\x03\x04).*?PK\x03\x04.{26}[^\0]{1,200}?\.(?i:shp|shx|dbf|prj|cpg)",
+}
+_JSON_TOKEN = re.compile(rb'"((?:[^"\\]|\\.)*+)"\s*(:?)|[\[\]{}]')
+# What an encoding adds to ASCII.
+_NOT_ASCII = b"\0\xef\xbb\xbf\xfe\xff"
+_EXPORT = "Save the graph as CSV, GraphML or GML"
+_STREETS = "Convert it to .osm.pbf"
+_LINES = "Save the lines as a GeoPackage or GeoJSON"
+_SHEET = "Save the sheet as .xlsx or CSV"
+_TABLE = "Save the table of edges as CSV or Parquet"
+_SHP = "Give the .shp file that it belongs to, or save it as CSV"
+_EXTRACT = "Extract the graph's file, and give that"
+_RECOMPRESS = "Decompress it, or compress it with gzip, bzip2 or xz"
+_NETCONVERT = "Build a .net.xml file from it with netconvert"
+_NETWORK = "Give the network's file"
+# In each table: how the format shows, its name, and the way out.
+_BINARY = (
+    (rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis", "an OpenDocument file", _SHEET),
+    (rb"PK\x03\x04.{26}[^\0]{1,80}\.npy", "a NumPy archive", "Load it, and use Graph.from_scipy"),
+    (rb"PK\x03\x04", "a zip archive or a spreadsheet", "Extract it, or save the sheet as CSV"),
+    (rb"\xd0\xcf\x11\xe0", "an old Excel workbook (.xls) or another Office file", _SHEET),
+    (rb"\x28\xb5\x2f\xfd", "compressed with zstd", _RECOMPRESS),
+    (rb"\x04\x22\x4d\x18", "compressed with LZ4", _RECOMPRESS),
+    (rb"\x1f\x8b|\xfd7zXZ\0|BZh\d1AY&SY", "compressed twice", "Decompress it once"),
+    (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "a 7-Zip or RAR archive", _EXTRACT),
+    (rb".{257}ustar(\0|  \0)", "a tar archive", _EXTRACT),
+    (rb"ARROW1\0", "an Arrow file", "Save it as Parquet, or use Graph.from_arrays"),
+    (rb"\xff\xe0\x04o5[mc]2", "OpenStreetMap data (o5m)", _STREETS),
+    (rb"SQLite format 3\0", "an SQLite database", _TABLE),
+    (rb".{8}DUCK.\0\0\0", "a DuckDB database", _TABLE),
+    (rb"[\x03\x30\x83].[\x01-\x0c][\x01-\x1f].{8}\0\0", "a dBASE table (.dbf)", _SHP),
+    (rb"\x93NUMPY", "a NumPy array", "Load it, and use Graph.from_scipy or Graph.from_arrays"),
+    (rb"\x80[\x02-\x05]", "a Python pickle", "Load it, and use Graph.from_networkx or the like"),
+    (rb"\x89HDF\r\n", "an HDF5 file, such as an OMX matrix", _TABLE),
+    (rb"MATLAB \d\.\d MAT-file", "a MATLAB file", "Save the matrix as Matrix Market"),
+    (rb"(RD[XAB]\d\n)?X\n\0\0\0", "saved R data", _EXPORT),
+    (rb"\xe2\x9b\xbe gt", "a graph-tool file", _EXPORT),
+    (rb"%PDF-\d|\x89PNG\r\n|\xff\xd8\xff", "a PDF document or a picture", _EXPORT),
+)
+# These are tried on the first line that is not blank or a comment. Read as tables, they would
+# give a graph of nonsense.
+_TEXT = (
+    (rb"(?i)\*(vertices|network)\b", "Pajek", _EXPORT),
+    (rb'(?i)(strict\s+)?(di)?graph(\s+([\w.]+|"[^"]*"))?\s*\{', "Graphviz's DOT", _EXPORT),
+    (rb"@(nodes|arcs|edges|red_nodes|attributes)[ \t]*\n", "LEMON's LGF", _EXPORT),
+    (rb"nodedef>", "GDF", _EXPORT),
+    (rb"(?i)dl[\s,]+n[mrc]?\s*=\s*\d", "UCINET's DL", _EXPORT),
+    (rb'\(tlp\s+"', "Tulip's TLP", _EXPORT),
+    (rb"LEDA\.GRAPH\s", "LEDA", _EXPORT),
+    (rb"(?i)33D32945\s+STP", "SteinLib's STP", _EXPORT),
+    (rb"NAME\s*:.*\n(COMMENT.*\n){0,9}TYPE\s*:\s*[A-Z]", "TSPLIB", _EXPORT),
+    (rb">>(di)?(graph|sparse)6<<", "graph6 or sparse6", _EXPORT),
+    (rb"\$VISION\s", "a Visum network", "Save its list of links as CSV"),
+    (rb"(?i)<!doctype html|<html[\s>]", "HTML", "If it was a download, get the raw file"),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Get the file itself with git lfs pull"),
+)
+_COMMENTS = re.compile(rb"(?:\s+|(?:[#%]|//).*|/\*(?s:.*?)\*/)*+")
+# These have no mark of their own.
+_SUFFIXES = {
+    ".metis": ("a METIS graph", _EXPORT),
+    ".g6": ("graph6", _EXPORT),
+    ".s6": ("sparse6", _EXPORT),
+    **dict.fromkeys([".rua", ".rsa"], ("a Harwell-Boeing matrix", "Save it as Matrix Market")),
+}
+_XML_ROOTS = {
+    "gexf": ("GEXF", "Export the graph from Gephi as GraphML"),
+    "graph": ("XGMML or another XML graph", _EXPORT),
+    "gxl": ("GXL", _EXPORT),
+    "osmChange": ("a file of changes to OpenStreetMap", "Give an extract"),
+    "kml": ("KML", _LINES),
+    "gpx": ("GPX", _LINES),
+    "FeatureCollection": ("Geography Markup Language", _LINES),
+    "OpenDRIVE": ("an OpenDRIVE road network", _NETCONVERT),
+    "Workbook": ("an Excel 2003 XML workbook", _SHEET),
+    "svg": ("an SVG picture", _EXPORT),
+    "sbml": ("an SBML model", _EXPORT),
+    "pathway": ("a KEGG pathway (KGML)", _EXPORT),
+    "entrySet": ("PSI-MI XML", "Download the interactions as a table (MITAB)"),
+    "RDF": ("RDF, such as BioPAX", _EXPORT),
+    **dict.fromkeys(["plans", "population"], ("a file of MATSim plans", _NETWORK)),
+    **{
+        root: (f"a file of MATSim {content}", _NETWORK)
+        for root, content in [
+            ("config", "settings"),
+            ("events", "events"),
+            ("facilities", "facilities"),
+            ("counts", "counts"),
+            ("transitSchedule", "transit schedules"),
+            ("vehicleDefinitions", "vehicles"),
+            ("networkChangeEvents", "network changes"),
+        ]
+    },
+    "routes": ("a file of SUMO routes or trips", "Give the .net.xml file"),
+    "additional": ("a SUMO additional file", "Give the .net.xml file"),
+    **dict.fromkeys(
+        ["configuration", "sumoConfiguration", "netconvertConfiguration"],
+        ("a SUMO configuration", "Give the .net.xml file"),
+    ),
+    **{
+        root: (f"a SUMO plain XML file of {root}", _NETCONVERT)
+        for root in ("nodes", "edges", "connections", "types")
+    },
+    **dict.fromkeys(["model", "solution"], ("an SNDlib model or solution", _NETWORK)),
+}
+FOREIGN_KEYS = {
+    "features": ("GeoJSON with a long preamble", 'Put its "type" first'),
+    "elements": ("JSON from Cytoscape or Overpass", _EXPORT),
+    "adjacency": ("NetworkX's adjacency JSON", "Write it with node_link_data"),
+    "graphs": ("JSON Graph Format", _EXPORT),
+}
+
+
+def recognise(text: Text) -> str:
+    """Return one of `FORMATS`, by the name's ending where that tells, else by the content."""
+    source = text.source
+    if source.folder or source.suffix in (".parquet", ".pq") or _is_parquet(source):
+        return "parquet"
+    if source.head.startswith(b"PK\x03\x04") and (
+        source.suffix in (".xlsx", ".xlsm") or _WORKBOOK_PART.match(source.head, 30)
+    ):
+        return "xlsx"
+    if is_pbf(source):
+        return "osm"
+    ending = layer_ending(source)
+    if ending is not None and (ending != ".geojson" or _is_geojson(source)):
+        return "lines"
+    refuse_binary(source)
+    # JSON may be one long line, so this goes by the bytes, without those that an encoding adds.
+    head = text.sample() if source.hints.skip_rows else source.head
+    if _JSON.match(head.translate(None, _NOT_ASCII)):
+        return "node-link"
+    sample = text.sample().strip() + b"\n"
+    refuse_text(source, sample)
+    if source.suffix == ".json" and b"{" in sample:
+        return "node-link"
+    by_suffix = _BY_SUFFIX.get(source.suffix)
+    if found := _xml_format(source, sample, by_suffix) or by_suffix:
+        return found
+    lines = [line for line in map(bytes.strip, sample.split(b"\n")) if line]
+    for name, comments, pattern in _BY_CONTENT:
+        if pattern.match(next((line for line in lines if not line.startswith(comments)), b"")):
+            return name
+    return "table"
+
+
+def is_pbf(source: Source) -> bool:
+    return source.head[4:15] == b"\n\tOSMHeader"
+
+
+def layer_ending(source: Source) -> str | None:
+    """Return the usual ending of a file that starts like this one, if it could hold a layer."""
+    for ending, mark in _LAYERS.items():
+        if re.match(mark, source.head, re.DOTALL):
+            return ending
+    if source.head.startswith(b"PK\x03\x04") and source.name.lower().endswith(".shp.zip"):
+        return ".zip"
+    return ".geojson" if source.head.translate(None, _NOT_ASCII).lstrip()[:1] == b"{" else None
+
+
+def _is_geojson(source: Source) -> bool:
+    """Go by the outermost object's keys, since node-link data may have GeoJSON inside it."""
+    head, depth, key = source.head[: 1 << 16].translate(None, _NOT_ASCII), 0, None
+    if not _JSON.match(head):
+        return False
+    for token in _JSON_TOKEN.finditer(head):
+        if token[1] is None:
+            depth += 1 if token[0] in b"[{" else -1
+        elif depth == 1 and token[2]:
+            if (key := token[1]) in (b"features", b"nodes", b"links", b"edges"):
+                return key == b"features"
+        elif depth == 1 and key == b"type" and token[1] in (b"Feature", b"FeatureCollection"):
+            return True
+    return source.suffix == ".geojson"
+
+
+def _xml_format(source: Source, sample: bytes, by_suffix: str | None) -> str | None:
+    start = _XML_START.match(sample)
+    root = start[2].decode() if start and start[2] else None
+    # A table's first cell may be in angle brackets too.
+    is_declared = sample.startswith(_PROLOGS[0] if by_suffix == "table" else _PROLOGS)
+    if root is None:
+        # The reader will say what is wrong, or what the root is.
+        return "graphml" if is_declared else None
+    is_likely = root in _BY_ROOT or is_known_root(root) or source.suffix == ".xml"
+    if not is_declared and (by_suffix == "table" or not is_likely):
+        return None
+    if root not in _BY_ROOT:
+        refuse_xml(source, root)
+    return "sndlib" if root == "network" and _SNDLIB_XML.search(sample) else _BY_ROOT[root]
+
+
+def _is_parquet(source: Source) -> bool:
+    # PAR1 is also a gene, which may well start a list of interactions.
+    return source.head.startswith(b"PAR1") and source.head[4:5] in (b"\x15", b"\x19", b"\x26")
+
+
+def refuse_binary(source: Source) -> None:
+    for magic, name, advice in _BINARY:
+        if re.match(magic, source.head, re.DOTALL):
+            _refuse(source, name, advice)
+
+
+def refuse_text(source: Source, sample: bytes) -> None:
+    comments = _COMMENTS.match(sample)
+    start = sample[comments.end() if comments else 0 :]
+    found = [(name, advice) for mark, name, advice in _TEXT if re.match(mark, start)]
+    for name, advice in found or filter(None, [_SUFFIXES.get(source.suffix)]):
+        raise source.error(
+            1,
+            f"this looks like {name}, which cannot be read. {advice}. If it is a table after all, "
+            "give `format='table'`.",
+        )
+
+
+def is_known_root(root: str) -> bool:
+    return root in _XML_ROOTS
+
+
+def refuse_xml(source: Source, root: str) -> NoReturn:
+    unknown = (
+        f"XML with the root {shown(root)}",
+        "Give GraphML, or a MATSim, SUMO or SNDlib network",
+    )
+    _refuse(source, *_XML_ROOTS.get(root, unknown))
+
+
+def refuse_json(source: Source, keys: Collection[str]) -> NoReturn:
+    """Refuse a document that has these `keys`, and is not node-link JSON."""
+    for key, (name, advice) in FOREIGN_KEYS.items():
+        if key in keys:
+            _refuse(source, name, advice)
+    raise source.error(
+        None,
+        'this JSON is not node-link data, which is an object with a list "nodes" and a list '
+        f'"edges" or "links". {_EXPORT}. If it is a table after all, give `format=\'table\'`.',
+    )
+
+
+def _refuse(source: Source, name: str, advice: str) -> NoReturn:
+    raise source.error(None, f"this is {name}, which cannot be read. {advice}.")

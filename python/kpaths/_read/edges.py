@@ -28,6 +28,7 @@ from kpaths._read.ends import find_ends
 from kpaths._read.frame import NO_INTEGER, Column, Frame, as_count
 from kpaths._read.labels import PLAIN_INTEGER, Keys, position_in, text_labels
 from kpaths._read.layout import MOST_TITLES, Subject
+from kpaths._read.matrix import is_matrix, unfolded
 from kpaths._read.names import (
     AUTO,
     CHOOSE_ENDS,
@@ -80,7 +81,7 @@ def read_table(format: str, text: Text, request: Request) -> Network:
     subject = Subject(lambda cells: names_ends(cells, request), _SHEETS)
     table = open_table(text, format, subject, whole=True)
     (frame,) = table.frames
-    frame = without_counts(without_row_count(frame))
+    frame = unfolded(frame) if is_matrix(frame) else without_counts(without_row_count(frame))
     dialect = recognise_dialect(frame, table.comments)
     own = dialect.end_columns(frame)
     ends, by_place = find_ends(frame, request, own, CHOOSE_ENDS)

@@ -16,6 +16,7 @@ from kpaths._messages import shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.ends import numbered_names, opposite_names
 from kpaths._read.frame import Syntax, split
+from kpaths._read.matrix import has_matrix_labels
 from kpaths._read.names import WEIGHT_NAMES, named
 from kpaths._read.numbers import Kind, kinds_of
 from kpaths._read.source import check_width
@@ -46,8 +47,6 @@ class Subject:
     sheets: tuple[str, ...]
     # Knows a row by its nodes, where there is a graph. Any other first row in doubt is a header.
     is_data: RowTest | None = None
-    # What to do with a matrix.
-    unfolding: str = "Save one row for each edge, or use Graph.from_scipy."
 
 
 @dataclass
@@ -67,7 +66,7 @@ def find_layout(text: Text, subject: Subject) -> Layout:
         sample = Sample(text.sample(), None if delimiter == " " else delimiter, subject.is_header)
     else:
         sample = guess_delimiter(text, subject.is_header)
-    titles = _count_titles(text, sample)
+    titles = 0 if sample.rows and _is_matrix(sample.rows) else _count_titles(text, sample)
     rows = sample.rows[titles:]
     comments += _comments_above(text, rows)
     has_header, in_doubt = _judge_first_row(text, rows, sample.header == titles, subject)
@@ -148,13 +147,7 @@ def _judge_first_row(
     """Return whether the first row is taken for a header, and whether that is a mere guess."""
     if not rows or text.source.hints.header is False:
         return False, False
-    if is_matrix(rows):
-        raise text.source.error(
-            text.line + rows[0].offset,
-            "this looks like a matrix, with the same labels on its rows and its columns. "
-            + subject.unfolding,
-        )
-    if has_known_names:
+    if has_known_names or _is_matrix(rows):
         return True, False
     verdict = looks_like_header(rows[0], rows[1:])
     if subject.is_data is None:
@@ -425,16 +418,23 @@ def _may_be_prose(words: str, separator: str | None, sample: Sample) -> bool:
     return separator is None or f"{separator} " in words or sample.width > 3
 
 
-def is_matrix(rows: list[Row]) -> bool:
-    """A matrix has the same labels along its top and its side."""
-    if len(rows) < 3:
+def _is_matrix(rows: list[Row]) -> bool:
+    """Say whether the first row has the labels of a matrix. R leaves out the cell in its corner."""
+    top, *below = rows
+    if not below or any(row.kinds[1:].count(Kind.TEXT) > 1 for row in below):
         return False
-    top, side = rows[0], [row.cells[0] for row in rows[1:]]
-    is_whole = len(side) == top.length - 1
-    if top.cells[1 : len(rows)] != side or not (is_whole or len(side) > MOST_TITLES):
-        return False
-    only_numbers = all(Kind.TEXT not in row.kinds[1:] for row in rows[1:])
-    return not top.cells[0] or (top.kinds[0] == Kind.TEXT and only_numbers and len(side) > 2)
+    lacks_corner = all(len(row.cells) == len(top.cells) + 1 for row in below)
+    labels, side = top.cells[not lacks_corner : top.length], [row.cells[0] for row in below]
+    if lacks_corner or (top.cells[0] and top.numbers):
+        # Counts or an edge above the rows may have some of their labels by chance.
+        is_labelled = labels[: len(side)] == side and len(side) > 2 - (not top.numbers)
+        is_labelled &= lacks_corner or top.kinds[0] == Kind.TEXT
+    else:
+        is_labelled = has_matrix_labels(labels, side)
+        is_labelled &= not top.cells[0] or any(row.numbers > 1 for row in below)
+    if is_labelled and lacks_corner:
+        rows[0] = Row(top.offset, ["", *top.cells])
+    return is_labelled
 
 
 def _are_no_nodes(cells: list[str], sample: Sample) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import Flag, auto
 from typing import Any, TypeAlias
@@ -95,6 +95,48 @@ def chosen(frame: Frame, role: str, choice: str | int) -> int:
         problem = given + f" fits the columns at positions {listed(found)}. Give a position."
         raise frame.header_error(problem)
     raise frame.header_error(given + f" is not a column. {columns_of(frame)}")
+
+
+def column_for(
+    frame: Frame,
+    role: str,
+    choice: str | int | None,
+    *known: Sequence[str],
+    taken: Collection[int] = (),
+    advice: str | None = None,
+) -> int | None:
+    """Return the column that has a role: the caller's `choice`, or else the one with a known name.
+
+    `known` has groups of simplified names, the surest first. Two columns in one group are refused,
+    with `advice` if there is no argument named `role`. The columns in `taken` have other roles.
+    """
+    if choice is not None:
+        return chosen(frame, role, choice)
+    for names in known:
+        found = _filled(frame, [at for at in named(frame.names, *names) if at not in taken])
+        if len(found) > 1:
+            rivals = listed(frame.names[at] for at in found)
+            way_out = advice or f"Choose one with `{role}`."
+            raise frame.header_error(f"the {role} could be any of {rivals}. {way_out}")
+        if found:
+            return found[0]
+    return None
+
+
+def required_column(
+    frame: Frame,
+    role: str,
+    choice: str | int | None,
+    *known: Sequence[str],
+    taken: Collection[int] = (),
+    advice: str | None = None,
+) -> int:
+    """Return what `column_for` does, but refuse a table that has no such column."""
+    found = column_for(frame, role, choice, *known, taken=taken, advice=advice)
+    if found is None:
+        way_out = advice or f"Choose it with `{role}`."
+        raise frame.header_error(f"no column is named as the {role}. {columns_of(frame)} {way_out}")
+    return found
 
 
 def choose_ends(frame: Frame, request: Request, ends: Ends, advice: str = CHOOSE_ENDS) -> Ends:

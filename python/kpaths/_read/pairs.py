@@ -37,7 +37,6 @@ from kpaths._read.text import Text
 _Entry = tuple[int, str, str, float]
 _SHEETS = ("pairs", "demand", "demands", "trips", "od")
 _NAME_THEM = "Name the two columns source and target."
-_UNFOLD_IT = "Save one row for each pair, with the columns source, target and volume."
 _SOURCE_WORDS = "source|from|src|origin|orig|start|pickup|o|s"
 _TARGET_WORDS = "target|to|dst|destination|dest|end|dropoff|d|t"
 _X_WORDS = "x|xcoord|lon|lng|long|longitude|easting"
@@ -197,7 +196,7 @@ class PairsFile:
             )
 
         is_data = None if index is None else has_a_node
-        subject = Subject(lambda cells: names_ends(cells, Request()), _SHEETS, is_data, _UNFOLD_IT)
+        subject = Subject(lambda cells: names_ends(cells, Request()), _SHEETS, is_data)
         table = open_table(text, format, subject, whole=False)
         if (first := next(filter(len, table.frames), None)) is None:
             return

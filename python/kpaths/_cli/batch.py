@@ -60,11 +60,12 @@ _MOST_DRAWN_APART = 10
 def answer_batch(flags: Flags) -> Status:
     _check_flags(flags)
     with open_output(flags) as output, ExitStack() as files:
-        graph = load_graph(flags).graph
+        loaded = load_graph(flags)
+        graph = loaded.graph
         trips = ("volume", "share") if output.loads else ()
         output.prepare(model_of(graph), ("source", "target", "rank", "cost", "hops", *trips))
         pairs = _Pairs(graph, flags, files)
-        arguments = search_options(graph, flags) | {"k": wanted_count(flags), "zones": pairs.zones}
+        arguments = search_options(loaded, flags) | {"k": wanted_count(flags), "zones": pairs.zones}
         # Every argument and every pair is checked before the index is built or a search starts.
         checked = check_batch(model_of(graph), arguments)
         _refuse_endless_walks(checked)

@@ -161,17 +161,13 @@ PROTECTION = [
     flag(
         "--groups",
         "FILE",
-        "A table of group and edge, by its row from 0. The paths share no group either.",
+        "A table of group and edge, named as for --avoid-edge. The paths share no group either.",
     ),
     flag("--no-strict", None, "Let two disjoint paths share as few risks as they must."),
 ]
 EVERY_SEARCH = [
     repeatable("--avoid", "NODE", "Do not pass through this node."),
-    repeatable(
-        "--avoid-edge",
-        _Value("ID", "a whole number", _integer),
-        "Do not use this edge, counting the file's edges from 0.",
-    ),
+    repeatable("--avoid-edge", "ID", "Do not use this edge: its number from 0, or see --edge-ids."),
     flag(
         "--timeout",
         SECONDS,

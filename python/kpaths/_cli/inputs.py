@@ -177,8 +177,9 @@ def wanted_count(flags: Flags) -> int | None:
     return None if flags["k"] == ALL else check_k(flags["k"])
 
 
-def search_options(graph: Graph, flags: Flags) -> dict[str, Any]:
+def search_options(loaded: Loaded, flags: Flags) -> dict[str, Any]:
     """Return the keywords for those of the search flags that the command has."""
+    graph, edge_ids = loaded.graph, loaded.edge_ids
     _check_query_takes_turns(graph, flags)
     options = {name: flags[name] for name in _PASSED_ON if flags.get(name) is not None}
     if model_of(graph).core.has_float_costs:
@@ -186,7 +187,7 @@ def search_options(graph: Graph, flags: Flags) -> dict[str, Any]:
             options.setdefault("max_overlap", METHODS["diverse"].defaults["max_overlap"])
         _allow_for_rounding(options)
     options["avoid_nodes"] = [node(graph, flags, text, "--avoid") for text in flags["avoid"]]
-    options["avoid_edges"] = flags["avoid_edge"]
+    options["avoid_edges"] = [edge for text in flags["avoid_edge"] for edge in edge_ids.named(text)]
     if flags.get("via"):
         options["via"] = [node(graph, flags, text, "--via") for text in flags["via"]]
     if flags.get("budget"):
@@ -194,7 +195,7 @@ def search_options(graph: Graph, flags: Flags) -> dict[str, Any]:
     if flags.get("no_parallel_edges"):
         options["parallel_edges"] = False
     if flags.get("groups") is not None:
-        options["groups"] = read_groups(input_path(flags["groups"]), graph, side_hints(flags))
+        options["groups"] = read_groups(input_path(flags["groups"]), edge_ids, side_hints(flags))
     if flags.get("no_strict"):
         options["strict"] = False
     return options

@@ -203,7 +203,7 @@ def open_query(
         graph, has_directions = loaded.graph, bool(loaded.account["direction_columns"])
         output.prepare(model_of(graph), table_columns)
         ends = _ends(graph, flags, "source", "from"), _ends(graph, flags, "target", "to")
-        yield Query(flags, output, graph, *ends, search_options(graph, flags), has_directions)
+        yield Query(flags, output, graph, *ends, search_options(loaded, flags), has_directions)
 
 
 def _assign_arguments(flags: Flags) -> None:

@@ -10,6 +10,7 @@ from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, width_warning
 from kpaths._model.zones import numbers_centroids_by_zone
 from kpaths._read import gmns
+from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.edges import read_table
 from kpaths._read.formats.dimacs import read_dimacs
 from kpaths._read.formats.gml import read_gml
@@ -55,6 +56,7 @@ class Loaded:
     # The format, the dialect, and the columns that were used.
     account: dict[str, Any]
     warnings: list[str]
+    edge_ids: EdgeIds
 
 
 def load(
@@ -101,6 +103,7 @@ def load(
     elif not network.terminals:
         gmns.warn_of_flagged_centroids(source, model.node_data)
     account = _account(network, request, format)
+    edge_ids = EdgeIds(network, request.edge_ids)
     # The rows' lines are no longer needed, and the engine is about to take its own memory.
     network.origin = replace(network.origin, places=())
     model.set_edges(
@@ -110,7 +113,7 @@ def load(
         model = with_file_turns(model, network, turns, hints.for_other_files())
     if warning := width_warning(model):
         source.warn(None, warning)
-    return Loaded(graph_of(model), account, source.warnings)
+    return Loaded(graph_of(model), account, source.warnings, edge_ids)
 
 
 def _check_hints(source: Source, format: str, hints: Hints) -> None:

@@ -42,6 +42,8 @@ class Origin:
     dialect: str | None = None
     # Set where the weights are known to be confidences. This one stands for certainty.
     certainty: int | None = None
+    # The names of all the table's columns, in order.
+    columns: Sequence[str] = ()
 
     def error(self, edge: int, problem: str) -> ReadError:
         return self.source.error(int(self.places[edge]), problem, self.unit)
@@ -142,6 +144,7 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
         (end_columns[0].name, end_columns[1].name),
         None if weight is None else frame.columns[weight].name,
         weight_position=weight,
+        columns=frame.names,
     )
     return Network(labels, tails, heads, weights, two_way, as_data(frame, others), ends, origin)
 

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from kpaths._errors import Error, InvalidInput
+from kpaths._errors import Error, InvalidInput, ReadError
 from kpaths._graph import Graph, model_of
-from kpaths._messages import counted, message_of, shown, warn
+from kpaths._messages import message_of, shown
+from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.edges import warn_of_footer
 from kpaths._read.frame import Frame
 from kpaths._read.labels import PLAIN_INTEGER, as_label
 from kpaths._read.layout import Subject
 from kpaths._read.names import columns_of, named
-from kpaths._read.numbers import Kind, kinds_of
 from kpaths._read.recognise import recognise
 from kpaths._read.source import NO_HINTS, Hints, Readable, open_source, pass_on_warnings
-from kpaths._read.tables import TABLE_FORMATS, doubt_of_edge_ids, open_table
+from kpaths._read.tables import TABLE_FORMATS, open_table
 from kpaths._read.text import Text
 
 
@@ -117,24 +117,19 @@ def read_zones(path: Readable, graph: Graph, hints: Hints = NO_HINTS) -> dict[An
     return {int(zone) if are_integers else zone: nodes for zone, nodes in zones.items()}
 
 
-def read_groups(path: Readable, graph: Graph, hints: Hints) -> list[list[int]]:
+def read_groups(path: Readable, edge_ids: EdgeIds, hints: Hints) -> list[list[int]]:
     """Return each group's edge ids. An edge without a group is skipped."""
-    count = graph.edge_count
+    faults: dict[str, InvalidInput] = {}
 
-    def find(cell: str) -> int | None:
-        # A data frame writes integers as 3.0 once their column has had a gap.
-        is_number = kinds_of([cell])[0] in (Kind.SIGNED, Kind.POINT, Kind.EXPONENT)
-        edge = float(cell) if is_number else -1.0
-        return int(edge) if edge.is_integer() and 0 <= edge < count else None
+    def find(cell: str) -> list[int] | None:
+        try:
+            return edge_ids.named(cell)
+        except ReadError:
+            raise
+        except InvalidInput as error:
+            faults[cell] = error
+            return None
 
-    def not_found(cell: str) -> InvalidInput:
-        return InvalidInput(
-            f"edge {shown(cell)} is not in the graph, which has {counted(count, 'edge')}. "
-            "Give an edge id, which counts the rows of the graph's file from 0."
-        )
-
-    kind = Membership(("group", "groupid", "srlg", "srlgid"), ("edge", "edgeid"), find, not_found)
-    groups = list(read_sets(path, kind, hints).values())
-    if doubt := doubt_of_edge_ids(list(chain.from_iterable(groups)), graph.edge_data):
-        warn("in `groups`, " + doubt)
-    return groups
+    names = ("group", "groupid", "srlg", "srlgid"), ("edge", "edgeid")
+    groups = read_sets(path, Membership(*names, find, faults.__getitem__), hints)
+    return [list(chain.from_iterable(members)) for members in groups.values()]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,7 +40,9 @@ class EdgeIds:
             "geometry" in self._data or (np.diff(network.origin.places) <= 0).any()
         ):
             self._rows = self._data[ROW]
-        self._column = None
+        self._column: str | None = None
+        self._is_settled = False
+        self._by_id: dict[str, list[int]] | None = None
         if choice is not None and choice != ROW:
             self._column = self._chosen(choice, [*network.origin.columns])
             self._places, self._ends = network.origin.places, (network.tails, network.heads)
@@ -52,7 +53,7 @@ class EdgeIds:
         A fault of `name` is `InvalidInput`. It is a `ReadError` if the network's file leaves open
         what the ids are.
         """
-        key, by_id = _key(name), self._edges_by_id
+        key, by_id = _key(name), self._edges_by_id()
         if by_id is None:
             if (edge := as_count(key)) is not None and edge < self._count:
                 return [edge]
@@ -62,7 +63,7 @@ class EdgeIds:
             return edges
         if self._column is not None:
             problem = f"no edge has the id {shown(name)} in the column {shown(self._column)}."
-            raise InvalidInput(f"{problem} Its ids include {listed([*by_id or ()][:3])}.")
+            raise InvalidInput(f"{problem} Its ids include {listed(list(by_id or ())[:3])}.")
         last = self._count - 1 if by_id is None else max(map(int, by_id), default=-1)
         raise InvalidInput(
             f"edge {shown(name)} is not in the graph. Give a number from 0 to {last:,}, or name "
@@ -72,7 +73,7 @@ class EdgeIds:
     def in_column(self, frame: Frame, column: Column) -> list[list[int]]:
         """Return the edges that each row of a side table names."""
         # An open question is about the network's file, so it is raised before any row is blamed.
-        _ = self._edges_by_id
+        self._edges_by_id()
         found = []
         for row in range(len(frame)):
             if not (name := column.cells.text(row)):
@@ -97,9 +98,13 @@ class EdgeIds:
             )
         return names[found[0]]
 
-    @cached_property
     def _edges_by_id(self) -> dict[str, list[int]] | None:
         """None means that each edge goes by its own number."""
+        if not self._is_settled:
+            self._by_id, self._is_settled = self._index(), True
+        return self._by_id
+
+    def _index(self) -> dict[str, list[int]] | None:
         if self._column is not None:
             ids = self._data[self._column]
         elif (self._choice == ROW or self._has_rows_as_ids()) and self._rows is not None:

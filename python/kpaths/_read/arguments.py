@@ -11,15 +11,14 @@ from kpaths._errors import InvalidInput
 from kpaths._messages import shown, wrong_type
 from kpaths._model.arguments import check_choice, check_count
 from kpaths._read.names import Request
-from kpaths._read.source import Hints
+from kpaths._read.source import Hints, is_data_frame
 from kpaths._read.weights import TRANSFORMS
 
 
 def check_file(file: object, name: str) -> None:
-    if not isinstance(file, str | bytes | os.PathLike) and not callable(
-        getattr(file, "read", None)
-    ):
-        raise wrong_type(name, "a path or an open file", file)
+    is_open = callable(getattr(file, "read", None))
+    if not (isinstance(file, str | bytes | os.PathLike) or is_open or is_data_frame(file)):
+        raise wrong_type(name, "a path, an open file or a data frame", file)
 
 
 def check_request(

@@ -1,7 +1,12 @@
-"""Columns of cells, which every format is read into before it becomes a graph."""
+"""The table of typed columns that every source becomes, and the tokeniser that fills it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import compress
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -10,11 +15,13 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._errors import ReadError
 from kpaths._messages import shown
-from kpaths._model.columns import INT64_MIN
+from kpaths._model.columns import EXACT_IN_FLOAT, INT64_MIN
 from kpaths._read.source import Source
 
 # Stands for a missing cell among integers.
 NO_INTEGER = INT64_MIN
+# So many cells usually show that a column is not of some kind.
+_GLANCE = 64
 # The kinds of faulty row that the tokeniser reports.
 _FAULTS = {
     "unclosed": "a quote opens here and is not closed within 16 MiB. Close the quote, and double "
@@ -30,39 +37,191 @@ _FAULTS = {
 }
 
 
-@dataclass
+class Kind(IntEnum):
+    """How a cell is written. src/text/numbers.rs describes each."""
+
+    MISSING = 0
+    TEXT = 1
+    SIGNED = 2
+    UNSIGNED = 3
+    WIDE = 4
+    EXPONENT = 5
+    POINT = 6
+    POINT_OR_THOUSANDS = 7
+    COMMA = 8
+    COMMA_OR_THOUSANDS = 9
+    INFINITE = 10
+    OVERFLOW = 11
+
+
+def cells_of(texts: Iterable[str | None]) -> _core.Cells:
+    cells = _core.Cells()
+    cells.extend(texts)
+    return cells
+
+
 class Column:
-    name: str
-    cells: _core.Cells = field(default_factory=_core.Cells)
-    # The format declares floats, so that 3 means 3.0.
-    real: bool = False
-    # The values as the format holds them, where text would lose their type.
-    native: NDArray[Any] | None = None
+    """Cells as they were written, or the typed values of a source that has types.
+
+    `cells` spells out all of a typed column, which the methods here avoid.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        cells: _core.Cells | None = None,
+        real: bool = False,
+        native: NDArray[Any] | None = None,
+    ) -> None:
+        self.name = name
+        # The format declares floats, so that 3 means 3.0.
+        self.real = real
+        # The values as the format holds them, where text would lose their type.
+        self.native = native
+        # Integers with `NO_INTEGER` for a gap, floats with NaN, or positions in `_words`.
+        self._values: NDArray[Any] | None = None
+        self._words: _core.Cells | None = None
+        self._cells = cells
 
     @classmethod
     def of_integers(cls, name: str, values: NDArray[np.int64], gaps: NDArray[np.bool_]) -> "Column":
         column = cls(name)
-        cells = zip(values.tolist(), gaps.tolist(), strict=True)
-        column.cells.extend(None if is_gap else str(value) for value, is_gap in cells)
+        column._values = np.where(gaps, NO_INTEGER, values) if gaps.any() else values
         return column
 
+    @classmethod
+    def of_floats(cls, name: str, values: NDArray[np.float64], *, real: bool = True) -> "Column":
+        """Whole floats can serve as integers, since one gap makes pandas store those as floats."""
+        if _are_whole(values[:_GLANCE]) and _are_whole(values):
+            column = cls.of_integers(name, np.nan_to_num(values).astype(np.int64), np.isnan(values))
+        else:
+            column = cls(name)
+            column._values = values
+        column.real = real
+        return column
+
+    @classmethod
+    def of_words(cls, name: str, words: Iterable[str | None], codes: NDArray[Any]) -> "Column":
+        """Each cell is given by its position in `words`."""
+        column = cls(name)
+        column._words, column._values = cells_of(words), codes
+        return column
+
+    @property
+    def cells(self) -> _core.Cells:
+        if self._cells is None:
+            self._cells = cells_of(map(self.text, range(self.size)))
+        return self._cells
+
+    @cells.setter
+    def cells(self, cells: _core.Cells) -> None:
+        self._cells, self._values, self._words = cells, None, None
+
+    @property
+    def size(self) -> int:
+        return len(self._cells or ()) if self._values is None else len(self._values)
+
+    def text(self, row: int) -> str:
+        if self._values is None:
+            return self.cells.text(row)
+        value = self._values.item(row)
+        if self._words is not None:
+            return self._words.text(value)
+        if isinstance(value, float):
+            return "" if math.isnan(value) else repr(value).removesuffix(".0")
+        return "" if value == NO_INTEGER else str(value)
+
+    def integers(self) -> NDArray[np.int64] | None:
+        """Return the column if it holds only plain integers, with `NO_INTEGER` for a gap."""
+        if self._values is None:
+            return self.cells.integers()
+        if self._words is not None:
+            return None if (words := self._words.integers()) is None else words[self._values]
+        return self._values.copy() if self._values.dtype.kind == "i" else None
+
+    def numbers(self) -> tuple[NDArray[np.uint8], NDArray[np.uint64], NDArray[np.float64]]:
+        """Return for each cell its `Kind`, its bits as an integer, and its nearest float."""
+        if (values := self._values) is None:
+            return self.cells.numbers()
+        if self._words is not None:
+            kinds, bits, floats = self._words.numbers()
+            return kinds[values], bits[values], floats[values]
+        if values.dtype.kind == "i":
+            filled = values != NO_INTEGER
+            floats = np.where(filled, values, np.nan)
+            return filled * np.uint8(Kind.SIGNED), values.astype(np.uint64), floats
+        kinds = np.isfinite(values) * np.uint8(Kind.POINT)
+        kinds[np.isinf(values)] = Kind.INFINITE
+        return kinds, np.zeros(len(values), np.uint64), values.copy()
+
     def is_empty(self) -> bool:
-        if len(self.cells) and self.cells.text(0):
+        if self.size and self.text(0):
             return False
-        integers = self.cells.integers()
+        integers = self.integers()
         return integers is not None and bool((integers == NO_INTEGER).all())
+
+    def take(self, rows: NDArray[np.intp]) -> "Column":
+        """Return a column of some of the rows."""
+        column = Column(self.name, real=self.real)
+        column.native = None if self.native is None else self.native[rows]
+        values = self.integers() if self._values is None else self._values
+        if values is None:
+            column.cells = cells_of(map(self.cells.text, rows.tolist()))
+        else:
+            column._values, column._words = values[rows], self._words
+        return column
 
     def append(self, other: "Column", rows: NDArray[np.intp]) -> None:
         """Add some rows of `other`, which may be this column."""
-        integers = other.cells.integers()
-        if integers is not None and (piece := integers[rows]).min(initial=0) != NO_INTEGER:
-            self.cells.extend_integers(piece)
-        else:
-            self.cells.extend([*map(other.cells.text, rows.tolist())])
+        piece, own = other.take(rows), self.integers() if self._values is None else self._values
         if self.native is not None:
             self.native = (
                 np.concatenate([self.native, self.native[rows]]) if other is self else None
             )
+        more = piece._values if piece._words is self._words else None
+        if own is not None and more is not None and own.dtype == more.dtype:
+            self._cells, self._values = None, np.concatenate([own, more])
+        else:
+            self.cells.extend(map(piece.text, range(piece.size)))
+            self._values = self._words = None
+
+
+def _are_whole(values: NDArray[np.float64]) -> bool:
+    is_whole = (np.abs(values) <= EXACT_IN_FLOAT) & (values == np.trunc(values))
+    return bool((is_whole | np.isnan(values)).all())
+
+
+def encode(columns: Sequence[Column]) -> tuple[list[str], list[NDArray[np.uint32]]]:
+    """Return the sorted distinct texts of `columns`, and each cell's position among them."""
+    texts, found = _core.encode_cells([c.cells if c._words is None else c._words for c in columns])
+    pairs = list(zip(columns, found, strict=True))
+    codes = [each if c._words is None else each[c._values] for c, each in pairs]
+    if all(column._words is None for column in columns):
+        return texts, codes
+    # Some words may be in no cell. The extra slot is for missing cells.
+    used = np.zeros(len(texts) + 1, np.bool_)
+    for each in codes:
+        np.put(used, each, True, mode="clip")
+    if used[:-1].all():
+        return texts, codes
+    moved = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
+    moved[-1] = _core.NO_NODE
+    return [*compress(texts, used.tolist())], [moved.take(each, mode="clip") for each in codes]
+
+
+def column_of(name: str, values: Sequence[Any], spell: Callable[[Any], str] = str) -> Column:
+    """Return Python's objects as a column. None is a gap, and `spell` writes any odd value."""
+    kinds = set(map(type, values))
+    with suppress(OverflowError):
+        if kinds == {int} and (integers := np.array(values, np.int64)).min() != NO_INTEGER:
+            return Column.of_integers(name, integers, np.zeros(0, np.bool_))
+        if float in kinds and kinds <= {int, float, NoneType}:
+            floats = np.array(values, np.float64)
+            if not (np.abs(floats) >= EXACT_IN_FLOAT).any():
+                return Column.of_floats(name, floats)
+    if kinds == {str}:
+        return Column(name, cells_of(map(str.strip, values)))
+    return Column(name, cells_of(None if each is None else spell(each).strip() for each in values))
 
 
 @dataclass

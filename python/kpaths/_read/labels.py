@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._model.labels import Labels, Positions, index_ends
 from kpaths._model.lookup import Finder, finder
-from kpaths._read.frame import NO_INTEGER, Column, Frame
+from kpaths._read.frame import NO_INTEGER, Column, Frame, encode
 from kpaths._read.numbers import Mask, Numbers, decoded
 
 Numbered: TypeAlias = tuple[Labels, Positions, Positions]
@@ -32,10 +32,10 @@ class Keys:
 
     @classmethod
     def of(cls, columns: Sequence[Column]) -> "Keys":
-        integers = [column.cells.integers() for column in columns]
+        integers = [column.integers() for column in columns]
         if all(values is not None for values in integers):
             return cls([values for values in integers if values is not None])
-        texts, codes = _core.encode_cells([column.cells for column in columns])
+        texts, codes = encode(columns)
         return cls(list(codes), texts)
 
     @classmethod

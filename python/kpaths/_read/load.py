@@ -10,6 +10,7 @@ from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, width_warning
 from kpaths._model.zones import numbers_centroids_by_zone
 from kpaths._read import gmns
+from kpaths._read.arrow import holds_lines
 from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.edges import read_table
 from kpaths._read.formats.dimacs import read_dimacs
@@ -76,7 +77,7 @@ def load(
         node_file = gmns.file_in(folder, "node") if node_file is None else node_file
     with open_source(path, hints) as source:
         text = Text(source)
-        format = "parquet" if source.folder else format or recognise(text)
+        format = _format_of(text, request, format)
         _check_hints(source, format, hints)
         network = _READERS[format](text, request)
     if node_file is not None:
@@ -116,11 +117,22 @@ def load(
     return Loaded(graph_of(model), account, source.warnings, edge_ids)
 
 
+def _format_of(text: Text, request: Request, given: str | None) -> str:
+    source = text.source
+    if source.data_frame is not None and given not in (None, "lines"):
+        return "frame"
+    format = "parquet" if source.folder else given or recognise(text)
+    if given is None and format in ("parquet", "frame"):
+        ends_are_given = request.source is not None or request.target is not None
+        return "lines" if holds_lines(source, ends_are_given=ends_are_given) else format
+    return format
+
+
 def _check_hints(source: Source, format: str, hints: Hints) -> None:
     for name, is_given, applies in (
         ("delimiter", hints.delimiter is not None, format == "table"),
         ("header", hints.header is not None, format in ("table", "xlsx")),
-        ("skip_rows", hints.skip_rows > 0, format not in ("parquet", "lines", "osm")),
+        ("skip_rows", hints.skip_rows > 0, format not in ("parquet", "frame", "lines", "osm")),
         ("sheet", hints.sheet is not None, format in ("xlsx", "lines")),
     ):
         if is_given and not applies:

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths import _core
 from kpaths._messages import shown
 from kpaths._model.columns import as_list, as_objects, with_gaps
-from kpaths._read.frame import NO_INTEGER, Column, Frame
+from kpaths._read.frame import NO_INTEGER, Column, Frame, cells_of, encode
+from kpaths._read.frame import Kind as Kind
 
 Mask = NDArray[np.bool_]
 Weights = NDArray[Any] | list[int | None]
@@ -22,23 +21,6 @@ _DECORATED = re.compile(r"[^\w\[{]{0,2}\d[\d.,'\s]*\D{0,8}")
 _SAMPLE = 1000
 
 
-class Kind(IntEnum):
-    """How a cell is written. src/text/numbers.rs describes each."""
-
-    MISSING = 0
-    TEXT = 1
-    SIGNED = 2
-    UNSIGNED = 3
-    WIDE = 4
-    EXPONENT = 5
-    POINT = 6
-    POINT_OR_THOUSANDS = 7
-    COMMA = 8
-    COMMA_OR_THOUSANDS = 9
-    INFINITE = 10
-    OVERFLOW = 11
-
-
 _POINTS = Kind.POINT, Kind.POINT_OR_THOUSANDS
 _COMMAS = Kind.COMMA, Kind.COMMA_OR_THOUSANDS
 _FLOATS = Kind.EXPONENT, *_POINTS, *_COMMAS
@@ -46,9 +28,7 @@ _FLOATS = Kind.EXPONENT, *_POINTS, *_COMMAS
 
 def kinds_of(texts: list[str]) -> list[int]:
     """Say how each of a few cells is written."""
-    cells = _core.Cells()
-    cells.extend(texts)
-    return as_list(cells.numbers()[0])
+    return as_list(cells_of(texts).numbers()[0])
 
 
 class Numbers:
@@ -57,9 +37,9 @@ class Numbers:
     def __init__(self, frame: Frame, column: Column) -> None:
         self._frame, self._column = frame, column
         self._floats: NDArray[np.float64] | None = None
-        integers = column.cells.integers()
+        integers = column.integers()
         if integers is None:
-            self._kinds, bits, self._floats = column.cells.numbers()
+            self._kinds, bits, self._floats = column.numbers()
             integers = bits.view(np.int64)
         else:
             self._kinds = (integers != NO_INTEGER) * np.uint8(Kind.SIGNED)
@@ -80,7 +60,7 @@ class Numbers:
             return True
         filled = np.flatnonzero(self._kinds != np.uint8(Kind.MISSING))
         rows = filled[:: 1 + len(filled) // _SAMPLE].tolist()
-        like = sum(bool(_DECORATED.fullmatch(self._column.cells.text(row)[:99])) for row in rows)
+        like = sum(bool(_DECORATED.fullmatch(self._column.text(row)[:99])) for row in rows)
         return like > 0 and 2 * like >= len(rows)
 
     def whole_numbers(self, role: str) -> NDArray[np.int64]:
@@ -126,7 +106,7 @@ class Numbers:
         self._check_marks("volume", plainly)
         volumes = self.floats()
         for row in np.flatnonzero(~((volumes >= 0) & (volumes < np.inf))).tolist():
-            if self._column.cells.text(row):
+            if self._column.text(row):
                 problem = "is not allowed. Give a finite number, 0 or more."
                 raise self._frame.error(row, f"{self._about(row, 'volume')} {problem}")
             volumes[row] = 0
@@ -159,7 +139,7 @@ class Numbers:
         return int(np.isin(self._kinds, kinds).argmax())
 
     def _about(self, row: int, role: str) -> str:
-        text = shown(self._column.cells.text(row))
+        text = shown(self._column.text(row))
         return f"the {role} {text} ({self._frame.title(self._column)})"
 
     def _refuse(self, kinds: Iterable[Kind], role: str, problem: str) -> None:
@@ -187,7 +167,7 @@ class Numbers:
         """Return the first row whose decimal mark cannot be trusted, and why."""
         if self._has(*_POINTS) and self._has(*_COMMAS):
             earlier, row = sorted([self._first(*_POINTS), self._first(*_COMMAS)])
-            other = shown(self._column.cells.text(earlier))
+            other = shown(self._column.text(earlier))
             return row, f"and an earlier one, {other}, mix points and commas"
         only_grouped = self._has(Kind.COMMA_OR_THOUSANDS) and not self._has(Kind.COMMA)
         if only_grouped and self._frame.separator != ";":
@@ -198,7 +178,7 @@ class Numbers:
     def _check_weights(self) -> None:
         plainly = "Write the weights with a decimal point and no thousands separators."
         if self._has(Kind.TEXT):
-            grouped = _GROUPED.fullmatch(self._column.cells.text(self._first(Kind.TEXT))[:99])
+            grouped = _GROUPED.fullmatch(self._column.text(self._first(Kind.TEXT))[:99])
             other = "Correct it, or choose another column with `weight`."
             self._refuse(
                 [Kind.TEXT], "weight", "is not a number. " + (plainly if grouped else other)
@@ -251,7 +231,7 @@ def as_data(frame: Frame, columns: Iterable[Column]) -> dict[str, NDArray[Any]]:
 def _values(frame: Frame, column: Column) -> NDArray[Any]:
     values = Numbers(frame, column).data() if column.native is None else column.native
     if values is None:
-        texts, (codes,) = _core.encode_cells([column.cells])
+        texts, (codes,) = encode([column])
         values = decoded(as_objects([*texts, None]), codes)
     return values
 

@@ -179,6 +179,8 @@ FOREIGN_KEYS = {
 def recognise(text: Text) -> str:
     """Return one of `FORMATS`, by the name's ending where that tells, else by the content."""
     source = text.source
+    if source.data_frame is not None:
+        return "frame"
     if source.folder or source.suffix in (".parquet", ".pq") or _is_parquet(source):
         return "parquet"
     if source.head.startswith(b"PK\x03\x04") and (

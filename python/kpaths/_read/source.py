@@ -12,14 +12,22 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias
 
 from kpaths._errors import ReadError
 from kpaths._messages import warn
 from kpaths._read.decompress import BLOCK, Damaged, compression_of, decompressed
 
 PathLike: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
-Readable: TypeAlias = PathLike | IO[str] | IO[bytes] | io.IOBase
+
+
+class DataFrame(Protocol):
+    """Anything with Arrow's stream interface."""
+
+    def __arrow_c_stream__(self, *args: Any, **kwargs: Any) -> object: ...
+
+
+Readable: TypeAlias = PathLike | IO[str] | IO[bytes] | io.IOBase | DataFrame
 
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 # Enough to recognise a format and an encoding.
@@ -90,6 +98,8 @@ class Source:
         self.folder: Path | None = None
         # Set where the content is that of a file on disk, just as it lies there.
         self.path: Path | None = None
+        # Set where a data frame takes the place of a file.
+        self.data_frame: Any = None
         self.head = b""
         self._blocks: Iterator[bytes] = iter(())
         self._seekable: IO[bytes] | None = None
@@ -106,7 +116,8 @@ class Source:
 
     def seekable(self) -> IO[bytes]:
         """Return the content for a format whose index is at its end, in memory if need be."""
-        return self._seekable or io.BytesIO(b"".join(self.blocks()))
+        self._seekable = self._seekable or io.BytesIO(b"".join(self.blocks()))
+        return self._seekable
 
     def part(self, name: str, blocks: Iterator[bytes], hints: Hints, unit: str) -> Source:
         """Return a source for some of the content, whose warnings are kept with this one's."""
@@ -173,13 +184,21 @@ def _first_bytes(blocks: Iterator[bytes]) -> bytes:
     return head
 
 
+def is_data_frame(file: object) -> bool:
+    return hasattr(file, "__arrow_c_stream__")
+
+
 @contextmanager
 def open_source(file: Readable, hints: Hints = NO_HINTS) -> Iterator[Source]:
-    """Open a file, a folder, or an open file, which is left open.
+    """Open a file, a folder, a data frame, or an open file, which is left open.
 
     Its first bytes, not its name, say whether it is compressed.
     """
-    if not isinstance(file, str | bytes | os.PathLike):
+    if is_data_frame(file):
+        source = Source("<data frame>", hints, "row")
+        source.data_frame = file
+        yield source
+    elif not isinstance(file, str | bytes | os.PathLike):
         name = getattr(file, "name", None)
         source = Source(
             os.fsdecode(name) if name and isinstance(name, str | bytes) else "<file>", hints

@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 
 from kpaths._assign import assign
 from kpaths._cli.files import input_path
-from kpaths._cli.flags import Flags
+from kpaths._cli.flags import PAIRS, TABLE_HINTS, Flags
 from kpaths._cli.inputs import (
     edge_amounts,
     load_graph,
     node_set,
+    pairs_hints,
     search_options,
     side_hints,
     wanted_count,
@@ -37,8 +38,9 @@ from kpaths._plot import plot_named
 from kpaths._progress import ProgressBar
 from kpaths._queries.batch import Batch, check_batch
 from kpaths._queries.rows import Column, Names, Rows, Values, arrow_labels
-from kpaths._read.pairs import PairsFile, PointsFile
+from kpaths._read.pairs import PairColumns, PairsFile, PointsFile
 from kpaths._read.sets import read_zones
+from kpaths._read.side import renaming
 from kpaths._read.source import open_source
 
 # A pair with its volume.
@@ -55,6 +57,8 @@ _GROWTH = 8
 _CHECKED_AT_ONCE = 1 << 12
 _LOADS_IN_PIECE = 1 << 20
 _MOST_DRAWN_APART = 10
+# The file of pairs has its own flags for how it is written.
+_OWN_HINTS = {name: f"pairs_{name}" for name in TABLE_HINTS}
 
 
 def answer_batch(flags: Flags) -> Status:
@@ -88,6 +92,13 @@ def _check_flags(flags: Flags) -> None:
         raise click.UsageError("--zones cannot be standard input too. Give it as a file.")
     if flags["xy"] and (flags["all_pairs"] or flags["zones"] is not None):
         raise click.UsageError("With --xy, pairs are points. Leave out --all-pairs and --zones.")
+    given = [option.opts[0] for option in PAIRS if flags[str(option.name)]]
+    if given and flags["pairs_file"] is None:
+        raise click.UsageError(f"{given[0]} is about PAIRS_FILE. Give one, or leave the flag out.")
+    if flags["xy"] and (flags["origin_column"] or flags["destination_column"]):
+        raise click.UsageError(f"With --xy, pairs have four columns. Leave out {given[0]}.")
+    if flags["volume"] is not None and flags["no_volume"]:
+        raise click.UsageError("--volume and --no-volume contradict each other. Give one.")
     if flags["loads"] is not None and flags["theta"] is None:
         raise click.UsageError(
             "--loads needs --theta: how strongly a unit of cost deters. It goes by the costs' "
@@ -158,15 +169,22 @@ class _Pairs:
         return pairs, count
 
     def _open(self) -> PairsFile | PointsFile:
-        path = input_path(self._flags["pairs_file"])
-        source = self._files.enter_context(open_source(path, side_hints(self._flags)))
-        return PointsFile(source, 2) if self._flags["xy"] else PairsFile(source, self._index)
+        flags, path = self._flags, input_path(self._flags["pairs_file"])
+        volume = False if flags["no_volume"] else flags["volume"]
+        columns = PairColumns(flags["origin_column"], flags["destination_column"], volume)
+        with renaming(_OWN_HINTS):
+            source = self._files.enter_context(open_source(path, pairs_hints(flags)))
+            if flags["xy"]:
+                return PointsFile(source, 2, volume)
+            return PairsFile(source, self._index, columns)
 
     def _entries(self, file: PairsFile | PointsFile) -> Iterator[_Entry]:
         has_volumes = self._flags["loads"] is not None
-        if isinstance(file, PointsFile):
-            return file.entries(self._model, has_volumes=has_volumes)
-        return file.entries(self._index, has_volumes=has_volumes)
+        with renaming(_OWN_HINTS):
+            if isinstance(file, PointsFile):
+                yield from file.entries(self._model, has_volumes=has_volumes)
+            else:
+                yield from file.entries(self._index, has_volumes=has_volumes)
 
     def _with_warnings(self, file: PairsFile | PointsFile) -> Iterator[_Entry]:
         yield from self._entries(file)

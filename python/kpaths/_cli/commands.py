@@ -95,13 +95,14 @@ def paths(**flags: Any) -> Status:
     flag("--pair-timeout", SECONDS, "As --timeout, for each pair."),
     flag("--threads", COUNT, "By default, one for each core."),
     flag("--prepare", None, "Index the graph first, for many pairs on roads."),
+    *shared.PAIRS,
     *shared.LOADS,
 )
 def batch(**flags: Any) -> Status:
     """List paths for many pairs of nodes, or of zones.
 
-    PAIRS_FILE is a table with a source and a target in each row, TNTP trips or SNDlib demands.
-    With --xy, it has four columns of coordinates.
+    PAIRS_FILE is a table with a source and a target in each row, a labelled matrix, OMX, TNTP
+    trips or SNDlib demands. With --xy, it has four columns of coordinates.
     In its place, --sources and --targets give a pair for each source and each other target.
     """
     if flags["k"] is None:

@@ -12,6 +12,8 @@ from kpaths._read.weights import TRANSFORMS
 
 Flags: TypeAlias = dict[str, Any]
 ALL = "all"
+# The arguments that say how a table is written.
+TABLE_HINTS = ("delimiter", "header", "encoding", "skip_rows", "sheet", "decimal")
 
 _NEGATIVE_NUMBER = re.compile(r"-\.?[0-9]")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -204,6 +206,23 @@ LOADS = [
     flag("--beta", NUMBER, "How strongly overlap deters. [default: 1]"),
     flag("--lengths", "COLUMN", "Measure overlap by this, not the weight."),
 ]
+PAIRS = [
+    flag("--origin-column", "COLUMN", "The column where pairs start, or an OMX mapping."),
+    flag("--destination-column", "COLUMN", "The column where pairs end, or an OMX mapping."),
+    flag("--volume", "COLUMN", "The column of the volumes, or an OMX matrix."),
+    flag("--no-volume", None, "Count each row as 1."),
+    flag(
+        "--pairs-delimiter",
+        "CHARACTER",
+        "As --delimiter, for PAIRS_FILE.",
+        callback=lambda _, __, text: _DELIMITER_NAMES.get(text, text),
+    ),
+    flag("--pairs-header/--no-pairs-header", None, "As --header.", default=None),
+    flag("--pairs-encoding", "NAME", "As --encoding."),
+    flag("--pairs-decimal", "MARK", "As --decimal."),
+    flag("--pairs-skip-rows", COUNT, "As --skip-rows.", default=0),
+    flag("--pairs-sheet", "SHEET", "As --sheet."),
+]
 INPUT = [
     flag(
         "--weight",
@@ -286,4 +305,4 @@ OUTPUT = [
     flag("-o --output", "FILE", "Write to a .csv, .json, .parquet, .geojson or .gpkg file."),
     flag("--plot", "FILE", "Also draw a picture: .png, .svg or .pdf."),
 ]
-_SECTIONS: dict[str, list[Any]] = {"Loads": LOADS, "Input": INPUT, "Output": OUTPUT}
+_SECTIONS: dict[str, list[Any]] = {"Pairs": PAIRS, "Loads": LOADS, "Input": INPUT, "Output": OUTPUT}

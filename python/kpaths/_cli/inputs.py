@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._cli.files import input_path
-from kpaths._cli.flags import ALL, Flags, asks_for_disjoint_paths, parse_number
+from kpaths._cli.flags import ALL, TABLE_HINTS, Flags, asks_for_disjoint_paths, parse_number
 from kpaths._cli.messages import blaming_the_graph, in_flags, warn
 from kpaths._errors import InvalidInput
-from kpaths._geo.coordinates import stored_points
+from kpaths._geo.coordinates import advice_on_coordinates, stored_points
 from kpaths._geo.nearest import nearest_nodes
 from kpaths._graph import Graph, model_of
 from kpaths._messages import cost_text, listed, message_of, shown
@@ -34,6 +34,7 @@ from kpaths._read.names import AUTO, matching
 from kpaths._read.nodes import read_node_set
 from kpaths._read.pairs import read_points
 from kpaths._read.sets import read_groups
+from kpaths._read.side import NodeNames
 from kpaths._read.source import Hints
 
 _RANGE = re.compile(r"([0-9]{1,30})(?:-|\.\.)([0-9]{1,30})")
@@ -88,7 +89,8 @@ def load_graph(flags: Flags) -> Loaded:
     for doubt in loaded.warnings:
         warn(in_flags(doubt))
     if flags["plot"] and flags["node_file"] and stored_points(model_of(loaded.graph)) is None:
-        warn("--node-file has no coordinates for --plot. Name two columns of numbers x and y.")
+        advice = advice_on_coordinates(loaded.graph.node_data)
+        warn(in_flags(f"--node-file has no coordinates for --plot. {advice}"))
     turns = {name: flags[name] for name in ("u_turn", "line_change") if flags[name] is not None}
     if flags["lines"] is not None:
         turns["lines"] = _edge_column(loaded.graph, flags["lines"], "--lines")
@@ -96,10 +98,14 @@ def load_graph(flags: Flags) -> Loaded:
         return replace(loaded, graph=loaded.graph.with_turns(**turns)) if turns else loaded
 
 
-def _hints(flags: Flags) -> Hints:
-    return check_hints(
-        *(flags[n] for n in ("delimiter", "header", "encoding", "skip_rows", "sheet", "decimal"))
-    )
+def _hints(flags: Flags, prefix: str = "") -> Hints:
+    return check_hints(*(flags[prefix + name] for name in TABLE_HINTS))
+
+
+def pairs_hints(flags: Flags) -> Hints:
+    """The file of pairs has flags of its own. Failing those, it is likely to be like the graph's."""
+    own, graph = _hints(flags, "pairs_"), _hints(flags)
+    return replace(own, likely_delimiter=graph.delimiter, likely_encoding=graph.encoding)
 
 
 def side_hints(flags: Flags) -> Hints:
@@ -117,14 +123,15 @@ def node_set(nodes: LabelIndex, flags: Flags, role: str) -> list[Any]:
 
 def _terminals(flags: Flags, model: Model) -> Iterator[Any]:
     """Each value is a node, or else a file of nodes, or else a list of nodes and ranges."""
+    names = NodeNames(model)
     for value in flags["terminals"]:
-        is_node = as_label(value, model.find) is not None
-        if not is_node and os.path.exists(value):
+        if as_label(value, model.find) is None and os.path.exists(value):
             yield from read_node_set(value, model, side_hints(flags), "terminals")
             continue
+        is_node = bool(names.owners(value))
         for text in [value] if is_node else filter(None, map(str.strip, value.split(","))):
-            if (label := as_label(text, model.find)) is not None:
-                yield label
+            if names.owners(text):
+                yield names.label(text, "in --terminals, node")
             elif inside := _in_range(model, text):
                 yield from inside
             else:
@@ -156,8 +163,8 @@ def node(graph: Graph, flags: Flags, text: str, role: str) -> Any:
         raise InvalidInput(
             f"{role} is {shown(text)}. With --xy, give X,Y without a space, such as 7.413,43.729."
         )
-    if (label := as_label(text, model.find)) is not None:
-        return label
+    if (names := NodeNames(model)).owners(text):
+        return names.label(text, role)
     number = parse_number(text) if has_integer_labels(graph) else None
     error = model.not_found(
         number if isinstance(number, int) and str(number) == text else text, role

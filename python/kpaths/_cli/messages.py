@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import click
 
-from kpaths._cli.flags import Flags, asks_for_disjoint_paths
+from kpaths._cli.flags import TABLE_HINTS, Flags, asks_for_disjoint_paths
 from kpaths._messages import message_of, printable, spelled
 
 T = TypeVar("T")
@@ -51,12 +51,14 @@ _SAME_WORDS = (
     *("timeout", "pair_timeout", "theta", "beta", "lengths"),
     *("delimiter", "encoding", "missing", "node_file", "sheet", "skip_rows", "transform", "weight"),
     *("terminals", "turns", "u_turn", "lines", "line_change", "one_way", "decimal", "edge_ids"),
+    *("volume", *(f"pairs_{name}" for name in TABLE_HINTS)),
 )
 # How the command line spells an argument. A row with a value is for a flag that takes none.
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "avoid_edges": "--avoid-edge",
     "avoid_nodes": "--avoid",
     "budgets": "--budget",
+    "destination": "--destination-column",
     "directed": "--directed or --undirected",
     "directed=False": "--undirected",
     "directed=True": "--directed",
@@ -67,6 +69,10 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "header=True": "--header",
     "k": "-k",
     "nearest": "--xy",
+    "origin": "--origin-column",
+    "pairs_header": "--pairs-header or --no-pairs-header",
+    "pairs_header=False": "--no-pairs-header",
+    "pairs_header=True": "--pairs-header",
     "parallel_edges": "--no-parallel-edges",
     "parallel_edges=False": "--no-parallel-edges",
     "shortest_paths": "kpaths paths",
@@ -75,6 +81,7 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "strict=False": "--no-strict",
     "target": "--target-column",
     "turns=False": "--no-turns",
+    "volume=False": "--no-volume",
     "weight=None": "--unweighted",
 }
 

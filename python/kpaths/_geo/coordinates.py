@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput
-from kpaths._messages import require
-from kpaths._model.model import Model
+from kpaths._messages import listed, require, shown
+from kpaths._model.column_names import simplified
+from kpaths._model.model import Data, Model
 
 # A row of x and y for each point.
 Points: TypeAlias = NDArray[np.float64]
@@ -20,6 +21,8 @@ EARTH_KM = 6371.0088
 WGS84 = ("EPSG:4326", "OGC:CRS84")
 # Beyond any projection in metres, so a larger longitude is in DIMACS's millionths of a degree.
 _LARGEST_PROJECTED = 2.1e7
+
+_AXIS_NAMES = ("x", "y", "xcoord", "ycoord", "lon", "lng", "long", "longitude", "lat", "latitude")
 
 
 def stored_points(model: Model) -> Points | None:
@@ -36,12 +39,24 @@ def stored_points(model: Model) -> Points | None:
 def required_points(model: Model, user: str) -> Points:
     """Return the coordinates, or say that `user` needs them."""
     if (points := stored_points(model)) is None:
-        raise InvalidInput(
-            user
-            + " needs the nodes' coordinates, but this graph has none. Read it with a `node_file` "
-            "that has the columns x and y, or lon and lat."
-        )
+        problem = " needs the nodes' coordinates, but this graph has none. "
+        raise InvalidInput(user + problem + advice_on_coordinates(model.node_data))
     return points
+
+
+def advice_on_coordinates(node_data: Data) -> str:
+    """Say how to give coordinates to nodes that have these columns, and none so far."""
+    if not node_data:
+        return "Read it with a `node_file` that has the columns x and y, or lon and lat."
+    for name, values in node_data.items():
+        if simplified(name) in _AXIS_NAMES and values.dtype == object:
+            cell = next((value for value in values.tolist() if value is not None), "")
+            problem = f"The nodes' column {shown(name)} has cells such as {shown(cell)}."
+            return f"{problem} In the `node_file`, write them as plain numbers."
+    return (
+        f"The nodes have the columns {listed(node_data)}. A `node_file` needs two with a number "
+        "for each node, named x and y, or lon and lat."
+    )
 
 
 def bounds(points: Points) -> tuple[Points, Points]:

@@ -20,7 +20,8 @@ from kpaths._model.model import Data, Model
 ZoneNodes: TypeAlias = Mapping[Any, Iterable[Hashable]]
 Pair: TypeAlias = tuple[Any, Any]
 
-_ZONE_WORD = re.compile(r"[od]?(zone|taz)(id)?")
+_END_WORDS = "o|d|from|to|orig|origin|dest|destination|src|dst|source|target|start|end|home|work"
+_ZONE_WORD = re.compile(rf"({_END_WORDS})?(zones?|taz)(id|no|nr|[odij]|[0-9]+)?")
 
 
 class ZonePair(tuple[Any, Any]):
@@ -36,7 +37,7 @@ class ZoneIdPair(ZonePair):
 
 
 class ZoneOrNodePair(ZonePair):
-    """A pair of TNTP's trips, whose zones are plain nodes in a graph that defines none."""
+    """A pair of TNTP's trips or of a labelled matrix, which names nodes in a graph without zones."""
 
     __slots__ = ()
 
@@ -71,10 +72,14 @@ def check_zones(model: Model, zones: Any) -> Zones:
     return Zones(names, members, "`zones`")
 
 
+def names_zones(column: str) -> bool:
+    return any(map(_ZONE_WORD.fullmatch, words_of(column)))
+
+
 def pair_type(columns: Iterable[Any]) -> type[Pair]:
     """Return the type of the pairs in two columns, whose names may say that they hold zones."""
     names = list(map(str, columns))
-    if sum(any(map(_ZONE_WORD.fullmatch, words_of(name))) for name in names) < 2:
+    if sum(map(names_zones, names)) < 2:
         return tuple
     return ZoneIdPair if "ozoneid" in map(simplified, names) else ZonePair
 
@@ -90,7 +95,8 @@ def zones_named_by(model: Model, kind: type[Pair]) -> Zones | None:
         return None
     raise InvalidInput(
         "the pairs name zones, but the graph has none. Read it with a `node_file` that has "
-        "zone_id, or give `zones`. If they are nodes, name their columns source and target."
+        "zone_id, or give `zones`. If a table's pairs are nodes, name their columns source and "
+        "target."
     )
 
 

@@ -34,14 +34,14 @@ def check_request(
     if transform is not None:
         check_choice(transform, "transform", *TRANSFORMS)
     return Request(
-        _name_or_position(source, "source"),
-        _name_or_position(target, "target"),
-        _name_or_position(weight, "weight"),
+        name_or_position(source, "source"),
+        name_or_position(target, "target"),
+        name_or_position(weight, "weight"),
         _flag_or_none(directed, "directed"),
         check_choice(missing, "missing", "error", "close") == "close",
         transform,
         one_way,
-        _name_or_position(edge_ids, "edge_ids"),
+        name_or_position(edge_ids, "edge_ids"),
     )
 
 
@@ -61,7 +61,7 @@ def check_hints(
         _flag_or_none(header, "header"),
         None if encoding is None else _codec(encoding),
         check_count(skip_rows, "skip_rows"),
-        _name_or_position(sheet, "sheet"),
+        name_or_position(sheet, "sheet"),
         None if decimal is None else check_choice(decimal, "decimal", ".", ","),
     )
 
@@ -82,7 +82,7 @@ def _flag_or_none(value: Any, name: str) -> bool | None:
     return None if value is None else bool(value)
 
 
-def _name_or_position(choice: Any, name: str) -> str | int | None:
+def name_or_position(choice: Any, name: str) -> str | int | None:
     if choice is None or isinstance(choice, str):
         return choice
     if isinstance(choice, bool | np.bool_) or not hasattr(choice, "__index__"):

@@ -1,15 +1,20 @@
-"""Files about a graph's nodes: their data, or a set of them."""
+"""Tables with a row for each node: a node file's data, or a set of sources or targets."""
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._messages import message_of, shown
-from kpaths._model.column_names import simplified
+from kpaths._errors import NodeNotFound
+from kpaths._messages import listed, message_of, shown
+from kpaths._model.column_names import simplified, words_of
 from kpaths._model.columns import with_gaps
 from kpaths._model.labels import Labels
-from kpaths._model.lookup import Finder, LabelIndex, finder, label_at
-from kpaths._model.zones import centroids, zone_members
+from kpaths._model.lookup import LabelIndex, finder, label_at
+from kpaths._model.model import Model
+from kpaths._model.zones import centroids, names_zones, own_zones, zone_members
 from kpaths._read.formats.dimacs import read_coordinates
 from kpaths._read.formats.tntp import read_tntp_nodes
 from kpaths._read.frame import Column, Frame, Syntax, read_rows, split
@@ -17,33 +22,40 @@ from kpaths._read.labels import Keys, as_label, typed_labels
 from kpaths._read.layout import Subject
 from kpaths._read.names import named, with_coordinates
 from kpaths._read.network import Network, check_short_rows
-from kpaths._read.numbers import as_data, decoded
+from kpaths._read.numbers import Numbers, as_data, decoded
 from kpaths._read.recognise import recognise
+from kpaths._read.sets import lookalikes
+from kpaths._read.side import NodeNames, distinct, open_side_table, refuse_totals
 from kpaths._read.source import Hints, Readable, open_source, pass_on_warnings
-from kpaths._read.tables import TABLE_FORMATS, open_table
 from kpaths._read.text import Text
 
 _SURE_NAMES = ("nodeid", "node", "osmid")
 _NODE_NAMES = (*_SURE_NAMES, "id", "name", "label")
+_ID_WORDS = frozenset(("id", "code", "no", "nr", "number", "name", "key", "node"))
+_ROW_NUMBERS = ("fid", "objectid", "ogcfid", "index", "row", "unnamed0")
 _SHEETS = ("nodes", "node", "vertices")
 _ABSENT = -1
 # No text has this between its cells, so each line is one.
 _NO_SEPARATOR = "\x1f"
-_TRUE = ("true", "t", "yes", "y", "1", "1.0")
+_MARKS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "x"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "", "na", "nan", "none", "-"), False),
+}
 
 
 def add_node_file(text: Text, network: Network, *, declares_nodes: bool) -> None:
     """Nodes without a row get gaps. Rows of other nodes are skipped, unless `declares_nodes`."""
-    find, format = finder(network.labels), recognise(text)
-    frame = _read_frame(text, format, find)
+    nodes = NodeNames(LabelIndex(network.labels))
+    format = recognise(text)
+    frame = _read_frame(text, format, nodes)
     if len(frame.columns) < 2:
         raise frame.header_error("a node file needs a column of nodes, and at least one more.")
-    column, positions = _node_column(frame, network.labels, find)
+    column, positions = _node_column(frame, nodes)
     if declares_nodes and (is_new := positions == _ABSENT).any() and not is_new.all():
-        _add_nodes(
-            network, {column.cells.text(row) for row in np.flatnonzero(is_new).tolist()} - {""}
-        )
-        positions = _positions(column, network.labels, finder(network.labels))
+        if is_new[-1]:
+            refuse_totals(frame)
+        _add_nodes(network, {*distinct([column.take(np.flatnonzero(is_new))])[0]} - {""})
+        positions = _positions(column, NodeNames(LabelIndex(network.labels)))
     rows = _row_of_each_node(frame, column, positions, network.labels)
     gaps = rows == _ABSENT
     if not len(rows):
@@ -54,12 +66,15 @@ def add_node_file(text: Text, network: Network, *, declares_nodes: bool) -> None
             f"{shown(label_at(network.labels, 0))}. Put the nodes first or name their column "
             "node_id, or give another `node_file`."
         )
-    added = with_coordinates(as_data(frame, (c for c in frame.columns if c is not column)))
+    added = _node_data(frame, column, np.flatnonzero(positions != _ABSENT))
     zones = network.node_data.get("zone")
     if zones is not None and zones.dtype == bool and "zone" in added:
         # TNTP's zones say where trips may start, so another meaning must not replace them.
         added["node_file_zone"] = added.pop("zone")
     network.zone_names = [*zone_members(added)]
+    if alike := lookalikes(zone for zone in network.zone_names if isinstance(zone, str)):
+        problem = f"{shown(alike[0])} and {shown(alike[1])} are two zones."
+        frame.source.warn(None, f"{problem} If they are one, spell them alike.")
     added = {name: with_gaps(values[rows], gaps) for name, values in added.items()}
     network.node_data |= added
     if {"x", "y"} <= set(added):
@@ -79,28 +94,65 @@ def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) ->
 
     Where the table has a column named `role`, as SPRAS's have, it says which rows count.
     """
+    names = NodeNames(nodes)
     with open_source(path, hints) as source:
         text = Text(source)
         format = recognise(text)
-        if format == "table" and _is_list(text, nodes.find):
-            syntax = Syntax(["node"], _NO_SEPARATOR, comments=b"#")
-            if simplified(text.peek() or "") in (*_NODE_NAMES, role, role[:-1]):
-                text.skip(as_label(text.peek() or "", nodes.find) is None)
+        if format == "table" and _is_list(text, names):
+            first = text.peek() or ""
+            is_name = _may_name_nodes(first) or simplified(first) in (role, role[:-1], nodes.noun)
+            has_header = is_name and names.find(first) is None
+            text.skip(has_header)
+            syntax = Syntax([first if has_header else "node"], _NO_SEPARATOR, comments=b"#")
             frame = read_rows(source, text.line, text.rest(), syntax)
         else:
-            frame = _read_frame(text, format, nodes.find)
-        column, positions = _node_column(frame, nodes.labels, nodes.find)
-        rows = list(range(len(frame)))
-        for marks in (frame.columns[place] for place in named(frame.names, role)[:1]):
-            if marks is not column:
-                rows = [row for row in rows if marks.cells.text(row).casefold() in _TRUE]
-        for row in rows:
-            if positions[row] == _ABSENT:
-                raise frame.error(row, message_of(nodes.not_found(column.cells.text(row), "node")))
-        if not rows:
-            raise source.error(None, "the file lists no node. Put one on each line.")
-        pass_on_warnings(source)
+            frame = _read_frame(text, format, names)
+    column, positions = _node_column(frame, names)
+    if names_zones(column.name) and isinstance(nodes, Model) and own_zones(nodes).labels:
+        raise frame.header_error(
+            f"{frame.title(column)} lists zones, but these must be nodes. List the zones' nodes "
+            "instead, or if these are nodes, name the column node."
+        )
+    rows = _marked_rows(frame, column, role)
+    for row in rows[positions[rows] == _ABSENT][:1].tolist():
+        if row == len(frame) - 1:
+            refuse_totals(frame)
+        try:
+            names.label(column.text(row), "node")
+        except NodeNotFound as error:
+            raise frame.error(row, message_of(error)) from None
+    if not len(rows):
+        raise source.error(None, "the file lists no node. Put one on each line.")
+    pass_on_warnings(source)
     return [nodes.label(position) for position in dict.fromkeys(positions[rows].tolist())]
+
+
+def _marked_rows(frame: Frame, nodes: Column, role: str) -> NDArray[np.intp]:
+    found = [frame.columns[place] for place in named(frame.names, role)]
+    if not found or found[0] is nodes:
+        return np.arange(len(frame))
+    marks = [_MARKS.get(found[0].text(row).casefold()) for row in range(len(frame))]
+    if None in marks:
+        row = marks.index(None)
+        cell = f"{shown(found[0].text(row))} ({frame.title(found[0])})"
+        raise frame.error(row, f"{cell} does not say whether the node counts. Write true or false.")
+    return np.flatnonzero(marks)
+
+
+def _node_data(frame: Frame, nodes: Column, used: NDArray[np.intp]) -> dict[str, NDArray[Any]]:
+    """Return the other columns. Among coordinates, an odd cell in a `used` row is refused."""
+    columns = [column for column in frame.columns if column is not nodes]
+    data = as_data(frame, columns)
+    if {"x", "y"} <= {n for n, values in with_coordinates(data).items() if values.dtype != object}:
+        return with_coordinates(data)
+    as_numbers = with_coordinates(dict.fromkeys(data, np.zeros(0)))
+    for column, name, axis in zip(columns, list(data), as_numbers, strict=True):
+        is_odd = axis in ("x", "y") and {"x", "y"} <= {*as_numbers} and data[name].dtype == object
+        if is_odd and Numbers(frame, column).resembles_numbers():
+            rows = replace(frame, places=np.asarray(frame.places)[used])
+            data[name] = np.full(len(frame), np.nan)
+            data[name][used] = Numbers(rows, column.take(used)).coordinates()
+    return with_coordinates(data)
 
 
 def _add_nodes(network: Network, names: set[str]) -> None:
@@ -112,30 +164,28 @@ def _add_nodes(network: Network, names: set[str]) -> None:
     network.tails, network.heads = decoded(moved, network.tails), decoded(moved, network.heads)
 
 
-def _is_list(text: Text, find: Finder) -> bool:
+def _is_list(text: Text, nodes: NodeNames) -> bool:
     """A node's name may hold spaces or commas, so whole lines are tried first."""
     while (line := text.peek()) == "" or (line and line[0] == "#" and line[1:2] in " #"):
         text.skip()
     lines = [cells[0] for _, cells in split(text.sample(), _NO_SEPARATOR, 10)]
     is_split = any(mark in line for line in lines for mark in " \t,;|")
-    return not is_split or 2 * sum(as_label(line, find) is not None for line in lines) >= len(lines)
+    return not is_split or 2 * sum(nodes.find(line) is not None for line in lines) >= len(lines)
 
 
-def _read_frame(text: Text, format: str, find: Finder) -> Frame:
+def _read_frame(text: Text, format: str, nodes: NodeNames) -> Frame:
     if format == "dimacs":
         return read_coordinates(text)
     if format == "tntp" or (format == "table" and (text.peek() or "").endswith(("\t;", " ;"))):
         return read_tntp_nodes(text)
-    if format not in TABLE_FORMATS:
-        problem = "nodes come from a DIMACS .co file, a TNTP node file or a table"
-        raise text.source.error(None, f"{problem}, but this is {format}.")
 
     def is_header(cells: list[str]) -> bool:
         names = [*named(cells[:1], *_NODE_NAMES), *named(cells, "nodeid")]
-        return any(find(cells[place]) is None for place in names)
+        return any(nodes.index.find(cells[place]) is None for place in names)
 
-    subject = Subject(is_header, _SHEETS, lambda cells: as_label(cells[0], find) is not None)
-    (frame,) = open_table(text, format, subject, whole=True).frames
+    subject = Subject(is_header, _SHEETS, lambda cells: nodes.find(cells[0]) is not None)
+    # A first row without a node adds nothing to the graph, even if it is no header.
+    (frame,) = open_side_table(text, format, subject, whole=True, header=None)
     check_short_rows(frame)
     if not frame.has_header and len(frame.columns) == 3:
         values = as_data(frame, frame.columns[1:]).values()
@@ -144,30 +194,53 @@ def _read_frame(text: Text, format: str, find: Finder) -> Frame:
     return frame
 
 
-def _node_column(frame: Frame, labels: Labels, find: Finder) -> tuple[Column, NDArray[np.int64]]:
-    """Return the likely column that has most of the graph's nodes, and each row's node."""
-    first = [place for place, name in enumerate(frame.names) if name][:1]
-    sure, likely = named(frame.names, *_SURE_NAMES), named(frame.names, *_NODE_NAMES)
-    columns = [frame.columns[p] for p in dict.fromkeys([*sure, *first, *frame.index, *likely, 0])]
-    found = [(column, _positions(column, labels, find)) for column in columns]
-    if len(found) == 1:
-        return found[0]
+def _may_name_nodes(name: str) -> bool:
+    return simplified(name) in _NODE_NAMES or not _ID_WORDS.isdisjoint(words_of(name)[-1:])
+
+
+def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int64]]:
+    """Return the column that names the nodes, and each row's node."""
+    names = frame.names
+    first = [at for at, name in enumerate(names) if name and simplified(name) not in _ROW_NUMBERS]
+    sure = [at for name in _SURE_NAMES for at in named(names, name)]
+    likely = [*first[:1], *(at for at in frame.index if names[at]), *named(names, *_NODE_NAMES)]
+    others = [at for at, name in enumerate(names) if _may_name_nodes(name) and at not in likely]
+    found: dict[int, NDArray[np.int64]] = {}
+    counts: dict[int, int] = {}
+
+    def count(place: int) -> int:
+        """Return how many different nodes a column has."""
+        if place not in found:
+            found[place] = _positions(frame.columns[place], nodes)
+            counts[place] = int(np.count_nonzero(np.bincount(found[place] + 1)[1:]))
+        return counts[place]
+
     # The numbers of a data frame's rows are nodes only if no column with a name has any.
-    counts = [len(np.unique(nodes[nodes != _ABSENT])) for _, nodes in found]
-    scores = [
-        count if c.name else min(count, 0.5) for c, count in zip(columns, counts, strict=True)
-    ]
-    return found[scores.index(max(scores))]
+    for group in (sure, likely, others, [*frame.index, 0]):
+        if not group or not count(best := max(group, key=count)):
+            continue
+        rivals = [] if group is sure else [at for at in group if count(at) == count(best)]
+        if group is likely and count(best) < min(len(frame), len(nodes.index.labels)):
+            rivals += [at for at in others if count(at) > count(best)]
+        if rivals := [at for at in dict.fromkeys(rivals) if (found[at] != found[best]).any()]:
+            either = listed(names[at] for at in (best, *rivals))
+            problem = f"the nodes could be in any of the columns {either}."
+            raise frame.header_error(f"{problem} Name the right one node_id.")
+        return frame.columns[best], found[best]
+    best = (sure or likely or [0])[0]
+    return frame.columns[best], found[best]
 
 
-def _positions(column: Column, labels: Labels, find: Finder) -> NDArray[np.int64]:
-    keys = Keys.of([column])
-    (nodes,) = keys.columns
+def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
+    keys, labels = Keys.of([column]), nodes.index.labels
     if keys.texts is None and isinstance(labels, range):
-        inside = (nodes >= labels.start) & (nodes < labels.stop)
-        return np.where(inside, nodes - labels.start, _ABSENT)
-    found = (find(as_label(name, find)) for name in map(column.cells.text, range(len(nodes))))
-    return np.fromiter((_ABSENT if at is None else at for at in found), np.int64, len(nodes))
+        (numbers,) = keys.columns
+        inside = (numbers >= labels.start) & (numbers < labels.stop)
+        return np.where(inside, numbers - labels.start, _ABSENT)
+    names, (codes,) = distinct([column])
+    return np.array([_ABSENT if at is None else at for at in map(nodes.find, names)], np.int64)[
+        codes
+    ]
 
 
 def _row_of_each_node(

@@ -1,49 +1,51 @@
-"""Reads the pairs of a traffic model, with their volumes."""
+"""Pairs and their volumes: of nodes or zones from a table, a matrix or a model, or of points."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, takewhile
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import chain, islice, takewhile
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kpaths._errors import NodeNotFound
 from kpaths._geo.nearest import node_search, point_text
-from kpaths._messages import counted, listed, message_of, shown
+from kpaths._messages import counted, listed, message_of
 from kpaths._model.column_names import simplified, words_of
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.model import Model
-from kpaths._model.zones import Pair, ZoneOrNodePair, pair_type
-from kpaths._read.arguments import check_file
+from kpaths._model.zones import Pair, ZoneOrNodePair, ZonePair, names_zones, pair_type
+from kpaths._read.arguments import check_file, check_hints, name_or_position
 from kpaths._read.edges import names_ends
 from kpaths._read.ends import find_ends
+from kpaths._read.formats.omx import is_hdf5, read_omx
 from kpaths._read.formats.sndlib import read_demands
 from kpaths._read.formats.tntp import read_trips
-from kpaths._read.frame import Frame
-from kpaths._read.labels import PLAIN_INTEGER, ROLES, as_label
+from kpaths._read.frame import Column, Frame, cells_of
+from kpaths._read.labels import PLAIN_INTEGER, ROLES
 from kpaths._read.layout import Subject
-from kpaths._read.names import COSTS, IDENTIFIERS, Ends, Request, columns_of, named
+from kpaths._read.matrix import is_matrix, unfolded
+from kpaths._read.names import CHOOSE_ENDS, Ends, Request, chosen, column_for, columns_of
 from kpaths._read.numbers import Kind, Numbers, kinds_of
 from kpaths._read.recognise import recognise
-from kpaths._read.source import NO_HINTS, Hints, Readable, Source, open_source, pass_on_warnings
-from kpaths._read.tables import TABLE_FORMATS, open_table
+from kpaths._read.side import TOTALS, NodeNames, about_totals, distinct, open_side_table, renaming
+from kpaths._read.source import Hints, Readable, Source, open_source, pass_on_warnings
 from kpaths._read.text import Text
 
-# Its line or row, its two cells, and its volume.
-_Entry = tuple[int, str, str, float]
-_SHEETS = ("pairs", "demand", "demands", "trips", "od")
-_NAME_THEM = "Name the two columns source and target."
+_SHEETS = ("pairs", "demand", "demands", "trips", "od", "matrix")
+_TRIPS_AT_ONCE = 1 << 12
+# A table of numbers that has no header and is wider than this is a matrix, however long it is.
+_WIDEST_LIST = 20
 _SOURCE_WORDS = "source|from|src|origin|orig|start|pickup|o|s"
 _TARGET_WORDS = "target|to|dst|destination|dest|end|dropoff|d|t"
 _X_WORDS = "x|xcoord|lon|lng|long|longitude|easting"
 _Y_WORDS = "y|ycoord|lat|latitude|northing"
 # A word such as `lon`, `x1` or `olat`.
 _AXIS = re.compile(rf"({_SOURCE_WORDS}|{_TARGET_WORDS}|)(?:({_X_WORDS})|{_Y_WORDS})([0-9]?)")
-_POINT_SHEETS = ("pairs", "demand", "demands", "trips", "od", "points")
 _USUAL_NAMES = {1: "x and y", 2: "source_x, source_y, target_x and target_y"}
 # The surest first.
 _NAMES = (
@@ -51,8 +53,23 @@ _NAMES = (
     ("demand", "demandvalue", "trips", "flow", "traffic"),
     ("total", "count", "value", "weight"),
 )
-_NOT_VOLUMES = {*COSTS, *IDENTIFIERS, "pair", "name", "x", "y", "year", "period", "mode", "type"}
-_NAME_IT = "Name the right one volume."
+# A column whose name ends in one of these holds something else.
+_NOT_VOLUMES = re.compile(
+    r"cost|length|distance|dist|time|duration|km|miles|minutes|(edge|link|pair|od)?id|key|index|"
+    r"pair|name|year|period|mode|type"
+)
+
+
+@dataclass(frozen=True)
+class PairColumns:
+    """The caller's choices. A `volume` of False counts each row as 1."""
+
+    origin: str | int | None = None
+    destination: str | int | None = None
+    volume: str | int | None = None
+
+
+_UNCHOSEN = PairColumns()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,14 +103,34 @@ class Demand:
         return f"<kpaths.Demand: {counted(len(self.pairs), 'pair')}, {self.volumes.sum():g} in all>"
 
 
-def read_demand(path: Readable) -> Demand:
-    r"""Read origin-destination demand from TNTP trips, SNDlib demands or a table.
+def read_demand(
+    path: Readable,
+    *,
+    origin: str | int | None = None,
+    destination: str | int | None = None,
+    volume: str | int | Literal[False] | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    skip_rows: int = 0,
+    sheet: str | int | None = None,
+    decimal: Literal[".", ","] | None = None,
+) -> Demand:
+    r"""Read origin-destination demand from a table, a matrix, OMX, TNTP trips or SNDlib demands.
 
     Parameters
     ----------
-    path : path or open file
-        Plain or compressed. A table, such as GMNS's demand.csv, has a row for each pair. With no
-        column of volumes, each row counts 1.
+    path : path, open file or data frame
+        A table, such as GMNS's demand.csv, has a row for each pair. A matrix has its origins down
+        its side, and its destinations along its top.
+    origin, destination : str or int, optional
+        A table's two columns, by name or by position from 0. For OMX, the mapping that has the
+        zones of the rows or of the columns, or else the number of the first zone.
+    volume : str, int or False, optional
+        The column of the volumes, or the name of an OMX matrix. False counts each row of a table
+        as 1, which is the default if no column could have volumes.
+    delimiter, header, encoding, skip_rows, sheet, decimal : optional
+        How a table is written, as for `read`.
 
     Returns
     -------
@@ -107,11 +144,8 @@ def read_demand(path: Readable) -> Demand:
         The file is faulty, cut off or ambiguous, or a volume is negative or no number.
     OSError
         The file cannot be opened.
-
-    Warns
-    -----
-    UserWarning
-        Something had to be assumed, such as which column has the volumes.
+    ImportError
+        The format needs an extra that is not installed.
 
     Examples
     --------
@@ -121,112 +155,210 @@ def read_demand(path: Readable) -> Demand:
     ([(1, 2)], [7.0])
     """
     check_file(path, "path")
-    # Each distinct cell is kept once.
-    cells: dict[str, str] = {}
-    pairs: list[tuple[Any, Any]] = []
-    volumes = []
-    with open_source(path, NO_HINTS) as source:
-        file = PairsFile(source, None)
-        for origin, destination, volume in file.entries(None, has_volumes=True):
-            pairs.append(
-                (cells.setdefault(origin, origin), cells.setdefault(destination, destination))
-            )
-            volumes.append(volume)
+    hints = check_hints(delimiter, header, encoding, skip_rows, sheet, decimal)
+    columns = PairColumns(
+        name_or_position(origin, "origin"),
+        name_or_position(destination, "destination"),
+        False if volume is False else name_or_position(volume, "volume"),
+    )
+    with open_source(path, hints) as source:
+        file = PairsFile(source, None, columns)
+        origins: list[str] = []
+        destinations: list[str] = []
+        volumes: list[float] = []
+        for block in file.blocks(None, has_volumes=True):
+            for whole, part in zip((origins, destinations, volumes), block, strict=True):
+                whole.extend(part)
         pass_on_warnings(source)
-    if all(map(PLAIN_INTEGER.fullmatch, cells)):
-        numbers = {cell: int(cell) for cell in cells}
-        pairs = [(numbers[origin], numbers[destination]) for origin, destination in pairs]
+    names = {*origins, *destinations}
+    kind = int if all(map(PLAIN_INTEGER.fullmatch, names)) else str
+    label = {name: kind(name) for name in names}.__getitem__
+    pairs = zip(map(label, origins), map(label, destinations), strict=True)
     return Demand(list(map(file.pair_type, pairs)), np.array(volumes, np.float64))
 
 
 class PairsFile:
     """A file whose first rows have been read. `index` helps to tell a header from a pair."""
 
-    def __init__(self, source: Source, index: LabelIndex | None) -> None:
-        text = Text(source)
-        format = recognise(text)
+    def __init__(
+        self, source: Source, index: LabelIndex | None, columns: PairColumns = _UNCHOSEN
+    ) -> None:
+        self.source, self._columns = source, columns
         # The type of a pair says whether it names nodes or zones.
-        self.pair_type: type[Pair] = ZoneOrNodePair if format == "tntp" else tuple
-        self.source = source
-        self._unit: str | None = None
-        self._trips: Iterator[_Entry] = iter(())
+        self.pair_type: type[Pair] = tuple
         self._frames: Iterator[Frame] = iter(())
         self._ends: Ends = (0, 1)
-        # A table of pairs may have any other column, but a file of demands is about its volumes.
-        self._is_demand = format not in TABLE_FORMATS
+        # A table of pairs may have any other column, but every other format is about its volumes.
+        self._own_volumes: int | None = 2
+        if is_hdf5(source):
+            self._frames = read_omx(source, columns.origin, columns.destination, columns.volume)
+            self.pair_type = ZonePair
+            return
+        text = Text(source)
+        format = recognise(text)
         if format == "tntp":
-            self._trips = read_trips(text)
+            self._frames, self.pair_type = _trips(text), ZoneOrNodePair
         elif format == "sndlib":
             self._frames = iter([read_demands(text)])
-        elif format in TABLE_FORMATS:
-            self._open_table(text, format, index)
         else:
-            problem = (
-                f"pairs come from a table, TNTP trips or SNDlib demands, but this is {format}."
-            )
-            raise source.error(None, problem)
+            self._open_table(text, format, index)
+        if self._own_volumes is not None and columns != _UNCHOSEN:
+            problem = "this file has no columns to choose from. Leave out `origin`, `destination` "
+            raise source.error(None, problem + "and `volume`.")
 
     def entries(
         self, index: LabelIndex | None, *, has_volumes: bool
     ) -> Iterator[tuple[Any, Any, float]]:
-        """Yield each pair with its volume, unless that is 0. Without `index`, labels stay text.
+        """Yield the rows of `blocks` one by one."""
+        for block in self.blocks(index, has_volumes=has_volumes):
+            yield from zip(*block, strict=True)
 
-        Without `has_volumes`, a table's own are ignored, and each row has 1.
+    def blocks(self, index: LabelIndex | None, *, has_volumes: bool) -> Iterator[list[list[Any]]]:
+        """Yield the origins, the destinations and the volumes of the pairs whose volume is not 0.
+
+        Without `index`, labels stay text. Without `has_volumes`, each row of a table counts 1,
+        unless the caller has chosen a column.
         """
-
-        def label(place: int, role: str, cell: str) -> Any:
-            if not cell:
-                raise self.source.error(place, f"the {role} is missing. Fill it in.", self._unit)
-            if index is None:
-                return cell
-            if (node := as_label(cell, index.find)) is None:
-                raise self.source.error(place, message_of(index.not_found(cell, role)), self._unit)
-            return node
-
-        rows = _rows(self._frames, self._ends, has_volumes or self._is_demand)
-        for place, first, second, volume in chain(self._trips, rows):
-            if has_volumes and volume == math.inf:
-                raise self.source.error(place, "a flow is too large for a float. Correct it.")
-            yield label(place, ROLES[0], first), label(place, ROLES[1], second), volume
+        nodes = None if index is None else NodeNames(index)
+        place, choice = self._own_volumes, self._columns.volume
+        for number, frame in enumerate(self._frames):
+            if number == 0 and place is None and (has_volumes or choice is not None):
+                place = _volume_column(frame, self._ends, choice)
+            volumes = _volumes(frame, place)
+            rows = np.flatnonzero(volumes)
+            yield [*_labels(frame, self._ends, rows, nodes), volumes[rows].tolist()]
 
     def _open_table(self, text: Text, format: str, index: LabelIndex | None) -> None:
-        def has_a_node(cells: list[str]) -> bool:
-            return index is not None and any(
-                as_label(cell, index.find) is not None for cell in cells[:2]
-            )
-
-        is_data = None if index is None else has_a_node
-        subject = Subject(lambda cells: names_ends(cells, Request()), _SHEETS, is_data)
-        table = open_table(text, format, subject, whole=False)
-        if (first := next(filter(len, table.frames), None)) is None:
+        nodes, columns = None if index is None else NodeNames(index), self._columns
+        request = Request(columns.origin, columns.destination)
+        subject = Subject(
+            lambda cells: names_ends(cells, request),
+            _SHEETS,
+            nodes and (lambda cells: any(nodes.find(cell) is not None for cell in cells[:2])),
+        )
+        frames = open_side_table(text, format, subject, whole=False, header="source and target")
+        self._own_volumes = None
+        if (first := next(frames, None)) is None:
             return
-        self.source, self._unit = first.source, first.unit
-        if table.first_row_in_doubt and index is not None:
-            problem = "this row has no node of the graph, so it was skipped as a header."
-            first.source.warn(first.header_line, f"{problem} Name its cells source and target.")
-        elif table.first_row_in_doubt:
-            outcome = "skipped as a header" if first.has_header else "read as a pair"
-            first.source.warn(
-                first.header_line if first.has_header else int(first.places[0]),
-                f"this row was {outcome}. Start the table with the names source and target.",
+        self._frames = chain([first], frames)
+        is_chosen = columns.origin is not None or columns.destination is not None
+        if not is_chosen and is_matrix(first):
+            self._frames, self._own_volumes = map(_matrix_entries, self._frames), 2
+            self.pair_type = ZonePair if names_zones(first.names[0]) else ZoneOrNodePair
+            return
+        if not is_chosen and _may_be_bare_matrix(first):
+            raise first.error(
+                0,
+                "this could be a matrix without labels. If it is, put its zones along its top and "
+                "its side. If each row is a pair, give `origin=0` and `destination=1`.",
             )
-        self._ends, _ = find_ends(first, Request(), None, _NAME_THEM)
+        if columns.volume is not None and columns.volume is not False:
+            request = replace(request, weight=chosen(first, "volume", columns.volume))
+        with renaming({"source": "origin", "target": "destination"}):
+            self._ends, _ = find_ends(first, request, None, CHOOSE_ENDS)
         self.pair_type = pair_type(first.names[end] for end in self._ends)
-        self._frames = chain([first], table.frames)
 
 
-def _rows(frames: Iterator[Frame], ends: Ends, has_volumes: bool) -> Iterator[_Entry]:
-    column = None
-    for number, frame in enumerate(frames):
-        if has_volumes and number == 0:
-            column = volume_column(frame, ends)
-        sources, targets = (frame.columns[end].cells for end in ends)
-        volumes = [1.0] * len(frame)
-        if column is not None:
-            volumes = Numbers(frame, frame.columns[column]).volumes().tolist()
-        for row, (place, volume) in enumerate(zip(frame.places, volumes, strict=True)):
-            if volume:
-                yield int(place), sources.text(row), targets.text(row), volume
+def _trips(text: Text) -> Iterator[Frame]:
+    trips = read_trips(text)
+    while block := list(islice(trips, _TRIPS_AT_ONCE)):
+        lines, origins, destinations, flows = zip(*block, strict=True)
+        if math.inf in flows:
+            line = lines[flows.index(math.inf)]
+            raise text.source.error(line, "a flow is too large for a float. Correct it.")
+        ends = Column("origin", cells_of(origins)), Column("destination", cells_of(destinations))
+        yield Frame(text.source, [*ends, Column.of_floats("flow", np.array(flows))], lines)
+
+
+def _matrix_entries(frame: Frame) -> Frame:
+    _refuse_short_rows(frame)
+    return unfolded(frame)
+
+
+def _may_be_bare_matrix(frame: Frame) -> bool:
+    """A square of numbers is a list of pairs only if few labels fill its first two columns."""
+    width = len(frame.columns)
+    if frame.has_header or width < 3 or (len(frame) != width and width <= _WIDEST_LIST):
+        return False
+    square = np.array([Numbers(frame, column).floats() for column in frame.columns])
+    if np.isnan(square[:2]).sum() > 2:
+        return False
+    if len(frame) != width or not np.nan_to_num(square.diagonal()).any():
+        return True
+    ends = square[:2]
+    return bool((square == square.T).all() or (ends % 1).any() or len(np.unique(ends)) > width + 1)
+
+
+def _labels(
+    frame: Frame, ends: Ends, rows: NDArray[np.intp], nodes: NodeNames | None
+) -> list[list[Any]]:
+    """Return the origins and the destinations of `rows`. Each name is looked up once."""
+    names, codes = distinct([frame.columns[end] for end in ends])
+    used = np.stack([each[rows] for each in codes], axis=1).ravel()
+    labels = np.empty(len(names), object)
+    for first in np.sort(np.unique(used, return_index=True)[1]).tolist():
+        name, role, row = names[used[first]], ROLES[first % 2], int(rows[first // 2])
+        if TOTALS.fullmatch(name) and (nodes is None or nodes.find(name) is None):
+            raise frame.error(row, about_totals(name))
+        if not name:
+            word = next(filter(None, (column.text(row) for column in frame.columns)), "")
+            problem = f"the {role} is missing. Fill it in."
+            raise frame.error(row, about_totals(word) if TOTALS.fullmatch(word) else problem)
+        try:
+            labels[used[first]] = name if nodes is None else nodes.label(name, role)
+        except NodeNotFound as error:
+            raise frame.error(row, message_of(error)) from None
+    return [labels[used[end::2]].tolist() for end in (0, 1)]
+
+
+def _volume_column(frame: Frame, ends: Sequence[int], choice: str | int | None) -> int | None:
+    """Return its position, or None if each row counts 1."""
+    if choice is False:
+        return None
+    if (found := column_for(frame, "volume", choice, *_NAMES, taken=ends)) is not None:
+        if found in ends:
+            problem = f"{frame.title(frame.columns[found])} says where trips go, not how many."
+            raise frame.header_error(f"{problem} Choose another with `volume`.")
+        return found
+    # A lone x holds the values, as in R's i, j and x. With a y, it is a coordinate.
+    axes = [at for at, name in enumerate(frame.names) if _axis_of(name)]
+    taken = {*ends, *frame.index, *(axes if len(axes) > 1 else ())}
+    numeric = [
+        at
+        for at, name in enumerate(frame.names)
+        if name and at not in taken and _may_name_volumes(name)
+        if Numbers(frame, frame.columns[at]).resembles_numbers()
+    ]
+    if len(numeric) > 1:
+        rivals = listed(frame.names[at] if frame.has_header else at for at in numeric)
+        raise frame.header_error(
+            f"the volume could be any of {rivals}. Choose one with `volume`, or count each row as "
+            "1 with `volume=False`."
+        )
+    return numeric[0] if numeric else None
+
+
+def _may_name_volumes(name: str) -> bool:
+    """`trips_per_year` and `peak_period_trips` are about trips, but `demand_year` is not."""
+    words = [*takewhile(lambda word: word not in ("per", "by"), words_of(name))]
+    subject = [word for word in words if word not in ("s", "m", "min")][-1:]
+    return simplified(name) != "unnamed0" and not any(map(_NOT_VOLUMES.fullmatch, subject))
+
+
+def _volumes(frame: Frame, place: int | None) -> NDArray[np.float64]:
+    if place is None:
+        return np.ones(len(frame))
+    column = frame.columns[place]
+    _refuse_short_rows(frame, column)
+    return Numbers(frame, column).volumes()
+
+
+def _refuse_short_rows(frame: Frame, volumes: Column | None = None) -> None:
+    """An empty cell means no trips, but one that is not there may have been cut off."""
+    for row in frame.short_rows:
+        if volumes is None or not volumes.text(row):
+            problem = f"this row has fewer than the table's {len(frame.columns)} cells, so it lacks"
+            raise frame.error(row, f"{problem} a volume. Complete the row, with 0 for no trips.")
 
 
 def read_points(path: Readable, model: Model, hints: Hints) -> list[Any]:
@@ -242,30 +374,26 @@ def read_points(path: Readable, model: Model, hints: Hints) -> list[Any]:
 class PointsFile:
     """A table with `count` points in each row, whose first rows have been read."""
 
-    def __init__(self, source: Source, count: int) -> None:
-        text = Text(source)
-        if (format := recognise(text)) not in TABLE_FORMATS:
-            raise source.error(None, f"coordinates come from a table, but this is {format}.")
-        subject = Subject(_names_axes, _POINT_SHEETS, _starts_with_numbers)
-        table = open_table(text, format, subject, whole=False)
-        first = next(filter(len, table.frames), None)
-        self.source = source if first is None else first.source
-        self._frames = iter(()) if first is None else chain([first], table.frames)
+    def __init__(self, source: Source, count: int, volume: str | int | None = None) -> None:
+        text, subject = (
+            Text(source),
+            Subject(_names_axes, ("points", *_SHEETS), _starts_with_numbers),
+        )
+        header = _USUAL_NAMES[count]
+        frames = open_side_table(text, recognise(text), subject, whole=False, header=header)
+        first = next(frames, None)
+        self.source, self._volume = source, volume
+        self._frames = chain([] if first is None else [first], frames)
         self._columns = [] if first is None else _columns(first, count)
-        self._roles = ("point",) if count == 1 else ("source", "target")
-        if first is not None and table.first_row_in_doubt:
-            problem = "this row has no coordinates, so it was skipped as a header."
-            self.source.warn(first.header_line, f"{problem} Name its cells {_USUAL_NAMES[count]}.")
+        self._roles = ("point",) if count == 1 else ROLES
 
     def entries(self, model: Model, *, has_volumes: bool) -> Iterator[tuple[Any, ...]]:
         """Yield each row's nodes and its volume, unless that is 0. Without volumes, it is 1."""
         search, column, has_warned = node_search(model), None, False
         for number, frame in enumerate(self._frames):
-            if has_volumes and number == 0:
-                column = volume_column(frame, self._columns)
-            volumes = np.ones(len(frame))
-            if column is not None:
-                volumes = Numbers(frame, frame.columns[column]).volumes()
+            if number == 0 and (has_volumes or self._volume is not None):
+                column = _volume_column(frame, self._columns, self._volume)
+            volumes = _volumes(frame, column)
             rows, width = np.flatnonzero(volumes), len(self._roles)
             axes = [Numbers(frame, frame.columns[at]).coordinates()[rows] for at in self._columns]
             points = np.stack(axes, axis=1).reshape(-1, 2)
@@ -330,44 +458,3 @@ def _order(owner: frozenset[str]) -> tuple[int, list[str]]:
         not owner.isdisjoint(words.split("|")) for words in (_SOURCE_WORDS, _TARGET_WORDS)
     )
     return is_target - is_source, sorted(filter(str.isdigit, owner))
-
-
-def volume_column(frame: Frame, ends: Sequence[int]) -> int | None:
-    """Return its position, or None if each row counts 1."""
-    others = [at for at, name in enumerate(frame.names) if name and at not in ends]
-    for names in _NAMES:
-        if found := [at for at in named(frame.names, *names) if at in others]:
-            if len(found) > 1:
-                rivals = listed(frame.names[at] for at in found)
-                raise frame.header_error(f"the volumes could be any of {rivals}. {_NAME_IT}")
-            return found[0]
-    if not frame.has_header and len(others) == 1:
-        if Numbers(frame, frame.columns[others[0]]).resembles_numbers():
-            return others[0]
-        return None
-    numeric = [
-        at
-        for at in others
-        if at not in frame.index
-        and _may_name_volumes(frame.names[at])
-        and Numbers(frame, frame.columns[at]).resembles_numbers()
-    ]
-    if len(numeric) == 1:
-        problem = f"the volumes were taken to be {shown(frame.names[numeric[0]])}"
-        frame.source.warn(frame.header_line, f"{problem}. To confirm that, name it volume.")
-        return numeric[0]
-    if numeric:
-        frame.source.warn(
-            frame.header_line,
-            "no column is clearly the volume, so each row counts 1. These hold numbers: "
-            f"{listed(frame.names[at] for at in numeric)}. {_NAME_IT}",
-        )
-    return None
-
-
-def _may_name_volumes(name: str) -> bool:
-    """`trips_per_year` and `peak_period_trips` are about trips, but `demand_year` is not."""
-    words = words_of(name)
-    subject = [*takewhile(lambda word: word not in ("per", "by"), words)][-1:]
-    is_about_trips = any(word in _NAMES[0] + _NAMES[1] for word in subject)
-    return is_about_trips or _NOT_VOLUMES.isdisjoint([simplified(name), *words])

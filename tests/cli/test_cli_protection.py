@@ -22,6 +22,7 @@ def links(run):
         ("group,edge\nduct,0\nbridge,3\n", "", [2, 4]),
         ("group,edge\nduct,0\nduct,3\n,4\n", "", [2, 8]),
         ("edge,note,group\n0,x,7\n3.0,y,7\n", "", [2, 8]),
+        ("group,edge\nduct,0\nduct,3.000e+00\n", "", [2, 8]),
         ("7 0\n7 3\n", "", [2, 8]),
         ("group,edge\nduct,0\nduct,3\n", "--max-cost 7", [2]),
         ("group,edge\nduct,0\nduct,3\n", "--max-cost 7 --no-strict", [2, 4]),
@@ -43,6 +44,8 @@ def test_one_pair_and_a_batch_take_the_same_flags(run, links, groups, flags, cos
         ("group,edge\nduct,-1\n", "", "line 2: edge '-1' is not in the graph"),
         ("group,edge\nduct,\n", "", "line 2: the edge is missing"),
         ("duct,from,to\n1,s,a\n", "", "one column named group and one named edge"),
+        ("group,edge\nduct,0\nDuct.,3\n", "", "line 3: 'duct' and 'Duct.' could be one group"),
+        ("group,edge\na,1\na,2\nTotal,3\n", "", "line 4: 'Total' marks a row"),
         ("group,edge\nduct,0\n", "-k 3", "--groups"),
     ],
 )
@@ -52,28 +55,14 @@ def test_bad_groups_are_named(run, links, groups, flags, words):
     result.assert_refused(words)
 
 
-@pytest.mark.parametrize(
-    ("rows", "words"),
-    [("", "no row names a group"), ("duct,0\nDuct.,3e0\n", "line 3: 'duct' and 'Duct.' are two")],
-)
-def test_groups_that_protect_less_than_they_seem_to_get_a_warning(run, links, rows, words):
-    Path("groups.csv").write_text("group,edge\n" + rows)
+def test_a_file_without_groups_gets_a_warning(run, links):
+    Path("groups.csv").write_text("group,edge\n")
     result = run("disjoint", *links, "s", "t", "--groups", "groups.csv")
     assert result.column("cost") == [2, 4]
-    assert words in result.err
+    assert "no row names a group" in result.err
 
 
 def test_errors_show_flags(run, links):
     run("disjoint", *links, "s", "t", "--no-strict", "-k", 3).assert_refused("--no-strict", "-k")
     result = run("batch", *links, "pairs.csv", "--no-strict")
     result.assert_refused("--no-strict is not an option of --method shortest", "--method disjoint")
-
-
-@pytest.mark.parametrize(("first_id", "is_doubtful"), [(0, False), (1, True), (100, False)])
-def test_edges_that_could_be_the_networks_own_ids_get_a_warning(run, first_id, is_doubtful):
-    rows = [(first_id + row, "A", "B", 10 + row) for row in range(3)]
-    network = write_table("links.csv", rows, ("edge_id", "source", "target", "weight"))
-    Path("groups.csv").write_text("group,edge_id\nduct,1\nduct,2\n")
-    result = run("disjoint", network, "A", "B", "--undirected", "--groups", "groups.csv")
-    assert result.status == 0
-    assert ("not values of its column 'edge_id'" in result.err) == is_doubtful

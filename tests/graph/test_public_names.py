@@ -43,7 +43,10 @@ CALLS = {
     ),
     "Graph.penalty_paths": f"source, target, k, *, penalty=1.1, max_misses=100, {RESTRICTIONS}",
     "assign": "graph, table, demand, *, theta, beta=1.0, lengths=None",
-    "read_demand": "path",
+    "read_demand": (
+        "path, *, origin=None, destination=None, volume=None, delimiter=None, header=None, "
+        "encoding=None, skip_rows=0, sheet=None, decimal=None"
+    ),
     "Graph.watch": f"source, target, k, *, {RESTRICTIONS}",
     "PathTable.incidence": "",
     "PathTable.to_arrow": "",
@@ -52,7 +55,8 @@ CALLS = {
     "read": (
         "path, *, weight='auto', directed=None, source=None, target=None, missing='error', "
         "node_file=None, format=None, delimiter=None, header=None, encoding=None, skip_rows=0, "
-        "sheet=None, terminals=None, transform=None"
+        "sheet=None, terminals=None, transform=None, turns=None, one_way=None, decimal=None, "
+        "edge_ids=None"
     ),
     "plot": "graph, paths, *, positions=None, ax=None",
     "to_geopandas": "graph, paths_or_table",

@@ -4,6 +4,8 @@ import gzip
 import io
 import math
 
+import pandas as pd
+import polars as pl
 import pytest
 
 import kpaths
@@ -32,8 +34,8 @@ def files(tmp_path):
     return Files(tmp_path)
 
 
-def read(files, content):
-    demand = kpaths.read_demand(files.write(content, "demand"))
+def read(files, content, **arguments):
+    demand = kpaths.read_demand(files.write(content, "demand"), **arguments)
     assert demand.volumes.dtype == float
     return list(zip(demand.pairs, demand.volumes.tolist(), strict=True))
 
@@ -49,6 +51,8 @@ def read(files, content):
         "orig_taz,dest_taz,total\n1,2,5\n2,2,0\n3,1,2.5\n",
         "Trips;Origin;Destination;count\n5;1;2;1\n2,5;3;1;1\n",
         "1 2 5\n3 1 2.5\n",
+        ",1,2,3\n1,0,5,0\n2,0,0,0\n3,2.5,,0\n",
+        '[{"from": 1, "to": 2, "trips": 5}, {"from": 3, "to": 1, "trips": 2.5}]',
         parquet(target=[2, 3, 1], source=[1, 1, 3], demand=[5, None, 2.5]),
         pytest.param(workbook(Demand=[["from", "to", "flow"], [1, 2, 5], [3, 1, 2.5]]), id="xlsx"),
     ],
@@ -74,25 +78,108 @@ def test_without_volumes_each_row_counts_1_and_labels_are_typed_as_a_graphs(file
 
 
 @pytest.mark.parametrize(
-    ("content", "volume", "message"),
+    "content",
     [
-        ("from,to,cars\n1,2,5\n", 5, "line 1: the volumes were taken to be 'cars'"),
+        "from,to,cars\n1,2,5\n",
+        "i,j,x\n1,2,5\n",
+        "from,to,mode_car\n1,2,5\n",
         *(
-            (f"from,to,year,{name}\n1,2,2030,5\n", 5, f"the volumes were taken to be '{name}'")
+            f"from,to,year,{name}\n1,2,2030,5\n"
             for name in ("demand_per_year", "PeakPeriodTrips", "flow by mode", "one_time_trips")
         ),
-        ("from,to,cars,vans\n1,2,5,6\n", 1, "line 1: .* each row counts 1. .*'cars', 'vans'"),
     ],
 )
-def test_a_guess_at_the_volumes_is_said(files, content, volume, message):
-    with pytest.warns(UserWarning, match=message) as caught:
-        assert read(files, content) == [((1, 2), volume)]
-    assert [warning.filename for warning in caught] == [__file__]
+def test_the_only_column_that_could_have_the_volumes_has_them(files, content):
+    assert read(files, content) == [((1, 2), 5)]
 
 
-def test_a_first_row_that_may_be_a_header_is_mentioned(files):
-    with pytest.warns(UserWarning, match="line 1: this row was read as a pair"):
-        assert len(read(files, "home,work\nAston,Dale\n")) == 2
+CLASSES = "from,to,cars,vans\n1,2,5,6\n"
+PLACES = "home,work\nAston,Dale\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "arguments", "entries"),
+    [
+        (CLASSES, "'cars', 'vans'. Choose one with volume", {"volume": "vans"}, [((1, 2), 6)]),
+        (CLASSES, "volume=False", {"volume": False}, [((1, 2), 1)]),
+        (PLACES, "line 1: .*header=True", {"header": True}, [(("Aston", "Dale"), 1)]),
+        (
+            PLACES,
+            "header=False",
+            {"header": False},
+            [(("home", "work"), 1), (("Aston", "Dale"), 1)],
+        ),
+        (
+            "p,q,r,trips\nx,1,2,5\n",
+            "with origin and destination",
+            {"origin": "q", "destination": "r"},
+            [((1, 2), 5)],
+        ),
+        *(
+            (
+                "\n".join(",".join(map(str, row)) for row in rows),
+                "matrix without labels.*origin=0 and destination=1",
+                {"origin": 0, "destination": 1},
+                [((a, b), volume) for a, b, volume in rows if volume],
+            )
+            for rows in (
+                [(0, 5, 3), (4, 0, 2), (1, 6, 0)],
+                [(9, 5, 3), (4, 8, 2), (1, 6, 7)],
+                [(1, 5, 3), (5, 1, 2), (3, 2, 1)],
+            )
+        ),
+        (
+            "origin,stop,n\nAston,5,6\nBrook,7,8\n",
+            "could be a matrix",
+            {"origin": 0, "destination": 1},
+            [(("Aston", "5"), 6), (("Brook", "7"), 8)],
+        ),
+    ],
+)
+def test_an_open_question_names_the_argument_that_settles_it(
+    files, content, message, arguments, entries
+):
+    with pytest.raises(kpaths.ReadError, match=message):
+        read(files, content)
+    assert read(files, content, **arguments) == entries
+
+
+@pytest.mark.parametrize(
+    ("content", "arguments"),
+    [
+        ("from:to:trips\n1:2:1500\n", {"delimiter": ":"}),
+        ("7,8,9\nfrom,to,trips\n1,2,1500\n", {"skip_rows": 1}),
+        ("from;to;trips\n1;2;1.500\n", {"decimal": ","}),
+        (
+            "from,to,поездки\n1,2,1500\n".encode("cp1251"),
+            {"encoding": "cp1251", "volume": "поездки"},
+        ),
+        (workbook(AM=[[1, 2, 9]], PM=[[1, 2, 1500]]), {"sheet": "PM"}),
+    ],
+    ids=lambda value: next(iter(value)) if isinstance(value, dict) else "file",
+)
+def test_demand_takes_the_arguments_that_say_how_a_table_is_written(files, content, arguments):
+    assert read(files, content, **arguments) == [((1, 2), 1500)]
+
+
+@pytest.mark.parametrize(
+    ("content", "labels"),
+    [
+        (",3,4\n1,5,0\n2,,2.5\n", (1, 3, 2, 4)),
+        ("O/D;3;4\n1;5;0\n2;0;2,5\n", (1, 3, 2, 4)),
+        (",c,d\na,5,0\nb,0,2.5\n", "acbd"),
+    ],
+)
+def test_a_matrix_may_have_other_destinations_than_origins(files, content, labels):
+    assert read(files, content) == [((*labels[:2],), 5), ((*labels[2:],), 2.5)]
+
+
+def test_a_data_frame_gives_demand_as_rows_or_as_a_matrix():
+    rows = {"origin": [1, 3, 2], "destination": [2, 1, 3], "trips": [5, 2.5, 0]}
+    matrix = pd.DataFrame(rows).pivot(index="origin", columns="destination", values="trips")
+    for frame in (pd.DataFrame(rows), pl.DataFrame(rows), matrix):
+        demand = kpaths.read_demand(frame)
+        assert (demand.pairs, demand.volumes.tolist()) == ([(1, 2), (3, 1)], [5, 2.5])
 
 
 @pytest.mark.parametrize(
@@ -104,7 +191,7 @@ def test_a_first_row_that_may_be_a_header_is_mentioned(files):
         ),
         ('from,to,volume\n1,2,"1,500"\n', "line 2: .* decimal comma or a thousands separator"),
         ("from,to,volume\n1,,3\n", "line 2: the target is missing"),
-        ("from,to,trips,flow\n1,2,3,4\n", "line 1: the volumes could be any of 'trips', 'flow'"),
+        ("from,to,trips,flow\n1,2,3,4\n", "line 1: the volume could be any of 'trips', 'flow'"),
         (TRIPS.replace("2.5e0", "1e999"), "line 6: a flow is too large"),
         (TRIPS.replace("2.5e0", "-2"), "line 6: .* a flow of 0 or more"),
         (NATIVE.replace(" 2.5 4", ""), "line 7: .* is not a demand"),
@@ -112,7 +199,10 @@ def test_a_first_row_that_may_be_a_header_is_mentioned(files):
         (NATIVE[: NATIVE.index("DEMANDS")], "has no demands"),
         (NATIVE[:-2], "never closed"),
         (XML.replace("<demandValue>2.5</demandValue>", ""), "line 4: .* no <demandValue>"),
-        (",1,2\n1,0,5\n2,4,0\n", "line 1: this looks like a matrix.* one row for each pair"),
+        ("from,to,volume\n1,2\n1,3,4\n", "line 2: .* lacks a volume"),
+        (",a,b,c\na,0,1,2\nb,1,0\nc,2,1,0\n", "line 3: .* lacks a volume"),
+        ("from,to,volume\n1,2,3\n1,3,4\nTotal,,7\n", "line 4: 'Total' marks a row"),
+        (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3\n", "'Total' marks a row or column"),
         ("p sp 2 1\na 1 2 3\n", "but this is dimacs"),
     ],
     ids=lambda value: ascii(value[-12:]),

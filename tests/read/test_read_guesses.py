@@ -339,7 +339,8 @@ def test_integers_that_pandas_wrote_as_floats_are_the_same_nodes(files):
         "zone_id,node_id,x\n2,1,5\n1,2,6\n",
         ",id,x\n0,2,6\n1,1,5\n",
         "label,id,x\nUlm,1,5\nBonn,2,6\n",
-        "code,id,x\n1,2,5\n2,1,6\n",
+        "code,node_id,x\n1,2,6\n2,1,5\n",
+        "fid,id,x\n1,2,6\n2,1,5\n",
         "Our nodes\n\nname;node_id;x\n;1;5\n;2;6\n",
     ],
 )

@@ -58,6 +58,18 @@ def test_node_file_of_text_needs_no_header(files, header, name):
     assert graph.node_data[name].tolist() == ["Ulm", None, "Bonn"]
 
 
+def test_an_odd_coordinate_in_a_row_that_is_skipped_costs_no_other(files):
+    nodes = files.write("id,lat,lon\n1,2,1\n9,?,?\n3,6,5\n", "nodes.csv")
+    data = files.read(SAMPLES["dimacs"], "g.gr", node_file=nodes).node_data
+    np.testing.assert_array_equal([data["x"], data["y"]], [[1, np.nan, 5], [2, np.nan, 6]])
+
+
+def test_a_message_does_not_ask_for_coordinates_that_are_there(files):
+    nodes = files.write("id,lat,lon\n1,north,west\n2,south,east\n", "nodes.csv")
+    with pytest.raises(ReadError, match="column 'lat' has cells such as 'north'"):
+        files.read("1,2\n", directed=True, node_file=nodes, weight="geodesic")
+
+
 def test_node_file_leaves_tntp_zones_alone(files):
     nodes = files.write("id,zone\n4,9\n", "nodes.csv")
     data = files.read(SAMPLES["tntp"], "net.tntp", node_file=nodes).node_data
@@ -69,6 +81,12 @@ def test_node_file_leaves_tntp_zones_alone(files):
     [
         ("id,x\n1,5\n2,5\n1,6\n", "line 4: node 1 is also on line 2"),
         ("id,x\n8,5\n", "line 1: the first column has none of the graph's nodes"),
+        (
+            "code,id,x\n1,2,5\n2,1,6\n",
+            "line 1: .* columns 'code', 'id'. Name the right one node_id",
+        ),
+        ("id,stop_no,x\n9,2,5\n2,1,6\n", "line 1: .* columns 'id', 'stop_no'"),
+        ("id,lat,lon\n1,5,1\n2,5,?\n3,5,2\n", "line 3: the coordinate '\\?' .column 'lon'."),
         ("id,x\n1,5\n,6\n", "line 3: the node is missing"),
         ("p aux sp co 2\nv 1 2 3\n", "line 2: the file ends after 1 of the 2 nodes"),
     ],
@@ -107,7 +125,7 @@ def test_pairs_follow_the_type_of_the_graphs_labels(files):
         ("8,9\n1,2\n", "line 1: source .8."),
         ("x,2\n1,2\n", "line 1: source 'x'"),
         ("1,2\n3,\n", "line 2: the target is missing"),
-        ("a,b,c,d\n1,2,3,4\n", "line 1: .* Name the two columns source and target"),
+        ("a,b,c,d\n1,2,3,4\n", "line 1: .* with origin and destination"),
         (parquet(u=[1, 5], v=[2, 2]), "row 2: source .5."),
         (TRIPS.replace("3 : 2e0", "4 : 2e0"), "line 8: target .4."),
         (TRIPS.replace("3 : 2e0", "3 :"), "line 8: '3 :' is not an entry"),
@@ -123,7 +141,6 @@ def test_faulty_pair_is_named_with_its_line(files, content, message):
 @pytest.mark.parametrize(
     ("content", "graph", "message"),
     [
-        ("home,work\na,b\n", NAMED, "line 1: .* skipped as a header"),
         (TRIPS[: TRIPS.index("Origin 3")], NUMBERED, "line 2: the flows add up to 3.5"),
     ],
 )

@@ -19,6 +19,8 @@ def zones_in(content, folder):
     "content",
     [
         "zone,node\n9,1\n7,3\n9,2\n",
+        "start_node,district\n1,9\n3,7\n2,9\n",
+        "stop,district\n1,9\n3,7\n2,9\n",
         "9 1\n7 3\n9 2\n",
         "node;district\n1;9\n3;7\n2;9\n",
         "node_id,x,zone_id\n1,0.5,9\n4,0.5,\n3,0.5,7\n2,0.5,9\n",
@@ -42,6 +44,12 @@ def test_zones_may_be_parquet(tmp_path):
     [
         ("zone,node\na,1\nb,5\n", "line 3: node '5' is not in the graph"),
         ("zone,node\na,1\nb,\n", "line 3: the node is missing"),
+        ("zone,node\na,1\na,2\nTotal,3\n", "line 4: 'Total' marks a row"),
+        ("district,stop\n1,2\n3,4\n", "one column named zone and one named node"),
+        *(
+            (f"zone,node\n{first},1\n{second},2\n", "line 3: .* could be one zone or two")
+            for first, second in [("Old Town", "old-town"), ("Z01", "Z 1"), ("Côte", "Cote")]
+        ),
         ("left,middle,right\n1,2,3\n", "one column named zone and one named node"),
         ("p sp 2 1\na 1 2 1\n", "zones come from a table"),
     ],
@@ -49,3 +57,8 @@ def test_zones_may_be_parquet(tmp_path):
 def test_a_bad_file_of_zones_is_refused_with_its_place(content, message, tmp_path):
     with pytest.raises(ReadError, match=message):
         zones_in(content, tmp_path)
+
+
+def test_names_that_differ_in_their_numbers_or_signs_are_different_zones(tmp_path):
+    names = ["1-12", "11-2", "112", "1.12", "1.012", "A+", "A-", "A", "-1", "1", "10", "100"]
+    assert list(zones_in("zone,node\n" + "".join(f"{n},1\n" for n in names), tmp_path)) == names

@@ -103,7 +103,7 @@ def _hints(flags: Flags, prefix: str = "") -> Hints:
 
 
 def pairs_hints(flags: Flags) -> Hints:
-    """The file of pairs has flags of its own. Failing those, it is likely to be like the graph's."""
+    """Where its own flags do not say, the file of pairs is likely to be like the graph's."""
     own, graph = _hints(flags, "pairs_"), _hints(flags)
     return replace(own, likely_delimiter=graph.delimiter, likely_encoding=graph.encoding)
 

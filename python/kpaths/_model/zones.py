@@ -37,7 +37,7 @@ class ZoneIdPair(ZonePair):
 
 
 class ZoneOrNodePair(ZonePair):
-    """A pair of TNTP's trips or of a labelled matrix, which names nodes in a graph without zones."""
+    """A pair of TNTP's trips or of a matrix, which names nodes in a graph without zones."""
 
     __slots__ = ()
 

@@ -25,7 +25,7 @@ _SURE_NAME = re.compile(rf"({_THINGS})(id|no|nr|num|number|code|key)?|(object|og
 _LIKELY_ENDING = re.compile(r"id|uuid|guid|no|nr|number|index|idx|osmid")
 _UNNAMED = ("0", "unnamed0")
 # A data frame writes integers as 3.0 once their column has had a gap, and NumPy as 3.0e+00.
-_FLOAT = re.compile(r"-?[0-9]{1,15}\.(0+|[0-9]+e[-+][0-9]{2})")
+_FLOAT = re.compile(r"-?[0-9]{1,15}(\.0+|\.[0-9]+e[-+][0-9]{2})")
 
 
 class EdgeIds:

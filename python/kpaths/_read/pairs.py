@@ -40,6 +40,8 @@ _SHEETS = ("pairs", "demand", "demands", "trips", "od", "matrix")
 _TRIPS_AT_ONCE = 1 << 12
 # A table of numbers that has no header and is wider than this is a matrix, however long it is.
 _WIDEST_LIST = 20
+# What the first cell of a matrix may say, once it is simplified.
+_CORNER = re.compile(r"((o|origin|from)(d|destination|to)?)?(zones?|taz)?(id)?|unnamed0")
 _SOURCE_WORDS = "source|from|src|origin|orig|start|pickup|o|s"
 _TARGET_WORDS = "target|to|dst|destination|dest|end|dropoff|d|t"
 _X_WORDS = "x|xcoord|lon|lng|long|longitude|easting"
@@ -232,7 +234,7 @@ class PairsFile:
         nodes, columns = None if index is None else NodeNames(index), self._columns
         request = Request(columns.origin, columns.destination)
         subject = Subject(
-            lambda cells: names_ends(cells, request),
+            lambda cells: names_ends(cells, request) or _has_numbered_columns(cells),
             _SHEETS,
             nodes and (lambda cells: any(nodes.find(cell) is not None for cell in cells[:2])),
         )
@@ -242,7 +244,7 @@ class PairsFile:
             return
         self._frames = chain([first], frames)
         is_chosen = columns.origin is not None or columns.destination is not None
-        if not is_chosen and is_matrix(first):
+        if not is_chosen and (is_matrix(first) or _is_oblong_matrix(first)):
             self._frames, self._own_volumes = map(_matrix_entries, self._frames), 2
             self.pair_type = ZonePair if names_zones(first.names[0]) else ZoneOrNodePair
             return
@@ -273,6 +275,34 @@ def _trips(text: Text) -> Iterator[Frame]:
 def _matrix_entries(frame: Frame) -> Frame:
     _refuse_short_rows(frame)
     return unfolded(frame)
+
+
+def _has_numbered_columns(names: list[str]) -> bool:
+    """Say whether a row is the top of a matrix whose zones are numbers."""
+    corner, *top = names
+    is_corner = len(top) > 1 and _CORNER.fullmatch(simplified(corner)) is not None
+    return is_corner and all(map(PLAIN_INTEGER.fullmatch, top)) and len({*top}) == len(top)
+
+
+def _is_oblong_matrix(frame: Frame) -> bool:
+    """The origins of a demand need not be its destinations, so the labels may all differ."""
+    if not frame.has_header or len(frame.columns) < 3 or names_ends(frame.names, Request()):
+        return False
+    side = frame.columns[frame.index[0] if frame.index else 0]
+    body = [column for column in frame.columns if column is not side]
+    if _has_numbered_columns([side.name, *(column.name for column in body)]):
+        # pandas numbers the columns of a table that has no names, just as it does its rows.
+        return [column.name for column in body] not in (["0", "1"], ["0", "1", "2"])
+    if not _CORNER.fullmatch(simplified(side.name)) or Numbers(frame, side).is_mostly_numbers():
+        return False
+    if not all(column.is_empty() or Numbers(frame, column).is_mostly_numbers() for column in body):
+        return False
+    if side.name:
+        raise frame.header_error(
+            "this could be a matrix, with its destinations along its top. If it is, empty its first "
+            "cell. If each row is a pair, choose the columns with `origin` and `destination`."
+        )
+    return True
 
 
 def _may_be_bare_matrix(frame: Frame) -> bool:

@@ -91,10 +91,11 @@ def _read_sets(path: Readable, kind: _Membership, hints: Hints) -> dict[str, lis
     names, cells = (_texts(frame, place) for place in _columns(frame, kind))
     sets: dict[str, list[Any]] = {}
     for row, (name, cell) in enumerate(zip(names, cells, strict=True)):
-        if name and (fault := kind.fault(cell)):
-            raise frame.error(row, fault)
         if name:
-            sets.setdefault(name, []).extend(kind.members(cell))
+            try:
+                sets.setdefault(name, []).extend(kind.members(cell))
+            except (InvalidInput, NodeNotFound):
+                raise frame.error(row, str(kind.fault(cell))) from None
     check_short_rows(frame)
     if alike := lookalikes(sets):
         raise frame.error(

@@ -63,9 +63,7 @@ def refuse_totals(frame: Frame) -> None:
 
 
 def about_totals(word: str) -> str:
-    return (
-        f"{shown(word)} marks a row or a column of totals. Remove it, or rename it if it is none."
-    )
+    return f"{shown(word)} marks a row or column of totals. Remove it, or else rename it."
 
 
 def distinct(columns: Sequence[Column]) -> tuple[list[str], list[NDArray[np.intp]]]:
@@ -104,29 +102,34 @@ class NodeNames:
 
     def owners(self, text: str) -> list[int]:
         """Return the positions of the nodes that `text` could mean."""
+        position = self.index.find(as_label(text, self.index.find))
+        return self._named(text) if position is None else [position]
+
+    def find(self, text: str) -> int | None:
+        """Return the node's position, or None unless there is exactly one."""
+        position = self.index.find(as_label(text, self.index.find))
+        if position is None and len(owners := self._named(text)) == 1:
+            return owners[0]
+        return position
+
+    def label(self, text: str, role: str) -> Any:
+        """Return the node's label. An error calls it `role`."""
         if (label := as_label(text, self.index.find)) is not None:
-            return [self.index.position(label)]
+            return label
+        if not (labels := [*map(self.index.label, self._named(text))]):
+            raise self.index.not_found(text, role)
+        if len(labels) > 1:
+            problem = f"{role} {shown(text)} is ambiguous: nodes {listed(labels)} have that name."
+            raise NodeNotFound(f"{problem} Give one of those.")
+        return labels[0]
+
+    def _named(self, text: str) -> list[int]:
         # A number is never a name, so that a wrong label cannot lead to some other node.
         if not isinstance(self.index, Model) or kinds_of([text])[0] > Kind.TEXT:
             return []
         if self._by_name is None:
             self._by_name = _owners_of_names(self.index)
         return self._by_name.get(unicodedata.normalize("NFC", text), [])
-
-    def find(self, text: str) -> int | None:
-        """Return the node's position, or None unless there is exactly one."""
-        return owners[0] if len(owners := self.owners(text)) == 1 else None
-
-    def label(self, text: str, role: str) -> Any:
-        """Return the node's label. An error calls it `role`."""
-        if not (labels := [*map(self.index.label, self.owners(text))]):
-            raise self.index.not_found(text, role)
-        if len(labels) > 1:
-            problem = (
-                f"{role} {shown(text)} is ambiguous: the nodes {listed(labels)} have that name."
-            )
-            raise NodeNotFound(f"{problem} Give one of those.")
-        return labels[0]
 
 
 def _owners_of_names(model: Model) -> dict[str, list[int]]:

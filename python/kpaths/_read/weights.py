@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from kpaths._geo.coordinates import EARTH_KM
 from kpaths._geo.lines import Floats
+from kpaths._geo.coordinates import advice_on_coordinates
 from kpaths._messages import shown
 from kpaths._model.column_names import simplified
 from kpaths._model.lookup import label_at
@@ -166,8 +167,8 @@ def _degrees(network: Network) -> list[NDArray[np.float64]]:
     columns = [network.node_data.get(axis) for axis in "xy"]
     axes = [c.astype(np.float64) for c in columns if c is not None and c.dtype.kind in "iuf"]
     if len(axes) < 2 and len(network.labels):
-        problem: str = " needs the nodes' coordinates. Give a `node_file`"
-        raise source.error(None, geodesic + problem + " with the columns lon and lat.")
+        problem = " needs the nodes' coordinates. " + advice_on_coordinates(network.node_data)
+        raise source.error(None, geodesic + problem)
     if network.plane_unit is not None:
         problem = f" needs degrees, but the file's coordinates are in {network.plane_unit}. Give a "
         problem += "`node_file` with lon and lat, or choose another "

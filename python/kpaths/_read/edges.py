@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from bisect import bisect_left
 from dataclasses import replace
 from typing import cast
@@ -14,7 +13,6 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._messages import shown
 from kpaths._model.column_names import simplified, usual_ends
-from kpaths._model.columns import EXACT_IN_FLOAT
 from kpaths._read.dialects import Dialect, Way, recognise_dialect
 from kpaths._read.directions import (
     Ways,
@@ -69,10 +67,6 @@ _FOOTER = re.compile(r"(grand )?(totals?|sum):?|(source|note)s?:( .*)?|//( .*)?"
 # With fewer, an edge too often looks like the counts by chance.
 _FEW_EDGES = 4
 _COUNTED = re.compile(r"(nodes|vertices|edges|links|arcs)[:=]?", re.IGNORECASE)
-# Among integers, a label of text is a slip if no more than one label in so many is like it.
-_RARE = 20
-_SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!")
-_TYPOGRAPHY = str.maketrans("\u2018\u2019\u2013", "''-")
 
 
 def read_table(format: str, text: Text, request: Request) -> Network:
@@ -85,7 +79,6 @@ def read_table(format: str, text: Text, request: Request) -> Network:
     dialect = recognise_dialect(frame, table.comments)
     own = dialect.end_columns(frame)
     ends, by_place = find_ends(frame, request, own, CHOOSE_ENDS)
-    restore_integers(frame, ends)
     if dialect.is_bipartite:
         separate_sides(frame, ends)
     _check_comments(frame, dialect, table.comments, request)
@@ -103,7 +96,6 @@ def read_table(format: str, text: Text, request: Request) -> Network:
     rules = Rules(ends, weight, shut=ways == Way.NEITHER)
     network = build_network(frame, replace(request, weight=AUTO), rules)
     check_guesses(frame, network, request, by_place, table.first_row_in_doubt)
-    warn_of_odd_labels(frame, network)
     _turn_edges(network, ways == Way.BACKWARD)
     if request.directed is None:
         network.two_way = _two_way(frame, network, dialect, ways)
@@ -471,26 +463,6 @@ def _only(frame: Frame, rows: range) -> Frame:
     )
 
 
-def restore_integers(frame: Frame, ends: Ends) -> None:
-    """pandas writes the node 7 as 7.0 in a column that has a missing cell."""
-    for plain, other in (ends, ends[::-1]):
-        column = frame.columns[other]
-        if not len(frame) or not (first := column.cells.text(0) or ".0").endswith(".0"):
-            continue
-        if first[:1].isalpha() or column.cells.integers() is not None:
-            continue
-        if frame.columns[plain].cells.integers() is None:
-            continue
-        values = Numbers(frame, column).data()
-        if values is None or values.dtype.kind != "f" or not (missing := np.isnan(values)).any():
-            continue
-        whole = values[~missing]
-        if (np.abs(whole) < EXACT_IN_FLOAT).all() and (whole == np.trunc(whole)).all():
-            frame.columns[other] = Column.of_integers(
-                column.name, np.nan_to_num(values).astype(np.int64), missing
-            )
-
-
 def separate_sides(frame: Frame, ends: Ends) -> None:
     """Give the nodes of a bipartite graph's second side the numbers after those of its first."""
     left, right = (frame.columns[end].cells.integers() for end in ends)
@@ -510,67 +482,3 @@ def separate_sides(frame: Frame, ends: Ends) -> None:
         "the graph is bipartite, and each side numbers its own nodes. To keep them apart, "
         f"{offset:,} was added to those in {frame.title(frame.columns[ends[1]])}.",
     )
-
-
-def warn_of_odd_labels(frame: Frame, network: Network) -> None:
-    if (texts := text_labels(network.labels)) is None:
-        return
-    _warn_of_split_tuples(frame, network)
-    if found := _lookalike(texts) or _spreadsheet_error(texts) or _stray_among_integers(texts):
-        position, problem = found
-        row = int(((network.tails == position) | (network.heads == position)).argmax())
-        frame.warn(row, f"the label {shown(texts[position])} {problem}")
-
-
-def _warn_of_split_tuples(frame: Frame, network: Network) -> None:
-    cell = frame.columns[network.ends[0]].cells.text(0)
-    if cell[:1] in ("(", "[") and not {")", "]"} & set(cell) and not frame.source.hints.delimiter:
-        problem = f"the label {shown(cell)} seems to be only a part of one. Put quotes round each"
-        frame.warn(0, problem + frame.source.or_give("delimiter"))
-
-
-def _lookalike(texts: tuple[str, ...]) -> tuple[int, str] | None:
-    """Labels are as in the file, so one node spelled in two ways becomes two."""
-    joined = "\0".join(texts) + "\0"
-    has_zero_fraction = "." in joined and ".0\0" in joined
-    if joined.isascii() and not has_zero_fraction and "\n" not in joined:
-        return None
-    for position, text in enumerate(texts):
-        if "\n" in text:
-            return position, "runs over several lines. If those are rows, remove the quotes."
-        if (form := _plainest(text)) != text and position_in(texts, form) is not None:
-            return position, f"looks like {form!a}, but is another node. Spell them alike."
-    return None
-
-
-def _plainest(text: str) -> str:
-    if text.endswith(".0") and PLAIN_INTEGER.fullmatch(text[:-2]):
-        return text[:-2]
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-
-
-def _spreadsheet_error(texts: tuple[str, ...]) -> tuple[int, str] | None:
-    for error in _SPREADSHEET_ERRORS:
-        if (position := position_in(texts, error)) is not None:
-            return position, "is a spreadsheet's error, but was read as a node. Correct it."
-    return None
-
-
-def _stray_among_integers(texts: tuple[str, ...]) -> tuple[int, str] | None:
-    # Sorted text has its digits together, so a look at the middle clears most graphs.
-    if not PLAIN_INTEGER.fullmatch(texts[len(texts) // 2]):
-        return None
-    strays = [place for place, text in enumerate(texts) if not PLAIN_INTEGER.fullmatch(text)]
-    # Codes with leading zeros are meant as text.
-    words = [place for place in strays if not (texts[place].isdigit() and texts[place].isascii())]
-    if len(strays) * _RARE > len(texts):
-        # A small graph may well have a few names, but hardly NaN, inf or the digits of a script.
-        kinds = kinds_of([texts[place] for place in words])
-        words = [
-            place
-            for place, kind in zip(words, kinds, strict=True)
-            if kind in (Kind.MISSING, Kind.INFINITE) or texts[place].isdigit()
-        ]
-    if not words or 2 * len(strays) >= len(texts):
-        return None
-    return words[0], "is one of few that are not integers, so all are text. Correct it if wrong."

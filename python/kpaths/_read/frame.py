@@ -121,6 +121,10 @@ class Column:
     def size(self) -> int:
         return len(self._cells or ()) if self._values is None else len(self._values)
 
+    @property
+    def is_text(self) -> bool:
+        return self._values is None or self._words is not None
+
     def text(self, row: int) -> str:
         if self._values is None:
             return self.cells.text(row)

@@ -1,6 +1,7 @@
 """Turns the cells that name nodes into labels and positions."""
 
 import re
+import unicodedata
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
+from kpaths._messages import shown
 from kpaths._model.labels import Labels, Positions, index_ends
 from kpaths._model.lookup import Finder, finder
-from kpaths._read.frame import NO_INTEGER, Column, Frame, encode
+from kpaths._read.frame import NO_INTEGER, Column, Frame, cells_of, encode
 from kpaths._read.numbers import Mask, Numbers, decoded
 
 Numbered: TypeAlias = tuple[Labels, Positions, Positions]
@@ -21,6 +23,14 @@ _SAMPLE = 100
 ROLES = ("source", "target")
 # Python may refuse to convert longer integers, so those stay text.
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,599}")
+# What a spreadsheet leaves where a formula failed.
+_SHEET_ERRORS = frozenset(
+    ("#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!", "#NV")
+)
+# An integer, which may have been saved as a float, or a word for a missing one.
+_AMONG_INTEGERS = re.compile(
+    rf"^(?:({PLAIN_INTEGER.pattern})(?:\.0+)?|(?i:na|nan|n/a|<na>|null|none)|)$"
+)
 
 
 @dataclass
@@ -31,12 +41,13 @@ class Keys:
     texts: list[str] | None = None
 
     @classmethod
-    def of(cls, columns: Sequence[Column]) -> "Keys":
+    def of(cls, columns: Sequence[Column], *, declared: bool = False) -> "Keys":
+        """Where a format has `declared` its nodes, any text is the name of one."""
         integers = [column.integers() for column in columns]
         if all(values is not None for values in integers):
             return cls([values for values in integers if values is not None])
-        texts, codes = encode(columns)
-        return cls(list(codes), texts)
+        texts, codes = encode_labels(columns, declared=declared)
+        return cls(codes, texts)
 
     @classmethod
     def of_integers(cls, frame: Frame, columns: Sequence[Column]) -> "Keys":
@@ -48,11 +59,66 @@ class Keys:
         return missing
 
 
+def encode_labels(
+    columns: Sequence[Column], *, declared: bool = False
+) -> tuple[list[str], list[NDArray[np.uint32]]]:
+    """Do as `encode`, but let all spellings of a label be one."""
+    texts, codes = encode(columns)
+    plain = texts
+    if not unicodedata.is_normalized("NFC", "\n".join(texts)):
+        plain = [unicodedata.normalize("NFC", text) for text in texts]
+    if not declared:
+        plain = _as_meant(plain)
+    if plain is texts:
+        return texts, codes
+    texts, (moved,) = _core.encode_cells([cells_of(plain)])
+    moved = np.append(moved, np.uint32(_core.NO_NODE))
+    return texts, [decoded(moved, each) for each in codes]
+
+
+def _as_meant(texts: list[str]) -> list[str]:
+    """Empty the texts that stand for a missing label, and write 2.0 among integers as 2."""
+    plain = texts
+    if any(position_in(texts, error) is not None for error in _SHEET_ERRORS):
+        plain = ["" if text in _SHEET_ERRORS else text for text in plain]
+    if all(map(_AMONG_INTEGERS.fullmatch, plain)):
+        integers = [_AMONG_INTEGERS.sub(r"\1", t) if not t.isdigit() else t for t in plain]
+        if any(integers) and integers != plain:
+            return integers
+    return plain
+
+
 def as_label(text: str, find: Finder) -> Any:
-    """Return the node that a cell of a second file names, or None."""
-    if find(text) is not None:
-        return text
-    return int(text) if PLAIN_INTEGER.fullmatch(text) and find(int(text)) is not None else None
+    """Return the node that a cell of a second file, or a word of the command line, names."""
+    for form in (text, unicodedata.normalize("NFC", text)):
+        if find(form) is not None:
+            return form
+    found = _AMONG_INTEGERS.fullmatch(text)
+    return int(found[1]) if found and found[1] and find(int(found[1])) is not None else None
+
+
+def case_twins(texts: Sequence[str]) -> tuple[int, int] | None:
+    """Return the positions of two texts that differ only in letter case."""
+    joined = "\0".join(texts)
+    folded = joined.lower()
+    if joined in (folded, joined.upper()) or len(set(keys := folded.split("\0"))) == len(texts):
+        return None
+    seen: dict[str, int] = {}
+    for position, key in enumerate(keys[: len(texts)]):
+        if seen.setdefault(key, position) != position:
+            return seen[key], position
+    return None
+
+
+def _warn_of_case(frame: Frame, keys: Keys) -> None:
+    if keys.texts is not None and (twins := case_twins(keys.texts)):
+        rows = [int(np.logical_or(*(c == twin for c in keys.columns)).argmax()) for twin in twins]
+        (_, first), (row, second) = sorted(zip(rows, twins, strict=True))
+        frame.warn(
+            row,
+            f"the label {shown(keys.texts[second])} differs from {shown(keys.texts[first])} only "
+            "in letter case, and is another node. If they are one, spell them alike.",
+        )
 
 
 def text_labels(labels: Labels) -> tuple[str, ...] | None:
@@ -80,9 +146,9 @@ def lazy_finder(labels: Labels) -> Finder:
     return find
 
 
-def position_in(texts: tuple[str, ...], text: str) -> int | None:
+def position_in(texts: Sequence[str], text: str) -> int | None:
     position = bisect_left(texts, text)
-    return position if texts[position : position + 1] == (text,) else None
+    return position if text in texts[position : position + 1] else None
 
 
 def number_found(frame: Frame, keys: Keys, closed: Mask) -> Numbered:
@@ -90,6 +156,7 @@ def number_found(frame: Frame, keys: Keys, closed: Mask) -> Numbered:
     sources, targets = keys.columns
     if keys.texts is None:
         return _number_integers(sources, targets, closed)
+    _warn_of_case(frame, keys)
     texts, kept = keys.texts, None
     if closed.any():
         used = np.zeros(len(texts), np.bool_)

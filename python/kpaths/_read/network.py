@@ -116,7 +116,11 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
     else:
         weight = automatic_weight(frame, ends) if isinstance(rules.weight, str) else rules.weight
     end_columns = [frame.columns[end] for end in ends]
-    keys = Keys.of_integers(frame, end_columns) if rules.integer_nodes else Keys.of(end_columns)
+    keys = (
+        Keys.of_integers(frame, end_columns)
+        if rules.integer_nodes
+        else Keys.of(end_columns, declared=rules.number is not number_found)
+    )
     needed = [(ROLES[end], end_columns[end], keys.missing(end)) for end in (0, 1)]
     shut = np.zeros(len(frame), np.bool_) if rules.shut is None else rules.shut
     numbers = None

@@ -1,4 +1,4 @@
-"""Cells as numbers: exact integers, correctly rounded floats, and decimal commas."""
+"""Cells as numbers: exact integers, correctly rounded floats, any decimal mark, and durations."""
 
 import re
 from collections.abc import Iterable
@@ -15,14 +15,27 @@ from kpaths._read.frame import Kind as Kind
 Mask = NDArray[np.bool_]
 Weights = NDArray[Any] | list[int | None]
 
-_GROUPED = re.compile(r"[-+]?\d{1,3}([,.'\s]\d{3})+([.,]\d+)?")
+# Thousands in threes, or in India's twos, then perhaps a fraction after the other mark.
+_GROUPED = re.compile(
+    r"([-+]?[1-9]\d{0,2}(?P<mark>[,.' ])(?:\d{3}(?P=mark))*\d{3}|[-+]?[1-9]\d?,(?:\d\d,)+\d{3})"
+    r"(?:(?!(?P=mark))([.,])(\d+))?",
+    re.ASCII,
+)
+# As spreadsheets, Python and pandas write a span of time. 4:30 could be minutes or hours.
+_DURATION = re.compile(
+    r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d):([0-5]\d)(?:[.,](\d+))?", re.ASCII
+)
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u00a0\u2009\u202f", "--'   ")
 # A number with a sign, a currency or a unit that a program would not write.
 _DECORATED = re.compile(r"[^\w\[{]{0,2}\d[\d.,'\s]*\D{0,8}")
 _SAMPLE = 1000
+_GLANCE = 20
 
 
 _POINTS = Kind.POINT, Kind.POINT_OR_THOUSANDS
 _COMMAS = Kind.COMMA, Kind.COMMA_OR_THOUSANDS
+_UNSURE = {".": Kind.POINT_OR_THOUSANDS, ",": Kind.COMMA_OR_THOUSANDS}
+_OTHER_MARK = {".": ",", ",": "."}
 _FLOATS = Kind.EXPONENT, *_POINTS, *_COMMAS
 
 
@@ -31,12 +44,39 @@ def kinds_of(texts: list[str]) -> list[int]:
     return as_list(cells_of(texts).numbers()[0])
 
 
+def _respelled(text: str) -> tuple[str, str] | None:
+    """Return a number that is written for people as programs write it, and its decimal mark.
+
+    The mark is ":" for a duration, and empty if the number shows none.
+    """
+    text = text[:100].translate(_TYPOGRAPHY).strip()
+    if found := _DURATION.fullmatch(text):
+        days, hours, minutes, seconds = (int(part or 0) for part in found.groups()[:4])
+        fraction = (found[5] or "").rstrip("0")
+        whole = ((24 * days + hours) * 60 + minutes) * 60 + seconds
+        return f"{whole}.{fraction}e0" if fraction else str(whole), ":"
+    if not (found := _GROUPED.fullmatch(text)):
+        return (text, "") if text[-1:].isdigit() else None
+    separator = found["mark"] or ","
+    if separator in ".," and text.count(separator) == 1 and not found[3]:
+        return text, ""
+    digits = found[1].replace(separator, "")
+    mark = found[3] or {",": ".", ".": ","}.get(separator, "")
+    return f"{digits}.{found[4]}e0" if found[3] else digits, mark
+
+
 class Numbers:
-    """One column, parsed."""
+    """One column, parsed. A duration counts as seconds."""
 
     def __init__(self, frame: Frame, column: Column) -> None:
         self._frame, self._column = frame, column
         self._floats: NDArray[np.float64] | None = None
+        # The first row that proves each decimal mark.
+        self._marks: dict[str, int] = {}
+        # The first row whose value cannot be known, and why.
+        self._doubt: tuple[int, str] | None = None
+        self._is_grouped = False
+        self.has_durations = column.native is not None and column.native.dtype.kind == "m"
         integers = column.integers()
         if integers is None:
             self._kinds, bits, self._floats = column.numbers()
@@ -44,14 +84,88 @@ class Numbers:
         else:
             self._kinds = (integers != NO_INTEGER) * np.uint8(Kind.SIGNED)
         self._integers = integers
+        self._count()
+        if self._has(Kind.TEXT):
+            self._read_other_spellings()
+        if (
+            self._has(*_COMMAS, Kind.POINT_OR_THOUSANDS)
+            or self._marks
+            or frame.source.hints.decimal
+        ):
+            self._settle_marks()
+
+    def _count(self) -> None:
         # `bincount` would widen every byte first, and take over twice as long.
         self._counts = np.array([np.count_nonzero(self._kinds == np.uint8(kind)) for kind in Kind])
+
+    def _read_other_spellings(self) -> None:
+        rows = np.flatnonzero(self._kinds == np.uint8(Kind.TEXT))
+        # A column of words is not worth going through.
+        glance = [_respelled(self._column.text(row)) for row in rows[:_GLANCE].tolist()]
+        if max(kinds_of([found[0] for found in glance if found]), default=0) <= Kind.TEXT:
+            return
+        texts, (codes,) = encode([self._column.take(rows)])
+        plain, marks = zip(*(_respelled(text) or (text, "") for text in texts), strict=True)
+        kinds, bits, floats = cells_of(plain).numbers()
+        self._kinds[rows], self._integers[rows] = kinds[codes], bits.view(np.int64)[codes]
+        self.floats()[rows] = floats[codes]
+        self._is_grouped = sum(map(len, plain)) < sum(map(len, texts))
+        shown_marks = np.array(marks)[codes]
+        self._marks = {m: int(rows[(shown_marks == m).argmax()]) for m in ".," if m in marks}
+        self._count()
+        if ":" in marks:
+            self.has_durations = True
+            bare = (self._kinds > Kind.TEXT) & (self._kinds < Kind.INFINITE) & (self._floats != 0)
+            bare[rows[shown_marks == ":"]] = False
+            if bare.any():
+                self._doubt = int(bare.argmax()), "is among durations. Write it as h:mm:ss too."
+
+    def _settle_marks(self) -> None:
+        """Decide whether the likes of 2.400 and 1,234 have a fraction or thousands."""
+        marks, source = self._marks, self._frame.source
+        for mark, kind in ((".", Kind.POINT), (",", Kind.COMMA)):
+            if self._has(kind):
+                marks[mark] = self._first(kind)
+        # A source with types has no spelling to decide on.
+        told = source.hints.decimal if self._column.is_text else None
+        if told and (other := _OTHER_MARK[told]) in marks and source.hints.for_edges:
+            self._doubt = marks[other], f"does not fit `decimal={told!r}`. Correct one of them."
+        elif len(marks) == 2:
+            earlier, row = sorted(marks.values())
+            problem = f"and an earlier one, {shown(self._column.text(earlier))}, mix points and"
+            self._doubt = row, f"{problem} commas. Write all with the same decimal mark."
+        elif self._has(*_UNSURE.values()):
+            known = next(iter(marks), told)
+            # Programs write points. Only where commas may be decimal do points group thousands.
+            if not known and self._frame.separator != ";" and not self._has(_UNSURE[","]):
+                known = "."
+            if known := known or self._mark_of_other_columns():
+                self._as_thousands(_UNSURE[_OTHER_MARK[known]])
+            else:
+                problem = "could have a decimal mark or a thousands separator. "
+                advice = "Say which is the decimal mark with `decimal='.'` or `decimal=','`."
+                self._doubt = self._first(*_UNSURE.values()), problem + advice
+
+    def _mark_of_other_columns(self) -> str | None:
+        """A table with semicolons and decimal commas elsewhere has them here too."""
+        if self._frame.separator != ";" or self._has(_UNSURE["."]):
+            return None
+        others = (c for c in self._frame.columns if c.integers() is None)
+        kinds = {kind for column in others for kind in np.unique(column.numbers()[0]).tolist()}
+        return "," if Kind.COMMA in kinds and Kind.POINT not in kinds else None
+
+    def _as_thousands(self, kind: Kind) -> None:
+        if self._has(kind):
+            rows, floats = self._kinds == np.uint8(kind), self.floats()
+            self._integers[rows] = floats[rows] = np.rint(floats[rows] * 1000)
+            self._kinds[rows] = Kind.SIGNED
+            self._count()
 
     def missing(self) -> Mask:
         return np.equal(self._kinds, np.uint8(Kind.MISSING))
 
     def is_mostly_numbers(self) -> bool:
-        """Say whether numbers outnumber text. Missing cells count for neither."""
+        """Say whether numbers and durations outnumber text. Missing cells count for neither."""
         return bool(self._counts[Kind.SIGNED :].sum() > self._counts[Kind.TEXT])
 
     def resembles_numbers(self) -> bool:
@@ -94,16 +208,14 @@ class Numbers:
 
     def turn_costs(self) -> Weights:
         """Return the column as `weights` does, with infinity for an empty cell."""
-        plainly = "Write the costs with a decimal point and no thousands separators."
         self._refuse([Kind.TEXT], "cost", "is not a number. Give one, or inf for a ban.")
-        self._check_marks("cost", plainly)
+        self._check_marks("cost")
         return self.weights(self.missing())
 
     def volumes(self) -> NDArray[np.float64]:
         """Return finite floats, none negative, or refuse the column. An empty cell is 0."""
-        plainly = "Write the volumes with a decimal point and no thousands separators."
-        self._refuse([Kind.TEXT], "volume", f"is not a number. {plainly}")
-        self._check_marks("volume", plainly)
+        self._refuse([Kind.TEXT], "volume", "is not a number. Correct it.")
+        self._check_marks("volume")
         volumes = self.floats()
         for row in np.flatnonzero(~((volumes >= 0) & (volumes < np.inf))).tolist():
             if self._column.text(row):
@@ -114,17 +226,19 @@ class Numbers:
 
     def coordinates(self) -> NDArray[np.float64]:
         """Return floats, with NaN for an empty cell, or refuse the column."""
-        plainly = "Write the coordinates with a decimal point and no thousands separators."
-        self._refuse([Kind.TEXT], "coordinate", f"is not a number. {plainly}")
-        self._check_marks("coordinate", plainly)
+        self._refuse([Kind.TEXT], "coordinate", "is not a number. Correct it.")
+        self._check_marks("coordinate")
         return self.floats()
 
     def data(self) -> NDArray[Any] | None:
         """Return the column as numbers, or None unless it surely holds only numbers."""
-        if self._has(Kind.TEXT, Kind.WIDE, Kind.OVERFLOW) or self._doubt() is not None:
+        if self._has(Kind.TEXT, Kind.WIDE, Kind.OVERFLOW) or self._doubt or self.has_durations:
             return None
         if self._column.real or self._has(Kind.INFINITE, *_FLOATS):
             return self.floats()
+        if self._is_grouped:
+            # 100,200,300 may well be a list.
+            return None
         if not self._has(Kind.MISSING):
             return self._as_integers()
         if not self._has(Kind.SIGNED, Kind.UNSIGNED) and self._floats is not None:
@@ -163,46 +277,20 @@ class Numbers:
         mixed[negative] -= 2**64
         return mixed
 
-    def _doubt(self) -> tuple[int, str] | None:
-        """Return the first row whose decimal mark cannot be trusted, and why."""
-        if self._has(*_POINTS) and self._has(*_COMMAS):
-            earlier, row = sorted([self._first(*_POINTS), self._first(*_COMMAS)])
-            other = shown(self._column.text(earlier))
-            return row, f"and an earlier one, {other}, mix points and commas"
-        only_grouped = self._has(Kind.COMMA_OR_THOUSANDS) and not self._has(Kind.COMMA)
-        if only_grouped and self._frame.separator != ";":
-            row = self._first(Kind.COMMA_OR_THOUSANDS)
-            return row, "could have a decimal comma or a thousands separator"
-        return None
-
     def _check_weights(self) -> None:
-        plainly = "Write the weights with a decimal point and no thousands separators."
-        if self._has(Kind.TEXT):
-            grouped = _GROUPED.fullmatch(self._column.text(self._first(Kind.TEXT))[:99])
-            other = "Correct it, or choose another column with `weight`."
-            self._refuse(
-                [Kind.TEXT], "weight", "is not a number. " + (plainly if grouped else other)
-            )
+        other = "Correct it, or choose another column with `weight`."
+        self._refuse([Kind.TEXT], "weight", "is not a number. " + other)
         self._refuse([Kind.OVERFLOW], "weight", "is too large for a float. Scale the weights down.")
         if self._has(Kind.INFINITE) and (below := self.floats() == -np.inf).any():
             row = int(below.argmax())
             problem = "is not allowed. Give a finite number, or inf to close the edge."
             raise self._frame.error(row, f"{self._about(row, 'weight')} {problem}")
-        self._check_marks("weight", plainly)
+        self._check_marks("weight")
 
-    def _check_marks(self, role: str, advice: str) -> None:
-        if (doubt := self._doubt()) is not None:
-            row, problem = doubt
-            raise self._frame.error(row, f"{self._about(row, role)} {problem}. {advice}")
-        # Semicolons come from places where either mark may group thousands.
-        for sure, unsure in (_POINTS, _COMMAS) if self._frame.separator == ";" else ():
-            if self._has(unsure) and not self._has(sure):
-                row = self._first(unsure)
-                self._frame.warn(
-                    row,
-                    f"{self._about(row, role)} was read as {self.floats()[row]}. If the "
-                    "mark separates thousands, save the file without such separators.",
-                )
+    def _check_marks(self, role: str) -> None:
+        if self._doubt is not None:
+            row, problem = self._doubt
+            raise self._frame.error(row, f"{self._about(row, role)} " + problem)
 
 
 def with_closed(integers: NDArray[Any], closed: Mask) -> list[int | None]:

@@ -79,7 +79,10 @@ class Hints:
     def for_other_files(self) -> Hints:
         """Files of nodes or pairs were often saved by the same program, but not always."""
         return Hints(
-            likely_delimiter=self.delimiter, likely_encoding=self.encoding, for_edges=False
+            decimal=self.decimal,
+            likely_delimiter=self.delimiter,
+            likely_encoding=self.encoding,
+            for_edges=False,
         )
 
 

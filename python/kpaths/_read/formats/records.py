@@ -16,7 +16,7 @@ from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.columns import as_objects
 from kpaths._read.frame import Column, Frame
-from kpaths._read.labels import ROLES, Keys, Numbered, typed_labels
+from kpaths._read.labels import ROLES, Keys, Numbered, encode_labels, typed_labels
 from kpaths._read.names import AUTO, Request, named, with_coordinates
 from kpaths._read.network import Network, Rules, TwoWay, build_network, warn_if_doubled
 from kpaths._read.numbers import Mask, as_data, decoded
@@ -112,7 +112,7 @@ def _fill(cells: _core.Cells, length: int) -> None:
 def own_labels(nodes: Frame, name: str = "label") -> Column | None:
     """Return the column called `name`, if it has a different value for each node."""
     for position in named(nodes.names, name)[:1]:
-        if len(_core.encode_cells([nodes.columns[position].cells])[0]) == len(nodes):
+        if len(encode_labels([nodes.columns[position]], declared=True)[0]) == len(nodes):
             return nodes.columns[position]
     return None
 
@@ -139,11 +139,11 @@ def network_of_records(
 
     The nodes are named by `labels`, or else by their ids. `weight` and `shut` are as in `Rules`.
     """
-    ids, (id_codes,) = _core.encode_cells([nodes.columns[0].cells])
+    ids, (id_codes,) = encode_labels(nodes.columns[:1], declared=True)
     _check_ids(nodes, ids, id_codes)
     naming, texts, codes = nodes.columns[0], ids, id_codes
     if labels is not None:
-        naming, (texts, (codes,)) = labels, _core.encode_cells([labels.cells])
+        naming, (texts, (codes,)) = labels, encode_labels([labels], declared=True)
     names, moved = typed_labels(texts)
     positions = codes if moved is None else moved[codes]
     by_id = {ids[code]: int(position) for code, position in zip(id_codes, positions, strict=True)}
@@ -181,7 +181,7 @@ def _check_ids(nodes: Frame, ids: list[str], codes: NDArray[np.uint32]) -> None:
         if seen.setdefault(code, row) != row:
             raise nodes.error(
                 row,
-                f"the node on line {nodes.places[seen[code]]} already has the id "
+                f"{nodes.unit or 'the node on line'} {nodes.places[seen[code]]} already has the id "
                 f"{shown(ids[code])}. Give each node its own.",
             )
 

@@ -175,7 +175,7 @@ def test_a_matrix_may_have_other_destinations_than_origins(files, content, label
 
 
 def test_a_data_frame_gives_demand_as_rows_or_as_a_matrix():
-    rows = {"origin": [1, 3, 2], "destination": [2, 1, 3], "trips": [5, 2.5, 0]}
+    rows = {"origin": [1, 3, 2], "destination": [2, 1, 3], "trips": [5.0, 2.5, 0.0]}
     matrix = pd.DataFrame(rows).pivot(index="origin", columns="destination", values="trips")
     for frame in (pd.DataFrame(rows), pl.DataFrame(rows), matrix):
         demand = kpaths.read_demand(frame)
@@ -189,7 +189,7 @@ def test_a_data_frame_gives_demand_as_rows_or_as_a_matrix():
             (f"from,to,volume\n1,2,1\n1,3,{cell}\n", f"line 3: the volume '{cell}'")
             for cell in ("-1", "NaN", "inf", "1e999", "many")
         ),
-        ('from,to,volume\n1,2,"1,500"\n', "line 2: .* decimal comma or a thousands separator"),
+        ('from,to,volume\n1,2,"1,500"\n', "line 2: .* decimal mark or a thousands separator"),
         ("from,to,volume\n1,,3\n", "line 2: the target is missing"),
         ("from,to,trips,flow\n1,2,3,4\n", "line 1: the volume could be any of 'trips', 'flow'"),
         (TRIPS.replace("2.5e0", "1e999"), "line 6: a flow is too large"),

@@ -105,7 +105,8 @@ def _hints(flags: Flags, prefix: str = "") -> Hints:
 def pairs_hints(flags: Flags) -> Hints:
     """Where its own flags do not say, the file of pairs is likely to be like the graph's."""
     own, graph = _hints(flags, "pairs_"), _hints(flags)
-    return replace(own, likely_delimiter=graph.delimiter, likely_encoding=graph.encoding)
+    likely = replace(own, likely_delimiter=graph.delimiter, likely_encoding=graph.encoding)
+    return replace(likely, decimal=own.decimal or graph.decimal)
 
 
 def side_hints(flags: Flags) -> Hints:

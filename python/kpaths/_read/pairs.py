@@ -299,8 +299,8 @@ def _is_oblong_matrix(frame: Frame) -> bool:
         return False
     if side.name:
         raise frame.header_error(
-            "this could be a matrix, with its destinations along its top. If it is, empty its first "
-            "cell. If each row is a pair, choose the columns with `origin` and `destination`."
+            "this could be a matrix, with its destinations along its top. If it is, empty its "
+            "first cell. If each row is a pair, choose the columns with `origin` and `destination`."
         )
     return True
 

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._geo.coordinates import EARTH_KM
+from kpaths._geo.coordinates import EARTH_KM, advice_on_coordinates
 from kpaths._geo.lines import Floats
-from kpaths._geo.coordinates import advice_on_coordinates
 from kpaths._messages import shown
 from kpaths._model.column_names import simplified
 from kpaths._model.lookup import label_at

@@ -204,9 +204,10 @@ def test_a_bad_flag_is_refused_before_the_index_is_built(run, monkeypatch, flags
     run(*BATCH, "--all-pairs", "--prepare", *flags.split()).assert_refused()
 
 
-def test_a_doubt_about_the_pairs_is_voiced_once(run):
+def test_a_first_row_in_doubt_is_asked_about(run):
     Path("pairs.csv").write_text("here,there\nHarbour,Summit\n")
-    assert run(*BATCH, "pairs.csv").err.count("Warning: ") == 1
+    run(*BATCH, "pairs.csv").assert_refused("line 1", "--pairs-header")
+    assert run(*BATCH, "pairs.csv", "--pairs-header").err == ""
 
 
 @pytest.mark.parametrize(

@@ -136,7 +136,7 @@ def _marked_rows(frame: Frame, nodes: Column, role: str) -> NDArray[np.intp]:
         row = marks.index(None)
         cell = f"{shown(found[0].text(row))} ({frame.title(found[0])})"
         raise frame.error(row, f"{cell} does not say whether the node counts. Write true or false.")
-    return np.flatnonzero(marks)
+    return np.flatnonzero(np.array(marks, np.bool_))
 
 
 def _node_data(frame: Frame, nodes: Column, used: NDArray[np.intp]) -> dict[str, NDArray[Any]]:

@@ -168,9 +168,10 @@ def read_demand(
         origins: list[str] = []
         destinations: list[str] = []
         volumes: list[float] = []
-        for block in file.blocks(None, has_volumes=True):
-            for whole, part in zip((origins, destinations, volumes), block, strict=True):
-                whole.extend(part)
+        for starts, ends, trips in file.blocks(None, has_volumes=True):
+            origins += starts
+            destinations += ends
+            volumes += trips
         pass_on_warnings(source)
     names = {*origins, *destinations}
     kind = int if all(map(PLAIN_INTEGER.fullmatch, names)) else str
@@ -236,7 +237,7 @@ class PairsFile:
         subject = Subject(
             lambda cells: names_ends(cells, request) or _has_numbered_columns(cells),
             _SHEETS,
-            nodes and (lambda cells: any(nodes.find(cell) is not None for cell in cells[:2])),
+            None if nodes is None else lambda cells: any(map(nodes.owners, cells[:2])),
         )
         frames = open_side_table(text, format, subject, whole=False, header="source and target")
         self._own_volumes = None

@@ -126,12 +126,13 @@ def _zones(
 def _is_along(mapping: Any, axis: int) -> bool:
     """A mapping may say that it is only for the rows, with 0, or for the columns, with 1."""
     told = np.ravel(mapping.attrs.get("DIM", mapping.attrs.get("dim", []))).tolist()
-    return told != [1 - axis]
+    return bool(told != [1 - axis])
 
 
 def _mapped(source: Source, role: str, name: str, mapping: Any) -> Column:
     values = (mapping.asstr("utf-8") if mapping.dtype.kind in "SO" else mapping)[:]
-    zones = np.where(_is_gap(mapping, values), None, values).tolist()
+    cells = zip(values.tolist(), _is_gap(mapping, values).tolist(), strict=True)
+    zones = [None if is_gap else zone for zone, is_gap in cells]
     for zone, count in Counter(zone for zone in zones if zone is not None).most_common(1):
         if count > 1:
             problem = f"the mapping {shown(name)} has {shown(zone)} more than once, so it does not "

@@ -117,6 +117,8 @@ def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) ->
     for row in rows[positions[rows] == _ABSENT][:1].tolist():
         if row == len(frame) - 1:
             refuse_totals(frame)
+        if not column.text(row):
+            raise frame.error(row, f"the node is missing from {frame.title(column)}. Fill it in.")
         try:
             names.label(column.text(row), "node")
         except NodeNotFound as error:

@@ -42,14 +42,15 @@ def open_side_table(
         raise source.error(None, f"{subject.sheets[0]} come from a table, but this is {format}.")
     table = open_table(text, format, subject, whole=whole)
     for frame in table.frames:
-        if header and table.first_row_in_doubt and (len(frame) or whole):
+        if not (len(frame) or whole):
+            continue
+        if header and table.first_row_in_doubt and not subject.is_header(frame.names):
             problem = "nothing shows whether this row names the columns. "
             advice = f"Start the table with the names {header}"
             if source.hints.for_edges:
                 advice += ", or give `header=True` or `header=False`"
             raise frame.header_error(problem + advice + ".")
-        if len(frame) or whole:
-            yield frame
+        yield frame
 
 
 def refuse_totals(frame: Frame) -> None:

@@ -649,6 +649,7 @@ class Graph(Generic[Label]):
         """
         model = self._model
         plain = model.with_core(model.core.without_turns())
+        plain.idle_turns = None
         return _holding(type(self), warn_if_unprepared(plain, model, "no turn rules"))
 
     @property

@@ -247,10 +247,11 @@ def test_graphml_is_read_in_its_declared_encoding(files, encoding):
     assert files.read(text.encode(encoding), "g.graphml").nodes == ("Тула",)
 
 
-def test_graphml_without_a_default_direction_warns(files):
+def test_graphml_without_a_default_direction_is_refused(files):
     text = '<graphml><graph><node id="a"/><edge source="a" target="a"/></graph></graphml>'
-    with pytest.warns(UserWarning, match="no edgedefault"):
-        assert kpaths.read(files.write(text, "g.graphml")).directed
+    with pytest.raises(ReadError, match=r"no edgedefault.* directed=True"):
+        files.read(text, "g.graphml")
+    assert files.read(text, "g.graphml", directed=True).directed
 
 
 MTX = "%%MatrixMarket matrix coordinate integer general\n"

@@ -66,16 +66,16 @@ def test_native_sndlib_is_read_however_it_is_laid_out(files, change):
     assert files.edges(text, "net.txt") == [(1, 2, 1.5), (2, 3, 2.5)]
 
 
-def test_sndlib_without_routing_costs_counts_hops_and_offers_distances(files):
+def test_sndlib_without_routing_costs_offers_hops_and_distances(files):
     text = SNDLIB_XML.replace("routingCost", "other")
-    with pytest.warns(UserWarning, match="each counts 1.*weight='geodesic'"):
-        assert kpaths.read(files.write(text, "net")).weights.tolist() == [1, 1]
+    with pytest.raises(ReadError, match=r"weight=None.*weight='geodesic'"):
+        files.read(text, "net")
+    assert files.read(text, "net", weight=None).weights.tolist() == [1, 1]
 
 
 def test_sndlib_link_that_leaves_out_its_cost_has_none(files):
     text = SNDLIB_XML.replace("<routingCost>2.5</routingCost>", "")
-    with pytest.warns(UserWarning, match="line 10: .* routing_cost.* 0"):
-        assert kpaths.read(files.write(text, "net")).weights.tolist() == [1.5, 0]
+    assert kpaths.read(files.write(text, "net")).weights.tolist() == [1.5, 0]
 
 
 @pytest.mark.parametrize(
@@ -111,18 +111,28 @@ def test_matsim_attributes_are_data_and_replace_nothing(files):
 @pytest.mark.parametrize(("weight", "cost"), [("auto", 4), ("length", 20), (None, 2)])
 def test_no_car_takes_a_railway(files, weight, cost):
     text = matsim(link(1, 2) + link(2, 3, 'modes="bus, car"') + link(1, 3, 'modes="rail,carts"'))
-    with pytest.warns(UserWarning, match="line 10: this link does not allow cars.* 1 of 3"):
-        graph = kpaths.read(files.write(text, "net"), weight=weight)
+    graph = kpaths.read(files.write(text, "net"), weight=weight)
     assert [(path.cost, path.nodes) for path in graph.shortest_paths(1, 3, 9)] == [
         (cost, [1, 2, 3])
     ]
     assert graph.updated(graph.edge_data["length"]).shortest_paths(1, 3, 1)[0].nodes == [1, 3]
 
 
-def test_network_with_no_link_for_cars_stays_open(files):
-    with pytest.warns(UserWarning, match="no link allows cars"):
-        graph = kpaths.read(files.write(matsim(link(1, 2, 'modes="rail"')), "net"))
-    assert graph.weights.tolist() == [2]
+def test_network_for_one_other_mode_is_read_whole(files):
+    railway = link(1, 2, 'modes="rail"') + link(2, 3, 'modes="tram,rail"')
+    assert kpaths.read(files.write(matsim(railway), "net")).weights.tolist() == [2, 2]
+    mixed = matsim(railway + link(1, 3, 'modes="walk"'))
+    with pytest.raises(ReadError, match=r"no link allows cars.* weight='time'"):
+        files.read(mixed, "net")
+    assert files.read(mixed, "net", weight="time").weights.tolist() == [2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("name", "crs"), [("EPSG:25832", "EPSG:25832"), ("WGS84", "EPSG:4326"), ("Atlantis", None)]
+)
+def test_matsim_network_has_its_crs(files, name, crs):
+    own = f'<attributes><attribute name="coordinateReferenceSystem">{name}</attribute></attributes>'
+    assert files.read(matsim(link(1, 2)).replace("<nodes>", own + "<nodes>"), "net").crs == crs
 
 
 def test_speed_is_needed_only_for_times(files):
@@ -131,14 +141,6 @@ def test_speed_is_needed_only_for_times(files):
         files.read(text, "net")
     assert files.read(text, "net", weight="length").weights.tolist() == [10, 10]
     assert files.read(text, "net", missing="close").weights.tolist() == [2, math.inf]
-
-
-def test_ignored_turn_rules_get_a_warning(files):
-    text = XML["matsim"].replace('"type"', '"disallowedNextLinks"')
-    with pytest.warns(UserWarning, match="disallowedNextLinks.* cannot be kept"):
-        kpaths.read(files.write(text, "net"))
-    with pytest.warns(UserWarning, match="connection does not join two edges"):
-        kpaths.read(files.write(XML["sumo"].replace("</net>", "<connection/></net>"), "net"))
 
 
 def test_what_lies_inside_a_sumo_junction_is_left_out(files):
@@ -162,7 +164,6 @@ def test_sumo_edge_has_the_speed_of_its_fastest_lane_for_cars(files):
     assert (graph.weights[0], graph.edge_data["lanes"][0]) == (2, 4)
 
 
-@pytest.mark.filterwarnings("ignore:.*does not allow cars")
 @pytest.mark.parametrize(
     "lanes",
     [

@@ -3,6 +3,8 @@
 import bz2
 import io
 import pickle
+import subprocess
+import sys
 
 import osmium
 import pytest
@@ -101,8 +103,7 @@ def test_barrier_breaks_a_road(read, tags, is_open):
 
 
 def test_clipped_way_is_not_joined_across_its_missing_nodes(read):
-    with pytest.warns(UserWarning, match=r"way 7: some of its nodes are missing.* like it: 2\)"):
-        graph = kpaths.read(io.StringIO(osm(way(7, [1, 2, 99, 4, 5, 98, 7]), way(8, [97, 96]))))
+    graph = kpaths.read(io.StringIO(osm(way(7, [1, 2, 99, 4, 5, 98, 7]), way(8, [97, 96]))))
     assert [edge[:2] for edge in edges_of(graph)] == [(1, 2), (2, 1), (4, 5), (5, 4)]
 
 
@@ -163,22 +164,53 @@ def test_u_turn_is_legal_only_where_demanded_but_a_crescent_is_none(read):
     ]
 
 
+@pytest.mark.parametrize(
+    ("restriction", "expected"),
+    [
+        (relation([99], [22], [2], "only_left_turn"), {21, 23, 32}),
+        (relation([1], [22], [99], "no_left_turn"), {21, 23, 32}),
+        (relation([1], [99], [2], "no_u_turn", via_type="way"), {21, 23, 32}),
+        (way(5, [21, 98]) + way(6, [98, 97]) + relation([5], [98], [6], "no_exit"), {21, 23, 32}),
+        (relation([1], [22], [99], "only_left_turn"), set()),
+        (way(5, [22, 98]) + relation([1], [22], [5], "only_left_turn"), set()),
+    ],
+    ids=range(6),
+)
+def test_restriction_at_the_edge_of_an_extract_holds_as_far_as_it_can(restriction, expected):
+    assert exits(kpaths.read(io.StringIO(osm(CROSS, restriction)))) == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+@pytest.mark.parametrize("megabytes", [2, 30])
+def test_running_out_of_memory_is_no_fault_of_the_file(tmp_path, megabytes):
+    code = f"""
+import resource, psutil, osmium, shapely, kpaths
+limit = psutil.Process().memory_info().vms + ({megabytes} << 20)
+resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+try:
+    kpaths.read({str(as_pbf(tmp_path, osm(CROSS)))!r})
+except MemoryError:
+    pass
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
+
+
 def test_restrictions_that_cannot_be_kept_are_counted_in_one_warning():
     text = osm(
         CROSS,
         way(5, [11, 22, 33]),
         relation([1], [4], [2], "no_u_turn", number=11, via_type="way"),
-        relation([1], [22], [99], "only_left_turn", number=12),
+        relation([1], [22], [99], "no_left_turn", number=12),
         relation([1], [], [2], "no_left_turn", number=13),
         relation([1], [22], [2], number=14, restriction__conditional="no_left_turn @ (Sa)"),
         relation([1], [22], [5], "no_left_turn", number=15),
         relation([1], [23], [3], "no_left_turn", number=16),
         relation([1], [22], [3], "no_right_turn", number=17),
     )
-    with pytest.warns(UserWarning, match="6 of the turn restrictions cannot be kept") as caught:
+    with pytest.warns(UserWarning, match="5 of the turn restrictions cannot be kept") as caught:
         assert exits(kpaths.read(io.StringIO(text))) == {21, 32}
     (warning,) = caught
-    for part in ("1 via a way, such as relation 11", "2 with a member missing", "2 with members"):
+    for part in ("1 via a way, such as relation 11", "1 with a time", "3 with members"):
         assert part in str(warning.message)
     assert not kpaths.read(io.StringIO(text), turns=False).has_turns
 

@@ -3,6 +3,7 @@
 import csv
 import random
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 
 import networkx as nx
@@ -31,7 +32,7 @@ def turns_of(path, names):
     ]
 
 
-def check_against(read, names, is_legal, pairs):
+def check_against(read, names, is_legal, pairs, turn_cost=lambda before, after: 0):
     """Every route is legal, the best is the best legal one, and the rules made a difference."""
     graph, plain = read(), read(turns=False)
     paths = found(graph, pairs)
@@ -49,7 +50,8 @@ def check_against(read, names, is_legal, pairs):
         moves.add_weighted_edges_from([(("from", tail), edge, weight), (edge, ("to", head), 0)])
         for after in leaving[head]:
             if is_legal(names[edge], head, names[after]):
-                moves.add_edge(edge, after, weight=edges[after][2])
+                cost = turn_cost(names[edge], names[after])
+                moves.add_edge(edge, after, weight=cost + edges[after][2])
     for source, target in pairs:
         try:
             best = [nx.bidirectional_dijkstra(moves, ("from", source), ("to", target))[0]]
@@ -91,8 +93,6 @@ def test_monaco_routes_obey_its_restrictions_and_one_way_streets(shared_graphs):
     check_against(lambda **how: kpaths.read(path, **how), names, is_legal, pairs)
 
 
-@pytest.mark.filterwarnings("ignore:.*whether its edges are one-way")
-@pytest.mark.filterwarnings("ignore:.*no node_type is 'centroid'")
 def test_lima_routes_use_only_its_movements(shared_graphs):
     folder = shared_graphs / "gmns/lima"
     links, movements = (
@@ -107,22 +107,33 @@ def test_lima_routes_use_only_its_movements(shared_graphs):
             return (before["link_id"], node, after["link_id"]) in listed
         return before["from_node_id"] != after["to_node_id"]
 
-    graph = kpaths.read(folder)
-    check_against(
-        lambda **how: kpaths.read(folder, **how), links, is_legal, seeded_pairs(graph, 80)
-    )
+    with pytest.raises(kpaths.ReadError, match=r"terminals=range\(1, 396\)"):
+        kpaths.read(folder, directed=True)
+    assert len(kpaths.read(folder, directed=True, terminals=range(1, 396)).terminals) == 395
+    read = partial(kpaths.read, folder, directed=True, terminals=[])
+    graph = read()
+    check_against(read, links, is_legal, seeded_pairs(graph, 80))
     assert graph.crs == "EPSG:3735"
     places = shapely.points(graph.node_data["x"], graph.node_data["y"])
     lines = shapely.from_wkt(graph.edge_data["geometry"])
     assert all(shapely.distance(lines, places[end]).max() < 1 for end in graph.edge_ends)
 
 
-def test_cologne_routes_use_only_its_connections(shared_graphs):
-    path = shared_graphs / "simulators/cologne.net.xml"
-    graph, net = kpaths.read(path), sumolib.net.readNet(str(path))
+@pytest.mark.parametrize("weight", ["time", "length"])
+def test_cologne_routes_use_its_connections_and_cost_what_sumolib_says(shared_graphs, weight):
+    path, fastest = shared_graphs / "simulators/cologne.net.xml", weight == "time"
+    read = partial(kpaths.read, path, weight=weight)
+    graph, net = read(), sumolib.net.readNet(str(path), withInternal=True)
+    edges, pairs = [net.getEdge(name) for name in graph.edge_data["id"]], seeded_pairs(graph, 300)
     check_against(
-        lambda **how: kpaths.read(path, **how),
-        [net.getEdge(name) for name in graph.edge_data["id"]],
+        read,
+        edges,
         lambda before, _, after: after in before.getAllowedOutgoing("passenger"),
-        seeded_pairs(graph, 300),
+        pairs,
+        lambda a, b: net.getInternalPath(a.getAllowedOutgoing("passenger")[b], fastest)[1],
     )
+    for route in found(graph, pairs, k=1):
+        first, last = edges[route.edges[0]], edges[route.edges[-1]]
+        assert route.cost == pytest.approx(
+            net.getOptimalPath(first, last, fastest, vClass="passenger")[1]
+        )

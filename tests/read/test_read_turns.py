@@ -1,17 +1,21 @@
 """Turn rules from tables, GMNS and SUMO, and the places of the last two."""
 
 import io
+import pickle
 
+import pandas as pd
 import pyproj
 import pytest
+import sumolib
 
 import kpaths
 from kpaths import ReadError
+from support.cli_tools import run_fixture as run_fixture
 from support.read_support import Files, graphml, matsim, parquet, sumo, workbook
 from support.street_support import routes
 
 # From 1 to 3 directly, round the block 2 4 5, or by turning back at 6.
-LINKS = """link_id,from_node_id,to_node_id,directed,time,geometry_id
+LINKS = """link_id,from_node_id,to_node_id,directed,time_s,geometry_id
 10,1,2,1,1,1
 11,2,3,1,1,2
 12,2,4,1,1,
@@ -50,16 +54,31 @@ def costs(graph):
     ids=range(5),
 )
 def test_table_of_turns_bans_and_charges(files, content):
-    assert costs(files.read(LINKS, turns=files.write(content, "turns"))) == [(7.5, BLOCK)]
+    assert costs(files.read(LINKS, turns=files.write(content, "turns"), edge_ids="row")) == [
+        (7.5, BLOCK)
+    ]
+
+
+def test_table_of_turns_may_be_a_data_frame_and_use_the_networks_ids(files):
+    turns = pd.DataFrame({"from_edge": [10, 14], "to_edge": [11, 11], "cost": [float("inf"), 2.5]})
+    with pytest.raises(ReadError, match="edge_ids='link_id'"):
+        files.read(LINKS, turns=turns)
+    assert costs(files.read(LINKS, turns=turns, edge_ids="link_id")) == [(7.5, BLOCK)]
+
+
+def test_id_of_a_row_with_two_directions_names_the_one_that_makes_the_turn():
+    ways = io.StringIO("id,source,target,cost,reverse_cost\n7,1,2,1,1\n8,3,2,1,1\n")
+    graph = kpaths.read(ways, turns=io.StringIO("7,8,5\n"), edge_ids="id")
+    assert [graph.shortest_paths(*ends, 1)[0].cost for ends in ((1, 3), (3, 1))] == [7, 2]
 
 
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("0,1,1\n0,6,1\n", "line 3: the edge .* is '6'. Give an id from 0 to 5"),
+        ("0,1,1\n0,6,1\n", "line 3: edge '6' .* from 0 to 5"),
         ("0,,1\n", "line 2: the edge .* is missing"),
-        ("0,a,1\n", "line 2: the edge .* is 'a'"),
-        ("0,1.5,1\n", "line 2: the edge .* is '1.5'"),
+        ("0,a,1\n", "line 2: edge 'a' is not"),
+        ("0,1.5,1\n", "line 2: edge '1.5' is not"),
         ("0,1,1\n1,0,1\n", "line 3: edge 0 does not start where edge 1 ends"),
         ("0,1,1\n0,2,1\n0,1,2\n", "line 4: this turn has another cost on line 2"),
         ("0,1,-1\n", "line 2: the cost is -1"),
@@ -68,17 +87,23 @@ def test_table_of_turns_bans_and_charges(files, content):
     ],
 )
 def test_faulty_rule_gets_its_line(files, rows, message):
+    turns = files.write("from_edge,to_edge,cost\n" + rows, "turns.csv")
     with pytest.raises(ReadError, match=f"turns.csv, {message}"):
-        files.read(LINKS, turns=files.write("from_edge,to_edge,cost\n" + rows, "turns.csv"))
+        files.read(LINKS, turns=turns, edge_ids="row")
 
 
 def test_turns_must_be_a_table_of_turns_on_weights_that_are_not_negative(files):
     with pytest.raises(TypeError, match="turns must be a path or an open file"):
         files.read(LINKS, turns=True)
-    with pytest.raises(ReadError, match="turns need the columns from_edge"):
+    with pytest.raises(ReadError, match="turns needs the columns from_edge"):
         files.read(LINKS, turns=io.StringIO("from,via,to,cost\n1,2,3,9\n"))
     with pytest.raises(ReadError, match="negative"):
-        files.read(LINKS.replace(",5,\n", ",5,\n16,3,7,1,-1,\n"), turns=io.StringIO("0,1,2\n"))
+        files.read(
+            LINKS.replace(",5,\n", ",5,\n16,3,7,1,-1,\n"),
+            turns=io.StringIO("0,1,2\n"),
+            edge_ids="row",
+            weight="time_s",
+        )
     assert not files.read(LINKS, turns=io.StringIO("from_edge,to_edge,cost\n")).has_turns
 
 
@@ -87,7 +112,7 @@ def test_only_listed_movements_are_legal_at_a_node_that_has_any(files):
     assert costs(model(files, rows)) == [(8, BLOCK)]
     assert costs(model(files, rows + "6.0,15.0,15.0,\n")) == [(8, BLOCK), (12, BACK)]
     assert costs(model(files, rows, turns=False)) == [(2, DIRECT)]
-    assert costs(model(files, rows, turns=io.StringIO("0,1,1\n"))) == [(3, DIRECT)]
+    assert costs(model(files, rows, turns=io.StringIO("0,1,1\n"), edge_ids="row")) == [(3, DIRECT)]
     assert costs(files.read(LINKS, turns=io.StringIO(MOVEMENTS + rows))) == [(8, BLOCK)]
 
 
@@ -103,18 +128,88 @@ def test_movements_that_forbid_nothing_leave_every_query_open(files):
     assert [path.nodes for path in graph.disjoint_paths(1, 3)] == [DIRECT]
 
 
-def test_penalties_in_seconds_are_not_added_to_lengths(files):
-    with pytest.warns(UserWarning, match=r"penalties \(1\) are in seconds"):
-        graph = model(files, "2,10,12,30\n2,14,11,\n", LINKS.replace("time", "length"))
-    assert costs(graph) == [(5, BLOCK)]
+def test_ban_on_u_turns_alone_holds_once_the_graph_gets_other_rules(files):
+    graph = model(files, "6,15,16,\n6,16,15,\n", LINKS + "16,6,7,0,1,\n")
+    assert not graph.has_turns
+    ban = [(0, 1, float("inf"))]
+    for same in (graph, pickle.loads(pickle.dumps(graph)), graph.updated(graph.weights)):
+        assert costs(same.with_turns(ban, u_turn=0)) == [(5, BLOCK), (14, [1, 2, 6, 7, 6, 2, 3])]
+    assert costs(graph.without_turns().with_turns(ban, u_turn=0)) == [(5, BLOCK), (12, BACK)]
 
 
-def test_movements_that_do_not_fit_are_counted(files):
-    with pytest.warns(UserWarning, match=r"movement.csv, line 3: .* like it: 3\)"):
-        graph = model(files, "2,10,11,\n2,10,99,\n2,11,10,\n77,10,11,\n")
-    assert (routes(graph, 1, 3), routes(graph, 1, 4)) == ([DIRECT], [])
-    with pytest.warns(UserWarning, match=r"movement\.csv is ignored.* nor do any other's"):
-        assert not model(files, "2,98,99,\n").has_turns
+@pytest.mark.parametrize(
+    ("name", "config", "penalty"),
+    [
+        *((name, "", 90) for name in ("time_s", "Time (sec)", "seconds")),
+        *((name, "", 1.5) for name in ("time_minutes", "tt [min]", "travelTimeMin", "VDF_fftt1")),
+        ("time_h", "", 0.025),
+        ("time_ms", "", 90_000),
+        ("time", "dataset_name,time\nTown,minute\n", 1.5),
+        ("fftt", "dataset_name,time_unit\nTown,s\n", 90),
+        ("length", "", 0),
+    ],
+)
+def test_penalties_are_converted_to_the_unit_of_the_weight(files, name, config, penalty):
+    files.write(config, "config.csv")
+    graph = model(files, "2,10,12,90\n2,14,11,\n", LINKS.replace("time_s", name), weight=name)
+    assert costs(graph) == [(pytest.approx(5 + penalty), BLOCK)]
+
+
+@pytest.mark.parametrize(
+    ("movements", "links", "arguments", "message"),
+    [
+        ("2,10,12,30\n", LINKS.replace("time_s", "length"), {}, "seconds.* weight='length'"),
+        ("2,10,12,30\n", LINKS.replace("time_s", "time"), {}, "seconds.* 'time_minutes'"),
+        ("2,10,12,30\n", LINKS.replace("time_s", "min_time"), {"weight": 4}, "is not known"),
+        ("2,10,12,5 s\n", LINKS, {}, "movement.csv, line 2: the cost '5 s'"),
+        ("2,10,11,\n2,10,99,\n2,11,10,\n77,10,11,\n", LINKS, {}, "line 3: .* like it: 3 of 4"),
+        ("2,10,12,\n", LINKS + "16,3,7,1,-1,\n", {"weight": "time_s"}, "negative weights"),
+        ("2,10,12,\n", LINKS, {"directed": False}, "one-way links"),
+    ],
+    ids=range(7),
+)
+def test_movements_that_cannot_be_used_are_refused(files, movements, links, arguments, message):
+    with pytest.raises(ReadError, match=f"{message}.* turns=False"):
+        model(files, movements, links, **arguments)
+    assert costs(model(files, movements, links, turns=False, **arguments))[0] == (2, DIRECT)
+
+
+def test_movement_of_a_closed_link_is_no_fault(files):
+    links = LINKS.replace("11,2,3,1,1", "11,2,,1,1") + "16,5,3,1,1,\n"
+    graph = model(files, "2,10,11,\n2,10,12,\n", links, missing="close")
+    assert routes(graph, 1, 3) == [[1, 2, 4, 5, 3]]
+
+
+def test_links_named_alone_follow_the_models_movements_and_centroids(files):
+    model(files, "2,10,12,\n2,14,11,\n")
+    links = files.folder / "link.csv"
+    files.write("node_id,x_coord,y_coord\n1,0,0\n", "node.csv")
+    assert (costs(kpaths.read(links)), dict(kpaths.read(links).node_data)) == ([(5, BLOCK)], {})
+    files.write("node_id,node_type,zone_id\n4,centroid,9\n", "node.csv")
+    assert (kpaths.read(links).terminals, dict(kpaths.read(links).zones)) == ((4,), {9: (4,)})
+    files.write("node_id,node_type\n4,centroid\n4,\n", "node.csv")
+    with pytest.raises(ReadError, match=r"node\.csv, line 3: .* node_file"):
+        kpaths.read(links)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "python", "flag", "terminals"),
+    [
+        ("node_id,zone_id\n1,1\n2,2\n3,3\n4,\n", "range(1, 4)", "1-3", [1, 2, 3]),
+        ("node_id,is_centroid\n1,1\n2,1\n3,0\n4,1\n", "[*range(1, 3), 4]", "1-2,4", [1, 2, 4]),
+    ],
+    ids=["zone_id", "is_centroid"],
+)
+def test_doubtful_centroids_are_spelled_out(files, run, nodes, python, flag, terminals):
+    files.write(nodes, "node.csv")
+    with pytest.raises(ReadError) as refusal:
+        model(files, "")
+    assert f"give terminals={python}. To allow that, give terminals=[]." in str(refusal.value)
+    assert costs(model(files, "", terminals=terminals)) == []
+    assert costs(model(files, "", terminals=[])) == [(2, DIRECT)]
+    query = "paths", str(files.folder), "1", "3", "--format", "json"
+    run(*query).assert_refused(f"give --terminals {flag}. To allow that, give --terminals ''.")
+    assert run(*query, "--terminals", "").column("nodes") == [DIRECT]
 
 
 def test_gmns_links_get_their_shapes_and_crs(files):
@@ -123,9 +218,10 @@ def test_gmns_links_get_their_shapes_and_crs(files):
     graph = model(files, "")
     assert graph.edge_data["geometry"].tolist() == [None, "LINESTRING (1 0, 2 2, 3 0)", *[None] * 4]
     assert graph.crs == "EPSG:3735"
-    files.write("", "config.csv")
-    with pytest.warns(UserWarning, match=r"config\.csv is ignored"):
-        assert model(files, "").crs is None
+    files.write('geometry_id,geometry\n2,"LINESTRING (1 0', "geometry.csv")
+    with pytest.raises(ReadError, match=r"geometry\.csv, line 2: .* read link\.csv"):
+        model(files, "")
+    assert costs(kpaths.read(files.folder / "link.csv")) == [(2, DIRECT)]
 
 
 def junction(*connections, lane="", rest=""):
@@ -152,6 +248,58 @@ def test_only_sumo_connections_for_cars_are_legal(files, text, reached):
     graph = files.read(text, "net")
     assert [end for end in (3, 4) if routes(graph, 1, end)] == reached
     assert graph.has_turns == (reached == [3])
+
+
+def crossing(via=":2_1_0"):
+    """From a to b, one way across has two lanes in a row and is quicker, and one is shorter."""
+    lanes = {":2_0": (1, 7), ":2_1": (4, 8), ":2_2": (2, 2)}
+    inner = "".join(
+        f'<edge id="{name}" function="internal">'
+        f'<lane id="{name}_0" index="0" speed="{speed}" length="{length}"/></edge>'
+        for name, (speed, length) in lanes.items()
+    )
+    outer = "".join(
+        f'<edge id="{name}" from="{u}" to="{u + 1}">'
+        f'<lane id="{name}_0" index="0" speed="10" length="100"/></edge>'
+        for name, u in (("a", 1), ("b", 2))
+    )
+    steps = [("a", ":2_0_0"), ("a", via), (":2_0", ""), (":2_1", ":2_2_0"), (":2_2", "")]
+    connections = "".join(
+        f'<connection from="{edge}" to="b" fromLane="0" toLane="0" dir="s" state="M" '
+        + (f'via="{lane}"/>' if lane else "/>")
+        for edge, lane in steps
+    )
+    return inner + outer + connections
+
+
+@pytest.mark.parametrize(("weight", "cost"), [("auto", 23), ("Time", 23), ("length", 207)])
+def test_sumo_charges_the_cheapest_lanes_across_a_junction(files, weight, cost):
+    assert costs(files.read(sumo(crossing()), "net", weight=weight)) == [(cost, DIRECT)]
+    path = files.write(f'<net version="1.9">{crossing()}</net>', "edges")
+    net = sumolib.net.readNet(str(path), withInternal=True)
+    ends = net.getEdge("a"), net.getEdge("b")
+    assert net.getOptimalPath(*ends, fastest=weight != "length")[1] == cost
+
+
+def test_lanes_across_a_junction_are_no_hops(files):
+    assert costs(files.read(sumo(crossing()), "net", weight=None)) == [(2, DIRECT)]
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments", "message"),
+    [
+        (crossing(via=":9"), {}, "unknown lane ':9'"),
+        (crossing().replace('via=":2_2_0"', 'via=":2_1_0"'), {}, "never leaves"),
+        (crossing().replace('speed="4"', 'speed="fast"'), {}, "length or speed"),
+        (crossing() + '<connection from="b" to="a"/>', {}, "does not join two edges"),
+        (crossing(), {"directed": False}, "one-way links"),
+    ],
+    ids=range(5),
+)
+def test_sumo_connections_that_cannot_be_used_are_refused(files, text, arguments, message):
+    with pytest.raises(ReadError, match=f"{message}.* turns=False"):
+        files.read(sumo(text), "net", **arguments)
+    assert costs(files.read(sumo(text), "net", turns=False, **arguments)) == [(20, DIRECT)]
 
 
 def test_sumo_shapes_and_shifted_projection_are_kept(files):
@@ -183,8 +331,8 @@ def test_matsim_bans_single_next_links_and_allows_u_turns(files):
     text = '{"bike":[["24"]],"car":[["23"]]}'
     assert costs(disallowing(files, text)) == [(5, BLOCK), (12, BACK)]
     assert costs(disallowing(files, text, turns=False)) == [(2, DIRECT)]
-    with pytest.warns(UserWarning, match="disallowedNextLinks are for one-way"):
-        assert not disallowing(files, text, directed=False).has_turns
+    with pytest.raises(ReadError, match=r"disallowedNextLinks are for one-way.* turns=False"):
+        disallowing(files, text, directed=False)
 
 
 @pytest.mark.parametrize("text", ['{"bike":[["23"]]}', '{"car":[["21"]]}', "{}", ""])
@@ -192,20 +340,18 @@ def test_matsim_rules_that_change_no_route_for_cars_give_no_turns(files, text):
     assert not disallowing(files, text).has_turns
 
 
-def test_matsim_counts_the_sequences_that_are_no_turns(files):
-    with pytest.warns(UserWarning, match=r"line 11: .* cannot be kept.* like it: 4\)"):
-        graph = disallowing(files, '{"car":[["23"],["24","45"],["45"],["99"],[]]}')
+@pytest.mark.parametrize(
+    ("others", "message"),
+    [('["24","45"]', r"cannot be kept.* like it: 1\)"), ('["45"],[]', r"bans nothing.* it: 2\)")],
+)
+def test_matsim_counts_the_sequences_that_are_no_turns(files, others, message):
+    with pytest.warns(UserWarning, match=f"line 11: .* {message}"):
+        graph = disallowing(files, f'{{"car":[["23"],["99"],{others}]}}')
     assert costs(graph) == [(5, BLOCK), (12, BACK)]
 
 
 @pytest.mark.parametrize("text", ["23", '{"car":"23"}', '{"car":["2"]}', "{", "[" * 5000], ids=len)
-def test_matsim_rules_that_cannot_be_read_get_a_warning(files, text):
-    with pytest.warns(UserWarning, match="cannot be kept"):
-        assert not disallowing(files, text).has_turns
-
-
-def test_edges_that_could_be_the_networks_own_ids_get_a_warning():
-    network = io.StringIO("id,source,target\n1,a,b\n2,b,c\n3,c,d\n")
-    turns = io.StringIO("from_edge,to_edge,cost\n1,2,inf\n")
-    with pytest.warns(UserWarning, match="not values of its column 'id'"):
-        kpaths.read(network, weight=None, directed=True, turns=turns)
+def test_matsim_rules_that_cannot_be_read_are_refused(files, text):
+    with pytest.raises(ReadError, match=r"line 11: .* turns=False"):
+        disallowing(files, text)
+    assert costs(disallowing(files, text, turns=False)) == [(2, DIRECT)]

@@ -1,6 +1,7 @@
 """What the command says on standard error, and how it exits."""
 
 import ast
+import re
 import shlex
 import threading
 import time
@@ -85,12 +86,20 @@ def in_flags(problem: BaseException | str) -> str:
 
 
 def _as_flag(name: str, value: str | None) -> str:
+    if name == "terminals" and value is not None:
+        return f"--terminals {shlex.quote(_as_node_list(value))}"
     argument = name if value is None else f"{name}={value}"
     if value is None or argument in _FLAGS or name not in _FLAGS:
         return _FLAGS.get(argument, argument)
     with suppress(ValueError, SyntaxError):
         value = ast.literal_eval(value)
     return f"{_FLAGS[name]} {shlex.quote(str(value))}"
+
+
+def _as_node_list(nodes: str) -> str:
+    """Spell Python's `[*range(1, 4), 7]` as `1-3,7`."""
+    ranges = re.sub(r"\*?range\((\d+), (\d+)\)", lambda m: f"{m[1]}-{int(m[2]) - 1}", nodes)
+    return ",".join(node.strip("'\"") for node in ranges.strip("[]").split(", "))
 
 
 def tell(message: str) -> None:

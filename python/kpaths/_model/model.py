@@ -44,6 +44,7 @@ class Model(LabelIndex):
         "crs",
         "directed",
         "edge_data",
+        "idle_turns",
         "node_data",
         "node_search",
         "plain_queries",
@@ -62,6 +63,8 @@ class Model(LabelIndex):
     crs: str | None
     # The zones of a node file, even those that have no node of the graph.
     zone_names: tuple[Any, ...]
+    # A file's rules about U-turns alone. They matter only once the graph gets other rules.
+    idle_turns: TurnRules | None
     # What `nearest` and `own_zones` keep between calls.
     node_search: Any
     zones: Any
@@ -74,7 +77,7 @@ class Model(LabelIndex):
         """Start with the nodes alone, so that errors in the rest can name them."""
         super().__init__(labels, find)
         self.edge_data = self.node_data = _NO_DATA
-        self.crs = self.node_search = self.zones = None
+        self.crs = self.node_search = self.zones = self.idle_turns = None
         self.zone_names = ()
 
     @classmethod
@@ -129,7 +132,7 @@ class Model(LabelIndex):
         model.edge_data, model.node_data = self.edge_data, self.node_data
         model.zone_names, model.zones = self.zone_names, self.zones if terminals is None else None
         model._edge_ends, model._weights = self._edge_ends, None
-        model.node_search, model.plain_queries = None, {}
+        model.node_search, model.plain_queries, model.idle_turns = None, {}, self.idle_turns
         if (count := core.edge_count) != self.core.edge_count:
             longer = {name: padded(values, count) for name, values in self.edge_data.items()}
             model.edge_data, model._edge_ends = _read_only_data(longer), None

@@ -31,6 +31,7 @@ def graph_state(model: Model) -> dict[str, Any]:
         "crs": model.crs,
         "zone_names": model.zone_names,
         "turns": None if rules is None else rules.by_name(),
+        "idle_turns": None if model.idle_turns is None else model.idle_turns.by_name(),
         "order": core.index_order(),
     }
 
@@ -46,6 +47,8 @@ def model_from_state(state: dict[str, Any]) -> Model:
     if state.get("turns") is not None:
         rules = TurnRules(**_all_whole(state["turns"]))
         model.core = model.core.with_stored_turns(rules.for_engine())
+    if state.get("idle_turns") is not None:
+        model.idle_turns = TurnRules(**_all_whole(state["idle_turns"]))
     if state.get("order") is not None:
         prepared, _ = model.core.prepared(_positions(whole(state["order"])), None, None)
         model.core = prepared or model.core

@@ -181,4 +181,9 @@ def warn_if_unprepared(model: Model, before: Model, change: str = "the added edg
 
 def turned_model(model: Model, rules: TurnRules) -> Model:
     """Return the model with these rules added to any that it has."""
-    return model.with_core(model.core.with_turns(rules.for_engine()))
+    core = model.core
+    if model.idle_turns is not None:
+        core = core.with_turns(model.idle_turns.for_engine())
+    turned = model.with_core(core.with_turns(rules.for_engine()))
+    turned.idle_turns = None
+    return turned

@@ -47,6 +47,11 @@ class EdgeIds:
             self._column = self._chosen(choice, [*network.origin.columns])
             self._places, self._ends = network.origin.places, (network.tails, network.heads)
 
+    @property
+    def are_numbers(self) -> bool:
+        """Whether each edge goes by its own number."""
+        return self._edges_by_id is None
+
     def named(self, name: str) -> list[int]:
         """Return the edges of one id, such as both directions of a row or the pieces of a line.
 

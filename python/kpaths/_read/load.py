@@ -1,14 +1,17 @@
 """The steps of `read`, from checked arguments to a graph and an account of how it was read."""
 
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
+from pathlib import Path
 from typing import Any, Literal
 
 from kpaths._graph import Graph, graph_of
 from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, width_warning
-from kpaths._model.zones import numbers_centroids_by_zone
+from kpaths._model.turns import TurnRules
 from kpaths._read import gmns
 from kpaths._read.arrow import holds_lines
 from kpaths._read.edge_ids import EdgeIds
@@ -22,19 +25,19 @@ from kpaths._read.formats.osm import read_osm
 from kpaths._read.formats.simulators import read_matsim, read_sumo
 from kpaths._read.formats.sndlib import read_sndlib
 from kpaths._read.formats.tntp import read_tntp
-from kpaths._read.gmns import add_places
 from kpaths._read.labels import lazy_finder
 from kpaths._read.layers import read_lines
-from kpaths._read.names import GEODESIC, Request
+from kpaths._read.names import GEODESIC, Request, named
 from kpaths._read.network import Network
 from kpaths._read.nodes import add_node_file
 from kpaths._read.recognise import recognise
 from kpaths._read.source import Hints, Readable, Source, open_source
-from kpaths._read.tables import TABLE_FORMATS
+from kpaths._read.tables import TABLE_FORMATS, read_side_table
 from kpaths._read.text import Text
-from kpaths._read.turns import movement_rules, with_file_turns
+from kpaths._read.turns import OR_IGNORE, RULE_NAMES, table_rules, with_rules
 from kpaths._read.weights import settle_weights
 
+_TURN_SHEETS = ("turns", "turn", "movements", "movement")
 _READERS: dict[str, Callable[[Text, Request], Network]] = {
     **{format: partial(read_table, format) for format in TABLE_FORMATS},
     "dimacs": read_dimacs,
@@ -80,16 +83,15 @@ def load(
         format = _format_of(text, request, format)
         _check_hints(source, format, hints)
         network = _READERS[format](text, request)
+    others, model_folder = hints.for_other_files(), folder or gmns.folder_around(network)
     if node_file is not None:
-        with open_source(node_file, hints.for_other_files()) as nodes:
-            add_node_file(
-                Text(nodes), network, declares_nodes=folder is not None and format in TABLE_FORMATS
-            )
-        source.warnings += nodes.warnings
-    if folder is not None:
-        add_places(network, folder, hints.for_other_files(), has_own_nodes=has_own_nodes)
-        if movements := gmns.file_in(folder, "movement"):
-            network.turns = partial(movement_rules, movements, hints.for_other_files())
+        declares_nodes = folder is not None and format in TABLE_FORMATS
+        _add_nodes(network, node_file, others, declares_nodes=declares_nodes)
+    elif model_folder is not None:
+        network = _with_zones_beside(network, model_folder, others)
+    # Another node file may have other coordinates.
+    if folder is not None and has_own_nodes:
+        gmns.add_places(network, folder, others)
     settle_weights(network, request)
 
     model = Model(network.labels, lazy_finder(network.labels))
@@ -97,12 +99,12 @@ def load(
     model.crs, model.zone_names = network.crs, tuple(network.zone_names)
     if terminals is not None:
         network.terminals = check_nodes(model, terminals(model), "terminals")
-    elif node_file is None and network.origin.dialect == "GMNS":
-        gmns.warn_of_unread_centroids(source)
-    elif (folder or network.origin.dialect == "GMNS") and numbers_centroids_by_zone(model):
-        source.warn(None, gmns.UNMARKED_CENTROIDS)
+    elif network.terminals_question is not None:
+        raise network.terminals_question
     elif not network.terminals:
-        gmns.warn_of_flagged_centroids(source, model.node_data)
+        gmns.check_centroids(
+            network, model, is_gmns=bool(folder) or network.origin.dialect == "GMNS"
+        )
     account = _account(network, request, format)
     edge_ids = EdgeIds(network, request.edge_ids)
     # The rows' lines are no longer needed, and the engine is about to take its own memory.
@@ -110,11 +112,52 @@ def load(
     model.set_edges(
         network.tails, network.heads, network.weights, network.two_way, network.terminals
     )
-    if turns is not False:
-        model = with_file_turns(model, network, turns, hints.for_other_files())
+    if turns is not False and (
+        rules := _turn_rules(network, turns, model_folder, request, others, edge_ids)
+    ):
+        model = with_rules(model, network, rules, are_own=turns is None)
     if warning := width_warning(model):
         source.warn(None, warning)
     return Loaded(graph_of(model), account, source.warnings, edge_ids)
+
+
+def _add_nodes(network: Network, file: Readable, hints: Hints, *, declares_nodes: bool) -> None:
+    with open_source(file, hints) as source:
+        add_node_file(Text(source), network, declares_nodes=declares_nodes)
+    network.origin.source.warnings += source.warnings
+
+
+def _with_zones_beside(network: Network, folder: Path, hints: Hints) -> Network:
+    """A link.csv that is named alone takes its model's node.csv, if that has centroids or zones."""
+    if (file := gmns.file_in(folder, "node")) is None:
+        return network
+    joined = replace(network, node_data=dict(network.node_data), edge_data=dict(network.edge_data))
+    with gmns.advising(" It may mark centroids. To do without it, move it or give a `node_file`."):
+        _add_nodes(joined, file, hints, declares_nodes=False)
+    has_zones = joined.terminals or joined.zone_names or gmns.flagged_centroids(joined.node_data)
+    return joined if has_zones else network
+
+
+def _turn_rules(
+    network: Network,
+    given: Readable | None,
+    folder: Path | None,
+    request: Request,
+    hints: Hints,
+    edge_ids: EdgeIds,
+) -> TurnRules | None:
+    """Return the rules of the `given` table, or else those of the model or the format."""
+    file = gmns.file_in(folder, "movement") if given is None and folder is not None else given
+    if file is None:
+        return network.turns(network) if network.turns else None
+    with gmns.advising(OR_IGNORE) if given is None else nullcontext():
+        with open_source(file, hints) as source:
+            source.warnings = network.origin.source.warnings
+            names = chain(*RULE_NAMES.values(), *gmns.MOVEMENT_NAMES.values())
+            frame = read_side_table(source, _TURN_SHEETS, *names)
+        if named(frame.names, "iblinkid", "oblinkid"):
+            return gmns.movement_rules(frame, network, request, folder, are_own=given is None)
+        return table_rules(frame, network, edge_ids)
 
 
 def _format_of(text: Text, request: Request, given: str | None) -> str:

@@ -62,6 +62,8 @@ class Network:
     origin: Origin
     node_data: dict[str, NDArray[Any]] = field(default_factory=dict)
     terminals: Sequence[int] = range(0)
+    # Set where the file leaves open which nodes are terminals. It is raised unless the caller says.
+    terminals_question: ReadError | None = None
     # The zones of a node file, even those that have no node of the graph.
     zone_names: Sequence[Any] = ()
     # DIMACS gives coordinates in millionths of a degree.

@@ -6,15 +6,12 @@ import errno
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 from xml.parsers import expat
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from kpaths._errors import ReadError
 from kpaths._messages import listed, require, shown
@@ -248,19 +245,6 @@ def texts_of(column: Column) -> list[str]:
 def edge_column(network: Network, *names: str) -> list[Any] | None:
     known = list(network.edge_data)
     return next((network.edge_data[known[p]].tolist() for p in named(known, *names)), None)
-
-
-def doubt_of_edge_ids(ids: ArrayLike, edge_data: Mapping[str, NDArray[Any]]) -> str | None:
-    """Return a warning if a table's edge `ids` could as well be from the network's own column."""
-    ids, known = np.asarray(ids, np.int64), list(edge_data)
-    for name in (known[position] for position in named(known, *_OWN_IDS)):
-        own = edge_data[name]
-        if own.dtype.kind in "iuf" and np.isin(ids, own).all() and (own[ids] != ids).any():
-            return (
-                "the edges were taken to be rows of the network, counted from 0, and not values of "
-                f"its column {shown(name)}. If they are those, give their rows instead."
-            )
-    return None
 
 
 def id_parser(ids: Sequence[Any]) -> Callable[[str], Hashable]:

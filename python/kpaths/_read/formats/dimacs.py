@@ -58,12 +58,6 @@ def read_dimacs(text: Text, request: Request) -> Network:
     network = build_network(frame, request, rules)
     if lists_ends and count_repeats(network, two_way=True) < edges:
         check_row_count(frame, edges, line, "edges")
-    if counts_ends:
-        text.source.warn(
-            line,
-            f"the file declares {edges:,} edges and has {len(frame):,}, so it was taken to count "
-            "each twice. If it is not cut off, halve the count.",
-        )
     if tag != "a" and request.directed is None:
         warn_of_repeats(frame, network, two_way=True, advice="List each edge once.")
     return network

@@ -41,6 +41,9 @@ def read_graphml(text: Text, request: Request) -> Network:
     reader.parse()
     if reader.two_way is None:
         raise text.source.error(reader.line - 1, "there is no <graph>. Add one.")
+    if reader.undecided_line is not None and request.directed is None:
+        problem = "the graph has no edgedefault, so this edge could be one-way or two-way. Say "
+        raise text.source.error(reader.undecided_line, f"{problem}which with {CHOOSE_DIRECTION}.")
     nodes, edges = (reader.records[kind].frame(reader.reals(kind)) for kind in ("node", "edge"))
     two_way = np.array(reader.edges_two_way) if len(edges) else reader.two_way
     labels = own_labels(nodes)
@@ -48,12 +51,6 @@ def read_graphml(text: Text, request: Request) -> Network:
     network.crs = reader.crs
     if labels is not None:
         _warn_of_crossed_names(nodes, labels)
-    if reader.undecided_line is not None and request.directed is None:
-        text.source.warn(
-            reader.undecided_line,
-            "the graph has no edgedefault, so this edge and any like it are taken to be directed. "
-            "Say which with " + CHOOSE_DIRECTION + ".",
-        )
     if reader.has_edge_ids and "id" not in edges.names:
         # Added last, since it is no candidate for the weight.
         edges.columns.append(reader.edge_ids)

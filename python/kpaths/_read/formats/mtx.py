@@ -108,18 +108,16 @@ def _read_sizes(text: Text, dense: bool, symmetry: str) -> tuple[int, int, int]:
 
 def _nonzero_entries(frame: Frame, size: int, symmetry: str) -> Frame:
     """An array goes column by column, and a symmetric one has only its lower triangle."""
-    cells = frame.columns[0].cells
-    kept = np.flatnonzero(cells.numbers()[2] != 0)
+    kept = np.flatnonzero(frame.columns[0].numbers()[2] != 0)
     first_rows = np.zeros(size, np.int64)
     if symmetry != "general":
         first_rows = np.arange(size) + (symmetry == "skew-symmetric")
     starts = np.cumsum(size - first_rows) - (size - first_rows)
     places = starts.searchsorted(kept, side="right") - 1
-    rows, columns, values = Column("row"), Column("column"), Column("weight")
-    rows.cells.extend_integers(kept - starts[places] + first_rows[places] + 1)
-    columns.cells.extend_integers(places + 1)
-    values.cells.extend([cells.text(entry) for entry in kept.tolist()])
-    return replace(frame, columns=[rows, columns, values], places=np.asarray(frame.places)[kept])
+    no_gaps = np.zeros(0, np.bool_)
+    rows = Column.of_integers("row", kept - starts[places] + first_rows[places] + 1, no_gaps)
+    columns = [rows, Column.of_integers("column", places + 1, no_gaps), frame.columns[0].take(kept)]
+    return replace(frame, columns=columns, places=np.asarray(frame.places)[kept])
 
 
 def _with_negated_mirror(frame: Frame) -> Frame:

@@ -7,12 +7,12 @@ import re
 import sys
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,6 @@ from kpaths._geo.lines import Indices, Mask, Pieces, cut, junctions, proper_poin
 from kpaths._messages import require, shown
 from kpaths._model.columns import as_objects
 from kpaths._model.turns import TurnRules
-from kpaths._read.formats.car_profile import SPEEDS, blocks_cars, restriction, speeds
 from kpaths._read.names import AUTO, GEODESIC, Request
 from kpaths._read.network import Network, Origin
 from kpaths._read.recognise import is_pbf
@@ -36,8 +35,54 @@ _WEIGHTS = {AUTO: "time", "time": "time", "length": "length", GEODESIC: None}
 _DELETED = rb"""\saction=["']delete["']"""
 # Locations count in ten-millionths of a degree. An unknown one is this.
 UNITS_PER_DEGREE, NOWHERE = 10_000_000, 2**31 - 1
-_MISSING = "with a member missing from the file"
+# libosmium reports a lack of memory, or of room for a thread, in the words of whatever met it.
+_NO_MEMORY = re.compile(
+    "bad_alloc|out of memory|insufficient memory|allocate memory|temporarily unavailable", re.I
+)
 _UNCLEAR = "with members that do not make one turn for cars"
+
+# What the tags mean for a car. The table in docs/files.md says the same.
+Tags: TypeAlias = Mapping[str, str]
+# The roads for cars, with the km/h assumed where no limit is given as a number.
+_SPEEDS = {
+    "motorway": 110,
+    "trunk": 90,
+    "primary": 60,
+    "secondary": 50,
+    "tertiary": 40,
+    "motorway_link": 60,
+    "trunk_link": 50,
+    "primary_link": 40,
+    "secondary_link": 40,
+    "tertiary_link": 30,
+    "unclassified": 30,
+    "residential": 30,
+    "road": 30,
+    "service": 15,
+    "living_street": 10,
+}
+# The classes that a car is in. The first that a tag names decides.
+_VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
+_ACCESS_KEYS = {
+    way: [key + ending for key in (*_VEHICLES, "access") for ending in (way, "")]
+    for way in ("", ":forward", ":backward")
+}
+_ONE_WAY_KEYS = (*(f"oneway:{vehicle}" for vehicle in _VEHICLES), "oneway")
+_OPEN = {"yes", "permissive", "designated", "destination", "discouraged", "unknown"}
+# Whether a car may go along the way, and against it.
+_DIRECTIONS = {
+    **dict.fromkeys(["yes", "true", "1"], (True, False)),
+    **dict.fromkeys(["-1", "reverse"], (False, True)),
+    **dict.fromkeys(["no", "false", "0", "alternating"], (True, True)),
+    "reversible": (False, False),
+}
+_PASSABLE = {
+    *("no", "entrance", "gate", "lift_gate", "swing_gate", "sliding_gate", "cattle_grid", "kerb"),
+    *("toll_booth", "border_control", "height_restrictor", "sally_port"),
+}
+_LIMIT = re.compile(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(mph|knots|km/h)?")
+_KMH = {"mph": 1.609344, "knots": 1.852}
+_WALKING = 5
 
 
 def read_osm(text: Text, request: Request) -> Network:
@@ -45,7 +90,7 @@ def read_osm(text: Text, request: Request) -> Network:
     shapely, file = require("shapely", "osm"), OsmFile(text)
     ids, points = np.asarray(file.nodes), np.asarray(file.locations).reshape(-1, 2)
     roads = np.repeat(np.arange(len(file.ways)), file.sizes)
-    usable = _located(source, file, roads, points) & ~np.isin(ids, file.barriers)
+    usable = _located(source, file, points) & ~np.isin(ids, file.barriers)
     # A road is broken where a node is missing or blocked.
     lines = (roads + np.cumsum(~usable))[usable]
     known, vertices = np.unique(ids[usable], return_inverse=True)
@@ -105,20 +150,12 @@ def _weight(source: Source, request: Request) -> str | None:
     return _WEIGHTS[choice]
 
 
-def _located(source: Source, file: OsmFile, roads: Indices, points: NDArray[Any]) -> Mask:
+def _located(source: Source, file: OsmFile, points: NDArray[Any]) -> Mask:
     located: Mask = points[:, 0] != NOWHERE
     degrees = np.abs(points / UNITS_PER_DEGREE)
     if (outside := located & (degrees > (180, 90)).any(axis=1)).any():
         problem = "this is no place on the Earth. Check that lat and lon are not swapped."
         raise source.error(file.nodes[int(outside.argmax())], problem, "node")
-    if located.any() and not located.all():
-        clipped = np.unique(roads[~located])
-        source.warn(
-            file.ways[clipped[0]],
-            "some of its nodes are missing, as at the edge of an extract, so only its other parts "
-            f"are used (ways like it: {len(clipped):,}).",
-            "way",
-        )
     return located
 
 
@@ -142,7 +179,7 @@ class Restriction:
     from_ways: list[int]
     to_ways: list[int]
     via_nodes: list[int]
-    is_via_way: bool
+    via_ways: list[int]
 
 
 class OsmFile:
@@ -166,6 +203,8 @@ class OsmFile:
         except (RuntimeError, ValueError, IndexError, self._osmium.InvalidLocationError) as error:
             if isinstance(error, ReadError):
                 raise
+            if _NO_MEMORY.search(str(error)):
+                raise MemoryError from None
             problem = f"the OpenStreetMap data cannot be read ({error}). "
             raise source.error(None, problem + "Check that the file is whole.") from None
 
@@ -182,7 +221,7 @@ class OsmFile:
         # Two passes, since Overpass may put the ways before their nodes.
         nodes = osmium.FileProcessor(file, kinds.NODE).with_filter(locator)
         for node in nodes.with_filter(has_key("barrier")):
-            if blocks_cars(dict(node.tags)):
+            if _blocks_cars(dict(node.tags)):
                 self.barriers.append(node.id)
         others = osmium.FileProcessor(file, kinds.WAY | kinds.RELATION)
         others.with_filter(has_key("highway").enable_for(kinds.WAY))
@@ -202,7 +241,9 @@ class OsmFile:
         if way.id in self.known_ways:
             return
         self.known_ways.add(way.id)
-        if way.tags["highway"] not in SPEEDS or not any(kmh := speeds(tags := dict(way.tags))):
+        if way.tags["highway"] not in _SPEEDS or not any(
+            kmh := _car_speeds(tags := dict(way.tags))
+        ):
             return
         self.ways.append(way.id)
         self.speeds.extend(kmh)
@@ -215,14 +256,14 @@ class OsmFile:
             self.locations.extend((location.x, location.y))
 
     def _add_restriction(self, relation: Any) -> None:
-        if kind := restriction(dict(relation.tags)):
+        if kind := _restriction_kind(dict(relation.tags)):
             members = [(member.role, member.type, member.ref) for member in relation.members]
             from_ways, to_ways, via_nodes, via_ways = (
                 [ref for role, type, ref in members if (role, type) == wanted]
                 for wanted in (("from", "w"), ("to", "w"), ("via", "n"), ("via", "w"))
             )
             self.restrictions[relation.id] = Restriction(
-                relation.id, kind, from_ways, to_ways, via_nodes, bool(via_ways)
+                relation.id, kind, from_ways, to_ways, via_nodes, via_ways
             )
 
     def _locate_new_nodes(self, nodes: Any) -> None:
@@ -268,18 +309,16 @@ def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
             u_turns.add(turn)
         choices[int(ids[turn.node]), int(ways[turn.from_edge])].append(turn)
     banned, banned_u_turns, roads = set[Turn](), set[Turn](), set(file.ways)
-    touching = {
-        (int(ids[end[edge]]), int(ways[edge]))
-        for end in (network.tails, network.heads)
-        for edge in np.flatnonzero(is_via[end])
-    }
+    touching, clipped = _at_via_nodes(file, vias)
     # Several "only" restrictions from one way leave each of their turns open.
     demanded, rivals = set[Turn](), set[Turn]()
     lost: dict[str, list[int]] = defaultdict(list)
     for each in file.restrictions.values():
         if not _binds_cars(each, file, roads):
             continue
-        if cause := _flaw(each, file):
+        if _is_beyond_extract(each, file):
+            continue
+        if cause := _flaw(each):
             lost[cause].append(each.id)
             continue
         possible = [t for way in each.from_ways for t in choices[each.via_nodes[0], way]]
@@ -292,8 +331,11 @@ def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
         # A two-way street that goes on past the node could be meant in either direction.
         is_ambiguous = len({(ways[t.from_edge], ways[t.to_edge]) for t in meant}) < len(meant)
         # A ban on a turn that one-way streets already rule out is no fault.
-        meet = all((each.via_nodes[0], way) in touching for way in each.from_ways + each.to_ways)
-        if is_ambiguous or (not meant and (not meet or (is_only and possible))):
+        present = [way for way in each.from_ways + each.to_ways if way in file.known_ways]
+        meet = all((each.via_nodes[0], way) in touching for way in present)
+        leaves_extract = all(way in clipped or way not in present for way in each.to_ways)
+        is_dead_end = is_only and possible and not leaves_extract
+        if is_ambiguous or (not meant and (not meet or is_dead_end)):
             lost[_UNCLEAR].append(each.id)
         elif is_only:
             demanded.update(meant)
@@ -303,9 +345,15 @@ def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
     _warn_of_lost(network, lost)
     costs: dict[Turn, float] = dict.fromkeys(sorted(demanded), 0)
     costs |= dict.fromkeys(sorted(banned | (rivals - demanded)), math.inf)
-    if math.inf not in costs.values():
-        return None
     return as_rules(dict.fromkeys(sorted(banned_u_turns), math.inf) | costs)
+
+
+def _at_via_nodes(file: OsmFile, vias: list[int]) -> tuple[set[tuple[int, int]], set[int]]:
+    """Return each via node with each road that it is on, and the roads that lack some nodes."""
+    nodes, ways = np.asarray(file.nodes), np.repeat(file.ways, file.sizes)
+    is_via = np.isin(nodes, vias)
+    touching = {*zip(nodes[is_via].tolist(), ways[is_via].tolist(), strict=True)}
+    return touching, {*ways[np.asarray(file.locations)[::2] == NOWHERE].tolist()}
 
 
 def _binds_cars(each: Restriction, file: OsmFile, roads: set[int]) -> bool:
@@ -316,17 +364,22 @@ def _binds_cars(each: Restriction, file: OsmFile, roads: set[int]) -> bool:
     )
 
 
-def _flaw(each: Restriction, file: OsmFile) -> str | None:
+def _is_beyond_extract(each: Restriction, file: OsmFile) -> bool:
+    """No route can break it. An "only" restriction bans the other turns even without its own."""
+    sides = [each.from_ways, *([way] for way in each.via_ways)]
+    if not each.kind.startswith("only_"):
+        sides.append(each.to_ways)
+    return any(side and file.known_ways.isdisjoint(side) for side in sides)
+
+
+def _flaw(each: Restriction) -> str | None:
     if each.kind == "conditional":
         return "with a time or another condition"
     if not each.kind.startswith(("no_", "only_")) or each.kind.endswith("_on_red"):
         return "of an unknown kind"
-    if each.is_via_way:
+    if each.via_ways:
         return "via a way"
-    sides = each.from_ways, each.to_ways
-    if not each.via_nodes or any(file.known_ways.isdisjoint(side) for side in sides):
-        return _MISSING
-    return _UNCLEAR if len(each.via_nodes) > 1 else None
+    return None if each.from_ways and each.to_ways and len(each.via_nodes) == 1 else _UNCLEAR
 
 
 def _warn_of_lost(network: Network, lost: dict[str, list[int]]) -> None:
@@ -337,3 +390,60 @@ def _warn_of_lost(network: Network, lost: dict[str, list[int]]) -> None:
             f"{sum(map(len, lost.values())):,} of the turn restrictions cannot be kept, so a route "
             f"may break them: {'; '.join(causes)}.",
         )
+
+
+def _car_speeds(tags: Tags) -> tuple[float, float]:
+    """Return the km/h along a way and against it, with 0 where a car may not go."""
+    usual = _SPEEDS.get(tags.get("highway", ""))
+    if usual is None or tags.get("area") == "yes":
+        return 0, 0
+    is_implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
+    directions = _DIRECTIONS.get(_first(tags, _ONE_WAY_KEYS), (True, not is_implied))
+    forward, backward = (
+        _limit(tags.get(f"maxspeed{way}") or tags.get("maxspeed", "")) or usual
+        if is_allowed and _is_open(_first(tags, _ACCESS_KEYS[way]) or "yes")
+        else 0
+        for way, is_allowed in zip((":forward", ":backward"), directions, strict=True)
+    )
+    return forward, backward
+
+
+def _blocks_cars(barrier: Tags) -> bool:
+    access = _first(barrier, _ACCESS_KEYS[""])
+    return not _is_open(access) if access else barrier["barrier"] not in _PASSABLE
+
+
+def _restriction_kind(tags: Tags) -> str:
+    """Return what a relation demands of cars: "no_...", "only_...", "conditional", or nothing."""
+    keys = [f"restriction:{vehicle}" for vehicle in _VEHICLES]
+    if tags.get("type") not in (*keys, "restriction"):
+        return ""
+    if _listed(tags.get("except", "")).isdisjoint(_VEHICLES):
+        keys.append("restriction")
+    if (kind := _first(tags, keys)) and kind != "none":
+        return kind
+    return "conditional" if any(f"{key}:conditional" in tags for key in keys) else ""
+
+
+def _first(tags: Tags, keys: list[str] | tuple[str, ...]) -> str:
+    for key in keys:
+        if key in tags:
+            return tags[key]
+    return ""
+
+
+def _listed(value: str) -> set[str]:
+    return {part.strip() for part in value.split(";")}
+
+
+@lru_cache(maxsize=256)
+def _is_open(access: str) -> bool:
+    return not _listed(access).isdisjoint(_OPEN)
+
+
+@lru_cache(maxsize=256)
+def _limit(value: str) -> float:
+    """Return km/h, or 0 for the likes of "none", "signals" and "IT:urban"."""
+    if limit := _LIMIT.fullmatch(value.strip()):
+        return float(limit[1]) * _KMH.get(limit[2], 1)
+    return _WALKING if value == "walk" else 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 from typing import Any, ClassVar
@@ -15,9 +15,9 @@ from kpaths import _core
 from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.columns import as_objects
-from kpaths._read.frame import Column, Frame
+from kpaths._read.frame import Column, Frame, Kind
 from kpaths._read.labels import ROLES, Keys, Numbered, typed_labels
-from kpaths._read.names import AUTO, Request, named, with_coordinates
+from kpaths._read.names import AUTO, Request, matching, named, with_coordinates
 from kpaths._read.network import Network, Rules, TwoWay, build_network, warn_if_doubled
 from kpaths._read.numbers import Mask, as_data, decoded
 from kpaths._read.source import (
@@ -32,6 +32,7 @@ from kpaths._read.source import (
 from kpaths._read.text import Text
 
 _BATCH = 256
+_NOT_PLAIN = Kind.TEXT, Kind.COMMA, Kind.COMMA_OR_THOUSANDS, Kind.OVERFLOW
 # Programs leave out a weight that has its default, so such an edge is seldom a closed one.
 _ON_MISSING_WEIGHT = (
     "Give each edge one (NetworkX would count 1), or count hops with `weight=None`. Only if such "
@@ -123,6 +124,39 @@ def keep_ids_as_written(edges: Frame) -> None:
         if column.name == "id" and column.cells.integers() is None:
             texts, (codes,) = _core.encode_cells([column.cells])
             column.native = decoded(as_objects([*texts, None]), codes)
+
+
+def measures(links: Frame, name: str, request: Request, purpose: str) -> NDArray[np.float64]:
+    """Return a column from which the weight, called `purpose`, is computed. NaN is a gap."""
+    column = Column.of_floats(name, np.full(len(links), np.nan))
+    column = next((own for own in links.columns if own.name == name), column)
+    kinds, _, values = column.numbers()
+    missing = kinds == Kind.MISSING
+    faulty = np.isin(kinds, _NOT_PLAIN) | (values < 0) | (missing & (not request.close_missing))
+    if faulty.any():
+        row = int(faulty.argmax())
+        raise links.error(
+            row,
+            f"the {name} here is {'missing' if missing[row] else shown(column.text(row))}, so "
+            f"there is no {purpose}. Give a number of 0 or more, or choose another `weight`.",
+        )
+    return np.where(missing, np.nan, values)
+
+
+def add_computed_weight(
+    links: Frame, name: str, request: Request, compute: Callable[[], NDArray[np.float64]]
+) -> int | None:
+    """Add the format's own weight as a column. A fault in it matters only if it is the weight."""
+    try:
+        values = compute()
+    except ReadError:
+        if request.weight == AUTO or matching([name], str(request.weight)):
+            raise
+        return None
+    for position in matching(links.names, name):
+        links.columns[position].name = f"file_{links.columns[position].name}"
+    links.columns.append(Column.of_floats(name, values))
+    return len(links.columns) - 1
 
 
 def network_of_records(

@@ -1,13 +1,12 @@
-"""What the networks of traffic simulators share: travel times, and links that are not for cars."""
+"""The networks of the traffic simulators MATSim and SUMO, as a car may use them."""
 
 from __future__ import annotations
 
 import json
 import math
 import re
-from dataclasses import replace
-from functools import lru_cache
-from typing import Any, ClassVar
+from functools import lru_cache, partial
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,31 +14,44 @@ from numpy.typing import NDArray
 from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.columns import as_objects
+from kpaths._model.model import crs_name
 from kpaths._model.turns import TurnRules
 from kpaths._read.formats.records import (
     Element,
     Records,
     XmlReader,
+    add_computed_weight,
     keep_ids_as_written,
+    measures,
     network_of_records,
 )
-from kpaths._read.frame import Column, Frame
-from kpaths._read.names import AUTO, Request, matching
+from kpaths._read.frame import Frame
+from kpaths._read.names import AUTO, Request
 from kpaths._read.network import Network
-from kpaths._read.numbers import Kind, Mask, as_data
+from kpaths._read.numbers import Mask, as_data
 from kpaths._read.text import Text
-from kpaths._read.turns import Turn, as_rules, ignores_turns, only_listed
+from kpaths._read.turns import OR_IGNORE, Turn, as_rules, check_one_way, only_listed
 
 _TIME = "time"
-_NOT_PLAIN = Kind.TEXT, Kind.COMMA, Kind.COMMA_OR_THOUSANDS, Kind.OVERFLOW
 _OWN = {"node": ("id",), "link": ("from", "to")}
 # Such edges lie inside one junction, and have no ends.
 _INSIDE_JUNCTION = ("internal", "crossing", "walkingarea")
 _EDGE_ATTRIBUTES = ("id", "name", "type", "priority", "function")
 _JUNCTION_ATTRIBUTES = ("x", "y", "z", "name", "type")
+# MATSim has its own names for a few systems. "Atlantis" is its name for none.
+_MATSIM_SYSTEMS = {
+    "Atlantis": None,
+    "WGS84": "EPSG:4326",
+    "CH1903_LV03": "EPSG:21781",
+    "CH1903_LV03_GT": "EPSG:21781",
+    "CH1903_LV03_Plus": "EPSG:2056",
+    "CH1903_LV03_Plus_GT": "EPSG:2056",
+    "GK4": "EPSG:31468",
+    "DHDN_GK4": "EPSG:31468",
+}
+# netconvert puts at most two lanes in a row inside a junction.
+_MOST_INNER_LANES = 16
 _CAR = "passenger"
-# Stands for the lanes of a connection that is itself closed to cars.
-_NO_LANE = "none"
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
 _POINT = re.compile(rf"({_NUMBER}),({_NUMBER})(?:,{_NUMBER})?")
 _UTM = re.compile(r"\+proj=utm \+zone=([0-9]{1,2})\b")
@@ -47,71 +59,43 @@ _UTM = re.compile(r"\+proj=utm \+zone=([0-9]{1,2})\b")
 _Permission = tuple[bool, frozenset[str]]
 
 
-def road_network(
+def _road_network(
     nodes: Frame, links: Frame, speed: str, for_cars: Mask, request: Request
 ) -> Network:
     """Join nodes and one-way links, which have a `length` in metres and a `speed` in m/s."""
     for column in links.columns:
         column.real = column.name in ("length", speed)
     keep_ids_as_written(links)
-    weight = None
-    try:
-        times = _travel_times(links, speed, request)
-    except ReadError:
-        if request.weight == AUTO or matching([_TIME], str(request.weight)):
-            raise
-    else:
-        for position in matching(links.names, _TIME):
-            links.columns[position].name = f"file_{links.columns[position].name}"
-        weight = len(links.columns)
-        links.columns.append(times)
+    weight = add_computed_weight(links, _TIME, request, partial(_seconds, links, speed, request))
+    if not for_cars.any() and request.weight == AUTO and not _has_common_mode(links):
+        raise links.source.error(
+            None,
+            "no link allows cars, and no other mode may use them all. To route over every link, "
+            "whatever it allows, give `weight='time'` or `weight='length'`.",
+        )
     shut = ~for_cars if for_cars.any() else None
     network = network_of_records(nodes, links, False, request, weight=weight, shut=shut)
-    if not for_cars.any() and len(links):
-        problem = "no link allows cars, so all were left open, whatever each allows."
-        links.source.warn(None, f"{problem} Leave out some with `avoid_edges`.")
-    elif not for_cars.all():
-        _report_closed(network, links, ~for_cars)
+    if shut is not None and shut.any():
+        # The weight's own column stays too, so that the closed links can be opened again.
+        taken = [column for column in links.columns[2:] if column.name not in network.edge_data]
+        network.edge_data |= as_data(links, taken)
     return network
 
 
-def _travel_times(links: Frame, speed: str, request: Request) -> Column:
-    lengths, speeds = (_measures(links, name, request) for name in ("length", speed))
+def _seconds(links: Frame, speed: str, request: Request) -> NDArray[np.float64]:
+    lengths, speeds = (measures(links, name, request, "travel time") for name in ("length", speed))
     with np.errstate(all="ignore"):
         seconds = lengths / speeds
     seconds[(speeds == 0) | (lengths == np.inf)] = np.inf
-    times = Column(_TIME, real=True)
-    times.cells.extend(map(repr, seconds.tolist()))
-    return times
+    return seconds
 
 
-def _measures(links: Frame, name: str, request: Request) -> NDArray[np.float64]:
-    """Return a column of numbers that are not negative, with NaN for a missing one."""
-    if name in links.names:
-        cells = links.columns[links.names.index(name)].cells
-    else:
-        (cells := Column(name).cells).extend([None] * len(links))
-    kinds, _, values = cells.numbers()
-    missing = kinds == Kind.MISSING
-    faulty = np.isin(kinds, _NOT_PLAIN) | (values < 0) | (missing & (not request.close_missing))
-    if faulty.any():
-        row = int(faulty.argmax())
-        raise links.error(
-            row,
-            f"the {name} here is {'missing' if missing[row] else shown(cells.text(row))}, so "
-            "there is no travel time. Give a number of 0 or more, or choose another `weight`.",
-        )
-    return np.where(missing, np.nan, values)
-
-
-def _report_closed(network: Network, links: Frame, closed: Mask) -> None:
-    # The weight's own column too, from which the links can be opened again.
-    taken = [column for column in links.columns[2:] if column.name not in network.edge_data]
-    network.edge_data |= as_data(links, taken)
-    links.warn(
-        int(closed.argmax()),
-        f"this link does not allow cars, and was closed (links like it: {closed.sum():,} of "
-        f"{len(links):,}). For another mode, give Graph.updated weights from edge_data.",
+def _has_common_mode(links: Frame) -> bool:
+    """A network for one other mode, such as a railway, is read whole."""
+    columns = (column for column in links.columns if column.name in ("modes", "allow"))
+    lists = {column.text(row) for column in columns for row in range(len(links))} - {""}
+    return not lists or bool(
+        set.intersection(*({*each.replace(",", " ").split()} for each in lists))
     )
 
 
@@ -122,7 +106,8 @@ def read_matsim(text: Text, request: Request) -> Network:
         problem = "there is no <links> in this <network>, so it is not MATSim's. Give another file."
         raise text.source.error(None, problem)
     nodes, links = (reader.records[kind].frame() for kind in _OWN)
-    network = road_network(nodes, links, "freespeed", np.array(reader.for_cars, np.bool_), request)
+    network = _road_network(nodes, links, "freespeed", np.array(reader.for_cars, np.bool_), request)
+    network.crs = reader.crs
     if reader.disallowed:
         network.turns = reader.bans
     return network
@@ -142,6 +127,7 @@ class _MatsimReader(XmlReader):
         self.records = {kind: Records(text.source, *own) for kind, own in _OWN.items()}
         self.for_cars: list[bool] = []
         self.has_links = False
+        self.crs: str | None = None
         self._ids: list[str] = []
         # For each link that has disallowedNextLinks: its line, its number, and their JSON.
         self.disallowed: list[tuple[int, int, str]] = []
@@ -151,6 +137,9 @@ class _MatsimReader(XmlReader):
             self._end_record(element)
         elif element.tag == "attribute" and len(self.open) > 2 and self.open[-2].tag in _OWN:
             self.gather(self.open[-2], element.attributes.get("name", ""), element)
+        elif element.attributes.get("name") == "coordinateReferenceSystem" and len(self.open) == 2:
+            name = (element.text or "").strip()
+            self.crs = _MATSIM_SYSTEMS.get(name, crs_name(name))
         elif element.tag == "links":
             self.has_links = True
 
@@ -168,40 +157,45 @@ class _MatsimReader(XmlReader):
 
     def bans(self, network: Network) -> TurnRules | None:
         """A disallowed sequence of one link is a banned turn. Other turns are free, U-turns too."""
-        if ignores_turns(network, "disallowedNextLinks"):
-            return None
         tails, heads = network.tails, network.heads
         numbers = {name: number for number, name in enumerate(self._ids)}
         banned: dict[Turn, float] = {}
-        lost = []
+        longer, broken = [], []
         for line, link, text in self.disallowed:
-            for sequence in _sequences_for_cars(text):
-                is_turn = isinstance(sequence, list) and len(sequence) == 1
-                after = numbers.get(str(sequence[0])) if is_turn else None
-                if after is None or tails[after] != heads[link]:
-                    lost.append(line)
+            if (sequences := _sequences_for_cars(text)) is None:
+                problem = """this link's disallowedNextLinks are not like {"car": [["7"]]}."""
+                raise self.source.error(line, f"{problem} Correct them." + OR_IGNORE)
+            for sequence in sequences:
+                check_one_way(network, "disallowedNextLinks")
+                links = [link, *(numbers.get(str(name), -1) for name in sequence)]
+                if -1 in links:
+                    # A network that was cut out of a larger one keeps the rules at its edge.
+                    continue
+                if len(links) < 2 or (heads[links[:-1]] != tails[links[1:]]).any():
+                    broken.append(line)
+                elif len(links) > 2:
+                    longer.append(line)
                 else:
-                    banned[Turn(link, after, int(heads[link]))] = math.inf
-        if lost:
-            self.source.warn(
-                lost[0],
-                "one of this link's disallowedNextLinks is not a single link that follows it, so "
-                f"it cannot be kept, and a route may break it (rules like it: {len(lost):,}).",
-            )
-        # No loopless path makes a U-turn.
-        if all(tails[turn.from_edge] == heads[turn.to_edge] for turn in banned):
-            return None
-        return replace(as_rules(banned), u_turn=0)
+                    banned[Turn(link, links[1], int(heads[link]))] = math.inf
+        for lines, problem in (
+            (longer, "has several links, so it cannot be kept, and a route may break it"),
+            (broken, "is no sequence of links that follow it, so it bans nothing"),
+        ):
+            if lines:
+                problem = f"one of this link's disallowedNextLinks {problem}"
+                self.source.warn(lines[0], f"{problem} (rules like it: {len(lines):,}).")
+        return as_rules(banned, u_turn=0)
 
 
-def _sequences_for_cars(text: str) -> list[Any]:
-    """The JSON is like {"car": [["7"], ["8", "9"]]}. Other text counts as one faulty sequence."""
+def _sequences_for_cars(text: str) -> list[list[Any]] | None:
+    """The JSON is like {"car": [["7"], ["8", "9"]]}. Return None for any other text."""
     try:
         by_mode = json.loads(text)
     except (ValueError, RecursionError):
-        return [None]
+        return None
     sequences = by_mode.get("car", []) if isinstance(by_mode, dict) else None
-    return sequences if isinstance(sequences, list) else [None]
+    is_valid = isinstance(sequences, list) and all(isinstance(each, list) for each in sequences)
+    return sequences if is_valid else None
 
 
 def read_sumo(text: Text, request: Request) -> Network:
@@ -211,14 +205,36 @@ def read_sumo(text: Text, request: Request) -> Network:
     if not len(junctions):
         problem = "there is no <junction> in this <net>, so it is not SUMO's. Give another file."
         raise text.source.error(None, problem)
-    network = road_network(junctions, edges, "speed", np.array(reader.for_cars, np.bool_), request)
+    network = _road_network(junctions, edges, "speed", np.array(reader.for_cars, np.bool_), request)
     network.plane_unit = "metres"
     network.crs = reader.crs
     if any(reader.shapes):
         network.add_edge_column("geometry", as_objects(reader.shapes))
     if reader.connections:
-        network.turns = reader.connection_rules
+        measure = network.origin.weight if request.transform is None else None
+        network.turns = partial(reader.connection_rules, measure)
     return network
+
+
+class _Connection(NamedTuple):
+    line: int
+    from_edge: str
+    from_lane: str
+    to_edge: str
+    to_lane: str
+    # The id of the first lane inside the junction, if the network has such lanes.
+    via: str | None
+    is_for_cars: bool
+
+
+class _InnerLane(NamedTuple):
+    """A lane inside a junction."""
+
+    # The id of its edge, and its index there.
+    place: tuple[str, str]
+    length: float
+    speed: float
+    is_for_cars: bool
 
 
 class _SumoReader(XmlReader):
@@ -231,11 +247,13 @@ class _SumoReader(XmlReader):
         self.for_cars: list[bool] = []
         self.shapes: list[str | None] = []
         self.crs: str | None = None
-        # Each has its line, then the edge and the lane before it and after it.
-        self.connections: list[tuple[int, str, str, str, str]] = []
+        self.connections: list[_Connection] = []
         # By id, each edge's number and the lanes that cars may not use.
         self._edges: dict[str, tuple[int, tuple[str, ...]]] = {}
         self._inner_edges: set[str] = set()
+        self._inner_lanes: dict[str, _InnerLane] = {}
+        # By the place of an inner lane, the id of the inner lane that follows it.
+        self._onward: dict[tuple[str, str], str] = {}
         self._lanes: list[dict[str, str]] = []
 
     def end(self, element: Element) -> None:
@@ -250,7 +268,7 @@ class _SumoReader(XmlReader):
             if given.get("function") not in _INSIDE_JUNCTION:
                 self._add_edge(element)
             else:
-                self._inner_edges.add(given.get("id", ""))
+                self._add_inner_edge(given.get("id", ""))
             self._lanes.clear()
         elif element.tag == "junction" and given.get("type") != "internal":
             values = {name: given[name] for name in _JUNCTION_ATTRIBUTES if name in given}
@@ -263,7 +281,8 @@ class _SumoReader(XmlReader):
             raise self.source.error(edge.line, problem)
         permissions = [_permission(lane.get("allow"), lane.get("disallow")) for lane in lanes]
         for_cars = [lane for lane in lanes if _is_for_cars(lane)]
-        fastest = max(for_cars or lanes, key=_speed)
+        # A lane whose speed is no number is chosen, so that its fault is reported.
+        fastest = max(for_cars or lanes, key=lambda lane: _number(lane, "speed", math.inf))
         values = {name: given[name] for name in _EDGE_ATTRIBUTES if name in given}
         values |= {name: fastest.get(name, "") for name in ("length", "speed")}
         values["lanes"] = str(len(lanes))
@@ -276,37 +295,77 @@ class _SumoReader(XmlReader):
         self.for_cars.append(bool(for_cars))
         self.shapes.append(_as_wkt(given.get("shape", "")))
 
-    def _add_connection(self, connection: Element) -> None:
-        given = connection.attributes
-        before, after = given.get("from", ""), given.get("to", "")
-        if before not in self._inner_edges and after not in self._inner_edges:
-            lanes = given.get("fromLane", "0"), given.get("toLane", "0")
-            lanes = lanes if _is_for_cars(given) else (_NO_LANE, _NO_LANE)
-            self.connections.append((connection.line, before, lanes[0], after, lanes[1]))
+    def _add_inner_edge(self, name: str) -> None:
+        self._inner_edges.add(name)
+        for index, lane in enumerate(self._lanes):
+            place = name, lane.get("index", str(index))
+            self._inner_lanes[lane.get("id", "")] = _InnerLane(
+                place, _number(lane, "length"), _number(lane, "speed"), _is_for_cars(lane)
+            )
 
-    def connection_rules(self, network: Network) -> TurnRules | None:
-        """Between two edges for cars, only a connection of their lanes for cars counts."""
+    def _add_connection(self, connection: Element) -> None:
+        given, via = connection.attributes, connection.attributes.get("via")
+        before = given.get("from", ""), given.get("fromLane", "0")
+        after = given.get("to", ""), given.get("toLane", "0")
+        if via:
+            self._onward.setdefault(before, via)
+        if before[0] not in self._inner_edges and after[0] not in self._inner_edges:
+            is_for_cars = _is_for_cars(given)
+            self.connections.append(_Connection(connection.line, *before, *after, via, is_for_cars))
+
+    def connection_rules(self, measure: str | None, network: Network) -> TurnRules | None:
+        """Only connections are legal turns, each at the cost of its cheapest way across.
+
+        Between two edges for cars, a connection counts only if all its lanes are for cars.
+        """
+        check_one_way(network, "connections")
         listed: dict[tuple[int, int, int], float] = {}
-        lost = []
-        for line, before, from_lane, after, to_lane in self.connections:
-            if before in self._inner_edges or after in self._inner_edges:
+        for each in self.connections:
+            if each.from_edge in self._inner_edges or each.to_edge in self._inner_edges:
                 continue
             (first, shut_before), (second, shut_after) = (
-                self._edges.get(name, (-1, ())) for name in (before, after)
+                self._edges.get(name, (-1, ())) for name in (each.from_edge, each.to_edge)
             )
             if min(first, second) < 0 or network.heads[first] != network.tails[second]:
-                lost.append(line)
-            elif not (self.for_cars[first] and self.for_cars[second]) or (
-                from_lane not in (*shut_before, _NO_LANE) and to_lane not in shut_after
+                raise self._faulty(each, "does not join two edges at a junction")
+            lanes = self._lanes_across(each)
+            if not (self.for_cars[first] and self.for_cars[second]) or (
+                each.is_for_cars
+                and each.from_lane not in shut_before
+                and each.to_lane not in shut_after
+                and all(lane.is_for_cars for lane in lanes)
             ):
-                listed[first, second, int(network.heads[first])] = 0
-        if lost:
-            problem = "this connection does not join two edges at a junction, and cannot be kept"
-            self.source.warn(lost[0], f"{problem} (connections like it: {len(lost):,}).")
-        if len(lost) == len(self.connections) or ignores_turns(network, "connections"):
-            return None
+                cost = sum(_lane_cost(lane, measure) for lane in lanes)
+                if not cost >= 0:
+                    raise self._faulty(each, "has a lane whose length or speed is faulty")
+                turn = first, second, int(network.heads[first])
+                listed[turn] = min(cost, listed.get(turn, math.inf))
         everywhere = np.ones(len(network.labels), np.bool_)
         return only_listed(network, everywhere, range(len(self.for_cars)), listed)[0]
+
+    def _lanes_across(self, connection: _Connection) -> list[_InnerLane]:
+        """There are several where a vehicle may have to wait inside the junction."""
+        lanes: list[_InnerLane] = []
+        name = connection.via
+        while name:
+            if (lane := self._inner_lanes.get(name)) is None:
+                raise self._faulty(connection, f"leads via the unknown lane {shown(name)}")
+            if len(lanes) == _MOST_INNER_LANES:
+                raise self._faulty(connection, "never leaves its junction")
+            lanes.append(lane)
+            name = self._onward.get(lane.place)
+        return lanes
+
+    def _faulty(self, connection: _Connection, fault: str) -> ReadError:
+        problem = f"this connection {fault}. Build the network again with netconvert."
+        return self.source.error(connection.line, problem + OR_IGNORE)
+
+
+def _lane_cost(lane: _InnerLane, measure: str | None) -> float:
+    """Any other weight than a time or a length belongs to the edges alone."""
+    if measure == _TIME:
+        return lane.length / lane.speed if lane.speed else math.inf
+    return lane.length if measure == "length" else 0
 
 
 def _is_for_cars(given: dict[str, str]) -> bool:
@@ -335,12 +394,11 @@ def _crs(location: dict[str, str]) -> str | None:
     )
 
 
-def _speed(lane: dict[str, str]) -> float:
+def _number(lane: dict[str, str], name: str, if_faulty: float = math.nan) -> float:
     try:
-        return float(lane.get("speed", ""))
+        return float(lane.get(name, ""))
     except ValueError:
-        # The lane is then chosen, and its fault reported.
-        return math.inf
+        return if_faulty
 
 
 @lru_cache(maxsize=64)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import ClassVar
 
-from kpaths import _core
 from kpaths._messages import shown
 from kpaths._read.formats.records import (
     Element,
@@ -13,10 +12,9 @@ from kpaths._read.formats.records import (
     keep_ids_as_written,
     network_of_records,
 )
-from kpaths._read.frame import Frame
+from kpaths._read.frame import Frame, cells_of
 from kpaths._read.names import AUTO, Request
 from kpaths._read.network import Network
-from kpaths._read.numbers import Numbers
 from kpaths._read.source import Source
 from kpaths._read.text import Text
 
@@ -54,10 +52,13 @@ def read_sndlib(text: Text, request: Request) -> Network:
         )
     nodes, links = reader.nodes.frame({"x", "y"}), reader.links.frame({*_COSTS, *_MODULES})
     keep_ids_as_written(links)
-    _fill_costs(links, _WEIGHT if request.weight == AUTO else request.weight)
+    _fill_costs(links)
     weight = links.names.index(_WEIGHT) if _WEIGHT in links.names else None
     if weight is None and len(links) and request.weight == AUTO:
-        _warn_of_hops(links, has_degrees="x" in nodes.names and not reader.has_pixels)
+        has_degrees = "x" in nodes.names and not reader.has_pixels
+        other = "take distances with `weight='geodesic'`" if has_degrees else "choose a `weight`"
+        problem = f"no link has a routing cost. Count hops with `weight=None`, or {other}."
+        raise text.source.error(None, problem)
     # Whether links are one-way is part of SNDlib's models, which are files of their own.
     network = network_of_records(nodes, links, True, request, weight=weight)
     network.plane_unit = "pixels" if reader.has_pixels else None
@@ -82,26 +83,11 @@ def _parsed(text: Text, demands: Records | None) -> "_Gathered":
     return reader
 
 
-def _fill_costs(links: Frame, weight: str | int | None) -> None:
+def _fill_costs(links: Frame) -> None:
     """In XML a cost or capacity is optional. The native format has 0 in its place."""
     for column in links.columns:
-        if column.name not in _COSTS or not (absent := Numbers(links, column).missing()).any():
-            continue
-        cells, column.cells = column.cells, _core.Cells()
-        column.cells.extend([cells.text(row) or "0" for row in range(len(links))])
-        if column.name == weight == _WEIGHT:
-            problem = f"this link has no {_WEIGHT}, so it and any like it cost 0."
-            links.warn(int(absent.argmax()), f"{problem} Give each link its <routingCost>.")
-
-
-def _warn_of_hops(links: Frame, *, has_degrees: bool) -> None:
-    example = ", such as `weight='geodesic'`" if has_degrees else ""
-    links.source.warn(
-        None,
-        "no link has a routing cost, so each counts 1. Choose a weight"
-        + example
-        + ", or confirm with `weight=None`.",
-    )
+        if column.name in _COSTS:
+            column.cells = cells_of([column.text(row) or "0" for row in range(len(links))])
 
 
 class _Gathered:

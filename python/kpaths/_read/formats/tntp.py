@@ -1,18 +1,22 @@
 """TNTP, the format of Transportation Networks for Research: links, nodes and trips."""
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kpaths._messages import listed, shown
 from kpaths._model.column_names import usual_ends
+from kpaths._read.formats.records import add_computed_weight, measures
 from kpaths._read.frame import Frame, Syntax, as_count, check_row_count, read_rows, split
+from kpaths._read.gmns import terminals_advice
 from kpaths._read.labels import Keys, Numbered, number_declared, number_found
-from kpaths._read.names import AUTO, WEIGHT_NAMES, Request, named
+from kpaths._read.names import AUTO, Request, columns_of, named
 from kpaths._read.network import Network, Rules, build_network
 from kpaths._read.numbers import Mask
 from kpaths._read.source import Source, check_node_count, check_width
@@ -20,12 +24,16 @@ from kpaths._read.text import Text
 
 _STANDARD_NAMES = "init_node term_node capacity length free_flow_time b power speed toll link_type"
 _TIME = "free_flow_time"
-_TIME_NAMES = ("freeflowtime", "ftime", "fftt", "fftime")
+_TIME_NAMES = ("freeflowtime", "ftime", "fft", "fftt", "fftime", "freeflowtraveltime")
+# By column, the line that says how much of it is added to the time.
+_FACTORS = {"toll": "TOLL FACTOR", "length": "DISTANCE FACTOR"}
 _KNOWN_NAMES = (*_STANDARD_NAMES.replace("_", "").split(), *_TIME_NAMES, "from", "to", "x", "y")
-_FIRST_THRU = "FIRST THRU NODE"
+_FIRST_THRU, _ZONES = "FIRST THRU NODE", "NUMBER OF ZONES"
 _METADATUM = re.compile(r"<([^<>]*)>([^~]*)")
 _UNIT = re.compile(r"\([^()]*\)")
-_SEVERAL_WORDS = re.compile("init node|term node|free flow time|speed limit|link type")
+_SEVERAL_WORDS = re.compile(
+    "(init|term|tail|head|from|to) node|free flow time|speed limit|link type"
+)
 _SAMPLE_ROWS = 200
 _FLOW = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # Totals are often rounded, or summed from rounded flows.
@@ -61,6 +69,13 @@ class _Metadata:
             raise self._source.error(line, f"<{name}> is {shown(value)}. Give a whole number.")
         return count
 
+    def factor(self, name: str) -> float:
+        value, line = self.values.get(name, ("0", 0))
+        if len(value) > 99 or not _FLOW.fullmatch(value):
+            problem = f"<{name}> is {shown(value)}. Give a number of 0 or more, or choose a "
+            raise self._source.error(line, problem + "`weight`.")
+        return float(value)
+
 
 def read_tntp(text: Text, request: Request) -> Network:
     metadata = _Metadata(text)
@@ -86,41 +101,58 @@ def read_tntp(text: Text, request: Request) -> Network:
         return found if len(found[0]) <= nodes else number_declared(frame, keys, nodes)
 
     ends = next(iter(usual_ends(frame.names)), (0, 1))
-    weight = frame.names.index(_TIME) if _TIME in frame.names else AUTO
+    weight = _own_weight(frame, metadata, request)
     rules = Rules(ends, weight, two_way=False, integer_nodes=True, number=number)
     network = build_network(frame, request, rules)
-    if request.weight == weight == AUTO and (found := named(frame.names, *WEIGHT_NAMES)):
-        frame.source.warn(
-            frame.header_line,
-            f"no column is named {_TIME}, so the weight is not the usual one. These could be: "
-            f"{listed(frame.names[position] for position in found)}. Confirm one with `weight`.",
-        )
     _mark_zones(network, metadata, text.source)
     return network
 
 
+def _own_weight(frame: Frame, metadata: _Metadata, request: Request) -> int | str | None:
+    """It is the free-flow time, plus the toll and the length if the file has factors for them."""
+    given = (metadata.values.get(name, ("0",))[0] for name in _FACTORS.values())
+    if any(value.strip("0.") for value in given):
+        compute = partial(_generalized_costs, frame, metadata, request)
+        return add_computed_weight(frame, "generalized_cost", request, compute)
+    if _TIME in frame.names:
+        return frame.names.index(_TIME)
+    if request.weight == AUTO and len(frame.columns) > 3:
+        problem = f"no column is named {_TIME}. {columns_of(frame)} Choose one with `weight`."
+        raise frame.header_error(problem)
+    return AUTO
+
+
+def _generalized_costs(frame: Frame, metadata: _Metadata, request: Request) -> NDArray[np.float64]:
+    costs = measures(frame, _TIME, request, "cost")
+    for column, name in _FACTORS.items():
+        if factor := metadata.factor(name):
+            costs += factor * measures(frame, column, request, f"cost by <{name}>")
+    return costs
+
+
 def _mark_zones(network: Network, metadata: _Metadata, source: Source) -> None:
     labels = cast(Sequence[int], network.labels)
-    zones, first_thru_node = metadata.count("NUMBER OF ZONES") or 0, metadata.count(_FIRST_THRU)
-    if first_thru_node is not None:
-        network.terminals = range(bisect_left(labels, first_thru_node))
-        if len(network.terminals) == len(labels) > 0:
-            problem = f"every node is below <{_FIRST_THRU}>, so no route has more than one link."
-            source.warn(metadata.line(_FIRST_THRU), f"{problem} To allow all, make it 1.")
-    elif 0 < zones < len(labels):
-        source.warn(
-            metadata.line("NUMBER OF ZONES"),
-            f"there is no <{_FIRST_THRU}>, so routes may pass through zones. Add it, as 1 to "
-            f"confirm that, or as {labels[zones]} to forbid it.",
+    declared, first_thru_node = metadata.count(_ZONES) or 0, metadata.count(_FIRST_THRU)
+    network.terminals = range(bisect_left(labels, first_thru_node or 0))
+    # The zones are the nodes from 1 on, unless a network that keeps its own ids shows otherwise.
+    zones = bisect_right(labels, declared) if declared else 0
+    if declared >= len(labels) or declared == len(network.terminals):
+        zones = zones if first_thru_node == declared + 1 else declared
+    elif zones < declared and first_thru_node != declared + 1:
+        problem = (
+            f"the zones are the nodes 1 to {declared:,}, but only {zones:,} of them have a link."
         )
-    if first_thru_node == zones + 1:
-        # Where ids have gaps, a zone without a link is not among the nodes.
-        zones = len(network.terminals)
-    elif 0 < zones < len(labels) and labels[zones - 1] != zones:
-        problem = f"the ids have gaps, so the zones were taken to be the lowest {zones:,}."
-        source.warn(metadata.line("NUMBER OF ZONES"), f"{problem} If not, number them from 1.")
+        source.warn(metadata.line(_ZONES), problem)
     network.node_data["zone"] = np.zeros(len(labels), np.bool_)
     network.node_data["zone"][:zones] = True
+    if len(network.terminals) == len(labels) > 0:
+        problem = f"every node is below <{_FIRST_THRU}>, so no route could have two links. Correct "
+        problem += "it, or let routes pass through all nodes with `terminals=[]`."
+        network.terminals_question = source.error(metadata.line(_FIRST_THRU), problem)
+    elif first_thru_node is None and 0 < zones < len(labels):
+        problem = f"there is no <{_FIRST_THRU}> to say whether routes may pass through the zones. "
+        advice = terminals_advice([int(label) for label in labels[:zones]])
+        network.terminals_question = source.error(metadata.line(_ZONES), problem + advice)
 
 
 def read_tntp_nodes(text: Text) -> Frame:
@@ -148,9 +180,13 @@ def _read_rows(text: Text, header: str, header_line: int, standard: list[str]) -
         separator, width = "\t", len(names)
     check_width(text.source, text.line, width)
     if len(names) != width or width < 2:
-        if set(names) & set(standard):
-            problem = f"the header has {len(names)} names for {width} columns, so they were taken"
-            text.source.warn(header_line, f"{problem} to be {listed(standard[:width])}.")
+        # TNTP's own programs go by position, so only a header that says otherwise is a question.
+        if any(name in standard and name not in standard[at:][:1] for at, name in enumerate(names)):
+            raise text.source.error(
+                header_line,
+                f"the header has {len(names)} names for {width} columns. Name each, with tabs "
+                f"between. Or remove the header, if the columns are {listed(standard[:width])}.",
+            )
         names = [*standard, *map(str, range(len(standard), width))][: max(2, width)]
     syntax = Syntax(names, separator, header_line=header_line)
     blocks = (_without_frills(block, indented) for block in text.rest())

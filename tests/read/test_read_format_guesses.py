@@ -1,4 +1,4 @@
-"""Where DIMACS, Matrix Market, TNTP, GML or GraphML leaves room for doubt, a warning says so."""
+"""Where DIMACS, Matrix Market, TNTP, GML or GraphML leaves room for doubt, it is settled."""
 
 import io
 
@@ -37,24 +37,34 @@ def gml(*edges):
         ),
     ],
 )
-def test_two_way_edges_listed_both_ways_get_advice_that_works(files, text):
-    with pytest.warns(UserWarning, match="twice.*directed=True"):
-        assert len(kpaths.read(files.write(text, "g")).shortest_paths(1, 2, 9)) == 2
-    graph = files.read(text, "g", directed=True)
+def test_two_way_edges_listed_both_ways_give_each_route_once(files, text):
+    graph = kpaths.read(files.write(text, "g"))
     assert [len(graph.shortest_paths(*ends, 9)) for ends in ((1, 2), (2, 1))] == [1, 1]
+
+
+@pytest.mark.parametrize("directed", [None, False])
+@pytest.mark.parametrize(
+    ("text", "costs"),
+    [
+        ("p edge 3 4\ne 1 2\ne 2 3\ne 2 1\ne 2 3\n", [2]),
+        ("p edge 3 4\ne 1 2 1.5\ne 2 3 1\ne 2 1 1.5\ne 1 2 4\n", [2.5, 5]),
+        ("p edge 3 4\ne 1 2\ne 2 3\n", [2]),
+        (MTX + "symmetric\n3 3 3\n2 1 1\n3 2 1\n1 2 1\n", [2]),
+    ],
+    ids=range(4),
+)
+def test_undirected_edge_that_is_listed_or_counted_twice_is_one(files, text, costs, directed):
+    graph = kpaths.read(files.write(text, "g"), directed=directed)
+    for ends in ((1, 3), (3, 1)):
+        assert [path.cost for path in graph.shortest_paths(*ends, 9)] == costs
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("p edge 3 3\ne 1 2\ne 2 3\ne 2 1\n", r"twice or more \(repeats: 1\)"),
-        ("p edge 3 4\ne 1 2\ne 2 3\n", "line 1: .* count each twice"),
-        (MTX + "general\n2 2 2\n1 2 1\n1 2 5\n", "parallel edges.*add them up"),
-        (MTX + "symmetric\n3 3 3\n2 1 1\n3 1 1\n1 2 1\n", "twice or more"),
-        (TNTP.replace("free_flow_time", "minutes"), "line 7: no column is named free_flow_time"),
-        (TNTP.replace("<FIRST THRU NODE> 2\n", ""), "line 1: .* pass through zones.* as 3 to"),
-        (TNTP.replace("NODE> 2", "NODE> 9"), "line 3: every node is below"),
-        (TNTP.replace("\t2\t", "\t20\t"), "line 1: the ids have gaps"),
+        (MTX + "general\n2 2 2\n1 2 1\n1 2 5\n", "line 4: .* parallel edges.*add them up"),
+        (MTX + "symmetric\n3 3 3\n2 1 1\n3 1 1\n1 2 7\n", "line 5: this entry is there"),
+        (TNTP.replace("\t2\t", "\t20\t"), "line 1: .* only 1 have a link"),
         (
             graphml(
                 '<node id="1"><data key="label">2</data></node>'
@@ -66,9 +76,43 @@ def test_two_way_edges_listed_both_ways_get_advice_that_works(files, text):
     ],
     ids=lambda value: value[-20:],
 )
-def test_weak_guess_gets_a_warning(files, text, message):
+def test_flaw_in_the_data_gets_a_warning(files, text, message):
     with pytest.warns(UserWarning, match=message):
         kpaths.read(files.write(text, "g"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message", "advice", "terminals"),
+    [
+        ("free_flow_time", "minutes", "line 7: no column .* weight", {"weight": "minutes"}, (1,)),
+        ("<FIRST THRU NODE> 2\n", "", r"range\(1, 3\)", {"terminals": range(1, 3)}, (1, 2)),
+        ("NODE> 2", "NODE> 9", r"line 3: every node .* terminals=\[\]", {"terminals": []}, ()),
+        ("<END", "<TOLL FACTOR> 2\n<END", "toll .* missing", {"weight": "free_flow_time"}, (1,)),
+        ("<END", "<TOLL FACTOR> low\n<END", "'low'.* weight", {"weight": "free_flow_time"}, (1,)),
+    ],
+    ids=range(5),
+)
+def test_open_question_in_tntp_is_settled_by_its_advice(files, old, new, message, advice, terminals):
+    path = files.write(TNTP.replace(old, new), "g")
+    with pytest.raises(ReadError, match=message):
+        kpaths.read(path)
+    graph = kpaths.read(path, **advice)
+    assert (graph.weights.tolist(), graph.terminals) == ([1.5, 2.5], terminals)
+
+
+def test_tntp_adds_tolls_and_lengths_by_their_factors(files):
+    factors = "<TOLL FACTOR> 0.01\n<DISTANCE FACTOR> 2\n<END"
+    text = TNTP.replace("capacity", "toll").replace("<END", factors)
+    graph = files.read(text, "g")
+    assert graph.weights.tolist() == [8.5, 12.5]
+    assert graph.edge_data["free_flow_time"].tolist() == [1.5, 2.5]
+    assert files.read(text, "g", weight="free_flow_time").weights.tolist() == [1.5, 2.5]
+
+
+def test_tntp_header_that_lacks_names_must_have_the_usual_order(files):
+    assert files.edges(TNTP.replace("\tfree_flow_time", ""), "g") == [(1, 2, 1.5), (2, 3, 2.5)]
+    with pytest.raises(ReadError, match="line 7: the header has 4 names for 5 columns"):
+        files.read(TNTP.replace("\tcapacity", ""), "g")
 
 
 @pytest.mark.parametrize(

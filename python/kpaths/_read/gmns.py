@@ -152,7 +152,7 @@ def movement_rules(
         (parse(before), parse(after), nodes[name])
         for before, after, name in zip(inbound, outbound, names, strict=True)
     ]
-    if are_own and request.directed is False:
+    if are_own and request.directed is False and np.any(network.two_way):
         arrivals, departures = ({*zip(links, end.tolist(), strict=True)} for end in ends)
         if all((a, node) in arrivals and (b, node) in departures for a, b, node in keys):
             problem = "the movements are for one-way links. Leave out `directed=False`."

@@ -92,7 +92,9 @@ def test_flaw_in_the_data_gets_a_warning(files, text, message):
     ],
     ids=range(5),
 )
-def test_open_question_in_tntp_is_settled_by_its_advice(files, old, new, message, advice, terminals):
+def test_open_question_in_tntp_is_settled_by_its_advice(
+    files, old, new, message, advice, terminals
+):
     path = files.write(TNTP.replace(old, new), "g")
     with pytest.raises(ReadError, match=message):
         kpaths.read(path)

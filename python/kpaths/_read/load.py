@@ -16,11 +16,10 @@ from kpaths._read import gmns
 from kpaths._read.arrow import holds_lines
 from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.edges import read_table
-from kpaths._read.formats.dimacs import read_dimacs
 from kpaths._read.formats.gml import read_gml
 from kpaths._read.formats.graphml import read_graphml
-from kpaths._read.formats.mtx import read_mtx
 from kpaths._read.formats.node_link import read_node_link
+from kpaths._read.formats.numbered import read_dimacs, read_mtx
 from kpaths._read.formats.osm import read_osm
 from kpaths._read.formats.simulators import read_matsim, read_sumo
 from kpaths._read.formats.sndlib import read_sndlib

@@ -10,7 +10,7 @@ from kpaths._model.columns import with_gaps
 from kpaths._model.labels import Labels
 from kpaths._model.lookup import Finder, LabelIndex, finder, label_at
 from kpaths._model.zones import centroids, zone_members
-from kpaths._read.formats.dimacs import read_coordinates
+from kpaths._read.formats.numbered import read_coordinates
 from kpaths._read.formats.tntp import read_tntp_nodes
 from kpaths._read.frame import Column, Frame, Syntax, read_rows, split
 from kpaths._read.labels import Keys, as_label, typed_labels

@@ -15,7 +15,7 @@ from support.read_support import Files, graphml, matsim, parquet, sumo, workbook
 from support.street_support import routes
 
 # From 1 to 3 directly, round the block 2 4 5, or by turning back at 6.
-LINKS = """link_id,from_node_id,to_node_id,directed,time_s,geometry_id
+LINKS = """link_id,from_node_id,to_node_id,directed,time (s),geometry_id
 10,1,2,1,1,1
 11,2,3,1,1,2
 12,2,4,1,1,
@@ -102,7 +102,7 @@ def test_turns_must_be_a_table_of_turns_on_weights_that_are_not_negative(files):
             LINKS.replace(",5,\n", ",5,\n16,3,7,1,-1,\n"),
             turns=io.StringIO("0,1,2\n"),
             edge_ids="row",
-            weight="time_s",
+            weight=4,
         )
     assert not files.read(LINKS, turns=io.StringIO("from_edge,to_edge,cost\n")).has_turns
 
@@ -151,19 +151,19 @@ def test_ban_on_u_turns_alone_holds_once_the_graph_gets_other_rules(files):
 )
 def test_penalties_are_converted_to_the_unit_of_the_weight(files, name, config, penalty):
     files.write(config, "config.csv")
-    graph = model(files, "2,10,12,90\n2,14,11,\n", LINKS.replace("time_s", name), weight=name)
+    graph = model(files, "2,10,12,90\n2,14,11,\n", LINKS.replace("time (s)", name), weight=name)
     assert costs(graph) == [(pytest.approx(5 + penalty), BLOCK)]
 
 
 @pytest.mark.parametrize(
     ("movements", "links", "arguments", "message"),
     [
-        ("2,10,12,30\n", LINKS.replace("time_s", "length"), {}, "seconds.* weight='length'"),
-        ("2,10,12,30\n", LINKS.replace("time_s", "time"), {}, "seconds.* 'time_minutes'"),
-        ("2,10,12,30\n", LINKS.replace("time_s", "min_time"), {"weight": 4}, "is not known"),
+        ("2,10,12,30\n", LINKS.replace("time (s)", "length"), {}, "seconds.* weight='length'"),
+        ("2,10,12,30\n", LINKS.replace("time (s)", "time"), {}, "seconds.* 'time_minutes'"),
+        ("2,10,12,30\n", LINKS.replace("time (s)", "min_time"), {"weight": 4}, "is not known"),
         ("2,10,12,5 s\n", LINKS, {}, "movement.csv, line 2: the cost '5 s'"),
         ("2,10,11,\n2,10,99,\n2,11,10,\n77,10,11,\n", LINKS, {}, "line 3: .* like it: 3 of 4"),
-        ("2,10,12,\n", LINKS + "16,3,7,1,-1,\n", {"weight": "time_s"}, "negative weights"),
+        ("2,10,12,\n", LINKS + "16,3,7,1,-1,\n", {"weight": 4}, "negative weights"),
         ("2,10,12,\n", LINKS, {"directed": False}, "one-way links"),
     ],
     ids=range(7),

@@ -17,7 +17,7 @@ from kpaths._messages import shown
 from kpaths._model.columns import as_objects
 from kpaths._read.frame import Column, Frame, Kind
 from kpaths._read.labels import ROLES, Keys, Numbered, encode_labels, typed_labels
-from kpaths._read.names import AUTO, Request, named, with_coordinates
+from kpaths._read.names import AUTO, Request, matching, named, with_coordinates
 from kpaths._read.network import Network, Rules, TwoWay, build_network, warn_if_doubled
 from kpaths._read.numbers import Mask, as_data, decoded
 from kpaths._read.source import (

@@ -139,9 +139,7 @@ def _mark_zones(network: Network, metadata: _Metadata, source: Source) -> None:
     if declared >= len(labels) or declared == len(network.terminals):
         zones = zones if first_thru_node == declared + 1 else declared
     elif zones < declared and first_thru_node != declared + 1:
-        problem = (
-            f"the zones are the nodes 1 to {declared:,}, but only {zones:,} of them have a link."
-        )
+        problem = f"the zones are the nodes 1 to {declared:,}, but only {zones:,} have a link."
         source.warn(metadata.line(_ZONES), problem)
     network.node_data["zone"] = np.zeros(len(labels), np.bool_)
     network.node_data["zone"][:zones] = True

@@ -93,7 +93,7 @@ def test_faulty_rule_gets_its_line(files, rows, message):
 
 
 def test_turns_must_be_a_table_of_turns_on_weights_that_are_not_negative(files):
-    with pytest.raises(TypeError, match="turns must be a path or an open file"):
+    with pytest.raises(TypeError, match="turns must be a path, an open file or a data frame"):
         files.read(LINKS, turns=True)
     with pytest.raises(ReadError, match="turns needs the columns from_edge"):
         files.read(LINKS, turns=io.StringIO("from,via,to,cost\n1,2,3,9\n"))

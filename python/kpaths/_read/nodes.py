@@ -234,11 +234,9 @@ def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int
 
 
 def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
-    keys, labels = Keys.of([column]), nodes.index.labels
-    if keys.texts is None and isinstance(labels, range):
-        (numbers,) = keys.columns
-        inside = (numbers >= labels.start) & (numbers < labels.stop)
-        return np.where(inside, numbers - labels.start, _ABSENT)
+    if not isinstance(nodes.index.labels, tuple) and (numbers := column.integers()) is not None:
+        positions = nodes.index.positions(numbers).astype(np.int64)
+        return np.where(positions == _core.NO_NODE, _ABSENT, positions)
     names, (codes,) = distinct([column])
     return np.array([_ABSENT if at is None else at for at in map(nodes.find, names)], np.int64)[
         codes

@@ -108,10 +108,9 @@ class NodeNames:
 
     def find(self, text: str) -> int | None:
         """Return the node's position, or None unless there is exactly one."""
-        position = self.index.find(as_label(text, self.index.find))
-        if position is None and len(owners := self._named(text)) == 1:
-            return owners[0]
-        return position
+        if (position := self.index.find(text)) is not None:
+            return position
+        return owners[0] if len(owners := self.owners(text)) == 1 else None
 
     def label(self, text: str, role: str) -> Any:
         """Return the node's label. An error calls it `role`."""

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import geopandas
 import pytest
+from shapely import LineString
 
 from support.cli_tools import run_fixture as run_fixture
 
@@ -58,6 +60,18 @@ def test_one_id_stands_for_both_directions(run, table):
     flags = "--directed", "--edge-ids", "id", "--avoid-edge", 7, *JSON
     assert run("paths", "ways.csv", 1, 2, *flags).column("cost") == [5]
     assert run("paths", "ways.csv", 2, 1, *flags).column("cost") == [6]
+
+
+@pytest.mark.parametrize(("choice", "edge"), [("road_id", "high"), ("row", 0)])
+def test_one_id_stands_for_every_piece_of_a_line(run, choice, edge):
+    """The first street is split where the second leaves it, and both pieces are closed."""
+    shapes = [[(0, 0), (100, 0), (400, 0)], [(100, 0), (100, 50), (400, 0)]]
+    lines = geopandas.GeoSeries(map(LineString, shapes), crs="EPSG:27700")
+    geopandas.GeoDataFrame({"road_id": ["high", "mill"]}, geometry=lines).to_file("streets.gpkg")
+    assert len(run("paths", "streets.gpkg", 1, 2, *JSON).column("cost")) == 2
+    flags = "--edge-ids", choice, "--avoid-edge", edge, *JSON
+    assert run("paths", "streets.gpkg", 1, 2, *flags).column("edges") == [[2]]
+    assert "No path" in run("paths", "streets.gpkg", 0, 1, *flags).err
 
 
 @pytest.fixture

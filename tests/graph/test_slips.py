@@ -72,8 +72,8 @@ def test_a_name_given_for_a_node_is_traced_to_it(table, run):
         graph.shortest_paths(1, "Oval", 1)
     with pytest.raises(NodeNotFound, match="'Kew' is not in the graph"):
         graph.watch(1, 3, 1).update(add=[(1, "Kew")])
-    result = run("paths", edges, "Bank", 3, "--directed", "--node-file", names)
-    result.assert_refused("the 'name' of node 1.")
+    result = run("paths", edges, "Bank", 3, "--directed", "--node-file", names, "--format", "json")
+    assert result.column("nodes") == [[1, 2, 3]]
 
 
 def test_a_surplus_argument_is_reported_in_whole_sentences(run):

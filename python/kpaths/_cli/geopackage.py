@@ -22,7 +22,7 @@ from kpaths._geo.geometry import RouteLines
 from kpaths._messages import require
 from kpaths._model.model import Model
 from kpaths._queries.rows import Rows
-from kpaths._read.layers import SQLITE_SIDE_FILES
+from kpaths._read.formats.gis import SQLITE_SIDE_FILES
 
 # By these columns, a layer is known for an earlier result. A map of bus routes has the name too.
 _OWN_COLUMNS = {"routes": {"pair", "rank", "cost", "edges"}, "loads": {"edge", "source", "load"}}

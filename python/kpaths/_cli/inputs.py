@@ -72,7 +72,7 @@ def load_graph(flags: Flags) -> Loaded:
         flags["directed"] if flags["directed"] or flags["undirected"] else None,
         flags["missing"],
         flags["transform"],
-        flags["one_way"],
+        _one_way(flags["one_way"]),
         flags["edge_ids"],
     )
     with blaming_the_graph():
@@ -94,6 +94,16 @@ def load_graph(flags: Flags) -> Loaded:
         turns["lines"] = _edge_column(loaded.graph, flags["lines"], "--lines")
     with blaming_the_graph():
         return replace(loaded, graph=loaded.graph.with_turns(**turns)) if turns else loaded
+
+
+def _one_way(text: str | None) -> str | tuple[str, str, str] | None:
+    if text is None or "=" not in text:
+        return text
+    column, _, codes = text.partition("=")
+    forward, _, backward = codes.partition(",")
+    if "," in backward:
+        raise click.UsageError(f"--one-way {text!r} has more than two codes. Give COLUMN=F,T.")
+    return column, forward, backward
 
 
 def _hints(flags: Flags) -> Hints:

@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import click
 
@@ -90,6 +90,8 @@ def _as_flag(name: str, value: str | None) -> str:
         return _FLAGS.get(argument, argument)
     with suppress(ValueError, SyntaxError):
         value = ast.literal_eval(value)
+    if name == "one_way" and isinstance(parts := cast(object, value), tuple):
+        value = "{}={},{}".format(*parts)
     return f"{_FLAGS[name]} {shlex.quote(str(value))}"
 
 

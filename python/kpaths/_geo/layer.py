@@ -74,7 +74,7 @@ class Layer:
         places[nodes[cuts]] = self._points[cuts]
         rows = self._row_of_part[self._lines[pieces.firsts]]
         self._warn_of_unused(np.bincount(rows, minlength=self._row_count) == 0)
-        self._warn_of_heights(self._points[cuts], places[nodes[cuts]])
+        _refuse_heights(self._points[cuts], places[nodes[cuts]])
         return LayerEdges(
             range(len(places)),
             nodes[pieces.firsts],
@@ -85,8 +85,11 @@ class Layer:
             places,
         )
 
-    def joined_by_name(self, ends: NamedEnds, is_named: Mask, advice: str) -> LayerEdges:
-        """Each row is one edge. One without a line has NaN for its length."""
+    def joined_by_name(self, ends: NamedEnds, is_named: Mask) -> tuple[LayerEdges, int | None]:
+        """Each row is one edge. One without a line has NaN for its length.
+
+        If many lines lie far from others with the same node, also return the row of the first.
+        """
         labels, tails, heads = ends
         points, vertices, parts = self._all
         row_of_point = self._row_of_part[parts]
@@ -106,12 +109,9 @@ class Layer:
         places = np.full((len(labels), 2), np.nan)
         places[nodes.ravel()[::-1]] = points[tips.ravel()[::-1], :2]
         gaps = np.linalg.norm(points[tips, :2] - places[nodes], axis=2).max(axis=0)
-        if 4 * (far := gaps > self._shapely.length(geometry[drawn])).sum() > len(far):
-            self._warn(
-                f"the line of row {drawn[far.argmax()]} lies far from others with the same node "
-                f"(rows like it: {far.sum():,} of {len(tails):,}). " + advice
-            )
-        return LayerEdges(labels, tails, heads, np.arange(len(tails)), lengths, geometry, places)
+        far = gaps > self._shapely.length(geometry[drawn])
+        edges = LayerEdges(labels, tails, heads, np.arange(len(tails)), lengths, geometry, places)
+        return edges, int(drawn[far.argmax()]) if 4 * far.sum() > len(far) else None
 
     def _warn_of_unused(self, unused: Mask) -> None:
         if unused.any():
@@ -120,13 +120,15 @@ class Layer:
                 f"{unused.sum():,} of {len(unused):,})."
             )
 
-    def _warn_of_heights(self, points: Floats, nodes: Floats) -> None:
-        if (apart := (np.abs(points - nodes) > _LEAST_CLEARANCE).any(axis=1)).any():
-            x, y = points[apart.argmax(), :2]
-            self._warn(
-                f"lines share the vertex {x:.10g}, {y:.10g} at different heights, and were joined "
-                "there. If one passes over the other, remove that vertex from it."
-            )
+
+def _refuse_heights(points: Floats, nodes: Floats) -> None:
+    if (apart := (np.abs(points - nodes) > _LEAST_CLEARANCE).any(axis=1)).any():
+        x, y = points[apart.argmax(), :2]
+        raise InvalidInput(
+            f"lines share the vertex {x:.10g}, {y:.10g} at different heights. If one passes over "
+            "the other, remove that vertex from it, or name the junctions in two columns and give "
+            "`source` and `target`. If they join, save the layer without heights."
+        )
 
 
 def _line_parts(shapely: Any, shapes: NDArray[Any]) -> tuple[NDArray[Any], Indices]:
@@ -146,6 +148,18 @@ def _drawn_backwards(nodes: Indices, tips: Indices) -> Mask:
     as_drawn, backwards = counts[same].reshape(pairs.shape).sum(axis=1)
     is_backwards: Mask = backwards > as_drawn
     return is_backwards
+
+
+def has_way_back(edges: LayerEdges, chosen: Mask) -> Mask:
+    """Mark the chosen edges for which another, with the same line, leads back."""
+    shapely, pandas = require("shapely", "geo"), require("pandas", "geo")
+    tails, heads = edges.tails.astype(np.int64), edges.heads.astype(np.int64)
+    there, back = tails << 32 | heads, heads << 32 | tails
+    found: Mask = chosen & np.isin(there, back[chosen])
+    shapes = pandas.factorize(shapely.to_wkb(shapely.normalize(edges.geometry[found])))[0]
+    index = pandas.MultiIndex.from_arrays
+    found[found] = index([there[found], shapes]).isin(index([back[found], shapes]))
+    return found
 
 
 def warn_if_scattered(edges: LayerEdges, is_named: Mask, advice: str, warn: Warn) -> None:

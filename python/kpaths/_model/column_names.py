@@ -25,19 +25,30 @@ _LESS_USUAL_PAIRS = [
     *((a + ending, b + ending) for a, b in _OPPOSITES for ending in ("id", "node", "nodeid")),
     ("initnode", "termnode"),
     ("ozoneid", "dzoneid"),
+    ("startid", "endid"),
 ]
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
+# The loaders of graph databases put a type in a name, as in `dist:int` and `code:START_ID(Town)`.
+_TYPE = re.compile(
+    r":(byte|short|int|long|float|double|string|bool|boolean)(\[\]|\(\w+\))?$|"
+    r"^.*:((?:start|end)_id)(\(.*\))?$",
+    re.IGNORECASE,
+)
 NOT_A_LETTER = re.compile(r"[\W_]+")
+
+
+def _untyped(name: str) -> str:
+    return _TYPE.sub(r"\3", name[:999]) if ":" in name else name[:999]
 
 
 def simplified(name: str) -> str:
     """Make `From Node ID` and `from_node_id` equal."""
-    return NOT_A_LETTER.sub("", unicodedata.normalize("NFKC", name[:999]).casefold())
+    return NOT_A_LETTER.sub("", unicodedata.normalize("NFKC", _untyped(name)).casefold())
 
 
 def words_of(name: str) -> tuple[str, ...]:
     """Split `FromNode` and `from_node` alike."""
-    return tuple(NOT_A_LETTER.sub(" ", _CAMEL_CASE.sub(" ", name[:999])).casefold().split())
+    return tuple(NOT_A_LETTER.sub(" ", _CAMEL_CASE.sub(" ", _untyped(name))).casefold().split())
 
 
 def usual_ends(names: Sequence[str]) -> list[tuple[int, int]]:

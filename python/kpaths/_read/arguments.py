@@ -10,7 +10,8 @@ import numpy as np
 from kpaths._errors import InvalidInput
 from kpaths._messages import shown, wrong_type
 from kpaths._model.arguments import check_choice, check_count
-from kpaths._read.names import Request
+from kpaths._read.dialects import as_code
+from kpaths._read.names import OneWay, Request
 from kpaths._read.source import Hints, is_data_frame
 from kpaths._read.weights import TRANSFORMS
 
@@ -40,9 +41,32 @@ def check_request(
         _flag_or_none(directed, "directed"),
         check_choice(missing, "missing", "error", "close") == "close",
         transform,
-        one_way,
+        _one_way(one_way, directed),
         _name_or_position(edge_ids, "edge_ids"),
     )
+
+
+def _one_way(one_way: Any, directed: Any) -> OneWay | None:
+    if one_way is None:
+        return None
+    if directed is not None:
+        raise InvalidInput(f"`one_way` and `directed={bool(directed)}` conflict. Give one.")
+    wanted = "a column's name, or (column, forward, backward)"
+    has_codes = isinstance(one_way, tuple | list)
+    if has_codes and len(one_way) != 3:
+        raise InvalidInput(f"`one_way` is {shown(one_way)}. Give {wanted}.")
+    column, *codes = one_way if has_codes else [one_way]
+    is_column = isinstance(column, str | int | np.integer) and not isinstance(column, bool)
+    if not is_column or not all(code is None or np.isscalar(code) for code in codes):
+        raise wrong_type("one_way", wanted, one_way)
+    _name_or_position(column, "one_way")
+    if not has_codes:
+        return OneWay(column)
+    forward, backward = ("" if code is None else str(code) for code in codes)
+    if as_code(forward) == as_code(backward):
+        problem = f"`one_way` has {shown(forward)} for both directions."
+        raise InvalidInput(f"{problem} Give two codes, or leave one of them empty.")
+    return OneWay(column, (forward, backward))
 
 
 def check_hints(

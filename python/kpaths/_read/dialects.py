@@ -7,16 +7,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths import _core
-from kpaths._read.frame import Frame
-from kpaths._read.names import Ends, named
+from kpaths._read.frame import Column, Frame, encode
+from kpaths._read.names import Ends, named, sample_of
 from kpaths._read.numbers import decoded
 
-_SAMPLE = 100
+Ways: TypeAlias = NDArray[np.uint8]
+
+MOST_CODES = 12
 _DYNAMIC = "in a dynamic KONECT network the third column adds and removes edges over time"
 
 
@@ -31,38 +33,50 @@ class Way(IntEnum):
     UNKNOWN = 5
 
 
+def as_code(text: str) -> str:
+    """Make a code equal to itself in another letter case, or as a float."""
+    return text.strip().casefold().removesuffix(".0")
+
+
+def ways_of(column: Column, words: Mapping[str, Way], otherwise: Way = Way.UNKNOWN) -> Ways:
+    """Return each row's `Way`. An empty cell is `Way.UNSAID`, unless `words` has it."""
+    texts, (codes,) = encode([column])
+    ways = [words.get(as_code(text), otherwise) for text in texts]
+    return decoded(np.array([*ways, words.get("", Way.UNSAID)], np.uint8), codes)
+
+
 @dataclass(frozen=True)
 class DirectionColumn:
     """A column that gives each row's direction."""
 
-    name: str
+    names: tuple[str, ...]
     words: Mapping[str, Way]
     advice: str
     # Whether the name alone tells. Otherwise some of the cells must hold one of `words`.
     is_reserved: bool = False
 
-    def find(self, frame: Frame) -> tuple[int, NDArray[np.uint8]] | None:
+    def find(self, frame: Frame) -> tuple[int, Ways] | None:
         """Return the column's position and each row's `Way`, if it is there and says anything."""
-        for position in named(frame.names, self.name):
-            cells = frame.columns[position].cells
-            if not self.is_reserved and self._is_ruled_out(cells):
+        for position in named(frame.names, *self.names):
+            column = frame.columns[position]
+            # This spares the encoding of a column with ever new values.
+            if not self.is_reserved and len(set(sample_of(column))) > MOST_CODES:
                 continue
-            texts, (codes,) = _core.encode_cells([cells])
-            ways = [self.words.get(text.casefold(), Way.UNKNOWN) for text in texts]
-            rows = decoded(np.array([*ways, Way.UNSAID], np.uint8), codes)
-            known = np.count_nonzero(rows < Way.UNSAID)
+            ways = self.ways(column)
+            known, unknown = np.count_nonzero(ways < Way.UNSAID), np.sum(ways == Way.UNKNOWN)
             # A letter such as D may mean anything, so most of the rows must have one.
-            enough = (
-                np.count_nonzero(rows == Way.UNKNOWN) if len(min(self.words, key=len)) == 1 else 0
-            )
-            if texts and (self.is_reserved or known > enough):
-                return position, rows
+            enough = unknown if len(min(self.words, key=len)) == 1 else 0
+            if known + unknown > 0 if self.is_reserved else known > enough:
+                return position, ways
         return None
 
-    def _is_ruled_out(self, cells: _core.Cells) -> bool:
-        """Spare the encoding of a column of numbers, or of one with ever new values."""
-        spread = {cells.text(row) for row in range(0, len(cells), 1 + len(cells) // _SAMPLE)}
-        return 2 * len(spread) > _SAMPLE or ("1" not in self.words and cells.integers() is not None)
+    def ways(self, column: Column) -> Ways:
+        ways = ways_of(column, self.words)
+        if self is ONE_WAY and (ways == Way.UNKNOWN).any():
+            # Without a B, FT or TF among them, T and F could be true and false.
+            if (ways_of(column, _words(both="b ft tf")) == Way.BOTH).any():
+                return ways_of(column, _ALONG_LINES)
+        return ways
 
 
 @dataclass(frozen=True)
@@ -78,12 +92,12 @@ class Dialect:
     weight: str | None = None
     # The direction of rows that give none.
     way: Way = Way.UNSAID
-    # How the weights of the way there and of the way back are named.
-    paired: tuple[str, str] | None = None
+    # What makes costs of the dialect's own weights.
+    transform: str | None = None
+    # With `directed=False`, each open way of a row with two weights is two-way.
+    has_undirected_mode: bool = False
     # A way exists only where its cost, the weight named here, is not negative.
     negative_closes: str | None = None
-    # The rows are one-way after all if each has its reverse.
-    may_list_both_ways: bool = False
     # The two columns of endpoints number their nodes separately.
     is_bipartite: bool = False
     # Weights up to this are confidences: the higher the better, with this for certainty.
@@ -92,8 +106,6 @@ class Dialect:
     count: str | None = None
     # Why the rows do not make a graph as they stand.
     objection: str | None = None
-    # Why the direction column may mean something else.
-    doubt: str | None = None
 
     def end_columns(self, frame: Frame) -> Ends | None:
         if self.ends is None:
@@ -113,25 +125,44 @@ def _words(**ways: str) -> dict[str, Way]:
     return {word: Way[way.upper()] for way, words in ways.items() for word in words.split()}
 
 
-# GMNS's column, which any table may have.
+_YES, _NO = "true yes y 1", "false no n 0"
+# These are ways to write an empty cell.
+_NOTHING = dict.fromkeys(["", "null", "<null>", "none", "nan", "na", "n/a"], Way.BOTH)
+_ALONG_LINES = _words(both="b", forward="f ft", backward="t tf") | _NOTHING
+
+# Any table may have one of these three.
 DIRECTED = DirectionColumn(
-    "directed",
-    _words(forward="directed true t yes y 1 1.0", both="undirected mutual false f no n 0 0.0"),
+    ("directed", "isdirected"),
+    _words(forward=f"directed t {_YES}", both=f"undirected mutual f {_NO}"),
+    "true or false",
+    is_reserved=True,
+)
+ONE_WAY = DirectionColumn(
+    ("oneway", "isoneway"),
+    _words(forward=_YES, backward="-1 reverse", both=f"alternating {_NO}", neither="reversible")
+    | _NOTHING,
+    "yes, no or -1",
+    is_reserved=True,
+)
+TWO_WAY = DirectionColumn(
+    tuple(start + name for name in ("twoway", "bidirectional", "undirected") for start in ("", "is")),
+    _words(both=f"t {_YES}", forward=f"f {_NO}"),
     "true or false",
     is_reserved=True,
 )
 _TYPE = DirectionColumn(
-    "type", _words(forward="directed", both="undirected mutual"), "Directed or Undirected"
+    ("type",), _words(forward="directed", both="undirected mutual"), "Directed or Undirected"
 )
-_SIGN = DirectionColumn(
-    "direction", _words(forward="1 1.0", both="0 0.0", backward="-1 -1.0"), "1, 0 or -1"
-)
-_LETTER = DirectionColumn("direction", _words(forward="d", both="u"), "D or U")
+_SIGN = DirectionColumn(("direction",), _words(forward="1", both="0", backward="-1"), "1, 0 or -1")
+_LETTER = DirectionColumn(("direction",), _words(forward="d", both="u"), "D or U")
 
 _AEQUILIBRAE = Dialect(
-    "AequilibraE", ("anode", "bnode"), ends=("anode", "bnode"), paired=("{}ab", "{}ba")
+    "AequilibraE", ("anode", "bnode"), ends=("anode", "bnode"), has_undirected_mode=True
 )
-_STRING = Dialect("STRING", weight="combinedscore", way=Way.BOTH, may_list_both_ways=True)
+# STRING's downloads give scores in thousandths, and the exports of its web site do not.
+_STRING = Dialect(
+    "STRING", weight="combinedscore", transform="neg-log", way=Way.BOTH, certainty=1000
+)
 _KONECT = Dialect("KONECT", weight="2", count=r"%\s*(\d+)\s+\d+\s+\d+\s*$")
 _SNAP = Dialect("SNAP", count=r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)")
 
@@ -141,17 +172,15 @@ DIALECTS = (
         "pgRouting",
         ("cost", "reversecost"),
         weight="cost",
-        paired=("{}", "reverse{}"),
+        has_undirected_mode=True,
         negative_closes="cost",
     ),
     replace(_AEQUILIBRAE, direction=_SIGN),
-    # STRING's downloads give scores in thousandths, and the exports of its web site do not.
-    replace(_STRING, columns=("protein1", "protein2", "combinedscore"), certainty=1000),
-    replace(_STRING, columns=("node1", "node2", "combinedscore"), certainty=1),
-    Dialect("SPRAS", direction=replace(_LETTER, name="3"), weight="2", certainty=1),
+    replace(_STRING, columns=("protein1", "protein2", "combinedscore")),
+    replace(_STRING, columns=("node1", "node2", "combinedscore")),
+    Dialect("SPRAS", direction=replace(_LETTER, names=("3",)), weight="2", certainty=1),
     Dialect("SPRAS", ("interactor1", "interactor2"), direction=_LETTER, certainty=1),
     Dialect("SPRAS", ("node1", "node2"), direction=_LETTER),
-    Dialect("SPRAS", direction=_LETTER, doubt="U was taken for undirected, but may mean up"),
     replace(_KONECT, comment=r"%\s*(a?sym|bip)\s+dynamic\b", objection=_DYNAMIC),
     replace(_KONECT, comment=r"%\s*asym\b", way=Way.FORWARD),
     replace(_KONECT, comment=r"%\s*sym\b", way=Way.BOTH),
@@ -159,10 +188,12 @@ DIALECTS = (
     replace(_SNAP, comment=r"#\s*directed\b(?!\s*[:=?])", way=Way.FORWARD),
     replace(_SNAP, comment=r"#\s*undirected\b(?!\s*[:=?])", way=Way.BOTH),
     replace(_SNAP, comment=r"#\s*(Nodes:\s*\d|FromNodeId\b)"),
+    Dialect("GMNS", ("linkid", "fromnodeid", "tonodeid"), way=Way.FORWARD),
     Dialect("GMNS", ("fromnodeid", "tonodeid")),
+    Dialect("TNTP", ("initnode", "termnode"), way=Way.FORWARD),
     Dialect("Gephi", direction=_TYPE),
     _AEQUILIBRAE,
-    Dialect(direction=replace(_TYPE, name="direction")),
+    Dialect(direction=replace(_TYPE, names=("direction",))),
 )
 
 

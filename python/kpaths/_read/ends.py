@@ -1,8 +1,9 @@
-"""Which two columns of a table hold the endpoints, where the caller does not say."""
+"""Which two columns of a table hold the endpoints: by their names, or by their place and cells."""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import combinations
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from kpaths import _core
 from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.column_names import simplified, usual_ends, words_of
-from kpaths._read.frame import Frame
+from kpaths._read.frame import Frame, encode
 from kpaths._read.names import (
     AUTO,
+    CHOOSE_ENDS,
     IDENTIFIERS,
     NOT_NODES,
     WEIGHT_NAMES,
@@ -22,9 +24,13 @@ from kpaths._read.names import (
     choose_ends,
     chosen,
     columns_of,
+    counts_rows,
+    is_mostly_empty,
     meaning_of,
     named,
+    sample_of,
 )
+from kpaths._read.numbers import Kind, kinds_of
 
 _NUMBERED = (("1", "2"), (" a", " b"), (" a", " z"))
 _OPPOSITES = (
@@ -36,6 +42,11 @@ _NODE_WORD = re.compile(
     r"\b(node|vertex|station|stop|city|town|site|airport|bus|router|junction|zone|taz|"
     r"protein|gene|interactor|symbol|user|person|author)(id)?\b"
 )
+_GIS_ENDS = (("anode", "bnode"), ("fnode", "tnode"), ("startnode", "endnode"))
+# Fewer rows than this show a pattern too often by chance.
+_FEW_ROWS = 5
+_MOST_RIVALS = 12
+_FRACTIONS = {Kind.POINT, Kind.POINT_OR_THOUSANDS, Kind.COMMA, Kind.COMMA_OR_THOUSANDS}
 
 
 def find_ends(frame: Frame, request: Request, own: Ends | None, advice: str) -> tuple[Ends, bool]:
@@ -46,16 +57,107 @@ def find_ends(frame: Frame, request: Request, own: Ends | None, advice: str) -> 
     if request.source is not None and request.target is not None:
         return choose_ends(frame, request, (0, 1), advice), False
     free = _free_columns(frame, request)
-    pairs = [own] if own else usual_ends(frame.names) or _paired_names(frame, request, free, advice)
+    pairs = [own] if own else _filled_pairs(frame, usual_ends(frame.names))
+    if not pairs and (alike := _paired_names(frame, request, free, advice)):
+        pairs = alike
+    # Usual names over columns that are mostly empty get the message about missing cells.
+    pairs = pairs or usual_ends(frame.names)
     told = [(role, getattr(request, role)) for role in ("source", "target")]
     given = {chosen(frame, role, choice) for role, choice in told if choice is not None}
     pairs = [pair for pair in pairs if given & set(pair)] or pairs
     if len(pairs) > 1:
         raise _ambiguous(frame, pairs, advice)
-    ends = pairs[0] if pairs else _first_two(frame, free, advice, warn=not given)
+    ends = pairs[0] if pairs else _first_two(frame, free, advice, is_guess=not given)
     if not given and (rival := _nodes_in_front(frame, ends)):
-        _warn_of_guess(frame, ends, f"but {_both(frame, rival)} come first", advice)
+        raise _ambiguous(frame, [rival, ends], advice)
     return choose_ends(frame, request, ends, advice), not pairs and not given
+
+
+def layer_ends(frame: Frame, request: Request) -> Ends | None:
+    """Return the columns that name the ends of a layer's lines, if there are any."""
+    found = ([*named(frame.names, a)[:1], *named(frame.names, b)[:1]] for a, b in _GIS_ENDS)
+    pairs = usual_ends(frame.names) + [(pair[0], pair[1]) for pair in found if len(pair) == 2]
+    pairs = _filled_pairs(frame, pairs)
+    given = [choice is not None for choice in (request.source, request.target)]
+    if not pairs and not all(given):
+        if any(given):
+            raise frame.header_error("the endpoints need a column each. " + CHOOSE_ENDS)
+        return None
+    return choose_ends(frame, request, pairs[0] if pairs else (0, 1))
+
+
+def check_first_two(frame: Frame, request: Request, ends: Ends) -> None:
+    """Refuse endpoints that only their place suggested, if other columns fit better.
+
+    Along paths, the same nodes turn up at both ends of the rows.
+    """
+    later = [at for at in _free_columns(frame, request) if at > max(ends)][:_MOST_RIVALS]
+    later = [at for at in later if meaning_of(frame.names[at]) != Meaning.COST]
+    if not later or ends[0] > ends[1]:
+        return
+    cells = {at: sample_of(frame.columns[at]) for at in (*ends, *later)}
+    values = {at: set(texts) - {""} for at, texts in cells.items()}
+    kinds = {at: set(kinds_of([*texts])) for at, texts in values.items()}
+
+    def overlap(pair: Ends) -> float:
+        first, second = (values[at] for at in pair)
+        return len(first & second) / max(1, len(first | second))
+
+    own, is_many = overlap(ends), len(frame) >= _FEW_ROWS
+    (source, target), third = ends, later[0]
+    if is_many and _numbers_the_rows(frame, ends) and overlap((target, third)) > 1 / 3:
+        if len(values[target] & values[third]) > 2:
+            raise _rather(frame, ends, (target, third), "the first may number the rows")
+    if 2 * own >= 1:
+        return
+    fewest = min(len(values[end]) for end in ends)
+    for pair in sorted(combinations(cells, 2), key=overlap, reverse=True):
+        rival, is_text = overlap(pair), Kind.TEXT in kinds[pair[1]]
+        if rival <= 2 * own:
+            break
+        # Small weights look like nodes by chance, so numbers need more proof.
+        is_proven = 3 * rival >= 1 and max(kinds[pair[1]]) <= Kind.WIDE
+        if pair[0] in ends and pair[1] == third:
+            spare = values[target if pair[0] == source else source]
+            fits = is_text or (is_proven and (is_many or len(spare) == 1 < len(values[third])))
+        else:
+            has_enough = len(values[pair[0]] | values[pair[1]]) >= max(fewest, 3)
+            fits = is_proven and has_enough and cells[pair[0]] != cells[pair[1]]
+            fits &= is_many or not own
+        if fits:
+            raise _rather(frame, ends, pair, "two other columns have more nodes in common")
+    # A relation has few values, and none of them is a source.
+    has_few = is_many and len(values[third]) > 2 * len(values[target])
+    if not own and has_few and Kind.TEXT in kinds[target]:
+        if Kind.TEXT in kinds[third] or kinds[third] == {Kind.SIGNED}:
+            raise _rather(frame, ends, (source, third), "the second may only relate the nodes")
+    if not own and any(Kind.TEXT not in kinds[at] and kinds[at] & _FRACTIONS for at in ends):
+        rest = (target, third) if kinds[source] & _FRACTIONS else (source, third)
+        raise _rather(frame, ends, rest, "one of them holds fractions")
+
+
+def _numbers_the_rows(frame: Frame, ends: Ends) -> bool:
+    """Rows may be `id source target`. In a chain, the sources count up too."""
+    ids, second = (frame.columns[end].integers() for end in ends)
+    if ids is None or not counts_rows(frame.columns[ends[0]]):
+        return False
+    return second is None or 2 * int((second == ids + 1).sum()) <= len(ids)
+
+
+def _rather(frame: Frame, ends: Ends, rival: Ends, reason: str) -> ReadError:
+    return frame.header_error(
+        f"the first two columns would be the endpoints, but {reason}. Give {_choice(frame, rival)}"
+        f" to take those columns, or {_choice(frame, ends)} to confirm the first two."
+    )
+
+
+def _choice(frame: Frame, pair: Ends) -> str:
+    source, target = (shown(frame.names[at] if frame.has_header else at) for at in pair)
+    return f"`source={source}` and `target={target}`"
+
+
+def _filled_pairs(frame: Frame, pairs: list[Ends]) -> list[Ends]:
+    return [pair for pair in pairs if not any(is_mostly_empty(frame.columns[at]) for at in pair)]
 
 
 def numbered_names(names: Sequence[str]) -> list[Ends]:
@@ -96,7 +198,7 @@ def _paired_names(frame: Frame, request: Request, free: list[int], advice: str) 
     """Names that differ in one part are endpoints if they name nodes, or come first."""
     leading = [column for column in free if simplified(frame.names[column]) not in IDENTIFIERS][:2]
     numbered = numbered_names(frame.names)
-    alike = [*dict.fromkeys(numbered + opposite_names(frame.names))]
+    alike = _filled_pairs(frame, [*dict.fromkeys(numbered + opposite_names(frame.names))])
     first = [pair for pair in alike if sorted(pair) == sorted(leading)][:1]
     of_nodes = [pair for pair in alike if _names_nodes(frame.names[pair[0]])]
     pairs = (
@@ -111,17 +213,17 @@ def _paired_names(frame: Frame, request: Request, free: list[int], advice: str) 
         return pairs
     (pair,) = pairs
     if simplified(frame.names[pair[0]]) == "head":
-        _warn_of_guess(frame, pair, "in that order, though an arc ends at its head", advice)
-    elif pair not in first:
+        # An arc ends at its head, but a fact in a knowledge graph starts there.
+        raise _ambiguous(frame, [pair, (pair[1], pair[0])], advice)
+    if pair not in first:
         # The first two columns are a rival if they join up into paths as well as this pair does.
         is_other = len({*leading} - {*pair}) == 2
-        has_rival = is_other and _shared(frame, leading) >= max(1, _shared(frame, pair))
-        if has_rival and pair not in of_nodes:
+        if is_other and _shared(frame, leading) >= max(1, _shared(frame, pair)):
             raise _ambiguous(frame, [(leading[0], leading[1]), pair], advice)
         # Only a name such as `line` or `year` shows that the first columns are not the ends.
         is_open = is_other and not any(meaning_of(frame.names[place]) for place in leading)
-        if has_rival or pair not in of_nodes or (is_open and pair in numbered):
-            _warn_of_guess(frame, pair, "only because their names are alike", advice)
+        if (pair not in of_nodes or (is_open and pair in numbered)) and not _shared(frame, pair):
+            raise _unsure(frame, pair, "only their names are alike", advice)
     return pairs
 
 
@@ -159,7 +261,7 @@ def _free_columns(frame: Frame, request: Request) -> list[int]:
     return index + others
 
 
-def _first_two(frame: Frame, free: list[int], advice: str, *, warn: bool) -> Ends:
+def _first_two(frame: Frame, free: list[int], advice: str, *, is_guess: bool) -> Ends:
     if len(free) < 2:
         raise frame.header_error(
             f"there are not two columns for the endpoints of an edge. {columns_of(frame)} Separate "
@@ -172,20 +274,22 @@ def _first_two(frame: Frame, free: list[int], advice: str, *, warn: bool) -> End
             "no two columns have the usual names for the endpoints, such as source and target."
         )
         raise frame.header_error(f"{problem} {columns_of(frame)} " + advice)
-    if warn and len(free) > 2:
-        if simplified(first := frame.names[free[0]]) in IDENTIFIERS:
-            _warn_of_guess(frame, ends, f"but {shown(first)} may number the rows", advice)
-        elif odd := [end for end in ends if meaning_of(frame.names[end]) & ~Meaning.LABEL]:
-            doubt = f"but {shown(frame.names[odd[0]])} is an unlikely name for nodes"
-            _warn_of_guess(frame, ends, doubt, advice)
-        elif frame.index and (len(frame.index) > 2 or not _shared(frame, ends)):
-            _warn_of_guess(frame, ends, "with little to show whether the index holds them", advice)
+    if is_guess and len(free) > 2:
+        for end in ends:
+            meaning = meaning_of(name := frame.names[end])
+            # A name such as stop_id may well be that of nodes, but a plain id is the row's own.
+            is_own_id = Meaning.ID in meaning and not _names_nodes(name) and end == ends[0]
+            is_own_id &= Meaning.ID not in meaning_of(frame.names[ends[1]])
+            if is_own_id or meaning & ~(Meaning.LABEL | Meaning.ID):
+                raise _unsure(frame, ends, f"{shown(name)} is an unlikely name for nodes", advice)
+        if frame.index and (len(frame.index) > 2 or not _shared(frame, ends)):
+            raise _unsure(frame, ends, "little shows whether the index holds them", advice)
     return ends
 
 
 def _shared(frame: Frame, pair: Sequence[int]) -> int:
     """Count the values that are in both columns, as the nodes along a path are."""
-    _, (first, second) = _core.encode_cells([frame.columns[place].cells for place in pair])
+    _, (first, second) = encode([frame.columns[place] for place in pair])
     return int(np.count_nonzero(np.intersect1d(first, second) != _core.NO_NODE))
 
 
@@ -198,6 +302,6 @@ def _ambiguous(frame: Frame, pairs: list[Ends], advice: str) -> ReadError:
     return frame.header_error(f"the endpoints could be {options}. " + advice)
 
 
-def _warn_of_guess(frame: Frame, pair: Ends, doubt: str, advice: str) -> None:
-    problem = f"the endpoints were taken to be {_both(frame, pair)}, {doubt}. "
-    frame.source.warn(frame.header_line, problem + advice)
+def _unsure(frame: Frame, pair: Ends, doubt: str, advice: str) -> ReadError:
+    problem = f"the endpoints could be {_both(frame, pair)}, but {doubt}. {columns_of(frame)} "
+    return frame.header_error(problem + advice)

@@ -1,329 +1,227 @@
-"""A file's layer of lines as a network: its ends, weights and directions."""
-
-from __future__ import annotations
+"""A layer of lines as a network. Its columns get their roles as a table's do."""
 
 import re
-import shutil
-import warnings
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kpaths import _core
 from kpaths._errors import InvalidInput, ReadError
-from kpaths._geo.layer_graph import (
-    LENGTH,
-    ONE_WAY_WORDS,
-    columns_of,
-    end_columns,
-    layer_graph,
-    one_way_rows,
-)
+from kpaths._geo.layer import Layer, LayerEdges, has_way_back, warn_if_scattered
 from kpaths._messages import listed, message_of, require, shown
+from kpaths._model.column_names import simplified
 from kpaths._model.model import crs_name
-from kpaths._read.decompress import BLOCK
-from kpaths._read.frame import Column, Frame, as_count
-from kpaths._read.labels import PLAIN_INTEGER
-from kpaths._read.names import AUTO, CHOOSE_ENDS, Request, chosen, matching, named
-from kpaths._read.network import CHOOSE_DIRECTION, Network, Origin, warn_if_doubled
-from kpaths._read.recognise import layer_ending
-from kpaths._read.source import Source, note_input, refusing, written
-from kpaths._read.tables import number_or_text
+from kpaths._read.arrow import frame_of_pandas
+from kpaths._read.dialects import Way, recognise_dialect
+from kpaths._read.ends import layer_ends
+from kpaths._read.formats.gis import read_layer
+from kpaths._read.frame import NO_INTEGER, Column, Frame
+from kpaths._read.labels import Keys, Numbered, number_found
+from kpaths._read.names import CHOOSE_DIRECTION, CHOOSE_ENDS, Ends, Request, named
+from kpaths._read.network import Network, is_mirrored, proper_edges
+from kpaths._read.numbers import Mask
+from kpaths._read.roles import LENGTH, Roles, find_roles, network_by_roles
+from kpaths._read.source import Source
 from kpaths._read.text import Text
 
-# Geofabrik's shapefiles have these. Without a B, T and F could be true and false.
-_LETTERS = {"b": 0, "f": 1, "t": -1, "ft": 1, "tf": -1, "": 0}
-_ON_MISSING = "Fill it in, or read such rows as closed edges with `missing='close'`"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-SQLITE_SIDE_FILES = ("-wal", "-shm", "-journal")
-# What pyogrio, pyproj and zipfile raise for a damaged file.
-_FAULTS = (RuntimeError, ValueError, LookupError, EOFError, zipfile.BadZipFile, zlib.error)
-_ROWS_AT_ONCE = 1 << 17
-_GEOMETRY = re.compile(rb'"geometry"\s*:\s*\{')
-_LINKED_CRS = rb'"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?i:link|url)"'
+# The name of a line's level, or of that of its first or its last point.
+_LEVEL = re.compile(
+    r"(?:(f|from|start|ref)|(t|to|end|nref))?(?:z?lev(?:el)?|z?lvl|layer|elev(?:ation)?|nodelevel|"
+    r"gradesep(?:aration)?)(?:(f|from|start)|(t|to|end))?"
+)
 
 
 def read_lines(text: Text, request: Request) -> Network:
     source = text.source
-    frame = read_layer(text)
-    names = columns_of(frame)
-    header = Frame(source, [Column(name) for name in names], ())
-    ends = _ends(frame, header, request)
-    weight = _weight(header, request)
-    if weight in names and frame[weight].dtype.kind == "O":
-        frame[weight] = frame[weight].astype(object).map(_number, na_action="ignore")
-    if ends is not None and all(_has_integers_as_text(frame[end]) for end in ends):
-        for end in ends:
-            frame[end] = np.array([*map(_number, frame[end])], object)
+    lines = read_layer(text) if source.data_frame is None else source.data_frame
     try:
-        ways, direction = _ways(source, frame, ends, request)
-        graph = layer_graph(
-            frame,
-            ends,
-            weight,
-            ways,
-            partial(source.warn, None),
-            on_doubles="Read it with `directed=True`.",
-            on_missing=None if request.close_missing else _ON_MISSING + ".",
-        )
-    except InvalidInput as error:
-        raise source.error(None, message_of(error)) from None
-    edges = graph.edges
-    if request.directed is False and not graph.two_way.all():
-        warn_if_doubled(header, edges.tails, edges.heads)
-    position = names.index(weight) if weight in names else None
-    origin = Origin(
-        source, edges.rows, "row", ends or ("geometry", "geometry"), weight, direction, position
-    )
-    return Network(
-        edges.labels,
-        edges.tails,
-        edges.heads,
-        graph.weights,
-        graph.two_way | (request.directed is False),
-        graph.edge_data,
-        (0, 1),
-        origin,
-        graph.node_data,
-        plane_unit=frame.crs.axis_info[0].unit_name + "s" if _is_plane(frame.crs) else None,
-        crs=crs_name(frame.crs),
-    )
-
-
-def _has_integers_as_text(column: Any) -> bool:
-    cells = column.dropna()
-    return column.dtype.kind == "O" and all(PLAIN_INTEGER.fullmatch(str(cell)) for cell in cells)
-
-
-def _is_plane(crs: Any) -> bool:
-    return crs is not None and not crs.is_geographic
-
-
-def _number(cell: Any) -> Any:
-    """Layers often keep numbers as text. Any other text is left for the check of weights."""
-    if not isinstance(cell, str):
-        return cell
-    return number_or_text(cell) if cell.strip() else None
-
-
-def _ends(frame: Any, header: Frame, request: Request) -> tuple[str, str] | None:
-    usual = end_columns(frame) or (None, None)
-    source, target = (
-        own if choice is None else header.names[chosen(header, role, choice)]
-        for role, choice, own in zip(
-            ("source", "target"), (request.source, request.target), usual, strict=True
-        )
-    )
-    if source is None and target is None:
-        return None
-    if source is None or target is None or source == target:
-        raise header.header_error("the endpoints need a column each. " + CHOOSE_ENDS)
-    return source, target
-
-
-def _weight(header: Frame, request: Request) -> str | None:
-    if request.weight is None or request.wants_geodesic(header):
-        return None
-    choice = LENGTH if request.weight == AUTO else request.weight
-    if str(choice).casefold() == LENGTH and not matching(header.names, LENGTH):
-        return LENGTH
-    return header.names[chosen(header, "weight", choice)]
-
-
-def _ways(
-    source: Source, frame: Any, ends: tuple[str, str] | None, request: Request
-) -> tuple[NDArray[np.int8], list[str]]:
-    """Return each row's direction as `one_way_rows` does, and the column that gave it."""
-    if request.directed is not None:
-        return np.full(len(frame), request.directed, np.int8), []
-    names = columns_of(frame)
-    found = named(names, "directed") or named(names, "oneway")
-    if not found and named(names, "anode"):
-        found = named(names, "direction")
-    if found and frame[name := names[found[0]]].notna().any():
-        letters = {str(value).casefold() for value in frame[name].dropna().unique()}
-        words = _LETTERS if letters & {"b", "ft", "tf"} else ONE_WAY_WORDS
-        advice = "Write yes, no or -1, or override the column with " + CHOOSE_DIRECTION + "."
-        return one_way_rows(frame[name], words, advice), [name]
-    taken = "two-way" if ends is None else f"one-way, from {shown(ends[0])} to {shown(ends[1])}"
-    if ends is not None or named(names, "direction", "dir", "twoway", "bidirectional"):
-        problem = f"no column 'oneway' gives the lines' directions, so they are taken to be {taken}"
-        source.warn(None, f"{problem}. Say which with " + CHOOSE_DIRECTION + ".")
-    return np.full(len(frame), ends is not None, np.int8), []
-
-
-def read_layer(text: Text) -> Any:
-    """Return a GeoDataFrame."""
-    source = text.source
-    pyogrio, shapely = require("pyogrio", "geo"), require("shapely", "geo")
-    require("geopandas", "geo")
-    faults = (*_FAULTS, shapely.errors.ShapelyError)
-    path = Path(source.name)
-    try:
-        with _local_file(text, pyogrio) as path, warnings.catch_warnings(record=True) as notes:
-            warnings.simplefilter("always")
-            layer = None
-            # Listing costs a pass over GeoJSON, and in an archive the layer is chosen by now.
-            if path.suffix == ".gpkg" or (source.hints.sheet and layer_ending(source) != ".zip"):
-                layer = _chosen_layer(source, pyogrio.list_layers(path).tolist())
-            encoding = source.hints.encoding if path.suffix == ".shp" else None
-            frame = _rows(pyogrio, path, layer=layer, encoding=encoding, on_invalid="warn")
-            if _is_cut_off(pyogrio, path, len(frame)):
-                raise source.error(None, "the file is cut off. Download or save it again.")
-            if path.suffix == ".geojson":
-                _warn_of_skipped(source, path, len(frame))
+        return _layer_network(source, _checked(source, lines), request)
     except ReadError:
         raise
-    except UnboundLocalError:
-        # pyogrio fails in this way on a CRS that is not UTF-8.
-        raise source.error(None, "the layer's CRS cannot be read. Save it as UTF-8.") from None
-    except faults as error:
-        cause = str(error).replace(str(path), source.name).partition("; It might help")[0]
-        problem = f"the layer cannot be read ({cause.rstrip('.')}). "
-        raise source.error(None, problem + "Check that the file is whole.") from None
-    for note in notes[:1]:
-        source.warn(None, str(note.message).replace(str(path), source.name))
-    return frame
+    except InvalidInput as error:
+        raise source.error(None, message_of(error)) from None
 
 
-def _rows(pyogrio: Any, path: Path, **options: Any) -> Any:
-    """Ctrl-C waits for pyogrio, so read in parts where the format can skip to a row."""
-    if path.suffix not in (".gpkg", ".shp"):
-        return pyogrio.read_dataframe(path, **options)
-    parts: list[Any] = []
-    start, options = 0, options | {"max_features": _ROWS_AT_ONCE, "fid_as_index": True}
-    while len(part := pyogrio.read_dataframe(path, skip_features=start, **options)):
-        parts.append(part)
-        # A shapefile skips by record, and records that are marked as deleted count too.
-        start = int(part.index[-1]) + 1 if path.suffix == ".shp" else start + len(part)
-    return _joined(parts or [part])
+def _checked(source: Source, lines: Any) -> Any:
+    """Return a GeoDataFrame whose named index, such as OSMnx's u and v, is among its columns."""
+    if getattr(lines, "active_geometry_name", None) not in getattr(lines, "columns", ()):
+        problem = "the layer has no lines, nor any geometry. Choose it with set_geometry."
+        raise source.error(None, problem)
+    if lines.columns.has_duplicates:
+        name = lines.columns[lines.columns.duplicated()][0]
+        raise source.error(None, f"the layer has two columns named {shown(name)}. Rename one.")
+    levels = [name for name in lines.index.names if name is not None and name not in lines.columns]
+    return (lines.reset_index(levels) if levels else lines).reset_index(drop=True)
 
 
-def _joined(parts: list[Any]) -> Any:
-    """pyogrio gives floats for integers or Booleans with a gap, which only some parts may have."""
-    floats = {
-        name: dtype for part in parts for name, dtype in part.dtypes.items() if dtype.kind == "f"
-    }
-    parts = [part.astype(floats) for part in parts] if floats else parts
-    return require("pandas", "geo").concat(parts, ignore_index=True)
+def _layer_network(source: Source, lines: Any, request: Request) -> Network:
+    table = require("pandas", "geo").DataFrame(lines.drop(columns=lines.active_geometry_name))
+    frame = replace(frame_of_pandas(source, table), places=range(len(lines)))
+    layer = Layer(lines.geometry, partial(source.warn, None))
+    ends, edges = _joined(frame, request, layer)
+    roles = find_roles(frame, request, recognise_dialect(frame, []), ends, is_layer=True)
+    network, pieces = _pieces_network(frame, request, roles, edges)
+    rows = edges.rows[pieces]
+    if roles.weight is not None:
+        _share_out(network, edges, pieces)
+    elif request.weight is not None and not request.wants_geodesic(frame):
+        _measure(network, frame, request, edges.lengths[pieces], rows)
+    if roles.weight_back is None:
+        _take_each_line_once(network, roles, edges)
+
+    network.edge_data = {str(name): _values(column)[rows] for name, column in table.items()}
+    network.add_edge_column("row", rows.astype(np.int64))
+    network.add_edge_column("geometry", edges.geometry[pieces])
+    network.node_data = {axis: edges.places[:, at].copy() for at, axis in enumerate("xy")}
+    network.origin, network.crs = replace(network.origin, columns=frame.names), crs_name(lines.crs)
+    if lines.crs is not None and not lines.crs.is_geographic:
+        network.plane_unit = lines.crs.axis_info[0].unit_name + "s"
+    return network
 
 
-def _warn_of_skipped(source: Source, path: Path, rows: int) -> None:
-    """GDAL passes over a feature whose type is misspelt."""
-    with path.open("rb") as file:
-        blocks = iter(lambda: file.read(BLOCK), b"")
-        count = sum(len(_GEOMETRY.findall(block)) for block in blocks)
-    if count > rows:
-        problem = f"the file has {count:,} geometries, but only {rows:,} were read as features."
-        source.warn(None, f'{problem} Check that each has "type": "Feature".')
+def _joined(frame: Frame, request: Request, layer: Layer) -> tuple[Ends | None, LayerEdges]:
+    """Join the lines by the columns that name their ends, or else at their vertices."""
+    warn = partial(frame.source.warn, None)
+    if (ends := layer_ends(frame, request)) is not None:
+        keys = Keys.of([frame.columns[end] for end in ends])
+        gaps = keys.missing(0) | keys.missing(1)
+        edges, far_row = layer.joined_by_name(number_found(frame, keys, gaps), ~gaps)
+        names = " and ".join(shown(frame.names[end]) for end in ends)
+        if far_row is None or request.source is not None or request.target is not None:
+            warn_if_scattered(edges, ~gaps, f"The lines were joined by {names}.", warn)
+            return ends, edges
+        # Words are then the names of cross streets or the like, but numbers could be either.
+        if keys.texts is None:
+            raise frame.error(
+                far_row,
+                f"this line lies far from others with the same node in the columns {names}, as "
+                "many do. If those name its ends, confirm them with `source` and `target`. If not, "
+                "rename them.",
+            )
+    edges = layer.joined_at_vertices()
+    _refuse_unread_levels(frame, edges)
+    advice = "Lines join only where they share a vertex exactly, so snap those with gaps."
+    warn_if_scattered(edges, np.ones(len(edges.rows), np.bool_), advice, warn)
+    return None, edges
 
 
-def _is_cut_off(pyogrio: Any, path: Path, rows: int) -> bool:
-    """GDAL may hand over what is left of these without a word."""
-    if path.suffix == ".shp":
-        with path.open("rb") as file:
-            # The header gives the file's length in words of two bytes.
-            return 2 * int.from_bytes(file.read(28)[24:]) > path.stat().st_size
-    return path.suffix == ".fgb" and rows < int(pyogrio.read_info(path)["features"])
-
-
-def _chosen_layer(source: Source, layers: list[list[Any]]) -> str:
-    names = [str(name) for name, _ in layers]
-    if source.hints.sheet is None:
-        drawn = [(str(name), kind) for name, kind in layers if kind is not None]
-        lines = [name for name, kind in drawn if re.search("Line|Curve", kind)]
-        lines = lines or [name for name, kind in drawn if re.search("Unknown|Collection", kind)]
-        if not lines:
-            kinds = listed(dict.fromkeys(kind or "a table" for _, kind in layers)) or "nothing"
-            problem = f"the file has no lines, only {kinds}. Give a layer of LineStrings."
-            raise source.error(None, problem)
-        names = lines
-    name = _one_of(source, names)
-    if dict(map(tuple, layers))[name] is None:
-        raise source.error(None, f"the layer {shown(name)} is a table, and has no lines.")
-    return name
-
-
-def _one_of(source: Source, names: list[str]) -> str:
-    choice = source.hints.sheet
-    if choice is None:
-        if len(names) == 1:
-            return names[0]
-        problem = f"several layers may have lines: {listed(names)}. Choose one with "
-        raise source.error(None, problem + "`sheet`.")
-    position = as_count(str(choice))
-    for place in matching(names, choice) if isinstance(choice, str) else ():
-        return names[place]
-    if position is None or position >= len(names):
-        problem = f" is not a layer. The layers are {listed(names)}."
-        raise source.error(None, f"`sheet={shown(choice)}`" + problem)
-    return names[position]
-
-
-@contextmanager
-def _local_file(text: Text, pyogrio: Any) -> Iterator[Path]:
-    """GDAL opens many more formats, some of which name other files or hosts. It sees only ours."""
-    source = text.source
-    ending, path = layer_ending(source), source.path
-    if ending is None:
-        problem = "this is not a GeoPackage, a shapefile, GeoJSON or FlatGeobuf. Give another "
-        raise source.error(None, problem + "`format`.")
-    if ending == ".geojson":
-        text.allow_long_lines()
-        problem = 'the "crs" is a link, which is not followed. Name it, as in "EPSG:4326".'
-        with written(refusing(source, text.rest(), _LINKED_CRS, problem), "lines.geojson") as copy:
-            yield copy
+def _refuse_unread_levels(frame: Frame, edges: LayerEdges) -> None:
+    """Ask about lines that share a vertex, though their levels say that one passes over."""
+    columns: dict[str, tuple[str, NDArray[np.int64]]] = {}
+    for column in frame.columns:
+        found = _LEVEL.fullmatch(simplified(column.name))
+        if found and (levels := column.integers()) is not None:
+            levels[levels == NO_INTEGER] = 0
+            # Most streets are on the ground, so other numbers are heights or classes of road.
+            if 3 * np.count_nonzero(levels == 0) >= len(levels):
+                end = "first" if found[1] or found[3] else "last" if found[2] or found[4] else ""
+                columns[end] = column.name, levels[edges.rows]
+    nodes = np.concatenate([edges.tails, edges.heads])
+    if "first" in columns and "last" in columns:
+        changes = np.diff(edges.rows, prepend=-1, append=-1) != 0
+        is_tip, least = np.concatenate([changes[:-1], changes[1:]]), 1
+        names, by_end = zip(columns["first"], columns["last"], strict=True)
+    # In OpenStreetMap a shared node is a junction, whatever the layers of its ways.
+    elif "" in columns and not named(frame.names, "highway", "osmid"):
+        # A bridge meets the ground at its end, so only two lines that go on make a crossing.
+        is_tip, least = np.ones(len(nodes), np.bool_), 2
+        names, by_end = (columns[""][0],), (columns[""][1],) * 2
+    else:
         return
-    if path:
-        # GDAL looks for these beside a shapefile, and SQLite for those beside a GeoPackage.
-        beside = [path.stem + part for part in _SHAPEFILE_PARTS if ending == ".shp"]
-        beside += [path.name + part for part in SQLITE_SIDE_FILES if ending == ".gpkg"]
-        note_input(path.parent, lambda other: other.name.lower() in map(str.lower, beside))
-    parts = _shapefile_parts(source) if ending == ".shp" else []
-    # pyogrio takes some names for addresses, and GDAL goes by the ending.
-    if path and ending == path.suffix != ".zip" and pyogrio.util.vsi_path(str(path)) == str(path):
-        yield path
-        return
-    with written(source.blocks(), f"lines{ending}") as copy:
-        for part in parts:
-            shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
-        yield _unzipped(source, copy) if ending == ".zip" else copy
-
-
-def _shapefile_parts(source: Source) -> list[Path]:
-    """Return the files that belong with a .shp."""
-    path = source.path
-    beside = [p for p in path.parent.iterdir() if p.stem == path.stem] if path else []
-    parts = {p.suffix.lower(): p for p in beside if p.suffix.lower() in _SHAPEFILE_PARTS[1:]}
-    if ".shx" not in parts or parts[".shx"] == path:
-        raise source.error(
-            None,
-            "a shapefile is several files. Give the name of the .shp, uncompressed and with its "
-            ".shx, .dbf and .prj beside it, or a zip archive of them all.",
+    tips = np.stack([nodes, np.concatenate(by_end)])[:, is_tip]
+    kinds, counts = np.unique(tips, axis=1, return_counts=True)
+    passed = kinds[0, counts >= least]
+    if len(crossings := passed[1:][np.diff(passed) == 0]):
+        x, y = edges.places[crossings[0], :2]
+        raise frame.header_error(
+            f"lines share the vertex {x:.10g}, {y:.10g}, but differ in level there, by "
+            f"{listed(names)}. If they do not join, remove that vertex from one, or name the "
+            f"junctions in two columns. {CHOOSE_ENDS} If they do join, remove the levels."
         )
-    if ".dbf" not in parts:
-        source.warn(None, "there is no .dbf file beside it, so the lines have no columns.")
-    for part in parts.values():
-        note_input(part)
-    return list(parts.values())
 
 
-def _unzipped(source: Source, path: Path) -> Path:
-    with zipfile.ZipFile(path) as archive:
-        members = [PurePosixPath(name) for name in archive.namelist()]
-        shapes = {m.stem: m for m in members if m.suffix.lower() == ".shp" and m.stem[0] != "."}
-        if not shapes:
-            raise source.error(None, "this zip archive has no .shp file. Extract the graph's file.")
-        stem = shapes[_one_of(source, list(shapes))].with_suffix("")
-        for member in members:
-            if member.with_suffix("") == stem and member.suffix.lower() in _SHAPEFILE_PARTS:
-                copy = path.with_suffix(member.suffix.lower())
-                with archive.open(str(member)) as packed, copy.open("wb") as file:
-                    shutil.copyfileobj(packed, file)
-    return path.with_suffix(".shp")
+def _pieces_network(
+    frame: Frame, request: Request, roles: Roles, edges: LayerEdges
+) -> tuple[Network, NDArray[np.intp]]:
+    """Read the pieces of the lines as the rows of a table. Also return each edge's piece."""
+    names = ["geometry"] * 2 if roles.ends is None else [frame.names[end] for end in roles.ends]
+    # Both columns hold each piece's own number, by which its nodes are looked up.
+    pieces = np.arange(len(edges.rows))
+    columns = [Column.of_integers(name, pieces, np.zeros(0, np.bool_)) for name in names]
+    for at, end in enumerate(roles.ends or ()):
+        gaps = Keys.of([frame.columns[end]]).missing(0)
+        columns[at] = Column.of_integers(names[at], pieces, gaps)
+    weights = [at for at in (roles.weight, roles.weight_back) if at is not None]
+    columns += [frame.columns[at].take(edges.rows) for at in weights]
+
+    def number(_: Frame, keys: Keys, __: Mask) -> Numbered:
+        own = np.maximum(*keys.columns)
+        tails, heads = (np.append(end, _core.NO_NODE) for end in (edges.tails, edges.heads))
+        own[own == NO_INTEGER] = -1
+        return edges.labels, tails[own].astype(np.uint32), heads[own].astype(np.uint32)
+
+    ways = roles.ways[edges.rows]
+    ways[ways == Way.UNSAID] = Way.BOTH
+    roles = replace(
+        roles,
+        weight=2 if weights else None,
+        weight_back=3 if len(weights) == 2 else None,
+        ways=ways,
+    )
+    table = replace(frame, columns=columns, places=edges.rows, index=[])
+    network, origins = network_by_roles(table, request, roles, (0, 1), number)
+    if origins is None:
+        network.two_way = ways == Way.BOTH
+    return network, pieces if origins is None else origins
+
+
+def _share_out(network: Network, edges: LayerEdges, pieces: NDArray[np.intp]) -> None:
+    """Give each piece its part of its line's weight. Integers stay exact if no line is split."""
+    rows, lengths = edges.rows, edges.lengths
+    if (is_split := np.bincount(rows)[rows] > 1).any():
+        shares = np.ones(len(rows))
+        shares[is_split] = lengths[is_split] / np.bincount(rows, lengths)[rows[is_split]]
+        network.weights = network.float_weights() * shares[pieces]
+
+
+def _measure(
+    network: Network, frame: Frame, request: Request, lengths: NDArray[Any], rows: NDArray[Any]
+) -> None:
+    closed = network.closed()
+    if (faulty := np.isnan(lengths) & ~closed).any() and not request.close_missing:
+        problem = "this row has no line, and so no length. Fill it in, or read such rows as closed"
+        raise frame.error(int(rows[faulty.argmax()]), f"{problem} edges with `missing='close'`.")
+    network.weights = np.where(closed | faulty, np.inf, lengths)
+    network.origin = replace(network.origin, weight=LENGTH)
+
+
+def _take_each_line_once(network: Network, roles: Roles, edges: LayerEdges) -> None:
+    """A layer may have a line for each direction of a street, which would repeat every route."""
+    links = proper_edges(network) & network.two_way
+    doubles = has_way_back(edges, links)
+    if roles.ends is not None and (is_mirrored(network, links) or links.any() and doubles[links].all()):
+        network.two_way = False
+    elif 2 * doubles.sum() > links.sum():
+        if not (doubles[links].all() or roles.direction or roles.directed is not None):
+            raise network.origin.error(
+                int((links & ~doubles).argmax()),
+                "most lines are there again in the other direction, but this one is not. Say "
+                f"whether such lines are one-way with {CHOOSE_DIRECTION}.",
+            )
+        network.two_way = network.two_way & ~doubles
+
+
+def _values(column: Any) -> NDArray[Any]:
+    """Return numbers with NaN for a missing one, or else objects with None."""
+    values: NDArray[Any]
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufb":
+        values = column.to_numpy()
+    elif column.dtype.kind in "iuf":
+        values = column.to_numpy(float, na_value=np.nan) if column.hasnans else column.to_numpy()
+    else:
+        values = np.array(column.astype(object), object)
+        values[column.isna().to_numpy()] = None
+    return values

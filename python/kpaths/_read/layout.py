@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from kpaths._messages import shown
+from kpaths._messages import listed, shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.ends import numbered_names, opposite_names
 from kpaths._read.frame import Syntax, split
@@ -85,10 +85,6 @@ def find_layout(text: Text, subject: Subject) -> Layout:
         if rows and _RULE.fullmatch("".join(rows[0].cells)):
             start = text.line + rows.pop(0).offset + 1
         _check_names_suffice(text, header, rows)
-    elif titles:
-        problem = "this line was skipped as a title. Start it with # to confirm that"
-        other_way = ", or give `skip_rows`" if source.hints.for_edges else ""
-        source.warn(text.line + sample.rows[0].offset, problem + other_way + ".")
     if not names and not rows:
         problem = "the file is empty but for comments and blank lines. Check that it is complete."
         raise source.error(1, problem)
@@ -277,11 +273,9 @@ def guess_delimiter(text: Text, is_header: RowTest) -> Sample:
     scores = [(sample.share, sum(row.numbers for row in sample.rows)) for sample in fit]
     best = fit[scores.index(max(scores))]
     if scores.count(max(scores)) > 1:
-        text.source.warn(
-            text.line,
-            f"several separators fit the rows, and {best.separator!r} was taken. Say which with "
-            "`delimiter`.",
-        )
+        rivals = (each.separator for each, score in zip(fit, scores, strict=True) if score == max(scores))
+        problem = f"several separators fit the rows: {listed(rivals)}. Put quotes round the cells"
+        raise text.source.error(text.line, problem + text.source.or_give("delimiter"))
     return best
 
 

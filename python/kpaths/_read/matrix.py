@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from kpaths._read.frame import Column, Frame
-from kpaths._read.numbers import Kind, Numbers, kinds_of
+from kpaths._model.column_names import usual_ends
+from kpaths._read.frame import Column, Frame, cells_of
+from kpaths._read.labels import Keys, Numbered, number_found
+from kpaths._read.numbers import Kind, Mask, Numbers, kinds_of
 
 _ROWS_JUDGED = 200
 
@@ -22,9 +24,9 @@ def is_matrix(frame: Frame) -> bool:
         return False
     side, body = _side_and_body(frame)
     rows = range(min(len(frame), _ROWS_JUDGED))
-    if not has_matrix_labels([column.name for column in body], [*map(side.cells.text, rows)]):
+    if not has_matrix_labels([column.name for column in body], [*map(side.text, rows)]):
         return False
-    cells = [column.cells.text(row) for column in body[:_ROWS_JUDGED] for row in rows]
+    cells = [column.text(row) for column in body[:_ROWS_JUDGED] for row in rows]
     kinds = [kind for kind in kinds_of(cells) if kind != Kind.MISSING]
     return not side.name or 2 * kinds.count(Kind.TEXT) < len(kinds)
 
@@ -36,26 +38,56 @@ def unfolded(frame: Frame) -> Frame:
     a dash on the diagonal.
     """
     side, body = _side_and_body(frame)
-    row_of = {side.cells.text(row): row for row in range(len(frame))}
-    stacked, rows_by_column = Column("value"), []
+    row_of = {side.text(row): row for row in range(len(frame))}
+    entries = []
     for column in body:
         numbers = Numbers(frame, column)
         is_entry = ~numbers.missing() & (numbers.floats() != 0)
         if (own := row_of.get(column.name)) is not None and np.isnan(numbers.floats()[own]):
             is_entry[own] = False
-        rows_by_column.append(np.flatnonzero(is_entry))
-        stacked.append(column, rows_by_column[-1])
-    rows = np.concatenate(rows_by_column)
+        entries.append(np.flatnonzero(is_entry))
+    rows = np.concatenate(entries)
     order = np.argsort(rows, kind="stable")
-    owners = np.repeat(np.arange(len(body)), [*map(len, rows_by_column)])
-    top = Column("to")
-    top.cells.extend(column.name for column in body)
-    columns = [Column("from"), Column("to"), Column("value", real=any(c.real for c in body))]
-    columns[0].append(side, rows[order])
-    columns[1].append(top, owners[order])
-    columns[2].append(stacked, order)
+    owners = np.repeat(np.arange(len(body)), [*map(len, entries)])
+    texts = [text for c, at in zip(body, entries, strict=True) for text in map(c.text, at.tolist())]
+    columns = [
+        Column.of_words("from", map(side.text, range(len(frame))), rows[order]),
+        Column.of_words("to", (column.name for column in body), owners[order]),
+        Column("value", cells_of(map(texts.__getitem__, order.tolist()))),
+    ]
+    columns[2].real = any(column.real for column in body)
     places = np.asarray(frame.places)[rows[order]]
     return replace(frame, columns=columns, places=places, short_rows=[], index=[], noun="entries")
+
+
+def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:
+    """Number the ends of a matrix's `rows`, and with them the labels that have no edge."""
+    side, body = _side_and_body(matrix)
+    names = [*map(side.text, range(len(matrix))), *(column.name for column in body)]
+    names = [name for name in names if name]
+    ends = [Column("", cells_of([*map(c.text, range(len(rows))), *names])) for c in rows.columns[:2]]
+    labels, tails, heads = number_found(rows, Keys.of(ends), np.pad(closed, (0, len(names))))
+    return labels, tails[: len(rows)], heads[: len(rows)]
+
+
+def refuse_bare_matrix(frame: Frame) -> None:
+    """A square of numbers without labels down its side would pass for a list of edges."""
+    size = len(frame)
+    if size < 3 or size != len(frame.columns) or usual_ends(frame.names):
+        return
+    corner = range(min(size, _ROWS_JUDGED))
+    cells = [[frame.columns[at].text(row) for at in corner] for row in corner]
+    if Kind.TEXT in kinds_of([cell for row in cells for cell in row]):
+        return
+    has_no_loops = not any(cells[at][at].strip("0.,") for at in corner)
+    is_symmetric = cells == [[*column] for column in zip(*cells, strict=True)]
+    if has_no_loops or (not frame.has_header and size > 3 and (is_symmetric or size > 4)):
+        raise frame.error(
+            0,
+            "this looks like a matrix without labels. Put the names of the nodes along its top and "
+            "down its side, with an empty cell in the corner. If its rows are edges after all, "
+            "give `source=0` and `target=1`.",
+        )
 
 
 def _side_and_body(frame: Frame) -> tuple[Column, list[Column]]:

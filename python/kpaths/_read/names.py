@@ -1,4 +1,4 @@
-"""Which column is which: by the caller's choice, or by the usual names."""
+"""Which column has a role: by the caller's choice, or by what its name and its cells say."""
 
 from __future__ import annotations
 
@@ -6,13 +6,14 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import Flag, auto
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._messages import listed, shown
 from kpaths._model.column_names import simplified, words_of
-from kpaths._read.frame import Frame, as_count
+from kpaths._read.frame import Column, Frame, as_count
 from kpaths._read.numbers import Numbers
 
 # The positions of the columns of the source and the target.
@@ -21,7 +22,8 @@ Ends: TypeAlias = tuple[int, int]
 AUTO = "auto"
 GEODESIC = "geodesic"
 CHOOSE_ENDS = "Choose the endpoints with `source` and `target`."
-CHOOSE_WEIGHT = "Choose one with `weight`"
+CHOOSE_DIRECTION = "`directed=True` or `directed=False`"
+COUNT_HOPS = "count hops with `weight=None`"
 
 COSTS = ("cost", "length", "distance", "dist", "time")
 WEIGHT_NAMES = ("weight", *COSTS)
@@ -32,10 +34,22 @@ _AXES = {
 }
 _MEASURES = "lane lanes speed capacity flow volume toll score value width count date year type"
 NOT_NODES = {*WEIGHT_NAMES, *_AXES["x"], *_AXES["y"], *_MEASURES.split()}
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
-# What sets the name of a column for the way back apart from that for the way there.
-_THERE = ("", "ab", "ft", "fwd", "forward")
-_BACK = ("ba", "tf", "bwd", "backward", "back", "r", "rev", "reverse", "return")
+_SAMPLE = 2000
+# What sets the names of two columns apart, for the way there and the way back.
+_WAY_MARKS = (
+    *(("", back) for back in ("reverse", "rev", "backward", "bwd", "back")),
+    *(("ab", "ba"), ("ft", "tf"), ("fromto", "tofrom"), ("fw", "bw")),
+    *((there, back) for there in ("forward", "fwd") for back in ("backward", "bwd", "back")),
+    *((there, back) for there in ("forward", "fwd") for back in ("reverse", "rev")),
+)
+
+
+class OneWay(NamedTuple):
+    """The caller's column of directions. Without `codes`, it holds the known ones."""
+
+    column: str | int
+    # One-way as written, and one-way against that. An empty code is not in use.
+    codes: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,7 @@ class Request:
     directed: bool | None = None
     close_missing: bool = False
     transform: str | None = None
-    one_way: Any = None
+    one_way: OneWay | None = None
     edge_ids: str | int | None = None
 
     @property
@@ -153,42 +167,72 @@ def choose_ends(frame: Frame, request: Request, ends: Ends, advice: str = CHOOSE
     return source, target
 
 
-def automatic_weight(frame: Frame, ends: Ends, names: Sequence[str] | None = None) -> int | None:
+def automatic_weight(
+    frame: Frame, taken: Collection[int], names: Sequence[str] | None = None
+) -> int | None:
     """Return the column of the weights, or None for hops. A column whose name is empty is none."""
     names = frame.names if names is None else names
-    others = [position for position, name in enumerate(names) if name and position not in ends]
-    for wanted in (["weight"], COSTS):
-        found = _filled(frame, [place for place in others if simplified(names[place]) in wanted])
-        if len(found) > 1:
-            *first, last = (names[position] for position in found)
-            raise frame.header_error(
-                f"{'two' if len(found) == 2 else 'several'} columns could be the weight, "
-                f"{listed(first)} and {shown(last)}. " + CHOOSE_WEIGHT + "."
-            )
-        if found:
-            return found[0]
-    with_units = [p for p in others if simplified(_UNIT.sub("", names[p][:999])) in WEIGHT_NAMES]
-    candidates = _filled(frame, with_units) or [p for p in others if p not in frame.index]
-    if not frame.has_header:
-        candidates = _filled(frame, candidates)
-    if (
-        len(candidates) == 1
-        and simplified(names[candidates[0]]) not in (*IDENTIFIERS, "directed")
-        and Numbers(frame, frame.columns[candidates[0]]).is_mostly_numbers()
-    ):
-        return candidates[0]
-    numeric = [p for p in others if Numbers(frame, frame.columns[p]).resembles_numbers()]
-    if numeric:
-        has_score = any(Meaning.SCORE in meaning_of(names[p]) for p in numeric)
-        frame.source.warn(
-            None,
-            "no column is clearly the weight, so each edge counts 1. These hold numbers: "
-            f"{listed(names[p] if frame.has_header else p for p in numeric)}. "
-            + CHOOSE_WEIGHT
+    others = [at for at, name in enumerate(names) if name and at not in taken]
+    measures = [at for at in others if _is_measure(frame.columns[at], names[at])]
+    filled = [at for at in measures if not is_mostly_empty(frame.columns[at])]
+    # A measure with too few values is not passed over for hops: its gaps are reported.
+    usable = filled or _filled(frame, measures)
+    found = (
+        [at for at in usable if simplified(names[at]) == "weight"]
+        or [at for at in usable if simplified(names[at]) in COSTS]
+        or usable
+        or [at for at in others if _holds_numbers(frame, at, names[at])]
+    )
+    if len(found) > 1:
+        *first, last = (names[at] if frame.has_header else at for at in found)
+        has_score = any(Meaning.SCORE in meaning_of(names[at]) for at in found)
+        raise frame.header_error(
+            f"{'two' if len(found) == 2 else 'several'} columns could be the weight, "
+            f"{listed(first)} and {shown(last)}. Choose one with `weight`"
             + (" (a probability with `transform='neg-log'`)" if has_score else "")
-            + ", or confirm with `weight=None`.",
+            + ("." if usable else f", or {COUNT_HOPS}.")
         )
-    return None
+    return found[0] if found else None
+
+
+def _is_measure(column: Column, name: str) -> bool:
+    if simplified(name) in WEIGHT_NAMES:
+        return True
+    return meaning_of(name) == Meaning.COST and any(map(str.isdigit, "".join(sample_of(column))))
+
+
+def _holds_numbers(frame: Frame, position: int, name: str) -> bool:
+    """Say whether a column has numbers other than ids."""
+    column, meaning = frame.columns[position], meaning_of(name)
+    if position in frame.index or Meaning.ID in meaning:
+        return False
+    if frame.has_header and is_mostly_empty(column):
+        return False
+    if position == 0 and counts_rows(column):
+        return False
+    numbers = Numbers(frame, column.take(sample_rows(column.size)))
+    # A name such as 5th Avenue is not a number with a unit.
+    return numbers.is_mostly_numbers() if Meaning.LABEL in meaning else numbers.resembles_numbers()
+
+
+def sample_rows(count: int) -> NDArray[np.intp]:
+    """Return rows from all over a table, at an odd step so as to meet rows that alternate."""
+    return np.arange(0, count, (1 + count // _SAMPLE) | 1)
+
+
+def sample_of(column: Column) -> list[str]:
+    return [*map(column.text, sample_rows(column.size).tolist())]
+
+
+def is_mostly_empty(column: Column) -> bool:
+    cells = sample_of(column)
+    return 2 * cells.count("") > len(cells)
+
+
+def counts_rows(column: Column) -> bool:
+    """Say whether a column goes up by one from each row to the next."""
+    integers = column.integers()
+    return integers is not None and len(integers) > 1 and bool((np.diff(integers) == 1).all())
 
 
 def _filled(frame: Frame, positions: list[int]) -> list[int]:
@@ -217,26 +261,34 @@ class Meaning(Flag):
     SCORE = auto()
     # Higher is better.
     STRENGTH = auto()
-    # Numbers that measure nothing.
+    # Numbers that are no cost, such as those of a line, a year or a place.
     LABEL = auto()
-    # The row's own number or kind.
-    ROW = auto()
+    # What tells rows or things apart.
+    ID = auto()
+    # The kind of link, as in the middle of a triple.
+    RELATION = auto()
 
 
 # Each is searched for in the words of a name, joined with spaces.
 _PATTERNS = {
-    Meaning.COST: r"\b(cost|length|distance|dist|time|km|miles?|metres|meters|minutes?|seconds?|"
-    r"hours|delay|latency|duration)\b",
+    Meaning.COST: r"\b(costs?|weight|len|leng|length|distance|dist|time|delay|latency|duration|"
+    r"impedance|mileage|rtt|(travel|run|drive|walk)time|(length|len|dist|distance)(m|km|mi|ft))\b",
     Meaning.SCORE: r"score|confiden|probab|reliab|likelihood|certainty|posterior|"
-    r"\b(probs?|conf|availability|trust|belief)\b",
-    Meaning.STRENGTH: r"\b(capacity|bandwidth|(max|free)?speed|counts?|frequency|freq|strength|"
-    r"similarity|sim|affinity|correlation|corr|flow|volume|passengers|trips|rating|multiplicity)\b",
-    Meaning.LABEL: r"\b((osm|object|way|route|line|[efgu])?id|no|index|code|year|date|timestamp|"
-    r"line|route|type|class|category|group|layer|zone|lanes|sign|rank|direction|dir|oneway|label|"
-    r"flag)$",
-    Meaning.ROW: r"^(((edge|link|arc|row|road|segment) ?(id|no|number)?)|(object ?|[efg])?id|key|"
-    r"no|nr|index|idx|seq|unnamed 0|rel|relation(ship)?|predicate|interaction|(edge )?type)$",
+    r"\b(probs?|conf|availability|trust|belief|evidence)\b",
+    Meaning.STRENGTH: r"capacit|bandwidth|speed|throughput|\b(cap|bw|counts?|frequency|freq|"
+    r"strength|similarity|sim|affinity|correlation|corr|flow|volume|traffic|aadt|passengers|"
+    r"trips|seats|rating|multiplicity|velocity|mph|kph|kmh|km h|[kmgt]bps|[kmgt]bit)\b",
+    Meaning.LABEL: r"\b(no|code|year|month|day|date|datetime|(time ?)?stamp|ts|epoch|line|route|"
+    r"type|class|category|group|layer|level|zone|lanes|sign|effect|rank|direction|dir|oneway|"
+    r"label|name|ref|mode|status|colou?r|flag|limit|width|x|y|lon|lat|longitude|latitude)$|"
+    r"^(line|route) (number|num|nr)$|\b(per|created|updated|departure|arrival)\b|^(is|has|max) |"
+    r"^(start|end|from|to) (?!from|to)",
+    Meaning.ID: r"\b((osm|object|way|edge|link|route|line|uu|[efgu])?id|key|index|idx)$|"
+    r"^((edge|link|arc|row|road|segment) ?(no|nr|number)?|no|nr|seq|unnamed 0)$",
+    Meaning.RELATION: r"^(rel|relation(ship)?|predicate|interaction|(edge )?type)$",
 }
+_UNIT = re.compile(r"\b(kms?|kilomet(er|re)s|miles?|met(er|re)s|feet|minutes?|seconds?|hours)\b")
+_SHORT_UNITS = ("m", "mi", "min", "mins", "sec", "secs", "ms", "hrs")
 
 
 def meaning_of(name: str) -> Meaning:
@@ -244,18 +296,27 @@ def meaning_of(name: str) -> Meaning:
     for each, pattern in _PATTERNS.items():
         if re.search(pattern, phrase):
             meaning |= each
+    if not meaning and (_UNIT.search(phrase) or phrase in _SHORT_UNITS):
+        return Meaning.COST
     # A "time score" is still a time.
     return meaning & ~(Meaning.SCORE | Meaning.STRENGTH) if Meaning.COST in meaning else meaning
 
 
-def other_ways(name: str) -> dict[str, str]:
-    """Return the simplified names that would pair with this one, each with "there" or "back"."""
-    own = simplified(name)
-    return {
-        form.format(stem, theirs): way
-        for way, marks, others in (("back", _THERE, _BACK), ("there", _BACK, _THERE))
-        for mark in marks
-        for form, stem in (("{0}{1}", own.removesuffix(mark)), ("{1}{0}", own.removeprefix(mark)))
-        if stem and form.format(stem, mark) == own
-        for theirs in others
-    }
+def paired_columns(names: Sequence[str]) -> dict[str, tuple[int, int]]:
+    """Return the columns for the way there and the way back, by the name of what they hold."""
+    positions = {simplified(name): at for at, name in reversed([*enumerate(names)])}
+    pairs: dict[str, tuple[int, int]] = {}
+    for own, position in positions.items():
+        words = words_of(names[position])
+        # The mark may be the start of the name, its end, or any of its words.
+        starts = {0, *(len("".join(words[:count])) for count in range(len(words)))}
+        # Too many words start with r for that to mark anything but a known cost.
+        for there, back in (*_WAY_MARKS, ("", "r")) if own in WEIGHT_NAMES else _WAY_MARKS:
+            for start in sorted({*starts, len(own) - len(there)}):
+                before, after = own[:start], own[start + len(there) :]
+                other = positions.get(before + back + after)
+                if other is not None and before + there + after == own and before + after:
+                    stem = " ".join(word for word in words if word != there)
+                    is_whole = simplified(stem) == before + after
+                    pairs.setdefault(stem if is_whole else before + after, (position, other))
+    return pairs

@@ -14,15 +14,18 @@ from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.labels import Labels, Positions, sorted_distinct
 from kpaths._model.turns import TurnRules
+from kpaths._read.dialects import Way, Ways
+from kpaths._read.directions import told_directions
 from kpaths._read.frame import Column, Frame
 from kpaths._read.labels import ROLES, Keys, Numbered, number_found
-from kpaths._read.names import AUTO, Ends, Request, automatic_weight, choose_ends, chosen
+from kpaths._read.names import AUTO, CHOOSE_DIRECTION, Ends, Request, automatic_weight, choose_ends, chosen
 from kpaths._read.numbers import Mask, Numbers, Weights, as_data, with_closed
 from kpaths._read.source import Source
 
 TwoWay: TypeAlias = bool | Mask
-CHOOSE_DIRECTION = "`directed=True` or `directed=False`"
 _PROBES = 3
+# Multiplying by this odd number spreads keys over all 64 bits.
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -37,11 +40,11 @@ class Origin:
     ends: tuple[str, str]
     weight: str | None
     direction: Sequence[str] = ()
-    # The position of the weights' column.
-    weight_position: int | None = None
     dialect: str | None = None
     # Set where the weights are known to be confidences. This one stands for certainty.
     certainty: int | None = None
+    # What makes costs of the weights, where the dialect chose them.
+    transform: str | None = None
     # The names of all the table's columns, in order.
     columns: Sequence[str] = ()
 
@@ -100,7 +103,10 @@ class Rules:
     ends: Ends = (0, 1)
     # A column, None for hops, or AUTO to go by the names.
     weight: int | str | None = AUTO
-    two_way: TwoWay = False
+    # None if the file does not say.
+    two_way: TwoWay | None = False
+    # Each row's direction, which takes the place of `two_way`.
+    ways: Ways | None = None
     # The rows that the file itself closes. They need no weight, and keep their nodes.
     shut: Mask | None = None
     # Replaces the advice that suits a table.
@@ -111,14 +117,23 @@ class Rules:
 
 def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
     ends = choose_ends(frame, request, rules.ends)
+    ways, direction = rules.ways, []
+    if ways is None and request.one_way is not None:
+        told = told_directions(frame, request.one_way)
+        ways, direction = told.ways, told.columns
+    elif ways is None and rules.two_way is None:
+        ways = np.full(len(frame), Way.UNSAID, np.uint8)
     if request.weight != AUTO:
         weight = chosen_weight(frame, request, ends)
+    elif isinstance(rules.weight, str):
+        weight = automatic_weight(frame, [*ends, *direction])
     else:
-        weight = automatic_weight(frame, ends) if isinstance(rules.weight, str) else rules.weight
+        weight = rules.weight
     end_columns = [frame.columns[end] for end in ends]
     keys = Keys.of_integers(frame, end_columns) if rules.integer_nodes else Keys.of(end_columns)
     needed = [(ROLES[end], end_columns[end], keys.missing(end)) for end in (0, 1)]
     shut = np.zeros(len(frame), np.bool_) if rules.shut is None else rules.shut
+    shut = shut if ways is None else shut | (ways == Way.NEITHER)
     numbers = None
     if weight is not None:
         numbers = Numbers(frame, frame.columns[weight])
@@ -133,9 +148,9 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
         weights = with_closed(np.ones(len(frame), np.int64), closed)
     labels, tails, heads = rules.number(frame, keys, incomplete)
 
-    if request.directed is False:
-        warn_if_doubled(frame, tails, heads)
-    two_way = rules.two_way if request.directed is None else not request.directed
+    if ways is not None and (backward := ways == Way.BACKWARD).any():
+        tails, heads = np.where(backward, heads, tails), np.where(backward, tails, heads)
+
     others = [column for place, column in enumerate(frame.columns) if place not in (*ends, weight)]
     origin = Origin(
         frame.source,
@@ -143,13 +158,44 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
         frame.unit,
         (end_columns[0].name, end_columns[1].name),
         None if weight is None else frame.columns[weight].name,
-        weight_position=weight,
+        [frame.names[position] for position in direction],
         columns=frame.names,
     )
-    return Network(labels, tails, heads, weights, two_way, as_data(frame, others), ends, origin)
+    network = Network(labels, tails, heads, weights, False, as_data(frame, others), ends, origin)
+    if request.directed is not None:
+        network.two_way = not request.directed
+    elif ways is not None:
+        network.two_way = _two_way_rows(frame, network, ways)
+    elif rules.two_way is not None:
+        network.two_way = rules.two_way
+    if np.any(network.two_way):
+        take_each_link_once(network)
+    return network
 
 
-def chosen_weight(frame: Frame, request: Request, ends: Ends) -> int | None:
+def _two_way_rows(frame: Frame, network: Network, ways: Ways) -> TwoWay:
+    """Rows that give no direction are refused, unless each has its reverse at the same weight."""
+    two_way: Mask = ways == Way.BOTH
+    if not (unsaid := ways == Way.UNSAID).any():
+        return two_way
+    links = proper_edges(network)
+    if (doubtful := unsaid & links).any():
+        if is_mirrored(network, links) and not two_way.any():
+            return False
+        if not unsaid.all():
+            problem = "this row gives no direction, though others do. Fill it in, or give "
+            raise frame.error(int(doubtful.argmax()), f"{problem}{CHOOSE_DIRECTION}.")
+        raise frame.source.error(
+            None,
+            "the file does not say whether its edges are one-way. Give `directed=True` if each "
+            "leads only from its source to its target, or `directed=False` if it leads both ways.",
+        )
+    # A closed row that says nothing must not make an undirected graph a mixed one.
+    two_way[unsaid] = two_way.any() and two_way[links].all()
+    return two_way
+
+
+def chosen_weight(frame: Frame, request: Request, ends: Sequence[int]) -> int | None:
     """Return the column that the caller gave as the weight, if it is a column."""
     if request.weight is None or request.wants_geodesic(frame):
         return None
@@ -220,29 +266,46 @@ def check_short_rows(frame: Frame, closed: Mask | None = None) -> None:
     )
 
 
-def is_doubled(tails: Positions, heads: Positions) -> bool:
-    """Say whether every edge has its reverse."""
-    proper = (tails != heads) & (tails != _core.NO_NODE) & (heads != _core.NO_NODE)
-    tails, heads = tails[proper], heads[proper]
+def proper_edges(network: Network) -> Mask:
+    """Mark the edges whose direction matters: those that are open, and are no loops."""
+    is_proper: Mask = (network.tails != network.heads) & ~network.closed()
+    return is_proper
+
+
+def is_mirrored(network: Network, edges: Mask, *, by_weight: bool = True) -> bool:
+    """Say whether each of some edges has its reverse among them."""
+    tails, heads = network.tails[edges], network.heads[edges]
     # Nearly every other file is cleared by its first rows, without a sort.
     probes = zip(tails[:_PROBES], heads[:_PROBES], strict=True)
     if not len(tails) or not all(((heads == u) & (tails == v)).any() for u, v in probes):
         return False
-    forward, backward = (
-        sorted_distinct(first.astype(np.int64) << 32 | second)
-        for first, second in ((tails, heads), (heads, tails))
-    )
-    return np.array_equal(forward, backward)
+    there, back = _edge_keys(network, edges, by_weight)
+    return np.array_equal(sorted_distinct(there), sorted_distinct(back))
 
 
-def warn_if_doubled(frame: Frame, tails: Positions, heads: Positions) -> None:
-    """Warn if making each row two-way gives every link twice."""
-    if is_doubled(tails, heads):
-        frame.source.warn(
-            None,
-            "every row already has its reverse, so as two-way edges each link is there twice, and "
-            "routes will repeat. Read it with `directed=True`.",
-        )
+def _edge_keys(network: Network, edges: Mask, by_weight: bool) -> list[NDArray[np.uint64]]:
+    """Return a number that stands for each edge, and the number that its reverse would have."""
+    ends = network.tails[edges].astype(np.uint64), network.heads[edges].astype(np.uint64)
+    keys = [first << np.uint64(32) | second for first, second in (ends, ends[::-1])]
+    if not by_weight:
+        return keys
+    bits = (network.float_weights()[edges] + 0.0).view(np.uint64)
+    bits = (bits ^ bits >> np.uint64(32)) * _MIXER
+    return [key ^ bits for key in keys]
+
+
+def take_each_link_once(network: Network) -> None:
+    """Where every two-way row has its reverse, make each pair with one weight two one-way edges.
+
+    As two-way edges they would give each link twice, and every route many times.
+    """
+    links = proper_edges(network) & network.two_way
+    if is_mirrored(network, links):
+        network.two_way = False
+    elif is_mirrored(network, links, by_weight=False):
+        is_paired = np.zeros(len(links), np.bool_)
+        is_paired[links] = np.isin(*_edge_keys(network, links, True))
+        network.two_way = network.two_way & ~is_paired
 
 
 def count_repeats(network: Network, *, two_way: bool) -> int:
@@ -260,12 +323,7 @@ def count_repeats(network: Network, *, two_way: bool) -> int:
 
 
 def warn_of_repeats(frame: Frame, network: Network, *, two_way: bool, advice: str) -> None:
-    if not (repeats := count_repeats(network, two_way=two_way)):
-        return
-    warned = len(frame.source.warnings)
-    if two_way:
-        warn_if_doubled(frame, network.tails, network.heads)
-    if len(frame.source.warnings) == warned:
+    if repeats := count_repeats(network, two_way=two_way and bool(np.all(network.two_way))):
         frame.source.warn(
             None,
             f"some pairs of nodes are listed twice or more (repeats: {repeats:,}). They were kept "

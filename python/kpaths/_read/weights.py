@@ -1,4 +1,6 @@
-"""What is done with the weights of every format: distances, transforms, and warnings."""
+"""What is done with the weights of every format: distances, transforms, and checks."""
+
+import re
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,16 +8,21 @@ from numpy.typing import NDArray
 from kpaths._geo.coordinates import EARTH_KM
 from kpaths._geo.lines import Floats
 from kpaths._messages import shown
-from kpaths._model.column_names import simplified
+from kpaths._model.column_names import simplified, words_of
 from kpaths._model.lookup import label_at
-from kpaths._read.frame import as_count
-from kpaths._read.names import AUTO, COSTS, GEODESIC, Meaning, Request, meaning_of, other_ways
+from kpaths._read.names import AUTO, COUNT_HOPS, GEODESIC, Meaning, Request, meaning_of, paired_columns
 from kpaths._read.network import Network
 
 TRANSFORMS = ("neg-log", "inverse")
 
 # Unix times from 1990 to 2040.
 _TIMESTAMPS = 631_152_000, 2_208_988_800
+# Beside a weight's name, these words suggest that a column is for the other direction.
+_OTHER_WAY = re.compile(
+    r"\b(r|rev\w*|ret|return\w*|retour|back\w*|bw|bwd|opp|opposite|inv|inverse|contra\w*|against|"
+    r"ba|tf|b2a|b to a|21|2|up|down|(up|down)(hill|stream)|(in|out|north|south|east|west)bound|"
+    r"r(ue|ü)ck\w*|zur(ue|ü)ck|vuelta|ritorno|terug|other way)\b"
+)
 
 
 def settle_weights(network: Network, request: Request) -> None:
@@ -26,78 +33,73 @@ def settle_weights(network: Network, request: Request) -> None:
     elif request.transform is not None and origin.weight is None:
         problem = " needs weights, but each edge counts 1. Choose their column with "
         raise origin.source.error(None, "`transform`" + problem + "`weight`.")
-    if origin.weight is not None:
-        _warn_of_unused_way(network, origin.weight)
-    if request.transform is not None:
-        network.weights = _transformed(network, request.transform)
-    elif origin.weight is not None and (doubt := _doubt(network, request, origin.weight)):
-        origin.source.warn(None, f"the weight is column {shown(origin.weight)}, " + doubt)
+    if request.one_way is not None and not (origin.direction and origin.columns):
+        raise origin.source.error(None, "`one_way` does not apply to this format. Leave it out.")
+    if request.weight == AUTO and origin.weight is not None:
+        _refuse_second_cost(network, origin.weight)
+    if transform := request.transform or origin.transform:
+        network.weights = _transformed(network, transform)
+    elif request.weight == AUTO and origin.weight and (doubt := _doubt(network, origin.weight)):
+        column = origin.weight if origin.weight.isdigit() else shown(origin.weight)
+        # The two columns of a pair are chosen by the first.
+        choice = origin.weight if origin.weight in origin.columns else origin.weight.split("/")[0]
+        raise origin.source.error(
+            None,
+            f"the weight would be column {column}, {doubt}. Or confirm it with "
+            f"`weight={shown(choice)}`.",
+        )
 
 
-def _warn_of_unused_way(network: Network, weight: str) -> None:
-    """Say so if the weight is one of a pair of columns, but serves for every edge."""
-    ways = other_ways(weight)
-    for name in network.edge_data:
-        if way := ways.get(simplified(name)):
-            network.origin.source.warn(
+def _refuse_second_cost(network: Network, weight: str) -> None:
+    """Ask about a column that got no role, but is named like the weight of the way back."""
+    own, names = simplified(weight), [weight, *network.edge_data]
+    partners = [at for pair in paired_columns(names).values() if 0 in pair for at in pair]
+    for at, name in enumerate(names[1:], 1):
+        rest = " ".join(words_of(name)).replace(" ".join(words_of(weight)), " ")
+        is_alike = own in simplified(name) and own[:1].isalpha() and _OTHER_WAY.search(rest)
+        if at in partners or (is_alike and network.edge_data[name].dtype.kind in "iuf"):
+            raise network.origin.source.error(
                 None,
-                f"column {shown(name)} seems to be for the way {way}, but is not used. Give each "
-                "direction an edge. Or, in a table, name the two cost and reverse_cost as "
-                "pgRouting does, or time_ab and time_ba as AequilibraE does, and choose the first.",
+                f"column {shown(name)} may be the weight of the way back. If so, give each "
+                f"direction an edge, or in a table name it {shown('reverse_' + weight)}. If not, "
+                f"confirm `weight={shown(weight)}`.",
             )
-            return
 
 
-def _doubt(network: Network, request: Request, name: str) -> str | None:
-    """Say why the weights may not be costs. Naming a column settles all but a score."""
+def _doubt(network: Network, name: str) -> str | None:
+    """Say why the weights that were found by themselves are no costs, and what to do."""
     weights = network.float_weights()
     is_open = weights != np.inf
     if not is_open.any():
         return None
     low, high = weights.min(), weights.max(where=is_open, initial=-np.inf)
-    origin, meaning = network.origin, meaning_of(name)
-    by_position = request.weight is not None and as_count(str(request.weight)) is not None
-    is_confidence = origin.certainty is not None and 0 <= low < high <= origin.certainty
-    if (is_confidence or Meaning.SCORE in meaning) and not by_position:
+    meaning, certainty = meaning_of(name), network.origin.certainty
+    if Meaning.SCORE in meaning or (certainty is not None and 0 <= low < high <= certainty):
         return (
-            "which seems to be higher where an edge is better, but a path adds its weights as "
-            "costs. Give `transform='neg-log'` for probabilities, or `transform='inverse'` for "
-            "other scores. If they are costs already, confirm that by position, with "
-            f"`weight={shown(origin.weight_position)}`."
+            "which is higher where an edge is better, but a path adds its weights as costs. Give "
+            "`transform='neg-log'` for probabilities or `transform='inverse'` for other scores, "
+            f"or {COUNT_HOPS}"
         )
-    if request.weight != AUTO:
-        return None
-    confirm = f"confirm it with `weight={shown(name)}`."
-    hops = "Count hops with `weight=None`"
     if low == high == 0:
         has_points = {"x", "y"} <= set(network.node_data) and network.plane_unit is None
-        other = f"`weight={shown(GEODESIC)}`" if has_points else "`weight`"
-        return (
-            "which is 0 on every edge, so all paths tie. "
-            + hops
-            + ", give "
-            + other
-            + ", or "
-            + confirm
-        )
+        other = f"`weight={shown(GEODESIC)}`" if has_points else "another `weight`"
+        return f"which is 0 on every edge, so all paths would tie. Give {other}, or {COUNT_HOPS}"
     if Meaning.STRENGTH in meaning:
-        inverse = "`transform='inverse'`"
+        return f"which is a strength, not a cost. Give `transform='inverse'`, or {COUNT_HOPS}"
+    if simplified(name) == "weight":
+        return None
+    is_time = Meaning.COST not in meaning or "time" in simplified(name)
+    # A time stamp counts seconds, or thousandths, millionths or billionths of them.
+    first, last = _TIMESTAMPS
+    is_stamp = is_time and any(first < low / 1e3**n <= high / 1e3**n < last for n in range(4))
+    is_sign = low == -1 and high <= 1 and np.isin(weights[is_open], (-1, 0, 1)).all()
+    if is_stamp or (is_sign and not meaning) or meaning & ~Meaning.COST:
+        kind = "time stamps" if is_stamp else "signs" if is_sign else "labels"
+        return f"which holds {kind}, not costs. Choose another `weight`, or {COUNT_HOPS}"
+    if low < 0 and (meaning or (low == -1 and not name.isdigit())):
         return (
-            "which seems to be a strength, not a cost. "
-            + hops
-            + ", give "
-            + inverse
-            + ", or "
-            + confirm
-        )
-    is_time = simplified(name) in ("time", "t", "ts", "unixts") or name.isdigit()
-    is_date = is_time and _TIMESTAMPS[0] < low and high < _TIMESTAMPS[1]
-    if is_date or meaning & (Meaning.LABEL | Meaning.ROW):
-        return "which seems to be a label or a date, not a cost. " + hops + ", or " + confirm
-    if low < 0 and simplified(name) in COSTS:
-        return (
-            "whose negative values count as gains. If they mark closed edges, as in pgRouting, "
-            "write inf in their place. If not, " + confirm
+            "whose negative values would count as gains. If they mark closed edges, as in "
+            "pgRouting, write inf in their place"
         )
     return None
 

@@ -10,8 +10,8 @@ from kpaths._messages import shown
 from kpaths._model.model import crs_name
 from kpaths._read.formats.records import Element, Records, XmlReader, network_of_records, own_labels
 from kpaths._read.frame import Column, Frame
-from kpaths._read.names import WEIGHT_NAMES, Request, named
-from kpaths._read.network import CHOOSE_DIRECTION, Network
+from kpaths._read.names import CHOOSE_DIRECTION, WEIGHT_NAMES, Request, named
+from kpaths._read.network import Network
 from kpaths._read.numbers import as_data
 from kpaths._read.source import MOST_EMPTY_CELLS
 from kpaths._read.text import Text

@@ -14,8 +14,8 @@ from kpaths._errors import ReadError
 from kpaths._messages import listed, shown
 from kpaths._read.formats.records import Records, network_of_records, own_labels
 from kpaths._read.frame import Column, Frame
-from kpaths._read.names import Request, matching, named
-from kpaths._read.network import CHOOSE_DIRECTION, Network
+from kpaths._read.names import CHOOSE_DIRECTION, Request, matching, named
+from kpaths._read.network import Network
 from kpaths._read.numbers import Kind
 from kpaths._read.recognise import FOREIGN_KEYS, refuse_json
 from kpaths._read.source import DEEPEST_NESTING, LONGEST_LINE, MOST_COLUMNS, Source, check_nesting

@@ -18,7 +18,7 @@ from kpaths._model.columns import as_objects
 from kpaths._read.frame import Column, Frame
 from kpaths._read.labels import ROLES, Keys, Numbered, typed_labels
 from kpaths._read.names import AUTO, Request, named, with_coordinates
-from kpaths._read.network import Network, Rules, TwoWay, build_network, warn_if_doubled
+from kpaths._read.network import Network, Rules, TwoWay, build_network
 from kpaths._read.numbers import Mask, as_data, decoded
 from kpaths._read.source import (
     DEEPEST_NESTING,
@@ -160,8 +160,6 @@ def network_of_records(
         on_missing_weight=_ON_MISSING_WEIGHT,
     )
     network = build_network(edges, request, rules)
-    if request.directed is None and np.all(two_way):
-        warn_if_doubled(edges, network.tails, network.heads)
     order = np.argsort(positions)
     # An attribute called id keeps that name, in preference to the format's own id.
     shadowed = nodes.columns[0] if "id" in nodes.names[1:] else None

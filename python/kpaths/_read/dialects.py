@@ -145,7 +145,9 @@ ONE_WAY = DirectionColumn(
     is_reserved=True,
 )
 TWO_WAY = DirectionColumn(
-    tuple(start + name for name in ("twoway", "bidirectional", "undirected") for start in ("", "is")),
+    tuple(
+        start + name for name in ("twoway", "bidirectional", "undirected") for start in ("", "is")
+    ),
     _words(both=f"t {_YES}", forward=f"f {_NO}"),
     "true or false",
     is_reserved=True,

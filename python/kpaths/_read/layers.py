@@ -202,7 +202,9 @@ def _take_each_line_once(network: Network, roles: Roles, edges: LayerEdges) -> N
     """A layer may have a line for each direction of a street, which would repeat every route."""
     links = proper_edges(network) & network.two_way
     doubles = has_way_back(edges, links)
-    if roles.ends is not None and (is_mirrored(network, links) or links.any() and doubles[links].all()):
+    if roles.ends is not None and (
+        is_mirrored(network, links) or (links.any() and doubles[links].all())
+    ):
         network.two_way = False
     elif 2 * doubles.sum() > links.sum():
         if not (doubles[links].all() or roles.direction or roles.directed is not None):

@@ -273,7 +273,9 @@ def guess_delimiter(text: Text, is_header: RowTest) -> Sample:
     scores = [(sample.share, sum(row.numbers for row in sample.rows)) for sample in fit]
     best = fit[scores.index(max(scores))]
     if scores.count(max(scores)) > 1:
-        rivals = (each.separator for each, score in zip(fit, scores, strict=True) if score == max(scores))
+        rivals = (
+            each.separator for each, score in zip(fit, scores, strict=True) if score == max(scores)
+        )
         problem = f"several separators fit the rows: {listed(rivals)}. Put quotes round the cells"
         raise text.source.error(text.line, problem + text.source.or_give("delimiter"))
     return best

@@ -1,15 +1,19 @@
 """The steps of `read`, from checked arguments to a graph and an account of how it was read."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from kpaths._graph import Graph, graph_of
+from kpaths._errors import ReadError
+from kpaths._graph import Graph, graph_of, model_of
+from kpaths._messages import message_of, require, warn, wrong_type
 from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, width_warning
 from kpaths._model.zones import numbers_centroids_by_zone
 from kpaths._read import gmns
+from kpaths._read.arguments import check_request
 from kpaths._read.arrow import holds_lines
 from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.edges import read_table
@@ -115,6 +119,30 @@ def load(
     if warning := width_warning(model):
         source.warn(None, warning)
     return Loaded(graph_of(model), account, source.warnings, edge_ids)
+
+
+def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
+    """Read a GeoDataFrame or a GeoSeries for `Graph.from_geopandas`."""
+    geopandas = require("geopandas", "geo")
+    if isinstance(lines, geopandas.GeoSeries):
+        lines = geopandas.GeoDataFrame(geometry=lines.rename(None))
+    if not isinstance(lines, geopandas.GeoDataFrame):
+        raise wrong_type("lines", "a GeoDataFrame", lines)
+    # A frame's column may have a number for its name, which is then no position.
+    weight, one_way = (
+        str(name) if isinstance(name, Hashable) and name in lines.columns else name
+        for name in (weight, one_way)
+    )
+    request = check_request(None, None, weight, None, "error", None, one_way)
+    try:
+        loaded = load(lines, request, Hints(), format="lines", node_file=None, terminals=None)
+    except ReadError as error:
+        if re.search(r"`(directed|source|missing|transform)\b", problem := message_of(error)):
+            raise ReadError(f"{problem} kpaths.read takes this frame and that argument.") from None
+        raise
+    for flaw in loaded.warnings:
+        warn(flaw)
+    return model_of(loaded.graph)
 
 
 def _format_of(text: Text, request: Request, given: str | None) -> str:

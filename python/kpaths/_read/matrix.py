@@ -65,8 +65,12 @@ def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:
     side, body = _side_and_body(matrix)
     names = [*map(side.text, range(len(matrix))), *(column.name for column in body)]
     names = [name for name in names if name]
-    ends = [Column("", cells_of([*map(c.text, range(len(rows))), *names])) for c in rows.columns[:2]]
-    labels, tails, heads = number_found(rows, Keys.of(ends), np.pad(closed, (0, len(names))))
+    ends = [
+        Column("", cells_of([*map(c.text, range(len(rows))), *names])) for c in rows.columns[:2]
+    ]
+    places = np.pad(rows.places, (0, len(names)), constant_values=matrix.header_line or 1)
+    everything = replace(rows, places=places)
+    labels, tails, heads = number_found(everything, Keys.of(ends), np.pad(closed, (0, len(names))))
     return labels, tails[: len(rows)], heads[: len(rows)]
 
 

@@ -18,7 +18,15 @@ from kpaths._read.dialects import Way, Ways
 from kpaths._read.directions import told_directions
 from kpaths._read.frame import Column, Frame
 from kpaths._read.labels import ROLES, Keys, Numbered, number_found
-from kpaths._read.names import AUTO, CHOOSE_DIRECTION, Ends, Request, automatic_weight, choose_ends, chosen
+from kpaths._read.names import (
+    AUTO,
+    CHOOSE_DIRECTION,
+    Ends,
+    Request,
+    automatic_weight,
+    choose_ends,
+    chosen,
+)
 from kpaths._read.numbers import Mask, Numbers, Weights, as_data, with_closed
 from kpaths._read.source import Source
 
@@ -130,7 +138,11 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
     else:
         weight = rules.weight
     end_columns = [frame.columns[end] for end in ends]
-    keys = Keys.of_integers(frame, end_columns) if rules.integer_nodes else Keys.of(end_columns)
+    keys = (
+        Keys.of_integers(frame, end_columns)
+        if rules.integer_nodes
+        else Keys.of(end_columns, declared=rules.number is not number_found)
+    )
     needed = [(ROLES[end], end_columns[end], keys.missing(end)) for end in (0, 1)]
     shut = np.zeros(len(frame), np.bool_) if rules.shut is None else rules.shut
     shut = shut if ways is None else shut | (ways == Way.NEITHER)

@@ -104,7 +104,9 @@ def _weight(
         return chosen_weight(frame, request, taken[:2] if not is_layer else ())
     own = named(frame.names, dialect.weight) if dialect.weight else []
     if is_layer:
-        lengths = [at for at in named(frame.names, LENGTH) if not is_mostly_empty(frame.columns[at])]
+        lengths = [
+            at for at in named(frame.names, LENGTH) if not is_mostly_empty(frame.columns[at])
+        ]
         return next(iter(own + lengths), None)
     if len(own := named(frame.names, "weight") or own) == 1 and own[0] not in taken:
         return own[0]

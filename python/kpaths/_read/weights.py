@@ -10,7 +10,15 @@ from kpaths._geo.lines import Floats
 from kpaths._messages import shown
 from kpaths._model.column_names import simplified, words_of
 from kpaths._model.lookup import label_at
-from kpaths._read.names import AUTO, COUNT_HOPS, GEODESIC, Meaning, Request, meaning_of, paired_columns
+from kpaths._read.names import (
+    AUTO,
+    COUNT_HOPS,
+    GEODESIC,
+    Meaning,
+    Request,
+    meaning_of,
+    paired_columns,
+)
 from kpaths._read.network import Network
 
 TRANSFORMS = ("neg-log", "inverse")

@@ -164,12 +164,6 @@ def test_graph_pickles_updates_and_leaves_the_layer_alone():
         (layer(*([(n, 0), (n + 0.999, 0)] for n in range(9))), "falls into 9 pieces.* gaps"),
         (layer([(5.4e6, 5e5), (5.4e6, 5.1e5)]), "with x and y swapped"),
         (layer([(52.5, 13.4), (52.6, 13.4)], crs=4258), "with x and y swapped"),
-        (layer([(0, 0, 0), (1, 0, 0)], [(1, 0, 8), (1, 1, 8)]), "1, 0 at different heights"),
-        (layer(SIDE, SIDE[::-1]), "there again in the other direction.* one_way"),
-        (
-            layer(*([(n, 0), (n, 1)] for n in (0, 50, 99)), source="survey", target=[*"abc"]),
-            "lies far from others.* 'source' and 'target'",
-        ),
     ],
 )
 def test_doubtful_layer_gets_a_warning(lines, message):
@@ -180,6 +174,12 @@ def test_doubtful_layer_gets_a_warning(lines, message):
 @pytest.mark.parametrize(
     ("lines", "arguments", "message"),
     [
+        (layer([(0, 0, 0), (1, 0, 0)], [(1, 0, 8), (1, 1, 8)]), {}, "1, 0 at different heights"),
+        (
+            layer(*([(n, 0), (n, 1)] for n in (0, 50, 99)), source=7, target=[1, 2, 3]),
+            {},
+            "lies far from others.* 'source' and 'target'.* kpaths.read takes this frame",
+        ),
         (layer(), {}, "no lines. It is empty"),
         (layer("POINT (0 0)", "POLYGON ((0 0, 1 0, 1 1, 0 0))"), {}, "only 'Point', 'Polygon'"),
         (layer([(1, 1), (1, 1)]), {}, "no lines. Each has only a single point"),
@@ -188,11 +188,15 @@ def test_doubtful_layer_gets_a_warning(lines, message):
         (layer(SIDE, [(0, 0), (math.inf, 0)]), {}, "row 1 has a coordinate that is not finite"),
         (layer(SIDE, a=[1]), {"weight": "b"}, "weight='b' is not a column. The columns are 'a'"),
         (layer(SIDE), {"one_way": "length"}, "one_way='length' is not a column"),
-        (layer(STREET, SIDE, a=[1, None]), {"weight": "a"}, "'a'. is missing in row 1"),
-        (layer(STREET, SIDE, a=[1, "x"]), {"weight": "a"}, "weight in row 1 .* the text 'x'"),
-        (layer(STREET, SIDE, a=["no", "T"]), {"one_way": "a"}, "'T' .*row 1. is not a direction"),
-        (layer(STREET, SIDE, u=[1, None], v=[2, 3]), {}, "'u'. is missing in row 1"),
-        (layer(STREET, None, u=[1, 2], v=[2, 3]), {}, "row 1 has no line, and so no length"),
+        (layer(STREET, SIDE, a=[1, None]), {"weight": "a"}, "row 1: .*'a'. is missing"),
+        (layer(STREET, SIDE, a=[1, "x"]), {"weight": "a"}, "row 1: the weight 'x'"),
+        (layer(STREET, SIDE, a=["no", "T"]), {"one_way": "a"}, "row 1: 'T' .* is not a known"),
+        (layer(STREET, SIDE, u=[1, None], v=[2, 3]), {}, "row 1: .*'u'. is missing"),
+        (
+            layer(STREET, None, u=[1, 2], v=[2, 3]),
+            {},
+            "row 1: this row has no line, and so no length",
+        ),
     ],
 )
 def test_faulty_layer_is_refused_with_the_cause(lines, arguments, message):

@@ -75,11 +75,9 @@ def test_automatic_weight_follows_the_order_of_preference(files, names, cells, w
     assert files.edges(f"u,v,{names}\n1,2,{cells}\n") == [(1, 2, weight)]
 
 
-@pytest.mark.parametrize(("names", "cells"), [("id", "7"), ("KEY", "7"), ("km,lanes", "7,8")])
-def test_counting_hops_lists_the_numeric_columns_passed_over(files, names, cells):
-    with pytest.warns(UserWarning, match=", ".join(map(repr, names.split(",")))):
-        graph = kpaths.read(files.write(f"u,v,{names}\n1,2,{cells}\n"), directed=True)
-    assert graph.edge(0) == (1, 2, 1)
+@pytest.mark.parametrize("name", ["id", "KEY", "osm_way_id", "~id", "OBJECTID", "Unnamed: 0"])
+def test_ids_are_no_weights(files, name):
+    assert files.edges(f"u,v,{name}\n1,2,7\n") == [(1, 2, 1)]
 
 
 @pytest.mark.parametrize(
@@ -205,9 +203,10 @@ def test_direction_follows_the_file_unless_overridden(files, text, backwards):
     "text",
     ["1,2\n", "u,v,type\n1,2,road\n", "u,v,directed\n1,2,\n", "u,v,directed\n1,2,no\n2,3,\n"],
 )
-def test_unstated_direction_is_one_way_with_a_warning(files, text):
-    with pytest.warns(UserWarning, match=r"directed=True or directed=False"):
-        assert kpaths.read(files.write(text)).directed
+def test_unstated_direction_is_refused(files, text):
+    with pytest.raises(ReadError, match=r"directed=True .*or directed=False"):
+        files.read(text)
+    assert [files.read(text, directed=each).directed for each in (True, False)] == [True, False]
 
 
 def test_unknown_direction_is_refused(files):
@@ -215,10 +214,9 @@ def test_unknown_direction_is_refused(files):
         files.read("u,v,Type\n1,2,Directed\n2,3,both\n")
 
 
-def test_two_way_rows_warn_only_if_every_row_has_its_reverse(files):
+def test_two_way_rows_become_one_way_only_if_every_row_has_its_reverse(files):
     doubled = "".join(f"{i},{i + 1}\n{i + 1},{i}\n" for i in range(5))
-    with pytest.warns(UserWarning, match="already has its reverse"):
-        kpaths.read(files.write(doubled), directed=False)
+    assert files.read(doubled, directed=False).directed
     assert not files.read(doubled + "7,8\n", directed=False).directed
     assert not files.read("1,1\n", directed=False).directed
 

@@ -55,9 +55,8 @@ def test_one_weight_for_both_directions_keeps_one_edge_for_each_row(files, text,
     assert arcs_of(files.read(text, weight=None)) == [(u, v, 1) for u, v, _ in LENGTHS]
 
 
-def test_overriding_a_row_that_runs_backwards_is_said(files):
-    with pytest.warns(UserWarning, match="line 3: the file forbids .* directed=True"):
-        graph = kpaths.read(files.write(AEQUILIBRAE), directed=True)
+def test_directed_overrides_a_row_that_runs_backwards(files):
+    graph = files.read(AEQUILIBRAE, directed=True)
     assert arcs_of(graph) == [(1, 2, 10), (2, 3, 20), (3, 4, 30)]
 
 
@@ -118,19 +117,16 @@ def test_what_a_dialect_does_not_allow_is_refused(files, text, message):
 @pytest.mark.parametrize("header", ["", "Interactor1\tInteractor2\tWeight\tDirection\n"])
 def test_spras_has_a_direction_in_each_row_and_confidences_as_weights(files, header):
     text = header + "a\tb\t0.5\tU\nb\tc\t1\tD\n"
-    with pytest.warns(UserWarning, match="neg-log"):
-        assert arcs_of(kpaths.read(files.write(text))) == [
-            ("a", "b", 0.5),
-            ("b", "a", 0.5),
-            ("b", "c", 1),
-        ]
+    with pytest.raises(ReadError, match="neg-log"):
+        files.read(text)
+    assert arcs_of(files.read(text, weight=2)) == [("a", "b", 0.5), ("b", "a", 0.5), ("b", "c", 1)]
     assert files.read(text, transform="neg-log").weights.tolist() == [math.log(2), 0]
 
 
 def test_column_of_grades_is_no_direction(files):
     graph = files.read("a b 2 A\nb c 2 D\nc d 2 B\n", weight=2, directed=False)
     assert graph.edge_data["3"].tolist() == ["A", "D", "B"]
-    with pytest.warns(UserWarning, match="does not say whether"):
+    with pytest.raises(ReadError, match="does not say whether"):
         kpaths.read(files.folder / "edges.csv", weight=2)
 
 
@@ -144,7 +140,8 @@ def test_column_of_grades_is_no_direction(files):
 )
 def test_string_gives_each_interaction_once_each_way_on_one_scale(files, text):
     half, quarter = pytest.approx(math.log(2)), pytest.approx(math.log(4))
-    assert arcs_of(files.read(text, transform="neg-log")) == [
+    assert arcs_of(files.read(text)) == arcs_of(files.read(text, transform="neg-log"))
+    assert arcs_of(files.read(text)) == [
         ("a", "b", half),
         ("b", "a", half),
         ("b", "c", quarter),
@@ -154,16 +151,14 @@ def test_string_gives_each_interaction_once_each_way_on_one_scale(files, text):
 
 @pytest.mark.parametrize(("first", "offset"), [(1, 2), (0, 3)])
 def test_sides_of_a_bipartite_graph_are_kept_apart(files, first, offset):
-    with pytest.warns(UserWarning, match=f"bipartite.* {offset} was added"):
-        graph = kpaths.read(files.write(f"% bip unweighted\n1 {first}\n2 {first}\n2 2\n"))
+    graph = files.read(f"% bip unweighted\n1 {first}\n2 {first}\n2 2\n")
     assert edges_of(graph) == [(1, 3, 1), (2, 3, 1), (2, 2 + offset, 1)]
     assert not graph.directed
     assert files.read("% bip unweighted\n1 7\n2 7\n").nodes == (1, 2, 7)
 
 
-def test_file_that_says_undirected_and_lists_both_ways_is_said_to(files):
-    with pytest.warns(UserWarning, match="twice"):
-        kpaths.read(files.write("# Undirected graph\n1 2\n2 1\n"))
+def test_file_that_says_undirected_and_lists_both_ways_has_each_link_once(files):
+    assert arcs_of(files.read("# Undirected graph\n1 2\n2 1\n")) == [(1, 2, 1), (2, 1, 1)]
 
 
 @pytest.mark.parametrize(
@@ -183,9 +178,9 @@ def test_file_that_says_undirected_and_lists_both_ways_is_said_to(files):
             ["protein1", "protein2", "combined_score", []],
         ),
         ("% asym posweighted\n1 2 3 4\n", "KONECT", ["0", "1", "2", []]),
-        ("# FromNodeId\tToNodeId\n1\t2\n", "SNAP", ["FromNodeId", "ToNodeId", None, []]),
+        ("# FromNodeId\tToNodeId\n1\t2\n2\t1\n", "SNAP", ["FromNodeId", "ToNodeId", None, []]),
         ("Source,Target,Type\n1,2,Directed\n", "Gephi", ["Source", "Target", None, ["Type"]]),
-        ("to,from,km\n1,2,3\n", None, ["from", "to", "km", []]),
+        ("to,from,km\n1,2,3\n2,1,3\n", None, ["from", "to", "km", []]),
     ],
 )
 def test_info_names_the_dialect_and_the_columns_used(run, files, text, dialect, columns):

@@ -95,7 +95,7 @@ def test_the_only_layer_of_lines_is_read_and_sheet_chooses_among_several(save):
 def test_directions_come_from_a_column_unless_the_caller_gives_them(save):
     assert arcs_of(kpaths.read(save(ROADS.assign(oneway=["B", "T"])))) == ARCS
     path = save(ROADS.assign(oneway=["F", "T"]))
-    with pytest.raises(ReadError, match=r"'F' .*row 0. is not a direction.* directed=True"):
+    with pytest.raises(ReadError, match=r"row 0: 'F' .* is not a known direction.* directed=True"):
         kpaths.read(path)
     assert arcs_of(kpaths.read(path, directed=True)) == [(0, 1, 100), (1, 2, 300), (1, 3, 50)]
     assert not kpaths.read(path, directed=False).directed
@@ -103,16 +103,16 @@ def test_directions_come_from_a_column_unless_the_caller_gives_them(save):
 
 def test_named_ends_follow_the_rules_for_tables(save):
     path = save(layer(STREET[:2], SIDE, init_node=[7, 8], term_node=[8, None], length=[4, 5]))
-    with pytest.raises(ReadError, match=r"'term_node'. is missing in row 1.* missing='close'"):
+    with pytest.raises(ReadError, match=r"row 1: .*'term_node'. is missing.* missing='close'"):
         kpaths.read(path)
-    with pytest.warns(UserWarning, match="taken to be one-way, from 'init_node' to 'term_node'"):
-        graph = kpaths.read(path, missing="close")
+    graph = kpaths.read(path, missing="close")
+    assert graph.directed
     assert (graph.nodes, graph.weights.tolist()) == ((7, 8), [4, math.inf])
     path = save(layer(SIDE, here=["a"], there=["b"]))
     assert edges_of(kpaths.read(path, source="there", target=0, directed=True)) == [("b", "a", 50)]
     assert kpaths.read(save(layer(SIDE, u=["9"], v=["10"])), directed=True).nodes == (9, 10)
-    with pytest.warns(UserWarning, match="every row already has its reverse"):
-        kpaths.read(save(layer(SIDE, SIDE[::-1], u=[1, 2], v=[2, 1])), directed=False)
+    graph = kpaths.read(save(layer(SIDE, SIDE[::-1], u=[1, 2], v=[2, 1])), directed=False)
+    assert arcs_of(graph) == [(1, 2, 50), (2, 1, 50)]
 
 
 def test_feature_that_gdal_would_skip_in_silence_gets_a_warning():
@@ -137,7 +137,7 @@ def test_a_file_that_is_cut_off_is_refused(save, ending, share):
         ('{"crs": {"properties": {"href": "a.crs"}, "type": "link"}}', {}, "not followed"),
         ("a,b\n1,2\n", {"format": "lines"}, "not a GeoPackage"),
         (ROADS.to_json(), {"weight": "toll"}, "weight='toll' is not a column"),
-        (ROADS.to_json(), {"weight": "name"}, "weight in row 0 .* the text"),
+        (ROADS.to_json(), {"weight": "name"}, "row 0: the weight .* is not a number"),
         (ROADS.to_json(), {"source": "name"}, "need a column each"),
         (ROADS.to_json(), {"weight": "geodesic"}, "coordinates are in metres"),
         (ROADS.to_json(), {"skip_rows": 1}, "skip_rows does not apply"),

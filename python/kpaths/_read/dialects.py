@@ -72,11 +72,11 @@ class DirectionColumn:
 
     def ways(self, column: Column) -> Ways:
         ways = ways_of(column, self.words)
-        if self is ONE_WAY and (ways == Way.UNKNOWN).any():
-            # Without a B, FT or TF among them, T and F could be true and false.
-            if (ways_of(column, _words(both="b ft tf")) == Way.BOTH).any():
-                return ways_of(column, _ALONG_LINES)
-        return ways
+        if self is not ONE_WAY or not (ways == Way.UNKNOWN).any():
+            return ways
+        # Without a B, FT or TF among them, T and F could be true and false.
+        is_lettered = (ways_of(column, _words(both="b ft tf")) == Way.BOTH).any()
+        return ways_of(column, _ALONG_LINES) if is_lettered else ways
 
 
 @dataclass(frozen=True)
@@ -145,9 +145,7 @@ ONE_WAY = DirectionColumn(
     is_reserved=True,
 )
 TWO_WAY = DirectionColumn(
-    tuple(
-        start + name for name in ("twoway", "bidirectional", "undirected") for start in ("", "is")
-    ),
+    ("twoway", "istwoway", "bidirectional", "isbidirectional", "undirected", "isundirected"),
     _words(both=f"t {_YES}", forward=f"f {_NO}"),
     "true or false",
     is_reserved=True,

@@ -61,7 +61,7 @@ def read_table(format: str, text: Text, request: Request) -> Network:
             rows = unfolded(frame)
             roles = find_roles(rows, request, _MATRIX, (0, 1))
             return network_by_roles(rows, request, roles, (0, 1), partial(number_all, frame))[0]
-        refuse_bare_matrix(frame)
+        refuse_bare_matrix(frame, has_weight=request.weight not in (AUTO, None))
     frame = _without_counts(_without_row_count(frame))
     warned = len(frame.source.warnings)
     # A search for repeats of the header would slow every table, so it waits for a sign of them.
@@ -95,7 +95,7 @@ def _table_network(frame: Frame, table: Table, request: Request) -> Network:
     _refuse_units(frame, ends)
     if request.source is None or request.target is None:
         refuse_footer(frame, ends, closes_gaps=request.close_missing)
-    if by_place:
+    if by_place and dialect.name is None:
         check_first_two(frame, request, ends)
     if dialect.is_bipartite:
         _separate_sides(frame, ends)
@@ -173,16 +173,12 @@ def _check_first_row(frame: Frame, network: Network, is_in_doubt: bool) -> None:
     has_only_words = has_only_words and min(first)[0].isalpha()
     has_others = len(frame) > 1 or len(frame.columns) > 2
     if (is_in_doubt or has_only_words) and has_others and _stands_alone(network, 0):
-        skipping = f"skip it with `skip_rows={shown(int(frame.places[0]))}`"
-        raise frame.error(
-            0,
-            f"this row may be no edge, since no other has {shown(first[0])} or {shown(first[1])}. "
-            + (
-                "If it is not, remove it. If it is, give `header=True`."
-                if frame.has_header
-                else f"Say whether it is a header with `header=True` or `header=False`, or {skipping}."
-            ),
-        )
+        problem = f"this row may be no edge, since no other has {shown(first[0])} or"
+        advice = "If it is not, remove it. If it is, give `header=True`."
+        if not frame.has_header:
+            advice = "Say whether it is a header with `header=True` or `header=False`, or skip it "
+            advice += f"with `skip_rows={shown(int(frame.places[0]))}`."
+        raise frame.error(0, f"{problem} {shown(first[1])}. {advice}")
 
 
 def _has_node(network: Network, label: str) -> bool:
@@ -229,7 +225,7 @@ def _refuse_units(frame: Frame, ends: Ends) -> None:
 
 
 def refuse_footer(frame: Frame, ends: Ends, *, closes_gaps: bool = False) -> None:
-    """Refuse a last row of totals, or a note. With `closes_gaps`, one that lacks an end may stay."""
+    """Refuse a last row of totals or a note, unless it lacks an end and `closes_gaps`."""
     last = len(frame) - 1
     if last < 1 or (closes_gaps and not all(frame.columns[end].text(last) for end in ends)):
         return

@@ -105,9 +105,9 @@ def check_first_two(frame: Frame, request: Request, ends: Ends) -> None:
 
     own, is_many = overlap(ends), len(frame) >= _FEW_ROWS
     (source, target), third = ends, later[0]
-    if is_many and _numbers_the_rows(frame, ends) and overlap((target, third)) > 1 / 3:
-        if len(values[target] & values[third]) > 2:
-            raise _rather(frame, ends, (target, third), "the first may number the rows")
+    is_linked = overlap((target, third)) > 1 / 3 and len(values[target] & values[third]) > 2
+    if is_many and is_linked and _numbers_the_rows(frame, ends):
+        raise _rather(frame, ends, (target, third), "the first may number the rows")
     if 2 * own >= 1:
         return
     fewest = min(len(values[end]) for end in ends)
@@ -128,9 +128,9 @@ def check_first_two(frame: Frame, request: Request, ends: Ends) -> None:
             raise _rather(frame, ends, pair, "two other columns have more nodes in common")
     # A relation has few values, and none of them is a source.
     has_few = is_many and len(values[third]) > 2 * len(values[target])
-    if not own and has_few and Kind.TEXT in kinds[target]:
-        if Kind.TEXT in kinds[third] or kinds[third] == {Kind.SIGNED}:
-            raise _rather(frame, ends, (source, third), "the second may only relate the nodes")
+    may_be_nodes = Kind.TEXT in kinds[third] or kinds[third] == {Kind.SIGNED}
+    if not own and has_few and may_be_nodes and Kind.TEXT in kinds[target]:
+        raise _rather(frame, ends, (source, third), "the second may only relate the nodes")
     if not own and any(Kind.TEXT not in kinds[at] and kinds[at] & _FRACTIONS for at in ends):
         rest = (target, third) if kinds[source] & _FRACTIONS else (source, third)
         raise _rather(frame, ends, rest, "one of them holds fractions")

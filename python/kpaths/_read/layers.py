@@ -123,22 +123,22 @@ def _refuse_unread_levels(frame: Frame, edges: LayerEdges) -> None:
     if "first" in columns and "last" in columns:
         changes = np.diff(edges.rows, prepend=-1, append=-1) != 0
         is_tip, least = np.concatenate([changes[:-1], changes[1:]]), 1
-        names, by_end = zip(columns["first"], columns["last"], strict=True)
+        used = [columns["first"], columns["last"]]
     # In OpenStreetMap a shared node is a junction, whatever the layers of its ways.
     elif "" in columns and not named(frame.names, "highway", "osmid"):
         # A bridge meets the ground at its end, so only two lines that go on make a crossing.
         is_tip, least = np.ones(len(nodes), np.bool_), 2
-        names, by_end = (columns[""][0],), (columns[""][1],) * 2
+        used = [columns[""]] * 2
     else:
         return
-    tips = np.stack([nodes, np.concatenate(by_end)])[:, is_tip]
+    tips = np.stack([nodes, np.concatenate([levels for _, levels in used])])[:, is_tip]
     kinds, counts = np.unique(tips, axis=1, return_counts=True)
     passed = kinds[0, counts >= least]
     if len(crossings := passed[1:][np.diff(passed) == 0]):
         x, y = edges.places[crossings[0], :2]
         raise frame.header_error(
             f"lines share the vertex {x:.10g}, {y:.10g}, but differ in level there, by "
-            f"{listed(names)}. If they do not join, remove that vertex from one, or name the "
+            f"{listed(dict(used))}. If they do not join, remove that vertex from one, or name the "
             f"junctions in two columns. {CHOOSE_ENDS} If they do join, remove the levels."
         )
 

@@ -74,7 +74,7 @@ def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:
     return labels, tails[: len(rows)], heads[: len(rows)]
 
 
-def refuse_bare_matrix(frame: Frame) -> None:
+def refuse_bare_matrix(frame: Frame, *, has_weight: bool) -> None:
     """A square of numbers without labels down its side would pass for a list of edges."""
     size = len(frame)
     if size < 3 or size != len(frame.columns) or usual_ends(frame.names):
@@ -85,7 +85,8 @@ def refuse_bare_matrix(frame: Frame) -> None:
         return
     has_no_loops = not any(cells[at][at].strip("0.,") for at in corner)
     is_symmetric = cells == [[*column] for column in zip(*cells, strict=True)]
-    if has_no_loops or (not frame.has_header and size > 3 and (is_symmetric or size > 4)):
+    is_wide = size > 3 and not (frame.has_header or has_weight)
+    if has_no_loops or (is_wide and (is_symmetric or size > 4)):
         raise frame.error(
             0,
             "this looks like a matrix without labels. Put the names of the nodes along its top and "

@@ -295,15 +295,15 @@ def is_mirrored(network: Network, edges: Mask, *, by_weight: bool = True) -> boo
     return np.array_equal(sorted_distinct(there), sorted_distinct(back))
 
 
-def _edge_keys(network: Network, edges: Mask, by_weight: bool) -> list[NDArray[np.uint64]]:
+def _edge_keys(network: Network, edges: Mask, by_weight: bool) -> list[NDArray[np.int64]]:
     """Return a number that stands for each edge, and the number that its reverse would have."""
     ends = network.tails[edges].astype(np.uint64), network.heads[edges].astype(np.uint64)
     keys = [first << np.uint64(32) | second for first, second in (ends, ends[::-1])]
     if not by_weight:
-        return keys
+        return [key.view(np.int64) for key in keys]
     bits = (network.float_weights()[edges] + 0.0).view(np.uint64)
     bits = (bits ^ bits >> np.uint64(32)) * _MIXER
-    return [key ^ bits for key in keys]
+    return [(key ^ bits).view(np.int64) for key in keys]
 
 
 def take_each_link_once(network: Network) -> None:
@@ -316,7 +316,8 @@ def take_each_link_once(network: Network) -> None:
         network.two_way = False
     elif is_mirrored(network, links, by_weight=False):
         is_paired = np.zeros(len(links), np.bool_)
-        is_paired[links] = np.isin(*_edge_keys(network, links, True))
+        there, back = _edge_keys(network, links, by_weight=True)
+        is_paired[links] = np.isin(there, back)
         network.two_way = network.two_way & ~is_paired
 
 

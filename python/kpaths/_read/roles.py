@@ -135,9 +135,10 @@ def network_by_roles(
     if roles.weight_back is not None:
         network.edge_data.pop(names[roles.weight_back], None)
     # OSMnx has a row for each direction of a two-way street, and their weights may differ.
-    if named(roles.direction, *ONE_WAY.names) and np.any(network.two_way):
-        if is_mirrored(network, proper_edges(network) & network.two_way, by_weight=False):
-            network.two_way = False
+    if named(roles.direction, *ONE_WAY.names) and is_mirrored(
+        network, proper_edges(network) & network.two_way, by_weight=False
+    ):
+        network.two_way = False
     network.origin = replace(
         network.origin,
         dialect=dialect.name,

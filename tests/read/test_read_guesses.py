@@ -1,4 +1,4 @@
-"""A guess is right, or it is said, with the argument that settles it."""
+"""What a table leaves open is refused, with the argument that settles it."""
 
 import math
 
@@ -64,125 +64,126 @@ def test_strong_evidence_needs_no_warning(files, text):
     assert files.edges(text)[0] == ("a", "b", 3)
 
 
+SECOND_PAIR = {"source": 1, "target": 2}
+FIRST_PAIR = {"source": 0, "target": 1}
+SKIP = {"skip_rows": 1}
+
+
 @pytest.mark.parametrize(
-    ("text", "message", "settling"),
+    ("text", "message", "settling", "first"),
     [
         (
             "cost,road,part1,part2\n3,x,a,b\n",
-            "only because their names are alike",
-            {"source": 2, "target": 3},
-        ),
-        (
-            "head,relation,tail\na,is,b\n",
-            "'head' and 'tail', in that order",
-            {"source": "head", "target": "tail"},
-        ),
-        (
-            NUMBERED_ROWS,
-            "the first may number the rows",
-            {"source": 1, "target": 2, "weight": None},
-        ),
-        ("1 -> 2\n2 -> 3\n", "column 2 holds nodes too", {"target": 2}),
-        ("who,how,whom\n1,is,2\n2,is,3\n", "'whom' holds nodes too", {"target": "whom"}),
-        ("".join(f"d{i} treats p{i}\n" for i in range(9)), "holds nodes too", {"target": 2}),
-        ("1,a,b\n2,b,c\n", "holds nodes too", {"source": 1, "target": 2, "weight": None}),
-        ("(0,0) (0,1) 5\n(0,1) (1,1) 6\n", "only a part of one.* delimiter", {"delimiter": " "}),
-        (
-            "Net, part two\nhome,away\n1,2\n2,3\n",
-            "line 2: this row was read as an edge",
-            {"skip_rows": 1},
-        ),
-        ("Roads,2020\nfrom,to\na,b\n", "line 2: .* skip_rows=1", {"skip_rows": 1}),
-        ("id,u,v,cost\n1,1,2,3\n2,2,3,4\nTotal,3,5,7\n", "line 4: .* If it holds sums", None),
-        ("u,v\na,b\nb,#N/A\n", "line 3: the label '#N/A' is a spreadsheet's error", None),
-        ("u,v\n1,2\n2,3\n3,NaN\n", "line 4: the label 'NaN'", None),
-        (
-            "a,b,cost,zone1,zone2\n1,2,3,7,8\n2,3,3,7,8\n",
             "names are alike",
-            {"source": "a", "target": "b"},
+            {"source": 2, "target": 3},
+            "a b 3",
         ),
-        (
-            TRIPLES + "is has n1\n" + TRIPLES.replace("n9", "n"),
-            "holds nodes too",
-            {"target": 2},
-        ),
-        ("0 1 2\n1 0 3\n2 3 0\n", "look like a matrix", {"source": 0, "target": 1}),
-        (
-            "a,b\n" + "1,2\n" * 500 + "1.5,2\n",
-            "line 502: .* numbers such as '1.5'",
-            None,
-        ),
-        ("home,away,2020\n1,2,3\n2,3,4\n", "header=True or header=False", {"header": True}),
-        ("0,1,2\na,b,3\nb,c,4\n", "header=True or header=False", {"header": True, "weight": 2}),
-        (
-            "4 4\n1 2\n2 3\n3 4\n4 1\n",
-            "but was read as an edge. Give skip_rows=1",
-            {"skip_rows": 1},
-        ),
-        ("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n", "was skipped.* header=False", {"header": False}),
-        ("a|b;c\nb|a;d\na|b;e\n", "Say which with delimiter", {"delimiter": "|"}),
-        ("My small net\n1 2\n2 3\n", "skipped as a title.* skip_rows", {"skip_rows": 1}),
-        ("u,v\nŁódź,a\n".encode("cp1250"), "give encoding", {"encoding": "cp1250"}),
-        (
-            ("u,v\né,a\n" + "a,b\n" * 99_999).encode("cp1252") + "Тула,a".encode("cp1251"),
-            "line 100002: .* give encoding",
-            {"encoding": "cp1251"},
-        ),
-        ("u,v,confidence\n1,2,0.5\n", "neg-log", {"transform": "neg-log"}),
-        ("u,v,edgeProbability\n1,2,0.5\n", "by position, with weight=2", {"weight": 2}),
-        ("u,v,score,rank\n1,2,0.5,1\n", "neg-log", {"weight": "score", "transform": "neg-log"}),
-        ("u,v,capacity\n1,2,5\n", "a strength.* transform='inverse'", {"transform": "inverse"}),
-        ("u,v,line\n1,2,5\n", "a label or a date.* weight='line'", {"weight": "line"}),
-        ("1 2 1100000000\n", "a label or a date.* weight=None", {"weight": None}),
-        ("id,source,target,cost\n1,1,2,-1\n", "as in pgRouting", {"weight": "cost"}),
-        ("u,v,time_ab,time_ba\n1,2,3,4\n", "These hold numbers", {"weight": None}),
-        ("u,v,weight\n1,2,0\n2,3,inf\n", "0 on every edge", {"weight": "weight"}),
+        ("head,relation,tail\na,is,b\n", "or 'tail' and 'head'", {"source": "head"}, "a b 1"),
+        (NUMBERED_ROWS, "may number the rows. Give source=1 and target=2", SECOND_PAIR, "4 7 1"),
+        ("1 -> 2\n2 -> 3\n", "source=0 and target=2", {"target": 2}, "1 2 1"),
+        ("who,how,whom\n1,is,2\n2,is,3\n", "target='whom'", {"target": "whom"}, "1 2 1"),
+        ("".join(f"d{i} treats p{i}\n" for i in range(9)), "relate", {"target": 2}, "d0 p0 1"),
+        ("1,a,b\n2,b,c\n", "source=1 and target=2", SECOND_PAIR, "a b 1"),
+        ("1.5,a,b\n2.5,c,d\n", "fractions. Give source=1", SECOND_PAIR, "a b 1.5"),
+        ("Net, part two\nhome,away\n1,2\n2,3\n", "line 2: .* may be no edge", SKIP, "1 2 1"),
+        ("Roads,2020\nfrom,to\na,b\n", "line 2: .* skip_rows=1", SKIP, "a b 1"),
+        ("parent,child\na,b\nb,c\n", "header=True or header=False", {"header": True}, "a b 1"),
+        ("p,q,oops\n" + "a,b,1\n" * 300 + "p,q,2\n", "header=True", {"header": True}, "a b 1"),
+        ("a,b,cost,zone1,zone2\n1,2,3,7,8\n2,3,3,7,8\n", "'a' and 'b'", FIRST_PAIR, "1 2 3"),
+        ("0 1 2\n1 0 3\n2 3 0\n", "a matrix without labels", FIRST_PAIR, "0 1 2"),
+        ("home,away,2020\n1,2,3\n2,3,4\n", "header=True", {"header": True}, "1 2 3"),
+        ("0,1,2\na,b,3\nb,c,4\n", "header=True", {"header": True}, "a b 3"),
+        ("4 4\n1 2\n2 3\n3 4\n4 1\n", "Give skip_rows=1", SKIP, "1 2 1"),
+        ("5 4\n1 2\n1 3\n2 3\n2 4\n3 4\n", "header=False", {"header": False}, "5 4 1"),
+        ("a|b;c\nb|a;d\na|b;e\n", "several separators.* delimiter", {"delimiter": "|"}, "a b;c 1"),
+        ("u,v,confidence\n1,2,1\n", "neg-log", {"transform": "neg-log"}, "1 2 0.0"),
+        ("u,v,edgeProbability\n1,2,0.5\n", "weight='edgeProbability'", {"weight": 2}, "1 2 0.5"),
+        ("u,v,score,rank\n1,2,0.5,1\n", "neg-log", {"weight": "score"}, "1 2 0.5"),
+        ("u,v,capacity\n1,2,5\n", "transform='inverse'", {"transform": "inverse"}, "1 2 0.2"),
+        ("u,v,line\n1,2,5\n", "labels.* weight='line'", {"weight": "line"}, "1 2 5"),
+        ("1 2 1100000000\n", "time stamps.* weight=None", HOPS, "1 2 1"),
+        ("u,v,time\n1,2,1600000000000\n", "time stamps", HOPS, "1 2 1"),
+        ("a b -1\nb c 1\n", "signs.* weight=None", HOPS, "a b 1"),
+        ("id,source,target,cost\n1,1,2,-1\n", "as in pgRouting", {"weight": "cost"}, "1 2 -1"),
+        ("u,v,km,minutes\n1,2,3,4\n", "'km' and 'minutes'", {"weight": "km"}, "1 2 3"),
+        ("u,v,p,q\n1,2,3,4\n", "'p' and 'q'.* weight=None", HOPS, "1 2 1"),
+        ("u,v,weight\n1,2,0\n2,3,inf\n", "0 on every edge", {"weight": "weight"}, "1 2 0"),
+        ("u,v,time,time_return\n1,2,3,4\n", "the way back", {"weight": "time"}, "1 2 3"),
         *(
-            (f"{name},p,q\n30,1,2\n", "unlikely name", {"source": 1, "target": 2, "weight": 0})
+            (f"{name},p,q\n30,1,2\n", "unlikely name", {**SECOND_PAIR, "weight": 0}, "1 2 30")
             for name in ("km", "Minutes", "link", "Unnamed: 0", "index", "OBJECTID", "score")
         ),
-        ("who,rel,whom\n1,is,2\n", "'rel' is an unlikely name", {"target": 2, "weight": None}),
-        ("# km,p,q\n30,1,2\n", "'km' is an unlikely name", {"source": 1, "target": 2}),
-        ("w,start,end\n30,1,2\n", "names are alike", {"source": 1, "target": 2}),
-        ("p,q,cost,bus1,bus2\n1,2,3,7,8\n", "names are alike", {"source": 0, "target": 1}),
+        ("who,rel,whom\n1,is,2\n", "'rel' is an unlikely name", {"target": 2}, "1 2 1"),
+        ("# km,p,q\n30,1,2\n", "'km' is an unlikely name", SECOND_PAIR, "1 2 30"),
+        ("w,start,end\n30,1,2\n", "names are alike", SECOND_PAIR, "1 2 30"),
+        ("p,q,cost,bus1,bus2\n1,2,3,7,8\n", "names are alike", FIRST_PAIR, "1 2 3"),
+        ("node1,node2,from,to\na,b,1,2\n", "'node1' and 'node2'", FIRST_PAIR | HOPS, "a b 1"),
+        ("e 1 2\ne 2 3\n", "source=1 and target=2", SECOND_PAIR, "1 2 1"),
+        (rows("{0} is {2}"), "target=2", {"target": 2}, "1 50 1"),
+        (rows("{0} 0 {1}"), "target=2", {"target": 2, **HOPS}, "1 4 1"),
+        (rows("{2} {0} {1}"), "source=1 and target=2", SECOND_PAIR, "1 4 50"),
         (
-            "node1,node2,from,to\na,b,1,2\n",
-            "'node2' come first",
-            {"source": 0, "target": 1, **HOPS},
+            rows("x{2} y n{0} z n{1}"),
+            "source=2 and target=4",
+            {"source": 2, "target": 4},
+            "n1 n4 1",
         ),
-        ("e 1 2\ne 2 3\n", "holds nodes too", {"source": 1, "target": 2, **HOPS}),
-        (rows("{0} is {2}"), "holds nodes too", {"target": 2, **HOPS}),
-        (rows("{0} 0 {1}"), "holds nodes too", {"target": 2, **HOPS}),
-        (rows("{2} {0} {1}"), "holds nodes too", {"source": 1, "target": 2, "weight": 0}),
         *(
-            (counts + "1 2 7\n1 3 7\n2 3 7\n2 4 7\n3 4 7\n", "of edges", {"skip_rows": 1})
-            for counts in ("4 5 1\n", "5 4 1\n", "4 4 5\n", "10 5 1\n")
+            (counts + "1 2 7\n1 3 7\n2 3 7\n2 4 7\n3 4 7\n", "of edges", SKIP, "1 2 7")
+            for counts in ("4 5 1\n", "5 4 1\n", "10 5 1\n")
         ),
-        ("3 3\n0 1\n1 2\n0 2\n", "but was read as an edge", {"skip_rows": 1}),
-        ("Roads, from, to\nsource,target,km\na,b,3\n", "skip_rows=1", {"skip_rows": 1}),
-        ("Links, 2020\nhome,away\n" + rows("n{0},n{1}"), "no other has 'Links'", {"skip_rows": 2}),
-        ("from,to\nid,id\n1,2\n2,3\n", "line 2: this row was read as an edge", {"skip_rows": 2}),
-        ("from,to\na,b\nb,c\nSource: ONS, 2020\n", "line 4: .* or a note", None),
-        ("1 2\n2 3\n// end\n", "line 3: .* or a note", None),
-        ("% sym unweighted\n% 30 3 3\n1 2\n2 3\n", "declares 30 edges", None),
+        ("3 3\n0 1\n1 2\n0 2\n", "could be an edge", SKIP, "0 1 1"),
+        ("Roads, from, to\nsource,target,km\na,b,3\n", "skip_rows=1", SKIP, "a b 3"),
         *(
-            (f"u,v,{name}\n1,2,0.5\n", "neg-log", {"transform": "neg-log"})
+            (f"u,v,{name}\n1,2,1\n", "neg-log", {"transform": "neg-log"}, "1 2 0.0")
             for name in ("trust", "probs", "Reliability", "posterior", "MIscore")
         ),
         *(
-            (f"u,v,{name}\n1,2,5\n", "not a cost", {"weight": name})
-            for name in ("osmid", "FID", "OBJECTID", "edge", "seq", "maxspeed", "corr")
+            (f"u,v,{name}\n1,2,5\n", "not (a cost|costs)", {"weight": name}, "1 2 5")
+            for name in ("maxspeed", "corr", "speed_km_h", "start_time", "year", "is_open")
         ),
     ],
     ids=lambda value: ascii(value)[:28],
 )
-# Some of these files raise a second doubt.
-@pytest.mark.filterwarnings("ignore:.*holds nodes too")
-def test_weak_guess_gets_a_warning_that_an_argument_settles(files, text, message, settling):
-    with pytest.warns(UserWarning, match=message):
-        kpaths.read(files.write(text), directed=True)
-    if settling is not None:
-        assert files.edges(text, **settling)
+def test_open_question_is_refused_until_an_argument_settles_it(
+    files, text, message, settling, first
+):
+    with pytest.raises(ReadError, match=message):
+        files.edges(text)
+    assert " ".join(map(str, files.edges(text, **settling)[0])) == first
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,u,v,cost\n1,1,2,3\n2,2,3,4\nTotal,3,5,7\n", "line 4: this is a row of totals"),
+        ("from,to,km\na,b,1\nb,c,2\n,Sum,3\n", "line 4: this is a row of totals"),
+        ("from,to\na,b\nb,c\nSource: ONS, 2020\n", "line 4: this is a note"),
+        ("1 2\n2 3\n// end\n", "line 3: this is a note"),
+        ("from,to,length\n,,km\na,b,1\n", "line 2: this is a row of units"),
+        ("from,to,length\n[-],[-],[m]\na,b,1\n", "line 2: this is a row of units"),
+        ("from,to\nid,id\n1,2\n2,3\n", "line 2: this row may be no edge"),
+    ],
+)
+def test_row_that_is_no_edge_is_named(files, text, message):
+    with pytest.raises(ReadError, match=message):
+        files.edges(text)
+
+
+def test_node_may_be_called_total(files):
+    assert files.edges("from,to\na,Total\nTotal,b\n") == [("a", "Total", 1), ("Total", "b", 1)]
+
+
+@pytest.mark.parametrize("weight", ["", ",km"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+def test_repeated_header_is_skipped(files, weight, mark):
+    header, cell = f"source,target{weight}\n", weight and ",1"
+    text = f"{header}1,2{cell}\n{mark}{header}2,3{cell}\n"
+    assert files.edges(text) == [(1, 2, 1), (2, 3, 1)]
+
+
+def test_counts_that_the_rows_bear_out_are_skipped(files):
+    assert len(files.edges("4 4 5\n1 2 7\n1 3 7\n2 3 7\n2 4 7\n3 4 7\n")) == 5
 
 
 @pytest.mark.parametrize(
@@ -190,7 +191,7 @@ def test_weak_guess_gets_a_warning_that_an_argument_settles(files, text, message
     [
         (
             TRIPLES,
-            "line 1: column 2 holds nodes too.* target=2",
+            "line 1: .* source=0 and target=2",
             {"target": 2},
             ("n0", "n900", 1),
         ),
@@ -226,7 +227,6 @@ def test_weak_guess_gets_a_warning_that_an_argument_settles(files, text, message
             None,
             None,
         ),
-        ("km,a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\n", "looks like a matrix", None, None),
     ],
     ids=lambda value: ascii(value)[:28],
 )
@@ -250,35 +250,18 @@ def test_name_with_a_space_does_not_shift_columns_between_tabs(files):
     assert files.edges("\tp\tq\tlength (km)\n0\t7\t8\t3\n1\t8\t9\t4\n")[0] == (7, 8, 3)
 
 
-def test_weight_for_the_way_back_outside_its_dialect_is_said_to_be_unused(files):
-    with pytest.warns(UserWarning, match="'t_ba' seems to be for the way back.* AequilibraE"):
-        kpaths.read(files.write("u,v,t_ab,t_ba\n1,2,3,4\n"), weight="t_ab", directed=True)
-
-
-@pytest.mark.parametrize(
-    ("there", "back"),
-    [("cost", "rev_cost"), ("cost", "CostReverse"), ("AB_Time", "BA_Time"), ("FT_km", "TF_km")],
-)
-def test_half_of_a_pair_of_weights_is_not_used_in_silence(files, there, back):
-    path = files.write(f"u,v,{there},{back}\n1,2,3,4\n")
-    for weight, other in ((there, back), (back, there)):
-        with pytest.warns(UserWarning, match=f"'{other}' seems to be for the way"):
-            kpaths.read(path, weight=weight, directed=True)
-
-
-@pytest.mark.parametrize(
-    ("key", "message"), [("reverse_weight", "the way back"), ("directed", "'directed' is not used")]
-)
-def test_unused_direction_of_an_edge_is_said_outside_tables_too(files, key, message):
-    content = SAMPLES["node-link"].replace(b'"weight"', f'"{key}": 0, "weight"'.encode())
-    with pytest.warns(UserWarning, match=message):
-        kpaths.read(files.write(content, "graph.json"))
+def test_weight_for_the_way_back_is_asked_about_outside_tables_too(files):
+    content = SAMPLES["node-link"].replace(b'"weight"', b'"reverse_weight": 9, "weight"')
+    with pytest.raises(ReadError, match=r"the way back.* weight='weight'"):
+        files.read(content, "graph.json")
+    assert files.read(content, "graph.json", weight="weight").weights.tolist() == [1.5, 2.5]
 
 
 def test_letters_outside_sprass_own_layout_may_mean_up_and_down(files):
     text = "u,v,time,direction\na,b,3,D\nb,c,4,U\n"
-    with pytest.warns(UserWarning, match="may mean up.* directed=True"):
-        kpaths.read(files.write(text))
+    with pytest.raises(ReadError, match=r"'direction' may give directions.* directed=True"):
+        files.read(text)
+    assert files.read(text, one_way=("direction", "D", None)).shortest_paths("c", "b", 1)
     assert not files.read(text, directed=True).shortest_paths("c", "b", 1)
     graph = files.read(text.replace(",D", ",directed").replace(",U", ",undirected"))
     assert [len(graph.shortest_paths(*pair, 1)) for pair in ("ba", "cb")] == [0, 1]
@@ -288,12 +271,6 @@ def test_letters_outside_sprass_own_layout_may_mean_up_and_down(files):
 def test_first_row_that_lacks_its_weight_is_not_dropped_as_counts(files, text):
     with pytest.raises(ReadError, match="line 1: the weight"):
         files.edges(text)
-
-
-def test_first_edge_that_only_resembles_counts_is_kept(files):
-    with pytest.warns(UserWarning, match="but was read as an edge"):
-        graph = kpaths.read(files.write("5 4\n1 2\n1 3\n2 3\n2 4\n3 4\n"), directed=True)
-    assert graph.edge(0) == (5, 4, 1)
 
 
 def test_huge_integer_below_a_missing_node_stays_exact(files):
@@ -306,25 +283,10 @@ def test_header_of_only_a_null_is_refused(files):
         files.read("NULL", header=True)
 
 
-def test_doubt_about_a_way_back_is_placed_on_its_row(files):
-    with pytest.warns(UserWarning, match="line 2: the nodes in column 'target' are numbers"):
-        kpaths.read(files.write("source,target,cost,reverse_cost\n1,2.5,3,4\n"))
-
-
-def test_named_score_still_gets_its_warning(files):
-    with pytest.warns(UserWarning, match="neg-log"):
-        kpaths.read(files.write("u,v,score,n\n1,2,0.5,3\n"), weight="score", directed=True)
-
-
-def test_column_of_unclear_directions_is_named(files):
-    with pytest.warns(UserWarning, match="'oneway' .* was not used"):
-        kpaths.read(files.write("u,v,cost,oneway\n1,2,3,no\n"))
-
-
 @pytest.mark.parametrize("format", ["table", "dimacs", "mtx", "tntp", "gml", "node-link", "sndlib"])
-def test_own_weight_of_zero_on_every_edge_is_said_in_any_format(files, format):
+def test_own_weight_of_zero_on_every_edge_is_refused_in_any_format(files, format):
     content = SAMPLES[format].replace(b"1.5", b"0").replace(b"2.5", b"0")
-    with pytest.warns(UserWarning, match="0 on every edge"):
+    with pytest.raises(ReadError, match="0 on every edge"):
         kpaths.read(files.write(content, "graph"), directed=True)
 
 

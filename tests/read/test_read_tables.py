@@ -78,9 +78,8 @@ def test_titles_above_a_header_are_passed_over(files, titles, header):
     assert files.edges(titles + CLEAN.replace(HEADERS["usual"], HEADERS[header])) == EDGES
 
 
-def test_title_above_rows_without_a_header_is_reported(files):
-    with pytest.warns(UserWarning, match="line 1: this line was skipped as a title"):
-        graph = kpaths.read(files.write("My small network\n1 2\n2 3\n"), directed=True)
+def test_title_above_rows_without_a_header_is_skipped(files):
+    graph = files.read("My small network\n1 2\n2 3\n", directed=True)
     assert edges_of(graph) == [(1, 2, 1), (2, 3, 1)]
 
 
@@ -134,9 +133,6 @@ def test_empty_cell_between_tabs_shifts_nothing(files):
 @pytest.mark.parametrize(
     ("text", "message", "count"),
     [
-        ("parent,child\na,b\nb,c\n", "line 1: this row was read as an edge", 3),
-        ("source,target\na,b\nsource,target\nb,c\n", "line 3: this row repeats the header", 3),
-        ("km,home,away\n1.5,a,b\n2,b,c\n", "line 2: the nodes in column 'km' are numbers", 2),
         ("source,target\nCafé,a\nCafe\u0301,b\n", "line 3: the label .* looks like", 2),
         ("source,target\na,1\nb,1.0\n1,a\nb,a\n", "line 3: the label '1.0' looks like '1'", 4),
         ('source,target\n"a,b\nc",d\n', "line 2: the label .* runs over several lines", 1),
@@ -145,9 +141,6 @@ def test_empty_cell_between_tabs_shifts_nothing(files):
         ("source,target,note\na,b\nb,c,x\n", "line 2: this row has fewer", 2),
         ("source;target;weight\na;b;1,234\n", "line 2: .* was read as 1.234", 1),
         ("source;target;weight\na;b;1.234\n", "line 2: .* was read as 1.234", 1),
-        ("source,target,toll\na,b,$5\n", "These hold numbers: 'toll'", 1),
-        ("source,target,km\na,b,5\nb,c,far\n", "These hold numbers: 'km'", 2),
-        ("a|b;c\nb|a;d\na|b;e\n", "several separators fit", 3),
         ("# Nodes: 3 Edges: 3\n1 2\n2 3\n", "declares 3 edges, but there are only 2", 2),
         (
             b"source,target\n" + "Тула".encode("cp1251") + b",a\n",
@@ -155,18 +148,9 @@ def test_empty_cell_between_tabs_shifts_nothing(files):
             1,
         ),
         ("".join(f"{i},{i + 1}\n" for i in range(30)) + "7,n/a\n", "line 31: the label 'n/a'", 31),
-        (
-            "p,q,oops\n" + "a,b,1\n" * 300 + "p,q,2\n",
-            "line 1: this row was read as the header",
-            301,
-        ),
     ],
     ids=lambda value: str(value)[:30],
 )
-# Some of these files raise a second doubt.
-@pytest.mark.filterwarnings("ignore:.*unlikely name for nodes")
-@pytest.mark.filterwarnings("ignore:.*holds nodes too")
-@pytest.mark.filterwarnings("ignore:.*this row was read as an edge")
 def test_what_could_mean_two_things_is_said(files, text, message, count):
     with pytest.warns(UserWarning, match=message) as caught:
         graph = kpaths.read(files.write(text), directed=True)

@@ -1,0 +1,254 @@
+"""Directions, weights and matrices mean the same in a table and in a layer of lines."""
+
+import io
+import json
+import math
+
+import pandas as pd
+import pytest
+
+import kpaths
+from kpaths import Graph, InvalidInput, ReadError
+from support.cli_tools import run_fixture as run_fixture
+from support.read_support import SAMPLES, Files, arcs_of, edges_of
+from support.street_support import layer
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+CHAIN = [[(0, 0), (1, 0)], [(1, 0), (3, 0)], [(3, 0), (6, 0)]]
+# The first link is two-way, the second one-way as written, and the third against that.
+MIXED = [(0, 1, 1), (1, 0, 1), (1, 2, 2), (3, 2, 3)]
+FORWARD = [(0, 1, 1), (1, 2, 2), (2, 3, 3)]
+TWO_WAY = sorted([*FORWARD, *((v, u, weight) for u, v, weight in FORWARD)])
+
+
+@pytest.fixture
+def files(tmp_path):
+    return Files(tmp_path)
+
+
+@pytest.fixture(params=["csv", "frame", "layer", "geojson", "geoparquet"])
+def chain(request):
+    """Return what reads a chain of three links, with further columns, from one kind of source."""
+
+    def read(columns, **arguments):
+        if request.param in ("csv", "frame"):
+            data = pd.DataFrame({"u": [0, 1, 2], "v": [1, 2, 3], "length": [1, 2, 3], **columns})
+            data = io.StringIO(data.to_csv(index=False)) if request.param == "csv" else data
+        else:
+            data = layer(*CHAIN, **columns)
+        if request.param == "geojson":
+            data = io.StringIO(data.to_json())
+        elif request.param == "geoparquet":
+            data.to_parquet(out := io.BytesIO())
+            data = io.BytesIO(out.getvalue())
+        return arcs_of(kpaths.read(data, **arguments))
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"oneway": ["no", "yes", "-1"]},
+        {"ONEWAY": ["NULL", "Y", "-1"]},
+        {"one_way": [None, 1, -1]},
+        {"Oneway": ["B", "F", "T"]},
+        {"oneway": [None, "FT", "TF"]},
+        {"oneway": [None, None, "-1"], "junction": [None, "roundabout", None]},
+        {"oneway": ["no", None, "-1"], "highway": ["motorway", "motorway", "primary"]},
+        {"other_tags": [None, '"junction"=>"roundabout"', '"lit"=>"no","oneway"=>"-1"']},
+    ],
+    ids=str,
+)
+def test_known_column_gives_each_rows_direction(chain, columns):
+    assert chain(columns) == MIXED
+    assert chain(columns, directed=True) == FORWARD
+
+
+@pytest.mark.parametrize(
+    ("name", "codes"),
+    [
+        ("DIR_TRAVEL", ["B", "F", "T"]),
+        ("direction", [2, 1, 0]),
+        ("TrafDir", ["T", "W", "A"]),
+        ("oneway", [3, 1, 2]),
+        ("Fahrtrichtung", ["beide", "in", "gegen"]),
+        ("xq", ["B", "F", "T"]),
+        ("xq", [None, "FT", "TF"]),
+        ("xq", [0, 1, -1]),
+        ("xq", ["both", "forward", "backward"]),
+    ],
+    ids=str,
+)
+def test_unknown_codes_are_refused_until_one_way_gives_them(chain, name, codes):
+    with pytest.raises(ReadError, match=f"'{name}'.* one_way=.'{name}', "):
+        chain({name: codes})
+    assert chain({name: codes}, one_way=(name.lower(), *codes[1:])) == MIXED
+    assert chain({name: codes}, directed=False) == TWO_WAY
+
+
+def test_columns_that_only_resemble_directions_are_passed_over():
+    columns = {"PRE_DIR": ["N", "SW", None], "layer": [-1, 0, 1], "bridge": [*"TFF"]}
+    assert arcs_of(kpaths.read(layer(*CHAIN, director=[*"abc"], **columns))) == TWO_WAY
+
+
+def test_overtures_rules_for_cars_are_read():
+    def denied(heading, **scope):
+        return {"access_type": "denied", "when": {"heading": heading, **scope}}
+
+    rules = [[denied("forward", mode=["bicycle"])], [denied("backward")], [denied("forward")]]
+    for cells in (rules, [*map(json.dumps, rules)]):
+        lines = layer(*CHAIN, access_restrictions=cells)
+        lines.to_parquet(out := io.BytesIO())
+        assert arcs_of(kpaths.read(lines)) == arcs_of(kpaths.read(io.BytesIO(out.getvalue())))
+        assert arcs_of(kpaths.read(lines)) == MIXED
+    rules[1][0]["between"] = [0, 0.5]
+    with pytest.raises(ReadError, match=r"row 1: .*'access_restrictions'"):
+        kpaths.read(layer(*CHAIN, access_restrictions=rules))
+
+
+@pytest.mark.parametrize("directed", [None, True])
+@pytest.mark.parametrize(
+    ("there", "back"),
+    [
+        ("cost", "reverse_cost"),
+        ("cost", "rcost"),
+        ("cost", "CostReverse"),
+        ("AB_Time", "BA_Time"),
+        ("FT_MINUTES", "TF_MINUTES"),
+        ("time_fwd_s", "time_bwd_s"),
+    ],
+)
+def test_pair_of_columns_gives_each_way_its_own_weight(chain, there, back, directed):
+    arcs = chain({there: [4, 5, -1], back: [7, -1, 6]}, weight=there, directed=directed)
+    assert arcs == [(0, 1, 4), (1, 0, 7), (1, 2, 5), (3, 2, 6)]
+
+
+def test_pair_that_closes_a_way_is_not_passed_over_for_the_length():
+    lines = layer(*CHAIN, FT_MINUTES=[4, 5, -1], TF_MINUTES=[7, -1, 6])
+    with pytest.raises(ReadError, match="weight='FT_MINUTES'"):
+        Graph.from_geopandas(lines)
+    assert arcs_of(kpaths.read(lines, directed=False)) == TWO_WAY
+
+
+def test_each_piece_of_a_line_has_its_share_of_both_weights():
+    lines = layer([(0, 0), (1, 0), (4, 0)], [(1, 0), (1, 1)], cost=[8, 1], reverse_cost=[4, -1])
+    graph = Graph.from_geopandas(lines)
+    assert arcs_of(graph) == [(0, 1, 2), (1, 0, 1), (1, 2, 6), (1, 3, 1), (2, 1, 3)]
+    assert graph.edge_data["row"].tolist() == [0, 0, 1, 0, 0]
+
+
+def test_rows_that_all_have_their_reverse_are_one_way(files):
+    text = "u,v,km\n1,2,3\n2,3,4\n2,1,3\n3,2,4\n"
+    for directed in (None, False):
+        graph = files.read(text, directed=directed)
+        assert [path.edges for path in graph.shortest_paths(3, 1, 9)] == [[3, 2]]
+    with pytest.raises(ReadError, match="directed=False"):
+        files.read(text := text.replace("2,1,3", "2,1,5"))
+    assert [path.cost for path in files.read(text, directed=False).shortest_paths(3, 1, 9)] == [
+        7,
+        9,
+    ]
+
+
+def test_lines_for_each_direction_give_each_route_once():
+    doubled = [*CHAIN, *(line[::-1] for line in CHAIN)]
+    assert arcs_of(kpaths.read(layer(*doubled))) == TWO_WAY
+    with pytest.raises(ReadError, match=r"row 2: .* directed=True"):
+        kpaths.read(layer(*doubled[:-1]))
+    assert arcs_of(kpaths.read(layer(*doubled[:-1]), directed=False)) == TWO_WAY
+    ring = layer([(0, 0), (1, 1), (2, 0)], [(2, 0), (1, -1), (0, 0)])
+    assert len(kpaths.read(ring, weight=None).shortest_paths(0, 1, 9)) == 2
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{"F_ZLEV": [0, 0, 0, 1], "T_ZLEV": [0, 0, 1, 0]}, {"level": [0, 0, 1, 1]}],
+    ids=str,
+)
+def test_lines_that_meet_at_different_levels_are_not_joined_in_silence(columns):
+    arms = [(0, 1), (1, 1)], [(1, 1), (2, 1)], [(1, 0), (1, 1)], [(1, 1), (1, 2)]
+    with pytest.raises(ReadError, match=f"1, 1, but differ in level.* '{next(iter(columns))}'"):
+        kpaths.read(layer(*arms, **columns))
+    lines = layer(*arms, **columns, a=[1, 2, 4, 5], b=[2, 3, 5, 6])
+    assert not kpaths.read(lines, source="a", target="b").shortest_paths(1, 6, 1)
+
+
+def test_words_that_do_not_fit_the_lines_are_no_endpoints():
+    lines = layer(*([(n, 0), (n + 1, 0)] for n in range(9)), source="survey", destination="Rome")
+    assert kpaths.read(lines).nodes == tuple(range(10))
+
+
+@pytest.mark.parametrize(
+    "names", ["id,length_m", "key,dist:int", "lanes,km", "line,Travel Time", "edge_id,w", "x,LEN"]
+)
+def test_one_measure_or_the_only_numbers_are_the_weight(files, names):
+    assert files.edges(f"u,v,{names}\n1,2,8,3\n") == [(1, 2, 3)]
+
+
+def test_mostly_empty_column_is_no_endpoint_and_no_weight(files):
+    text = "source,destination,node1,node2,length,km\nx,y,1,2,9,3\n,,2,3,,4\n,,3,4,,5\n"
+    assert files.edges(text) == [(1, 2, 3), (2, 3, 4), (3, 4, 5)]
+
+
+def test_names_may_carry_a_type(files):
+    assert files.edges("time:int,:END_ID(Town),code:START_ID(Town),:TYPE\n3,b,a,R\n") == [
+        ("a", "b", 3)
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c,d\na,0,1,2,\nb,3,-,,\nc,,4,0,0\nd,0,0,0,0\n",
+        "km;b;a;d;c\na;1;0;0;2\nb;0;3;0;0\nc;4;0;0;0\nd;0;0;0;0\n",
+        "a b c d\na 0 1 2 0\nb 3 0 0 0\nc 0 4 0 0\nd 0 0 0 0\n",
+        "Distances in km\n\n,a,b,c,d\na,0,1,2,\nb,3,0,,\nc,,4,0,0\nd,0,0,0,0\n",
+    ],
+)
+def test_matrix_is_read_from_row_to_column(files, text):
+    graph = files.read(text)
+    assert edges_of(graph) == [("a", "b", 1), ("a", "c", 2), ("b", "a", 3), ("c", "b", 4)]
+    assert graph.nodes == ("a", "b", "c", "d")
+
+
+def test_matrix_may_be_a_data_frame_or_have_numbers_as_labels(files):
+    frame = pd.DataFrame([[0, 5, 0], [5, 0, math.inf], [1, 0, 0]])
+    expected = [(0, 1, 5), (1, 0, 5), (2, 0, 1)]
+    assert arcs_of(kpaths.read(frame)) == arcs_of(files.read(frame.to_csv())) == expected
+    with pytest.raises(ReadError, match="a matrix without labels"):
+        files.read(frame.to_csv(header=False, index=False))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"one_way": ("way", "F")}, InvalidInput, "column, forward, backward"),
+        ({"one_way": ("way", "F", "f")}, InvalidInput, "for both directions"),
+        ({"one_way": ("way", ["F"], "T")}, TypeError, "one_way must be"),
+        ({"one_way": "way", "directed": False}, InvalidInput, "conflict"),
+        ({"one_way": ("way", "X", "Y")}, ReadError, "neither of the codes.* 'B', 'F'"),
+        ({"one_way": "road"}, ReadError, "one_way='road' is not a column"),
+    ],
+)
+def test_faulty_one_way_is_refused(files, arguments, error, message):
+    with pytest.raises(error, match=message):
+        files.read("u,v,way\n1,2,B\n2,3,F\n", **arguments)
+
+
+def test_one_way_holds_in_other_formats(files):
+    content = SAMPLES["gml"].replace(b"1.5", b"1.5 way -1")
+    assert arcs_of(files.read(content, "graph.gml", one_way="way")) == [
+        (2, 1, 1.5),
+        (2, 3, 2.5),
+        (3, 2, 2.5),
+    ]
+
+
+def test_command_line_spells_and_takes_the_codes(run, files):
+    path = files.write("u,v,km,Travel Dir\n0,1,1,B\n1,2,2,F\n2,3,3,T\n")
+    run("paths", path, 3, 2).assert_refused("--one-way 'Travel Dir=FORWARD,BACKWARD'")
+    for codes, costs in (("F,T", [3]), ("T,F", []), ("F", [3])):
+        result = run("paths", path, 3, 2, "--one-way", f"Travel Dir={codes}", "--format", "json")
+        assert result.column("cost") == costs

@@ -183,7 +183,7 @@ def test_repeated_header_is_skipped(files, weight, mark):
 
 
 def test_counts_that_the_rows_bear_out_are_skipped(files):
-    assert len(files.edges("4 4 5\n1 2 7\n1 3 7\n2 3 7\n2 4 7\n3 4 7\n")) == 5
+    assert len(files.edges("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n")) == 5
 
 
 @pytest.mark.parametrize(
@@ -301,7 +301,8 @@ def test_integers_that_pandas_wrote_as_floats_are_the_same_nodes(files):
         "zone_id,node_id,x\n2,1,5\n1,2,6\n",
         ",id,x\n0,2,6\n1,1,5\n",
         "label,id,x\nUlm,1,5\nBonn,2,6\n",
-        "code,id,x\n1,2,5\n2,1,6\n",
+        "code,node_id,x\n1,2,6\n2,1,5\n",
+        "fid,id,x\n1,2,6\n2,1,5\n",
         "Our nodes\n\nname;node_id;x\n;1;5\n;2;6\n",
     ],
 )

@@ -35,14 +35,14 @@ def check_request(
     if transform is not None:
         check_choice(transform, "transform", *TRANSFORMS)
     return Request(
-        _name_or_position(source, "source"),
-        _name_or_position(target, "target"),
-        _name_or_position(weight, "weight"),
+        name_or_position(source, "source"),
+        name_or_position(target, "target"),
+        name_or_position(weight, "weight"),
         _flag_or_none(directed, "directed"),
         check_choice(missing, "missing", "error", "close") == "close",
         transform,
         _one_way(one_way, directed),
-        _name_or_position(edge_ids, "edge_ids"),
+        name_or_position(edge_ids, "edge_ids"),
     )
 
 
@@ -59,7 +59,7 @@ def _one_way(one_way: Any, directed: Any) -> OneWay | None:
     is_column = isinstance(column, str | int | np.integer) and not isinstance(column, bool)
     if not is_column or not all(code is None or np.isscalar(code) for code in codes):
         raise wrong_type("one_way", wanted, one_way)
-    _name_or_position(column, "one_way")
+    name_or_position(column, "one_way")
     if not has_codes:
         return OneWay(column)
     forward, backward = ("" if code is None else str(code) for code in codes)
@@ -85,7 +85,7 @@ def check_hints(
         _flag_or_none(header, "header"),
         None if encoding is None else _codec(encoding),
         check_count(skip_rows, "skip_rows"),
-        _name_or_position(sheet, "sheet"),
+        name_or_position(sheet, "sheet"),
         None if decimal is None else check_choice(decimal, "decimal", ".", ","),
     )
 
@@ -106,7 +106,7 @@ def _flag_or_none(value: Any, name: str) -> bool | None:
     return None if value is None else bool(value)
 
 
-def _name_or_position(choice: Any, name: str) -> str | int | None:
+def name_or_position(choice: Any, name: str) -> str | int | None:
     if choice is None or isinstance(choice, str):
         return choice
     if isinstance(choice, bool | np.bool_) or not hasattr(choice, "__index__"):

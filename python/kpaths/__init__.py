@@ -32,8 +32,8 @@ from kpaths._interop.geopandas import to_geopandas
 from kpaths._path_table import PathTable
 from kpaths._plot import plot
 from kpaths._queries.options import SearchOptions
-from kpaths._read import read
 from kpaths._read.pairs import Demand, read_demand
+from kpaths._reading import read
 
 __all__ = [
     "Assignment",

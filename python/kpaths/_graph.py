@@ -64,6 +64,7 @@ from kpaths._queries.methods import (
     walks_query,
 )
 from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node
+from kpaths._read.load import model_from_lines
 from kpaths._watch import Watcher
 
 # A node, or a collection of nodes.
@@ -326,8 +327,6 @@ class Graph(Generic[Label]):
         >>> kpaths.Graph.from_geopandas(lines).weights.tolist()
         [30.0, 40.0, 20.0]
         """
-        from kpaths._read.load import model_from_lines
-
         return _holding(cls, model_from_lines(lines, weight, one_way))
 
     @property

@@ -16,9 +16,9 @@ PYTHON_LAYERS = [
     "_errors _messages _progress _pandas_types",
     "_model",
     "_geo _queries _watch",
-    "_path_table",
+    "_path_table _read",
     "_graph",
-    "_assign _read _plot _interop",
+    "_assign _reading _plot _interop",
     "_cli compat dask",
     "__init__ __main__",
 ]

@@ -128,7 +128,7 @@ class _Pairs:
         self._file: PairsFile | PointsFile | None = None
         self.zones: Any = None
         if flags["zones"] is not None:
-            self.zones = read_zones(input_path(flags["zones"]), graph, side_hints(flags))
+            self.zones = read_zones(input_path(flags["zones"]), model_of(graph), side_hints(flags))
         elif flags["pairs_file"] is not None:
             self._file = file = self._open()
             if isinstance(file, PairsFile) and (own := zones_named_by(self._model, file.pair_type)):

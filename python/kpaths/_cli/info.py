@@ -10,7 +10,7 @@ import numpy as np
 
 from kpaths import _core
 from kpaths._cli.flags import Flags
-from kpaths._cli.inputs import has_integer_labels, load_graph
+from kpaths._cli.inputs import Loaded, has_integer_labels, load_graph
 from kpaths._cli.messages import Status, blaming_the_graph
 from kpaths._cli.output import Sink, open_output
 from kpaths._cli.text import csv_cell, json_value
@@ -21,7 +21,6 @@ from kpaths._messages import cost_text, counted, printable, require
 from kpaths._model.turns import TurnRules
 from kpaths._model.weights import as_values
 from kpaths._plot import plot
-from kpaths._read.load import Loaded
 
 _EXAMPLE_NODES = 5
 # The table leaves these out where there are none.

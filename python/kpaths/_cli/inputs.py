@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 from functools import partial
 from typing import Any
@@ -20,7 +20,7 @@ from kpaths._cli.messages import blaming_the_graph, in_flags, warn
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import advice_on_coordinates, stored_points
 from kpaths._geo.nearest import nearest_nodes
-from kpaths._graph import Graph, model_of
+from kpaths._graph import Graph, graph_of, model_of
 from kpaths._messages import cost_text, listed, message_of, shown
 from kpaths._model.arguments import check_k
 from kpaths._model.labels import is_null
@@ -28,8 +28,9 @@ from kpaths._model.lookup import LabelIndex
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
 from kpaths._read.arguments import check_hints, check_request
+from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.labels import as_label
-from kpaths._read.load import Loaded, load
+from kpaths._read.load import load
 from kpaths._read.names import AUTO, matching
 from kpaths._read.nodes import read_node_set
 from kpaths._read.pairs import read_points
@@ -52,6 +53,14 @@ _PRINTED_DIGITS = Context(prec=15, rounding=ROUND_FLOOR)
 # A ratio of costs is rounded six times, by half an epsilon at most: the weights and the sum of each
 # cost, the quotient, and the typed limit.
 _RATIO_ALLOWANCE = 1 + 3 * sys.float_info.epsilon
+
+
+@dataclass(frozen=True)
+class Loaded:
+    graph: Graph
+    # The format, the dialect, and the columns that were used.
+    account: dict[str, Any]
+    edge_ids: EdgeIds
 
 
 def load_graph(flags: Flags) -> Loaded:
@@ -77,7 +86,7 @@ def load_graph(flags: Flags) -> Loaded:
         flags["edge_ids"],
     )
     with blaming_the_graph():
-        loaded = load(
+        found = load(
             input_path(flags["file"]),
             request,
             _hints(flags),
@@ -86,8 +95,9 @@ def load_graph(flags: Flags) -> Loaded:
             terminals=partial(_terminals, flags) if flags["terminals"] else None,
             turns=False if flags["no_turns"] else flags["turns"] and input_path(flags["turns"]),
         )
-    for doubt in loaded.warnings:
-        warn(in_flags(doubt))
+    loaded = Loaded(graph_of(found.model), found.account, found.edge_ids)
+    for flaw in found.warnings:
+        warn(in_flags(flaw))
     if flags["plot"] and flags["node_file"] and stored_points(model_of(loaded.graph)) is None:
         advice = advice_on_coordinates(loaded.graph.node_data)
         warn(in_flags(f"--node-file has no coordinates for --plot. {advice}"))

@@ -36,7 +36,6 @@ _OTHER_LAYOUTS = {
     ".adjlist": "an adjacency list has several edges in a row. Save one row for each edge, or "
     "use Graph.from_networkx.",
 }
-_FOOTER = re.compile(r"(grand )?(totals?|sum):?|(source|note)s?:( .*)?|//( .*)?", re.IGNORECASE)
 _MATRIX = Dialect("matrix", way=Way.FORWARD)
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _NOTE = re.compile(r"(source|note)s?:( .*)?|//( .*)?", re.IGNORECASE)
@@ -322,16 +321,3 @@ def _only(frame: Frame, rows: NDArray[np.intp]) -> Frame:
         places=np.asarray(frame.places)[rows],
         short_rows=np.flatnonzero(np.isin(rows, frame.short_rows)).tolist(),
     )
-
-
-def warn_of_footer(frame: Frame, ends: Ends, taken_for: str = "an edge") -> None:
-    """A last row of sums or a note may fill the columns of the nodes too."""
-    last = len(frame) - 1
-    if last < 1 or not all(frame.columns[end].cells.text(last) for end in ends):
-        return
-    for column in frame.columns:
-        if word := column.cells.text(last):
-            if _FOOTER.fullmatch(word) and word != column.cells.text(last - 1):
-                problem = f"this row starts with {shown(word)}, but was read as {taken_for}."
-                frame.warn(last, f"{problem} If it holds sums or a note, remove it.")
-            return

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 from kpaths._errors import ReadError
-from kpaths._graph import Graph, graph_of, model_of
 from kpaths._messages import message_of, require, warn, wrong_type
 from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, width_warning
@@ -59,7 +58,7 @@ _READERS: dict[str, Callable[[Text, Request], Network]] = {
 
 @dataclass(frozen=True)
 class Loaded:
-    graph: Graph
+    model: Model
     # The format, the dialect, and the columns that were used.
     account: dict[str, Any]
     warnings: list[str]
@@ -121,7 +120,7 @@ def load(
         model = with_rules(model, network, rules, are_own=turns is None)
     if warning := width_warning(model):
         source.warn(None, warning)
-    return Loaded(graph_of(model), account, source.warnings, edge_ids)
+    return Loaded(model, account, source.warnings, edge_ids)
 
 
 def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
@@ -145,7 +144,7 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
         raise
     for flaw in loaded.warnings:
         warn(flaw)
-    return model_of(loaded.graph)
+    return loaded.model
 
 
 def _add_nodes(network: Network, file: Readable, hints: Hints, *, declares_nodes: bool) -> None:

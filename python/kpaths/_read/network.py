@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths import _core
 from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.labels import Labels, Positions, sorted_distinct
@@ -321,26 +320,3 @@ def take_each_link_once(network: Network) -> None:
         there, back = _edge_keys(network, links, by_weight=True)
         is_paired[links] = np.isin(there, back)
         network.two_way = network.two_way & ~is_paired
-
-
-def count_repeats(network: Network, *, two_way: bool) -> int:
-    """Count the edges that have the ends of an earlier one, in either order if `two_way`."""
-    whole = (network.tails != _core.NO_NODE) & (network.heads != _core.NO_NODE)
-    tails, heads = network.tails[whole], network.heads[whole]
-    if two_way:
-        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-    for first, second in ((tails, heads), (heads, tails)):
-        keys = first.astype(np.int64) << 32 | second
-        # Most such files are in order, by row or by column.
-        if (keys[1:] > keys[:-1]).all():
-            return 0
-    return len(keys) - len(sorted_distinct(keys))
-
-
-def warn_of_repeats(frame: Frame, network: Network, *, two_way: bool, advice: str) -> None:
-    if repeats := count_repeats(network, two_way=two_way and bool(np.all(network.two_way))):
-        frame.source.warn(
-            None,
-            f"some pairs of nodes are listed twice or more (repeats: {repeats:,}). They were kept "
-            f"as parallel edges, so routes will repeat. {advice}",
-        )

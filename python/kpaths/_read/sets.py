@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from kpaths._errors import InvalidInput, NodeNotFound, ReadError
-from kpaths._graph import Graph, model_of
 from kpaths._messages import message_of, shown
 from kpaths._model.column_names import words_of
+from kpaths._model.model import Model
 from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.frame import Frame
 from kpaths._read.labels import PLAIN_INTEGER
@@ -51,9 +51,9 @@ class _Membership:
         return None
 
 
-def read_zones(path: Readable, graph: Graph, hints: Hints = NO_HINTS) -> dict[Any, list[Any]]:
+def read_zones(path: Readable, model: Model, hints: Hints = NO_HINTS) -> dict[Any, list[Any]]:
     """Return each zone's nodes. As with nodes, the zones' names are all integers or all text."""
-    nodes = NodeNames(model_of(graph))
+    nodes = NodeNames(model)
     names = ("zone", "zoneid", "taz", "tazid"), ("node", "nodeid")
     zones = _read_sets(path, _Membership(*names, lambda cell: [nodes.label(cell, "node")]), hints)
     are_integers = all(map(PLAIN_INTEGER.fullmatch, zones))

@@ -1,0 +1,138 @@
+"""The public `read`. The package `_read` does its work."""
+
+from collections.abc import Hashable, Iterable
+from typing import Literal
+
+from kpaths._graph import Graph, graph_of
+from kpaths._messages import warn
+from kpaths._model.arguments import check_choice
+from kpaths._read.arguments import check_file, check_hints, check_request
+from kpaths._read.load import load
+from kpaths._read.recognise import FORMATS, Format
+from kpaths._read.source import Readable
+
+
+def read(
+    path: Readable,
+    *,
+    weight: str | int | None = "auto",
+    directed: bool | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    missing: Literal["error", "close"] = "error",
+    node_file: Readable | None = None,
+    format: Format | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    skip_rows: int = 0,
+    sheet: str | int | None = None,
+    terminals: Iterable[Hashable] | None = None,
+    transform: Literal["neg-log", "inverse"] | None = None,
+    turns: Readable | Literal[False] | None = None,
+    one_way: str | tuple[str, object, object] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    edge_ids: str | int | None = None,
+) -> Graph:
+    r"""Read a graph from a file, plain or compressed with gzip, bzip2 or xz.
+
+    Parameters
+    ----------
+    path : path or open file
+        A table of edges (text, Excel or Parquet), DIMACS or PACE, TNTP, GraphML, GML, Matrix
+        Market, node-link JSON, or an SNDlib, MATSim or SUMO network. Or a layer of lines
+        (GeoPackage, shapefile, GeoJSON, FlatGeobuf or GeoParquet), or OpenStreetMap data. Or a folder of
+        Parquet parts, or of a GMNS model, whose centroids become terminals.
+    weight : str, int or None, default "auto"
+        A column's name in any letter case, its position from 0, or None to count hops. "auto"
+        takes the format's own value, or the column that is a measure, such as ``length_m``, or
+        the only column of numbers other than ids. "geodesic" is the distance in km between the
+        endpoints' longitudes and latitudes.
+    directed : bool, optional
+        True makes each row one-way, and False two-way. By default it follows the file, and a
+        table that does not say is refused.
+    source, target : str or int, optional
+        The columns of the two endpoints, by name or position. By default those with the usual
+        names.
+    missing : {"error", "close"}, default "error"
+        "close" reads a row without an endpoint or a weight as a closed edge that adds no node.
+    node_file : path or open file, optional
+        A DIMACS .co file, a TNTP node file, or a table with a row for each node. Its coordinates
+        and other columns go in `Graph.node_data`.
+    format : str, optional
+        Overrides what the file's name and content suggest.
+    delimiter : str, optional
+        The character between a table's cells. A space stands for any run of blanks.
+    header : bool, optional
+        Whether a table's first row names its columns.
+    encoding : str, optional
+        The name of any text encoding that Python knows.
+    skip_rows : int, default 0
+        How many lines, or rows of a sheet, to skip at the start.
+    sheet : str or int, optional
+        A workbook's sheet or a GeoPackage's layer, by name or by position from 0.
+    terminals : iterable, optional
+        Nodes that a path may start or end at but not pass through, in place of the file's own.
+    transform : {"neg-log", "inverse"}, optional
+        "neg-log" makes probabilities into costs, and "inverse" strengths. With either, 0 closes
+        the edge.
+    turns : path, open file or False, optional
+        A table ``from_edge,to_edge,cost`` or a GMNS movement.csv, which replaces the network's
+        own turn rules. False ignores those.
+    one_way : str or tuple, optional
+        The column that gives each row's direction, or ``(column, forward, backward)`` with its
+        own codes for one-way as written and one-way against that. Other rows are two-way.
+    decimal : {".", ","}, optional
+        The decimal mark, where a number such as ``2.400`` could mean two things.
+    edge_ids : str or int, optional
+        The column of the ids by which other files name edges, or "row" for their rows from 0.
+
+    Returns
+    -------
+    Graph
+        Edge ids follow the file's order. Labels are ``int`` where all are plain integers, else
+        ``str``. Where a row has a weight for each direction, the ways back are further edges
+        after the file's own, and ``edge_data["row"]`` gives every edge's row.
+
+    Raises
+    ------
+    ReadError
+        The file is faulty, cut off or ambiguous. The message gives the line and the way out.
+    OSError
+        The file cannot be opened.
+    ImportError
+        The format needs an extra that is not installed.
+    MemoryError
+        The graph does not fit in memory.
+
+    Warns
+    -----
+    UserWarning
+        The data has a flaw, such as two labels that differ only in letter case.
+
+    Examples
+    --------
+    >>> import io
+    >>> graph = kpaths.read(io.StringIO("id,source,target,cost,reverse_cost\n1,7,8,2,5\n"))
+    >>> graph.edge(0), graph.edge(1)
+    ((7, 8, 2), (8, 7, 5))
+    """
+    check_file(path, "path")
+    if node_file is not None:
+        check_file(node_file, "node_file")
+    if turns is not None and turns is not False:
+        check_file(turns, "turns")
+    if format is not None:
+        check_choice(format, "format", *FORMATS)
+    loaded = load(
+        path,
+        check_request(source, target, weight, directed, missing, transform, one_way, edge_ids),
+        check_hints(delimiter, header, encoding, skip_rows, sheet, decimal),
+        format=format,
+        node_file=node_file,
+        terminals=None if terminals is None else lambda _: terminals,
+        turns=turns,
+    )
+    for flaw in loaded.warnings:
+        warn(flaw)
+    return graph_of(loaded.model)

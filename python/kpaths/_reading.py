@@ -41,8 +41,8 @@ def read(
     path : path or open file
         A table of edges (text, Excel or Parquet), DIMACS or PACE, TNTP, GraphML, GML, Matrix
         Market, node-link JSON, or an SNDlib, MATSim or SUMO network. Or a layer of lines
-        (GeoPackage, shapefile, GeoJSON, FlatGeobuf or GeoParquet), or OpenStreetMap data. Or a folder of
-        Parquet parts, or of a GMNS model, whose centroids become terminals.
+        (GeoPackage, shapefile, GeoJSON, FlatGeobuf or GeoParquet), or OpenStreetMap data. Or a
+        folder of Parquet parts, or of a GMNS model, whose centroids become terminals.
     weight : str, int or None, default "auto"
         A column's name in any letter case, its position from 0, or None to count hops. "auto"
         takes the format's own value, or the column that is a measure, such as ``length_m``, or

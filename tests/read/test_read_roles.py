@@ -176,7 +176,9 @@ def test_lines_that_meet_at_different_levels_are_not_joined_in_silence(columns):
 
 
 def test_words_that_do_not_fit_the_lines_are_no_endpoints():
-    lines = layer(*([(n, 0), (n + 1, 0)] for n in range(9)), source=["survey"] * 9, destination="Rome")
+    lines = layer(
+        *([(n, 0), (n + 1, 0)] for n in range(9)), source=["survey"] * 9, destination="Rome"
+    )
     assert kpaths.read(lines).nodes == tuple(range(10))
 
 

@@ -5,6 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from kpaths import Graph, ReadError
+from kpaths._graph import model_of
 from kpaths._read.sets import read_zones
 
 GRAPH = Graph([(1, 2), (2, 3), (3, 4)])
@@ -12,7 +13,7 @@ GRAPH = Graph([(1, 2), (2, 3), (3, 4)])
 
 def zones_in(content, folder):
     (folder / "zones").write_text(content)
-    return read_zones(folder / "zones", GRAPH)
+    return read_zones(folder / "zones", model_of(GRAPH))
 
 
 @pytest.mark.parametrize(
@@ -36,7 +37,7 @@ def test_one_name_that_is_text_makes_text_of_all(tmp_path):
 
 def test_zones_may_be_parquet(tmp_path):
     pq.write_table(pa.table({"node": [1, 2], "zone": ["a", "a"]}), tmp_path / "zones.parquet")
-    assert read_zones(tmp_path / "zones.parquet", GRAPH) == {"a": [1, 2]}
+    assert read_zones(tmp_path / "zones.parquet", model_of(GRAPH)) == {"a": [1, 2]}
 
 
 @pytest.mark.parametrize(

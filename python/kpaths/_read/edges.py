@@ -24,6 +24,7 @@ from kpaths._read.names import AUTO, CHOOSE_ENDS, WEIGHT_NAMES, Ends, Request, m
 from kpaths._read.network import Network
 from kpaths._read.numbers import Kind, kinds_of
 from kpaths._read.roles import find_roles, network_by_roles
+from kpaths._read.side import TOTALS, about_totals
 from kpaths._read.tables import Table, open_table
 from kpaths._read.text import Text
 
@@ -37,7 +38,6 @@ _OTHER_LAYOUTS = {
     "use Graph.from_networkx.",
 }
 _MATRIX = Dialect("matrix", way=Way.FORWARD)
-_TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _NOTE = re.compile(r"(source|note)s?:( .*)?|//( .*)?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-+|(in )?(k?m|mi|ft|m?s|h|hrs?|mins?|secs?|miles|(kilo)?met(er|re)s|minutes|"
@@ -57,9 +57,7 @@ def read_table(format: str, text: Text, request: Request) -> Network:
     (frame,) = table.frames
     if request.source is None and request.target is None:
         if is_matrix(frame):
-            rows = unfolded(frame)
-            roles = find_roles(rows, request, _MATRIX, (0, 1))
-            return network_by_roles(rows, request, roles, (0, 1), partial(number_all, frame))[0]
+            return _matrix_network(frame, request)
         refuse_bare_matrix(frame, has_weight=request.weight not in (AUTO, None))
     frame = _without_counts(_without_row_count(frame))
     warned = len(frame.source.warnings)
@@ -67,12 +65,12 @@ def read_table(format: str, text: Text, request: Request) -> Network:
     try:
         network = _table_network(frame, table, request)
     except ReadError:
-        if (rest := without_repeated_header(frame)) is frame:
+        if (rest := _without_repeated_header(frame)) is frame:
             raise
     else:
         if not _has_node(network, network.origin.ends[0]):
             return network
-        if (rest := without_repeated_header(frame)) is frame:
+        if (rest := _without_repeated_header(frame)) is frame:
             return network
     del frame.source.warnings[warned:]
     return _table_network(rest, table, request)
@@ -86,6 +84,15 @@ def names_ends(cells: list[str], request: Request) -> bool:
     return any(len(cells[source]) > 1 for source, _ in usual_ends(cells))
 
 
+def _matrix_network(matrix: Frame, request: Request) -> Network:
+    side = matrix.columns[matrix.index[0] if matrix.index else 0]
+    for label in filter(TOTALS.fullmatch, (matrix.names[-1], side.text(len(matrix) - 1))):
+        raise matrix.header_error(about_totals(label))
+    rows = unfolded(matrix)
+    roles = find_roles(rows, request, _MATRIX, (0, 1))
+    return network_by_roles(rows, request, roles, (0, 1), partial(number_all, matrix))[0]
+
+
 def _table_network(frame: Frame, table: Table, request: Request) -> Network:
     frame = replace(frame, columns=[*frame.columns])
     dialect = recognise_dialect(frame, table.comments)
@@ -93,7 +100,7 @@ def _table_network(frame: Frame, table: Table, request: Request) -> Network:
     ends, by_place = find_ends(frame, request, dialect.end_columns(frame), CHOOSE_ENDS)
     _refuse_units(frame, ends)
     if request.source is None or request.target is None:
-        refuse_footer(frame, ends, closes_gaps=request.close_missing)
+        _refuse_footer(frame, ends, closes_gaps=request.close_missing)
     if by_place and dialect.name is None:
         check_first_two(frame, request, ends)
     if dialect.is_bipartite:
@@ -223,22 +230,22 @@ def _refuse_units(frame: Frame, ends: Ends) -> None:
                 raise frame.error(0, f"{problem} Remove it, or put the units in the header.")
 
 
-def refuse_footer(frame: Frame, ends: Ends, *, closes_gaps: bool = False) -> None:
+def _refuse_footer(frame: Frame, ends: Ends, *, closes_gaps: bool = False) -> None:
     """Refuse a last row of totals or a note, unless it lacks an end and `closes_gaps`."""
     last = len(frame) - 1
     if last < 1 or (closes_gaps and not all(frame.columns[end].text(last) for end in ends)):
         return
     at = next((at for at, column in enumerate(frame.columns) if column.text(last)), 0)
     word = frame.columns[at].text(last)
-    kind = "a row of totals" if _TOTAL.fullmatch(word) else "a note"
-    if _TOTAL.fullmatch(word) or _NOTE.fullmatch(word):
+    kind = "a row of totals" if TOTALS.fullmatch(word) else "a note"
+    if TOTALS.fullmatch(word) or _NOTE.fullmatch(word):
         # A node may have such a name, but is then in other rows too.
         texts, codes = encode([frame.columns[each] for each in {at, *ends}])
         if word not in texts or sum((each[:-1] == texts.index(word)).sum() for each in codes) == 0:
             raise frame.error(last, f"this is {kind}, which starts with {shown(word)}. Remove it.")
 
 
-def without_repeated_header(frame: Frame) -> Frame:
+def _without_repeated_header(frame: Frame) -> Frame:
     """Drop the header's copies, which are left where files were joined or pages were printed."""
     if not frame.has_header or frame.header_line is None:
         return frame

@@ -42,7 +42,7 @@ def kpaths() -> None:
     OpenStreetMap; or a layer of lines (GeoPackage, shapefile, GeoJSON, FlatGeobuf). For example:
 
     \b
-      kpaths info roads.csv
+      kpaths info roads.csv --undirected
       kpaths paths roads.csv Harbour Summit -k 3 --undirected
       kpaths diverse town.osm.pbf 7.413,43.729 7.435,43.748 --xy -o routes.geojson
     """

@@ -111,10 +111,11 @@ def check_first_two(frame: Frame, request: Request, ends: Ends) -> None:
     if 2 * own >= 1:
         return
     fewest = min(len(values[end]) for end in ends)
-    for pair in sorted(combinations(cells, 2), key=overlap, reverse=True):
+    # Where a table has both the names of its nodes and their numbers, the names are suggested.
+    rivals = [pair for pair in combinations(cells, 2) if overlap(pair) > 2 * own]
+    rivals.sort(key=lambda pair: -overlap(pair) * (1 + (Kind.TEXT in kinds[pair[1]])))
+    for pair in rivals:
         rival, is_text = overlap(pair), Kind.TEXT in kinds[pair[1]]
-        if rival <= 2 * own:
-            break
         # Small weights look like nodes by chance, so numbers need more proof.
         is_proven = 3 * rival >= 1 and max(kinds[pair[1]]) <= Kind.WIDE
         if pair[0] in ends and pair[1] == third:

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._geo.layer_graph import model_from_lines
 from kpaths._geo.nearest import nearest_nodes
 from kpaths._messages import counted
 from kpaths._model.arguments import (
@@ -65,6 +64,7 @@ from kpaths._queries.methods import (
     walks_query,
 )
 from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node
+from kpaths._read.load import model_from_lines
 from kpaths._watch import Watcher
 
 # A node, or a collection of nodes.
@@ -281,23 +281,31 @@ class Graph(Generic[Label]):
 
     @classmethod
     def from_geopandas(
-        cls, lines: Any, weight: Hashable | None = "length", *, one_way: Hashable | None = None
+        cls,
+        lines: Any,
+        weight: Hashable | None = "auto",
+        *,
+        one_way: Hashable | tuple[Hashable, object, object] | None = None,
     ) -> Self:
-        """Build a graph from a GeoDataFrame of lines.
+        """Build a graph from a GeoDataFrame of lines, as `read` does.
 
         Lines join wherever they share a vertex, and are split there. Lines that only cross do not
-        join. Columns that name the two endpoints take precedence.
+        join. Columns that name the two endpoints take precedence. `read` takes the same frame,
+        and has further arguments, such as `directed`.
 
         Parameters
         ----------
         lines : geopandas.GeoDataFrame
             A row for each line.
-        weight : str or None, default "length"
+        weight : str or None, default "auto"
             A column, which is shared out among a line's pieces by length, or None to count hops.
-            With no column "length", that is each piece's own, in metres where the CRS is known.
-        one_way : str, optional
+            "auto" takes a dialect's own costs, such as pgRouting's, and else "length". With no
+            column of that name, "length" is each piece's own, in metres where the CRS is known.
+        one_way : str or tuple, optional
             A column in which yes, true or 1 is one-way as drawn, -1 is one-way against that, and
-            no, false, 0 or nothing is two-way.
+            no, false, 0 or nothing is two-way. Or ``(column, forward, backward)`` with other
+            codes. By default a column such as ``oneway`` is used, and without one lines are
+            two-way.
 
         Returns
         -------
@@ -306,8 +314,8 @@ class Graph(Generic[Label]):
 
         Raises
         ------
-        InvalidInput
-            A column is missing, or a geometry, a weight or a direction is not valid.
+        ReadError
+            A column is missing or unclear, or a geometry, a weight or a direction is not valid.
         ImportError
             The extra ``geo`` is not installed.
 

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 from functools import partial
 from typing import Any
@@ -20,7 +20,7 @@ from kpaths._cli.messages import blaming_the_graph, in_flags, warn
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import advice_on_coordinates, stored_points
 from kpaths._geo.nearest import nearest_nodes
-from kpaths._graph import Graph, model_of
+from kpaths._graph import Graph, graph_of, model_of
 from kpaths._messages import cost_text, listed, message_of, shown
 from kpaths._model.arguments import check_k
 from kpaths._model.labels import is_null
@@ -28,8 +28,9 @@ from kpaths._model.lookup import LabelIndex
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
 from kpaths._read.arguments import check_hints, check_request
+from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.labels import as_label
-from kpaths._read.load import Loaded, load
+from kpaths._read.load import load
 from kpaths._read.names import AUTO, matching
 from kpaths._read.nodes import read_node_set
 from kpaths._read.pairs import read_points
@@ -54,6 +55,14 @@ _PRINTED_DIGITS = Context(prec=15, rounding=ROUND_FLOOR)
 _RATIO_ALLOWANCE = 1 + 3 * sys.float_info.epsilon
 
 
+@dataclass(frozen=True)
+class Loaded:
+    graph: Graph
+    # The format, the dialect, and the columns that were used.
+    account: dict[str, Any]
+    edge_ids: EdgeIds
+
+
 def load_graph(flags: Flags) -> Loaded:
     for first, second in (
         ("weight", "unweighted"),
@@ -73,11 +82,11 @@ def load_graph(flags: Flags) -> Loaded:
         flags["directed"] if flags["directed"] or flags["undirected"] else None,
         flags["missing"],
         flags["transform"],
-        flags["one_way"],
+        _one_way(flags["one_way"]),
         flags["edge_ids"],
     )
     with blaming_the_graph():
-        loaded = load(
+        found = load(
             input_path(flags["file"]),
             request,
             _hints(flags),
@@ -86,8 +95,9 @@ def load_graph(flags: Flags) -> Loaded:
             terminals=partial(_terminals, flags) if flags["terminals"] else None,
             turns=False if flags["no_turns"] else flags["turns"] and input_path(flags["turns"]),
         )
-    for doubt in loaded.warnings:
-        warn(in_flags(doubt))
+    loaded = Loaded(graph_of(found.model), found.account, found.edge_ids)
+    for flaw in found.warnings:
+        warn(in_flags(flaw))
     if flags["plot"] and flags["node_file"] and stored_points(model_of(loaded.graph)) is None:
         advice = advice_on_coordinates(loaded.graph.node_data)
         warn(in_flags(f"--node-file has no coordinates for --plot. {advice}"))
@@ -96,6 +106,16 @@ def load_graph(flags: Flags) -> Loaded:
         turns["lines"] = _edge_column(loaded.graph, flags["lines"], "--lines")
     with blaming_the_graph():
         return replace(loaded, graph=loaded.graph.with_turns(**turns)) if turns else loaded
+
+
+def _one_way(text: str | None) -> str | tuple[str, str, str] | None:
+    if text is None or "=" not in text:
+        return text
+    column, _, codes = text.partition("=")
+    forward, _, backward = codes.partition(",")
+    if "," in backward:
+        raise click.UsageError(f"--one-way {text!r} has more than two codes. Give COLUMN=F,T.")
+    return column, forward, backward
 
 
 def _hints(flags: Flags, prefix: str = "") -> Hints:

@@ -197,28 +197,27 @@ def test_gmns_centroids_are_terminals_unless_the_caller_gives_others(files):
         assert graph.terminals == (1, 2)
         assert graph.shortest_paths(1, 3, 5)[0].nodes == [1, 5, 6, 3]
     assert kpaths.read(files.folder, terminals=[6]).terminals == (6,)
-    with pytest.warns(UserWarning, match=r"node\.csv beside this file marks centroids"):
-        kpaths.read(links)
+    assert kpaths.read(links).terminals == (1, 2)
     assert files.read(LINKS, "link.csv", terminals=()).terminals == ()
 
 
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("movement.csv", "mvmt_id,node_id\n", "movement.csv is ignored"),
+        ("movement.csv", "mvmt_id,node_id\n", "movement.csv.* turns=False"),
         ("node.csv", "node_id,zone_id\n1,1\n2,2\n3,3\n5,1\n6,3\n", "as centroids do.* terminals"),
     ],
 )
-def test_what_a_gmns_folder_may_forbid_unseen_is_said(files, name, content, message):
+def test_what_a_gmns_folder_may_forbid_unseen_is_asked(files, name, content, message):
     files.write(LINKS, "link.csv")
     files.write(content, name)
-    with pytest.warns(UserWarning, match=message):
+    with pytest.raises(kpaths.ReadError, match=message):
         kpaths.read(files.folder)
 
 
-def test_flagged_centroids_that_routes_may_cross_are_said(files):
+def test_flagged_centroids_that_routes_may_cross_are_refused(files):
     nodes = files.write("node_id,is_centroid\n1,1\n2,0\n", "nodes.csv")
-    with pytest.warns(UserWarning, match="is_centroid .* terminals"):
+    with pytest.raises(kpaths.ReadError, match=r"is_centroid .* terminals=\[1\]"):
         kpaths.read(files.write(AEQUILIBRAE), node_file=nodes)
 
 

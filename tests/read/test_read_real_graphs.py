@@ -30,7 +30,7 @@ GRAPHS = [
     ("tntp/Sydney_net.tntp.gz", {}, 33_113, 75_379, True),
     ("tntp/munich_net.tntp", {"missing": "close"}, 742, 1872, True),
     ("tntp/munich_net.tntp", {"weight": "length"}, 742, 1872, True),
-    ("gmns/lima/link.csv", {"directed": True}, 2232, 6095, True),
+    ("gmns/lima/link.csv", {"directed": True, "terminals": range(1, 396)}, 2232, 6095, True),
     ("gmns/cambridge_intersection/link.csv", HOPS, 39, 60, True),
     ("gmns/cambridge_intersection", HOPS, 39, 60, True),
     ("gmns/asu", {"directed": True}, 998, 1836, True),
@@ -116,10 +116,9 @@ def test_faulty_real_file_gets_its_cause_and_line(shared_graphs, name, arguments
         ("csv/london.connections.csv", "csv/london.stations.csv", (-0.2801, 51.5028)),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*lima.*most zones have a node")
 def test_real_node_file_places_every_node(shared_graphs, edges, nodes, first):
     graph = kpaths.read(
-        shared_graphs / edges, node_file=shared_graphs / nodes, directed=True, **HOPS
+        shared_graphs / edges, node_file=shared_graphs / nodes, directed=True, terminals=[], **HOPS
     )
     x, y = graph.node_data["x"], graph.node_data["y"]
     assert (x[0], y[0]) == first
@@ -218,12 +217,12 @@ def test_real_demand_joins_the_zones_of_its_model(run, shared_graphs):
 def test_real_unmarked_centroids_are_pointed_out_and_can_be_given(run, shared_graphs):
     folder = shared_graphs / "gmns/lima"
     query = "batch", folder, folder / "demand.csv", "--directed", "-k", 1, "--format", "json"
-    assert run(*query).err.count("--terminals") == 1
+    run(*query).assert_refused("--terminals 1-395")
     result = run(*query, "--terminals", "0-99999")
     assert "movement.csv" not in result.err
     assert len(result.json) == 13_000
     assert all(node >= 100_000 for nodes in result.column("nodes") for node in nodes[1:-1])
     assert (
-        run("info", folder, "--format", "json").json.items()
+        run("info", folder, "--directed", "--terminals", "1-395", "--format", "json").json.items()
         >= {"nodes": 2232, "edges": 6095}.items()
     )

@@ -174,6 +174,11 @@ def test_movements_that_cannot_be_used_are_refused(files, movements, links, argu
     assert costs(model(files, movements, links, turns=False, **arguments))[0] == (2, DIRECT)
 
 
+def test_penalties_are_added_to_durations_as_they_are(files):
+    links = "link_id,from_node_id,to_node_id,directed,time\n10,1,2,1,0:01:00\n11,2,3,1,0:02:00\n"
+    assert costs(model(files, "2,10,11,30\n", links)) == [(210, DIRECT)]
+
+
 def test_movement_of_a_closed_link_is_no_fault(files):
     links = LINKS.replace("11,2,3,1,1", "11,2,,1,1") + "16,5,3,1,1,\n"
     graph = model(files, "2,10,11,\n2,10,12,\n", links, missing="close")

@@ -8,8 +8,8 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -21,16 +21,17 @@ from kpaths._errors import ReadError
 from kpaths._messages import message_of, shown
 from kpaths._model.column_names import simplified, words_of
 from kpaths._model.columns import as_objects
+from kpaths._model.labels import is_null
 from kpaths._model.lookup import Finder, finder
 from kpaths._model.model import Data, Model, crs_name
 from kpaths._model.turns import TurnRules
 from kpaths._model.zones import node_column, numbers_centroids_by_zone, zone_members
-from kpaths._read.frame import Frame
+from kpaths._read.frame import Column, Frame
 from kpaths._read.labels import as_label
-from kpaths._read.names import AUTO, Request
+from kpaths._read.names import AUTO, Request, named
 from kpaths._read.network import Network
+from kpaths._read.side import whole_table
 from kpaths._read.source import Hints, Readable, note_input, open_source
-from kpaths._read.tables import column_named, edge_column, id_parser, read_side_table, texts_of
 from kpaths._read.turns import only_listed, role_columns, turn_costs
 
 MOVEMENT_NAMES = {
@@ -103,11 +104,11 @@ def flagged_centroids(node_data: Data) -> list[int]:
     return [node for node, text in enumerate(texts) if text in ("1", "1.0", "true", "t", "yes")]
 
 
-def check_centroids(network: Network, model: Model, *, is_gmns: bool) -> None:
+def check_centroids(network: Network, model: Model, *, is_folder: bool) -> None:
     """Refuse a model that has centroids, but does not say whether routes may pass through them."""
     if 0 < len(nodes := flagged_centroids(model.node_data)) < len(model.labels):
         cause = "is_centroid marks some nodes, but not whether routes may pass through them. "
-    elif is_gmns and numbers_centroids_by_zone(model):
+    elif (is_folder or network.origin.dialect == "GMNS") and numbers_centroids_by_zone(model):
         zones = zone_members(model.node_data)
         nodes = sorted(node for zone in zones if (node := model.find(zone)) in zones[zone])
         # Centroids have the lowest numbers, even a few that carry the id of another zone.
@@ -139,13 +140,13 @@ def movement_rules(
     frame: Frame, network: Network, request: Request, folder: Path | None, *, are_own: bool
 ) -> TurnRules | None:
     """At a node with movements, only those are legal."""
-    inbound, outbound, names = map(texts_of, role_columns(frame, MOVEMENT_NAMES))
+    inbound, outbound, names = map(_texts_of, role_columns(frame, MOVEMENT_NAMES))
     if not len(frame):
         return None
-    links = edge_column(network, "linkid") or edge_column(network, "id")
+    links = _edge_column(network, "linkid") or _edge_column(network, "id")
     if links is None:
         raise frame.header_error("movements name links, so give the network a column link_id.")
-    parse, find = id_parser(links), finder(network.labels)
+    parse, find = _id_parser(links), finder(network.labels)
     ends = network.heads, network.tails
     nodes = {name: _position(name, find) for name in set(names)}
     keys: list[Any] = [
@@ -185,7 +186,7 @@ def _penalties(
     frame: Frame, network: Network, request: Request, folder: Path | None
 ) -> list[int | float]:
     """Return them in the unit of the weights. GMNS gives them in seconds."""
-    column, weight = column_named(frame, "penalty"), network.origin.weight
+    column, weight = _column_named(frame, "penalty"), network.origin.weight
     if column is None or column.is_empty():
         return [0] * len(frame)
     costs = turn_costs(frame, column, if_missing=0)
@@ -198,6 +199,8 @@ def _penalties(
             return [cost if cost == math.inf else 0 for cost in costs]
         problem = "the weights are not times. Choose a column of times with `weight`, or leave "
         problem += f"the penalties out with `weight={shown(weight)}`."
+    elif request.transform is None and network.origin.has_durations:
+        return costs
     elif request.transform is None and (seconds := _seconds_in_unit(weight, folder)):
         return costs if seconds == 1 else [cost / seconds for cost in costs]
     else:
@@ -235,24 +238,50 @@ def _table(folder: Path, table: str, hints: Hints, *names: str) -> Frame | None:
     if (path := file_in(folder, table)) is None or not path.stat().st_size:
         return None
     with open_source(path, hints) as source:
-        return read_side_table(source, (), *names)
+        return whole_table(source, ("settings" if table == "config" else "shapes",), *names)
 
 
 def add_places(network: Network, folder: Path, hints: Hints) -> None:
     """Add the CRS of config.csv, and the shapes of geometry.csv for links without their own."""
     with advising(" Or do without this table: read link.csv, with node.csv as `node_file`."):
         network.crs = crs_name(_settings(folder, hints).get("crs"))
-        ids = edge_column(network, "geometryid")
+        ids = _edge_column(network, "geometryid")
         table = ids and _table(folder, "geometry", hints, "geometryid")
     if not ids or not table:
         return
-    keys, shapes = (column_named(table, name) for name in ("geometryid", "geometry"))
+    keys, shapes = (_column_named(table, name) for name in ("geometryid", "geometry"))
     if keys is None or shapes is None:
         return
-    by_id = dict(zip(map(id_parser(ids), texts_of(keys)), texts_of(shapes), strict=True))
-    own = edge_column(network, "geometry") or [None] * len(ids)
+    by_id = dict(zip(map(_id_parser(ids), _texts_of(keys)), _texts_of(shapes), strict=True))
+    own = _edge_column(network, "geometry") or [None] * len(ids)
     lines = [
         line if isinstance(line, str) else by_id.get(key) or None
         for line, key in zip(own, ids, strict=True)
     ]
     network.edge_data["geometry"] = as_objects(lines)
+
+
+def _column_named(frame: Frame, name: str) -> Column | None:
+    return next((frame.columns[position] for position in named(frame.names, name)), None)
+
+
+def _texts_of(column: Column) -> list[str]:
+    return [*map(column.cells.text, range(column.size))]
+
+
+def _edge_column(network: Network, name: str) -> list[Any] | None:
+    known = list(network.edge_data)
+    return next((network.edge_data[known[place]].tolist() for place in named(known, name)), None)
+
+
+def _id_parser(ids: Sequence[Any]) -> Callable[[str], Hashable]:
+    """Return what makes a cell of another table equal to its id among `ids`."""
+    are_texts = isinstance(next((each for each in ids if not is_null(each)), ""), str)
+    return str if are_texts else _number_or_text
+
+
+def _number_or_text(text: str) -> int | float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text

@@ -19,8 +19,7 @@ from kpaths._read.arguments import check_request
 from kpaths._read.arrow import holds_lines
 from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.edges import read_table
-from kpaths._read.formats.gml import read_gml
-from kpaths._read.formats.graphml import read_graphml
+from kpaths._read.formats.markup import read_gml, read_graphml
 from kpaths._read.formats.node_link import read_node_link
 from kpaths._read.formats.numbered import read_dimacs, read_mtx
 from kpaths._read.formats.osm import read_osm
@@ -30,11 +29,12 @@ from kpaths._read.formats.tntp import read_tntp
 from kpaths._read.labels import lazy_finder
 from kpaths._read.layers import read_lines
 from kpaths._read.names import GEODESIC, Request, named
-from kpaths._read.network import Network
+from kpaths._read.network import Network, check_short_rows
 from kpaths._read.nodes import add_node_file
 from kpaths._read.recognise import recognise
+from kpaths._read.side import whole_table
 from kpaths._read.source import Hints, Readable, Source, open_source
-from kpaths._read.tables import TABLE_FORMATS, read_side_table
+from kpaths._read.tables import TABLE_FORMATS
 from kpaths._read.text import Text
 from kpaths._read.turns import OR_IGNORE, RULE_NAMES, table_rules, with_rules
 from kpaths._read.weights import settle_weights
@@ -104,9 +104,7 @@ def load(
     elif network.terminals_question is not None:
         raise network.terminals_question
     elif not network.terminals:
-        gmns.check_centroids(
-            network, model, is_gmns=bool(folder) or network.origin.dialect == "GMNS"
-        )
+        gmns.check_centroids(network, model, is_folder=folder is not None)
     account = _account(network, request, format)
     edge_ids = EdgeIds(network, request.edge_ids)
     # The rows' lines are no longer needed, and the engine is about to take its own memory.
@@ -180,7 +178,8 @@ def _turn_rules(
         with open_source(file, hints) as source:
             source.warnings = network.origin.source.warnings
             names = chain(*RULE_NAMES.values(), *gmns.MOVEMENT_NAMES.values())
-            frame = read_side_table(source, _TURN_SHEETS, *names)
+            frame = whole_table(source, _TURN_SHEETS, *names)
+        check_short_rows(frame)
         if named(frame.names, "iblinkid", "oblinkid"):
             return gmns.movement_rules(frame, network, request, folder, are_own=given is None)
         return table_rules(frame, network, edge_ids)

@@ -54,6 +54,8 @@ class Origin:
     transform: str | None = None
     # The names of all the table's columns, in order.
     columns: Sequence[str] = ()
+    # The weights were written as durations, so they are known to be seconds.
+    has_durations: bool = False
 
     def error(self, edge: int, problem: str) -> ReadError:
         return self.source.error(int(self.places[edge]), problem, self.unit)
@@ -173,6 +175,7 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
         None if weight is None else frame.columns[weight].name,
         [frame.names[position] for position in direction],
         columns=frame.names,
+        has_durations=numbers is not None and numbers.has_durations,
     )
     network = Network(labels, tails, heads, weights, False, as_data(frame, others), ends, origin)
     if request.directed is not None:

@@ -20,7 +20,10 @@ from kpaths._model.model import Model
 from kpaths._read.frame import NO_INTEGER, Column, Frame
 from kpaths._read.labels import Keys, as_label
 from kpaths._read.layout import Subject
+from kpaths._read.names import named
 from kpaths._read.numbers import Kind, kinds_of
+from kpaths._read.recognise import recognise
+from kpaths._read.source import Source
 from kpaths._read.tables import TABLE_FORMATS, open_table
 from kpaths._read.text import Text
 
@@ -51,6 +54,13 @@ def open_side_table(
                 advice += ", or give `header=True` or `header=False`"
             raise frame.header_error(problem + advice + ".")
         yield frame
+
+
+def whole_table(source: Source, sheets: tuple[str, ...], *names: str) -> Frame:
+    """Return all rows of a table. Any of `names` marks its header."""
+    text, subject = Text(source), Subject(lambda cells: bool(named(cells, *names)), sheets)
+    (frame,) = open_side_table(text, recognise(text), subject, whole=True, header=None)
+    return frame
 
 
 def refuse_totals(frame: Frame) -> None:

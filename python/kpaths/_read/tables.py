@@ -6,7 +6,7 @@ import errno
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -17,14 +17,11 @@ from kpaths._errors import ReadError
 from kpaths._messages import listed, require, shown
 from kpaths._model.column_names import simplified
 from kpaths._model.columns import EXACT_IN_FLOAT
-from kpaths._model.labels import is_null
 from kpaths._read.arrow import frame_of_data, parquet_frames
 from kpaths._read.decompress import BLOCK
-from kpaths._read.frame import Column, Frame, as_count, stream_rows
+from kpaths._read.frame import Frame, as_count, stream_rows
 from kpaths._read.layout import MOST_TITLES, SAMPLE_ROWS, Layout, Subject, find_layout
-from kpaths._read.names import matching, named
-from kpaths._read.network import Network, check_short_rows
-from kpaths._read.recognise import recognise
+from kpaths._read.names import matching
 from kpaths._read.source import (
     EMPTY_CELLS_PER_VALUE,
     LONGEST_LINE,
@@ -221,43 +218,3 @@ def _quoted(cell: str) -> str:
         return cell
     cell = _LINE_BREAK.sub(" ", cell)
     return '"' + cell.replace('"', '""') + '"' if '"' in cell or "\t" in cell else cell
-
-
-def read_side_table(source: Source, sheets: tuple[str, ...], *names: str) -> Frame:
-    """Any of `names` marks the header."""
-    text = Text(source)
-    if (format := recognise(text)) not in TABLE_FORMATS:
-        raise source.error(None, f"this must be a table, but is {format}.")
-    subject = Subject(lambda cells: bool(named(cells, *names)), sheets)
-    (frame,) = open_table(text, format, subject, whole=True).frames
-    check_short_rows(frame)
-    return frame
-
-
-def column_named(frame: Frame, *names: str) -> Column | None:
-    return next((frame.columns[position] for position in named(frame.names, *names)), None)
-
-
-def texts_of(column: Column) -> list[str]:
-    return [*map(column.cells.text, range(len(column.cells)))]
-
-
-def edge_column(network: Network, *names: str) -> list[Any] | None:
-    known = list(network.edge_data)
-    return next((network.edge_data[known[p]].tolist() for p in named(known, *names)), None)
-
-
-def id_parser(ids: Sequence[Any]) -> Callable[[str], Hashable]:
-    """Return what makes a cell of another table equal to its id among `ids`."""
-    if isinstance(next((each for each in ids if not is_null(each)), ""), str):
-        return str
-    return number_or_text
-
-
-def number_or_text(text: str) -> int | float | str:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text

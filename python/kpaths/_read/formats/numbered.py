@@ -5,7 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from kpaths._messages import shown
-from kpaths._read.frame import Column, Frame, Syntax, as_count, check_row_count, read_rows, split
+from kpaths._read.frame import (
+    Column,
+    Frame,
+    Syntax,
+    as_count,
+    cells_of,
+    check_row_count,
+    read_rows,
+    split,
+)
 from kpaths._read.labels import number_declared
 from kpaths._read.names import AUTO, Request
 from kpaths._read.network import Network, Rules, build_network
@@ -239,13 +248,10 @@ def _nonzero_entries(frame: Frame, size: int, symmetry: str) -> Frame:
 
 def _with_negated_mirror(frame: Frame) -> Frame:
     """Add the entries that a skew-symmetric file implies, after those that it stores."""
-    rows, columns, *values = (
-        [column.cells.text(row) for row in range(len(frame))] for column in frame.columns
-    )
-    mirrored = [columns, rows, *([_negated(value) for value in cells] for cells in values)]
-    for column, cells in zip(frame.columns, mirrored, strict=True):
-        column.cells.extend(cells)
-    return replace(frame, places=np.tile(frame.places, 2))
+    rows, columns, *values = ([*map(column.text, range(len(frame)))] for column in frame.columns)
+    cells = [rows + columns, columns + rows, *(each + [*map(_negated, each)] for each in values)]
+    doubled = [*map(Column, frame.names, map(cells_of, cells))]
+    return replace(frame, columns=doubled, places=np.tile(frame.places, 2))
 
 
 def _negated(number: str) -> str:

@@ -1,5 +1,8 @@
-"""GraphML. Nested graphs are read as one."""
+"""GraphML and GML: general graphs, whose nodes and edges have any attributes."""
 
+import html
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,10 +13,10 @@ from kpaths._messages import shown
 from kpaths._model.model import crs_name
 from kpaths._read.formats.records import Element, Records, XmlReader, network_of_records, own_labels
 from kpaths._read.frame import Column, Frame
-from kpaths._read.names import CHOOSE_DIRECTION, WEIGHT_NAMES, Request, named
+from kpaths._read.names import AUTO, CHOOSE_DIRECTION, WEIGHT_NAMES, Request, named
 from kpaths._read.network import Network
-from kpaths._read.numbers import as_data
-from kpaths._read.source import MOST_EMPTY_CELLS
+from kpaths._read.numbers import Numbers, as_data
+from kpaths._read.source import LONGEST_LINE, MOST_EMPTY_CELLS, check_nesting
 from kpaths._read.text import Text
 
 _TWO_WAY = {
@@ -27,6 +30,10 @@ _UNSUPPORTED = {
     "hyperedge": "a hyperedge has no two endpoints. Replace it with edges.",
     "locator": "this part of the graph is in another file. Save it all in one.",
 }
+# A lone quote matches only where the string goes on in the next block.
+_GML_TOKEN = re.compile(r'[^\s\[\]"#][^\s\[\]"]*|[\[\]\n]|"[^"]*"|#.*|"')
+_GML_KEY = re.compile(r"[^\W\d][\w.:-]{0,254}")
+_ENTITY = re.compile(r"&#?\w{1,31};")
 
 
 @dataclass
@@ -37,7 +44,8 @@ class _Key:
 
 
 def read_graphml(text: Text, request: Request) -> Network:
-    reader = _Reader(text)
+    """Nested graphs are read as one."""
+    reader = _GraphmlReader(text)
     reader.parse()
     if reader.two_way is None:
         raise text.source.error(reader.line - 1, "there is no <graph>. Add one.")
@@ -70,7 +78,7 @@ def _warn_of_crossed_names(nodes: Frame, labels: Column) -> None:
         )
 
 
-class _Reader(XmlReader):
+class _GraphmlReader(XmlReader):
     title, root = "GraphML", "graphml"
     parents: ClassVar = {
         "key": ("graphml",),
@@ -222,3 +230,151 @@ class _Reader(XmlReader):
         self.edges_two_way.append(bool(two_way))
         self.edge_ids.cells.extend((edge.attributes.get("id"),))
         self.has_edge_ids |= "id" in edge.attributes
+
+
+def read_gml(text: Text, request: Request) -> Network:
+    """Read nested lists of keys and values, as in Himsolt's "A portable graph file format"."""
+    parser = _GmlParser(text)
+    parser.parse()
+    two_way = np.array([parser.two_way if own is None else own for own in parser.edges_two_way])
+    nodes, edges = (parser.records[kind].frame() for kind in ("node", "edge"))
+    return network_of_records(
+        nodes,
+        edges,
+        two_way if len(two_way) else parser.two_way,
+        request,
+        labels=own_labels(nodes),
+        weight=_own_weight(edges),
+    )
+
+
+def _own_weight(edges: Frame) -> int | str:
+    """Gephi, and Newman's collection of networks, call the weight `value`."""
+    if not named(edges.names, *WEIGHT_NAMES):
+        for position in named(edges.names, "value")[:1]:
+            numbers = Numbers(edges, edges.columns[position])
+            if not numbers.missing().any() and numbers.data() is not None:
+                return position
+    return AUTO
+
+
+class _GmlParser:
+    def __init__(self, text: Text) -> None:
+        self._text, self._source = text, text.source
+        self.records = {kind: Records(text.source, *own) for kind, own in _OWN.items()}
+        self.two_way = True
+        self.edges_two_way: list[bool | None] = []
+        self._has_graph = False
+        # The open lists, each with its key and line.
+        self._open: list[tuple[str, int]] = []
+        # The values of the node or edge that is open.
+        self._values: dict[str, list[str]] | None = None
+
+    def parse(self) -> None:
+        key, key_line = None, 0
+        for line, token in self._tokens():
+            if key is None and token == "]":
+                self._close(line)
+            elif key is None:
+                if not _GML_KEY.fullmatch(token):
+                    problem = f"{shown(token)} stands where GML has a key. Check the quotes"
+                    raise self._source.error(line, f"{problem} and brackets before it.")
+                key, key_line = token, line
+            elif token == "]":
+                problem = f"the key {shown(key)} has no value. Add one, and put quotes round any"
+                raise self._source.error(key_line, f"{problem} text with a space.")
+            else:
+                if token == "[":
+                    self._start(key, key_line)
+                else:
+                    self._set(key, _unquoted(token), line)
+                key = None
+        if key is not None:
+            problem = f"the key {shown(key)} has no value. If the file is not cut off, add one."
+            raise self._source.error(key_line, problem)
+        if self._open:
+            key, line = self._open[-1]
+            problem = f"the list {shown(key)} is never closed. If the file is not cut off, add ]."
+            raise self._source.error(line, problem)
+        if not self._has_graph:
+            raise self._source.error(1, "there is no 'graph [ ... ]'. Check that this is GML.")
+
+    def _tokens(self) -> Iterator[tuple[int, str]]:
+        line, unfinished = self._text.line, ""
+        for block in self._text.rest():
+            content, unfinished = unfinished + block.decode(), ""
+            still_open = content[:1] == '"' and content.count('"') == 1
+            for token in ['"'] if still_open else _GML_TOKEN.findall(content):
+                if token == "\n":
+                    line += 1
+                elif token == '"':
+                    unfinished = content[content.rindex('"') :]
+                    break
+                elif token[0] != "#":
+                    yield line, token
+                    if token[0] == '"':
+                        line += token.count("\n")
+            if len(unfinished) > LONGEST_LINE:
+                break
+        if unfinished:
+            problem = "a quote opens here and is not closed. If the file is not cut off, close it."
+            raise self._source.error(line, problem)
+
+    def _in_graph(self) -> bool:
+        return len(self._open) == 1 and self._open[0][0].lower() == "graph"
+
+    def _start(self, key: str, line: int) -> None:
+        if not self._open and key.lower() == "graph":
+            if self._has_graph:
+                problem = "a second graph starts here. Save each in a file of its own."
+                raise self._source.error(line, problem)
+            self._has_graph = True
+        elif key.lower() in _OWN:
+            if self._in_graph():
+                self._values = {}
+            elif not self._open or self._values is not None:
+                problem = f"this {key} is not directly inside the graph. Check the brackets above."
+                raise self._source.error(line, problem)
+        self._open.append((key, line))
+        check_nesting(self._source, line, len(self._open))
+
+    def _set(self, key: str, value: str, line: int) -> None:
+        if self._values is not None:
+            if len(self._open) > 2:
+                key = ".".join([*(outer for outer, _ in self._open[2:]), key])
+            self._values.setdefault(key, []).append(value)
+        elif self._in_graph() and key.lower() == "directed":
+            self.two_way = self._is_two_way(value, line)
+        elif self._in_graph() and key.lower() in _OWN:
+            raise self._source.error(line, f"this {key} is not a list. Write '{key} [ ... ]'.")
+
+    def _close(self, line: int) -> None:
+        if not self._open:
+            raise self._source.error(line, "this ] closes no list. Remove it.")
+        key, start = self._open.pop()
+        if self._values is None or len(self._open) > 1:
+            return
+        kind, values, self._values = key.lower(), self._values, None
+        own = [values.pop(name, [""]) for name in _OWN[kind]]
+        for name, given in zip(_OWN[kind], own, strict=True):
+            if len(given) > 1:
+                raise self._source.error(start, f"this {kind} has {name} twice. Keep one.")
+        if kind == "edge":
+            flags = values.pop("directed", None)
+            self.edges_two_way.append(self._is_two_way(flags[-1], start) if flags else None)
+        # A repeated key is GML's way to write a sequence.
+        attributes = {name: "; ".join(given) for name, given in values.items()}
+        self.records[kind].add(start, [given[0] for given in own], attributes)
+
+    def _is_two_way(self, value: str, line: int) -> bool:
+        if value.lower() not in _TWO_WAY["directed"]:
+            raise self._source.error(line, f"directed is {shown(value)}. Write 0 or 1.")
+        return _TWO_WAY["directed"][value.lower()]
+
+
+def _unquoted(token: str) -> str:
+    if token[0] != '"':
+        return token
+    if "&" not in token:
+        return token[1:-1]
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])

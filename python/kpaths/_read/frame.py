@@ -223,7 +223,7 @@ def column_of(name: str, values: Sequence[Any], spell: Callable[[Any], str] = st
             floats = np.array(values, np.float64)
             if not (np.abs(floats) >= EXACT_IN_FLOAT).any():
                 return Column.of_floats(name, floats)
-    if kinds == {str}:
+    if kinds == {str} and "".join(values).isprintable():
         return Column(name, cells_of(map(str.strip, values)))
     return Column(name, cells_of(None if each is None else spell(each).strip() for each in values))
 

@@ -50,6 +50,8 @@ _BY_CONTENT = (
 # What programs put first in a workbook's archive.
 _WORKBOOK_PART = re.compile(rb"\[Content_Types\]|_rels/|docProps/|xl/")
 _JSON = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
+_JSON_LINES = re.compile(rb"\{[^\n]*\}[ \t\r]*\n\s*\{")
+_GRAPH_KEY = re.compile(rb'"(links|edges)"\s*:\s*\[\s*[{\]]')
 # All that may stand before the root element, and that element's name without its prefix.
 _XML_START = re.compile(
     rb"((?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^[>]*(?:\[.*?\]\s*)?>)*+)"
@@ -68,9 +70,9 @@ _LAYERS = {
 }
 _JSON_TOKEN = re.compile(rb'"((?:[^"\\]|\\.)*+)"\s*(:?)|[\[\]{}]')
 # What an encoding adds to ASCII.
-_NOT_ASCII = b"\0\xef\xbb\xbf\xfe\xff"
+NOT_ASCII = b"\0\xef\xbb\xbf\xfe\xff"
 _EXPORT = "Save the graph as CSV, GraphML or GML"
-_STREETS = "Convert it to .osm.pbf"
+_STREETS = "Convert it to .osm.pbf with osmium cat"
 _LINES = "Save the lines as a GeoPackage or GeoJSON"
 _SHEET = "Save the sheet as .xlsx or CSV"
 _TABLE = "Save the table of edges as CSV or Parquet"
@@ -90,11 +92,13 @@ _BINARY = (
     (rb"\x1f\x8b|\xfd7zXZ\0|BZh\d1AY&SY", "compressed twice", "Decompress it once"),
     (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "a 7-Zip or RAR archive", _EXTRACT),
     (rb".{257}ustar(\0|  \0)", "a tar archive", _EXTRACT),
-    (rb"ARROW1\0", "an Arrow file", "Save it as Parquet, or use Graph.from_arrays"),
+    (rb"ARROW1\0", "an Arrow file", "Save it as Parquet, or read pyarrow.feather.read_table of it"),
     (rb"\xff\xe0\x04o5[mc]2", "OpenStreetMap data (o5m)", _STREETS),
     (rb"SQLite format 3\0", "an SQLite database", _TABLE),
     (rb".{8}DUCK.\0\0\0", "a DuckDB database", _TABLE),
     (rb"[\x03\x30\x83].[\x01-\x0c][\x01-\x1f].{8}\0\0", "a dBASE table (.dbf)", _SHP),
+    (rb"Obj\x01|ORC[\0-\x1f]", "an Avro or ORC file", _TABLE),
+    (rb"<stata_dta>|\$FL[23]@\(#\)", "a Stata or SPSS file", _TABLE),
     (rb"\x93NUMPY", "a NumPy array", "Load it, and use Graph.from_scipy or Graph.from_arrays"),
     (rb"\x80[\x02-\x05]", "a Python pickle", "Load it, and use Graph.from_networkx or the like"),
     (rb"\x89HDF\r\n", "an HDF5 file, such as an OMX matrix", _TABLE),
@@ -129,7 +133,7 @@ _SUFFIXES = {
     **dict.fromkeys([".rua", ".rsa"], ("a Harwell-Boeing matrix", "Save it as Matrix Market")),
 }
 _XML_ROOTS = {
-    "gexf": ("GEXF", "Export the graph from Gephi as GraphML"),
+    "gexf": ("GEXF", "Export the graph from Gephi or NetworkX as GraphML"),
     "graph": ("XGMML or another XML graph", _EXPORT),
     "gxl": ("GXL", _EXPORT),
     "osmChange": ("a file of changes to OpenStreetMap", "Give an extract"),
@@ -169,10 +173,12 @@ _XML_ROOTS = {
     **dict.fromkeys(["model", "solution"], ("an SNDlib model or solution", _NETWORK)),
 }
 FOREIGN_KEYS = {
-    "features": ("GeoJSON with a long preamble", 'Put its "type" first'),
-    "elements": ("JSON from Cytoscape or Overpass", _EXPORT),
+    "features": ("GeoJSON with a long preamble", "Give `format='lines'`"),
+    "osm3s": ("JSON from Overpass", "Ask it for XML, with [out:xml]"),
+    "elements": ("JSON from Cytoscape", "Export the network as GraphML"),
     "adjacency": ("NetworkX's adjacency JSON", "Write it with node_link_data"),
     "graphs": ("JSON Graph Format", _EXPORT),
+    "arcs": ("TopoJSON", _LINES),
 }
 
 
@@ -195,8 +201,8 @@ def recognise(text: Text) -> str:
     refuse_binary(source)
     # JSON may be one long line, so this goes by the bytes, without those that an encoding adds.
     head = text.sample() if source.hints.skip_rows else source.head
-    if _JSON.match(head.translate(None, _NOT_ASCII)):
-        return "node-link"
+    if _JSON.match(head := head.translate(None, NOT_ASCII)):
+        return "records" if _holds_records(source, head.lstrip()) else "node-link"
     sample = text.sample().strip() + b"\n"
     refuse_text(source, sample)
     if source.suffix == ".json" and b"{" in sample:
@@ -211,6 +217,15 @@ def recognise(text: Text) -> str:
     return "table"
 
 
+def _holds_records(source: Source, head: bytes) -> bool:
+    """Say whether JSON is a list of objects, or has one on each line."""
+    if head.startswith(b"["):
+        return head[1:].lstrip().startswith(b"{")
+    if _GRAPH_KEY.search(head.partition(b"\n")[0]):
+        return False
+    return source.suffix in (".jsonl", ".ndjson") or bool(_JSON_LINES.match(head))
+
+
 def is_pbf(source: Source) -> bool:
     return source.head[4:15] == b"\n\tOSMHeader"
 
@@ -222,12 +237,12 @@ def layer_ending(source: Source) -> str | None:
             return ending
     if source.head.startswith(b"PK\x03\x04") and source.name.lower().endswith(".shp.zip"):
         return ".zip"
-    return ".geojson" if source.head.translate(None, _NOT_ASCII).lstrip()[:1] == b"{" else None
+    return ".geojson" if source.head.translate(None, NOT_ASCII).lstrip()[:1] == b"{" else None
 
 
 def _is_geojson(source: Source) -> bool:
     """Go by the outermost object's keys, since node-link data may have GeoJSON inside it."""
-    head, depth, key = source.head[: 1 << 16].translate(None, _NOT_ASCII), 0, None
+    head, depth, key = source.head[: 1 << 16].translate(None, NOT_ASCII), 0, None
     if not _JSON.match(head):
         return False
     for token in _JSON_TOKEN.finditer(head):
@@ -300,7 +315,8 @@ def refuse_json(source: Source, keys: Collection[str]) -> NoReturn:
     raise source.error(
         None,
         'this JSON is not node-link data, which is an object with a list "nodes" and a list '
-        f'"edges" or "links". {_EXPORT}. If it is a table after all, give `format=\'table\'`.',
+        '"edges" or "links", nor a list of records. Save a list with an object for each edge, as '
+        "pandas does with orient='records'. If it is a table after all, give `format='table'`.",
     )
 
 

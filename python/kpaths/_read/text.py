@@ -6,21 +6,26 @@ from collections.abc import Iterator
 from itertools import chain
 
 from kpaths import _core
+from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._read.source import LONGEST_LINE, Source
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([A-Za-z][\w.-]*)""")
-# Western text seldom has this many accented letters in a row. Other scripts always do.
-# Nor has it signs such as £ or ³ before a letter, which are letters in Central Europe.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xa3\xa5\xaf\xb3\xb9\xbc\xbe][a-z\xe0-\xff]")
-# How UTF-8 writes accented Latin letters and typographic punctuation.
-_SURELY_UTF8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_UNICODE = ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_WESTERN = "cp1252"
+# These are never read unless they are named, since a few labels cannot tell them apart.
+_RIVALS = (
+    *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp932", "cp949", "gb18030", "cp850", "mac-roman"),
+)
+# Windows-1252 is far commoner than its rivals, so it may trail the best by this share and margin.
+_SHARE, _MARGIN = 0.75, 0.005
+# No Western text has three accents in a row, a sign such as £ inside a word, or UTF-8's pairs.
+_GARBLED = re.compile(
+    rb"[\x80-\xff]{3}|[\xa3\xa5\xaf\xb3\xb9\xbc\xbe][a-z\xe0-\xff]|\xc3[\x80-\xbf]"
+)
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_HEAD = 1 << 8
 _SAMPLE = 1 << 16
 
 
@@ -91,41 +96,35 @@ class Text:
 
 
 class _Decoder:
+    """Passes UTF-8 on as it is. For any other bytes, chardet says what they are."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         self._line = 1
-        # Where the file does not say, its first byte beyond ASCII decides.
-        self._guess: str | None = None
-        self._has_warned = False
+        # The first lines beyond ASCII decide this.
+        self._encoding: str | None = None
         self.ends_at_commas = False
 
     def blocks(self) -> Iterator[bytes]:
+        head = self._source.head
         encoding = self._source.hints.encoding or self._declared_encoding()
+        if encoding is None and b"\0" in head[:_HEAD]:
+            encoding = next((name for name, _ in _ranked(head, _UNICODE)), None)
         raw = self._source.blocks() if encoding is None else self._recoded(encoding)
         for lines in self._whole_lines(raw):
             if (place := lines.find(b"\0")) >= 0:
-                raise self._source.error(
-                    self._line_of(lines, place),
-                    "there is a NUL byte, so the file is damaged or is not text. Save it again "
-                    "as UTF-8" + self._source.or_give("encoding"),
-                )
+                problem = "there is a NUL byte, so the file is damaged or is not text"
+                raise self._error(lines, place, problem)
             block = lines if lines.isascii() else self._as_utf8(lines)
             yield block
             self._line += _core.count_lines(block)
 
-    def _line_of(self, block: bytes, place: int) -> int:
-        return self._line + block.count(b"\n", 0, place)
+    def _error(self, block: bytes, place: int, problem: str) -> ReadError:
+        advice = "Save all of it as UTF-8" + self._source.or_give("encoding")
+        return self._source.error(self._line + block.count(b"\n", 0, place), f"{problem}. {advice}")
 
     def _declared_encoding(self) -> str | None:
-        head = self._source.head
-        for mark, encoding in _MARKS:
-            if head.startswith(mark):
-                return encoding
-        # UTF-16 without its mark shows by the zero half of each ASCII character.
-        even, odd = head[0:256:2].count(0), head[1:256:2].count(0)
-        if not (even and odd) and even + odd > len(head[:256]) // 4:
-            return "utf-16-be" if even else "utf-16-le"
-        if not (declaration := _XML_ENCODING.match(head)):
+        if not (declaration := _XML_ENCODING.match(self._source.head)):
             return None
         name = declaration[1].decode()
         try:
@@ -172,50 +171,53 @@ class _Decoder:
             yield b"".join([*unfinished, b"\n"])
 
     def _as_utf8(self, block: bytes) -> bytes:
+        try:
+            text = block.decode(self._encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            is_cut = error.end == len(block) - 1 and error.end - error.start > 1
+            likely = self._source.hints.likely_encoding
+            if self._encoding or (not likely and (is_cut or not block[: error.start].isascii())):
+                name = (self._encoding or "utf-8").upper()
+                problem = f"only part of the file is {name}, so it is damaged or mixes encodings"
+                raise self._error(block, error.start, problem) from None
+            self._encoding = self._other_encoding(block, error.start)
+            return self._as_utf8(block)
+        self._encoding = self._encoding or "utf-8"
+        if self._encoding == "utf-8":
+            # Files that were joined have a byte order mark at each seam.
+            return block.replace(b"\n" + codecs.BOM_UTF8, b"\n").removeprefix(codecs.BOM_UTF8)
+        is_told = self._encoding == self._source.hints.likely_encoding
+        if not is_told and (found := _GARBLED.search(block)):
+            raise self._error(block, found.start(), "this is neither UTF-8 nor Windows-1252 text")
+        return text.encode()
+
+    def _other_encoding(self, block: bytes, place: int) -> str:
         likely = self._source.hints.likely_encoding
-        if self._guess in (None, "utf-8"):
-            try:
-                block.decode()
-            except UnicodeDecodeError as error:
-                cut_off = error.end == len(block) - 1 and error.end - error.start > 1
-                is_mixed = self._guess or cut_off or not block[: error.start].isascii()
-                if is_mixed and (self._guess or not likely):
-                    raise self._mixed(block, error.start) from None
-            else:
-                self._guess = "utf-8"
-                # Files that were joined have a byte order mark at each seam.
-                block = block.replace(b"\n" + codecs.BOM_UTF8, b"\n")
-                return block.removeprefix(codecs.BOM_UTF8)
         # The lines were split as bytes, which suits only an encoding that extends ASCII.
         if likely and not likely.startswith(("utf", "ascii")) and "a\n".encode(likely) == b"a\n":
-            self._guess, name = likely, likely
-        else:
-            self._guess, name = "cp1252", "Windows-1252"
-            self._check_western(block)
-        try:
-            return block.decode(self._guess).encode()
-        except UnicodeError as error:
-            raise self._source.error(
-                self._line_of(block, getattr(error, "start", 0)),
-                f"this is neither UTF-8 nor {name} text. Save the file as UTF-8"
-                + self._source.or_give("encoding"),
-            ) from None
+            return likely
+        # Numbers and codes would drown the few words that tell.
+        words = _WORD.findall(block, max(0, place - _HEAD), place + _SAMPLE)
+        sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii())) + b" "
+        ranked, western = _ranked(sample, (_WESTERN, *_RIVALS)), sample.decode(_WESTERN, "replace")
+        for name, confidence in ranked:
+            is_near = confidence + _MARGIN >= _SHARE * ranked[0][1]
+            if is_near and sample.decode(name, "replace") == western:
+                return _WESTERN
+        perhaps = f", but perhaps {ranked[0][0]}" if ranked else ""
+        raise self._error(block, place, f"this is neither UTF-8 nor Windows-1252 text{perhaps}")
 
-    def _check_western(self, block: bytes) -> None:
-        if found := _SURELY_UTF8.search(block):
-            raise self._mixed(block, found.start())
-        if not self._has_warned and (found := _NOT_WESTERN.search(block)):
-            self._has_warned = True
-            self._source.warn(
-                self._line_of(block, found.start()),
-                "the text is not UTF-8, and was read as Windows-1252, which it does not look "
-                "like. If the labels come out wrong, save the file as UTF-8"
-                + self._source.or_give("encoding"),
-            )
 
-    def _mixed(self, block: bytes, place: int) -> Exception:
-        return self._source.error(
-            self._line_of(block, place),
-            "only part of the file is UTF-8, so it is damaged, mixes two encodings or has another. "
-            "Save all of it as UTF-8" + self._source.or_give("encoding"),
-        )
+def _ranked(sample: bytes, encodings: tuple[str, ...]) -> list[tuple[str, float]]:
+    """Return those of `encodings` that fit, the likeliest first, each with its confidence."""
+    # Loading it takes longer than reading most files.
+    import chardet
+
+    found = chardet.detect_all(
+        sample,
+        ignore_threshold=True,
+        compat_names=False,
+        include_encodings=encodings,
+        no_match_encoding=None,
+    )
+    return [(each["encoding"], each["confidence"]) for each in found if each["encoding"]]

@@ -87,16 +87,19 @@ def use_pandas(graph, installed):
 
 
 def use_excel(graph, installed):
-    if installed:
-        import openpyxl
-
-        workbook = openpyxl.Workbook()
-        for row in ROADS.splitlines():
-            workbook.active.append(row.split(","))
-        workbook.save("roads.xlsx")
-    else:
-        with zipfile.ZipFile("roads.xlsx", "w") as archive:
-            archive.writestr("xl/workbook.xml", "")
+    cell = '<c t="inlineStr"><is><t>{}</t></is></c>'.format
+    rows = (f"<row>{''.join(map(cell, row.split(',')))}</row>" for row in ROADS.splitlines())
+    schema = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    link = f'<Relationship Id="a" Type="{schema}/{{}}" Target="{{}}"/>'
+    link = f"<Relationships>{link}</Relationships>"
+    sheet = '<sheets><sheet name="Roads" sheetId="1" r:id="a"/></sheets>'
+    with zipfile.ZipFile("roads.xlsx", "w") as archive:
+        write = archive.writestr
+        write("_rels/.rels", link.format("officeDocument", "xl/workbook.xml"))
+        write("xl/workbook.xml", f'<workbook xmlns:r="{schema}">{sheet}</workbook>')
+        write("xl/_rels/workbook.xml.rels", link.format("worksheet", "worksheets/a.xml"))
+        data = f"<sheetData>{''.join(rows)}</sheetData>"
+        write("xl/worksheets/a.xml", f"<worksheet>{data}</worksheet>")
     expect(kpaths.read("roads.xlsx", directed=True).weights.tolist(), graph.weights.tolist())
 
 

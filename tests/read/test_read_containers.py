@@ -102,14 +102,14 @@ def test_wrong_declared_size_loses_no_row(files):
             {},
             "entity",
         ),
-        (edited(workbook(A=ROWS), b"<sheetData>", b"<a>" * 64), {}, "64 levels"),
-        (edited(workbook(A=ROWS), b"1.5", b"1" * (17 << 20)), {}, "16 MiB"),
+        (edited(workbook(A=ROWS), b"<sheetData>", b"<a>" * 10**5), {}, "empty"),
+        (edited(workbook(A=ROWS), b"1.5", b"1" * (40 << 20)), {}, "would unpack to"),
         (edited(workbook(A=ROWS), b'<row r="3"', b'<row r="3000000000"'), {}, "more rows than"),
         (
             edited(
                 workbook(A=ROWS),
                 b"</sheetData>",
-                b'<row><c r="XFD9"/></row>' * 999 + b"</sheetData>",
+                b'<row><c r="XFD999999"><v>1</v></c></row>' + b"</sheetData>",
             ),
             {},
             "nearly all empty",

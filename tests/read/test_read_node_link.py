@@ -116,32 +116,32 @@ START = '{"directed": true, "nodes": [1, 2],\n"edges": [\n'
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (START + '{"source": 1, "target": 3}]}', "line 3: the target '3' is not the id"),
-        (START + '{"source": 1}]}', "line 3: the target .* missing"),
+        (START + '{"source": 1, "target": 3}]}', "edge 1: the target '3' is not the id"),
+        (START + '{"source": 1}]}', "edge 1: the target .* missing"),
         (START + '{"source": 1,\n"target": 2,}]}', "line 4: this is not valid JSON"),
-        (START + '{"source": 1, "target": 2} {}]}', "line 3: .* in place of ',' or ']'"),
-        (START + '{"source": 1, "target": 2, "w": 1, "w": 2}]}', "line 3: .* 'w' twice"),
-        (START + '{"source": 1, "target": "\\ud800"}]}', "line 3: .* half of a character"),
-        (START + "[1, 2]]}", "line 3: this edge is not an object"),
+        (START + '{"source": 1, "target": 2} {}]}', "line 3: .*expecting ','"),
+        (START + '{"source": 1, "target": 2, "w": 1, "w": 2}]}', "'w' twice"),
+        (START + '{"source": 1, "target": "\\ud800"}]}', "half of a character"),
+        (START + "[1, 2]]}", "edge 1: this is not an object"),
         (START + '{"source": 1, "target": 2', "line 3: the file ends .* cut off"),
-        (START + '], "links": []}', 'line 3: "edges" is given a second time'),
+        (START + '], "links": []}', 'both "links" and "edges"'),
         (START + "]}\n{}", "line 4: more follows"),
-        (START + "[" * 63 + "]" * 64 + "}", "line 3: .* 64 levels"),
-        (START + "[" * 10**5, "line 3: .* 64 levels"),
-        ('{"graph": ' + "[" * 64, "64 levels"),
-        (START + '"' + "," * 2**24 + '"]}', "line 3: this value is longer .* 16 MiB"),
+        (START + '{"source": 1, "a": ' + '{"a": ' * 64 + "1" + "}" * 65 + "]}", "64 levels"),
+        (START + "[" * 10**5, "64 levels"),
+        ('{"graph": ' + "[" * 10**5 + " ", "64 levels"),
+        (START + '"' + "a" * 2**24 + '"]}', "line 3: this line is longer .* 16 MiB"),
         (START + json.dumps({"source": 1, **dict.fromkeys(range(20_000), 1)}) + "]}", "16,384"),
-        ('{"directed": "no"}', "directed is 'no'"),
-        ('{"nodes": [1,\n1], "edges": []}', "line 2: the node on line 1"),
+        ('{"nodes": [], "edges": [], "directed": "no"}', "directed is 'no'"),
+        ('{"nodes": [1,\n1], "edges": []}', "node 2: node 1 already"),
         ("// a comment\n" + START + "]}", "line 1: this is not valid JSON"),
         (
             START + '{"source": 1, "target": 2, "weight": 3},\n{"source": 2, "target": 1}]}',
-            "line 4: the weight .* missing.*NetworkX would count 1.* Only if",
+            "edge 2: the weight .* missing.*NetworkX would count 1.* Only if",
         ),
         ('{"nodes": []}', "not node-link data"),
     ],
     ids=lambda value: value[-20:],
 )
-def test_faulty_json_is_refused_with_its_line(files, text, message):
+def test_faulty_json_is_refused_with_its_place(files, text, message):
     with pytest.raises(ReadError, match=message):
         files.read(text, "g.json")

@@ -51,6 +51,7 @@ _BY_CONTENT = (
 _WORKBOOK_PART = re.compile(rb"\[Content_Types\]|_rels/|docProps/|xl/")
 _JSON = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
 _JSON_LINES = re.compile(rb"\{[^\n]*\}[ \t\r]*\n\s*\{")
+_NESTED = re.compile(rb"[\[{]")
 _GRAPH_KEY = re.compile(rb'"(links|edges)"\s*:\s*\[\s*[{\]]')
 # All that may stand before the root element, and that element's name without its prefix.
 _XML_START = re.compile(
@@ -223,7 +224,8 @@ def _holds_records(source: Source, head: bytes) -> bool:
         return head[1:].lstrip().startswith(b"{")
     if _GRAPH_KEY.search(head.partition(b"\n")[0]):
         return False
-    return source.suffix in (".jsonl", ".ndjson") or bool(_JSON_LINES.match(head))
+    is_alone = not _NESTED.search(head, 1) and head.rstrip().endswith(b"}") and head.count(b":") > 1
+    return source.suffix in (".jsonl", ".ndjson") or is_alone or bool(_JSON_LINES.match(head))
 
 
 def is_pbf(source: Source) -> bool:

@@ -19,12 +19,11 @@ _RIVALS = (
     *("cp932", "cp949", "gb18030", "cp850", "mac-roman"),
 )
 # Windows-1252 is far commoner than its rivals, so it may trail the best by this share and margin.
-_SHARE, _MARGIN = 0.75, 0.005
+_SHARE, _MARGIN = 0.85, 0.005
 # No Western text has three accents in a row, a sign such as £ inside a word, or UTF-8's pairs.
 _GARBLED = re.compile(
     rb"[\x80-\xff]{3}|[\xa3\xa5\xaf\xb3\xb9\xbc\xbe][a-z\xe0-\xff]|\xc3[\x80-\xbf]"
 )
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _HEAD = 1 << 8
 _SAMPLE = 1 << 16
 
@@ -196,9 +195,9 @@ class _Decoder:
         # The lines were split as bytes, which suits only an encoding that extends ASCII.
         if likely and not likely.startswith(("utf", "ascii")) and "a\n".encode(likely) == b"a\n":
             return likely
-        # Numbers and codes would drown the few words that tell.
-        words = _WORD.findall(block, max(0, place - _HEAD), place + _SAMPLE)
-        sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii())) + b" "
+        # The lines of ASCII would drown the few that tell.
+        lines = block[max(0, place - _HEAD) : place + _SAMPLE].split(b"\n")
+        sample = b"\n".join(line for line in lines if not line.isascii()) + b"\n"
         ranked, western = _ranked(sample, (_WESTERN, *_RIVALS)), sample.decode(_WESTERN, "replace")
         for name, confidence in ranked:
             is_near = confidence + _MARGIN >= _SHARE * ranked[0][1]

@@ -4,6 +4,7 @@ import errno
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -32,6 +33,7 @@ from kpaths._read.text import Text
 _MOST_ROWS = 1 << 20
 # A sheet's XML shrinks about tenfold in its archive.
 _MOST_GROWTH = 200
+_MOST_COPIES = 2 << 30
 # What calamine and then Python need for a cell, with some to spare.
 _BYTES_PER_CELL = 160
 _MISSING = frozenset(("", "NULL", "\\N"))
@@ -103,14 +105,13 @@ def _inspect(source: Source, archive: zipfile.ZipFile) -> dict[str, list[tuple[b
     if size > LONGEST_LINE + _MOST_GROWTH * packed:
         problem = f"the workbook would unpack to {size >> 20:,} MiB, which is over the limit for"
         raise source.error(None, f"{problem} its size. Save its table as CSV.")
+    # calamine would also take other kinds of workbook, which are not checked here.
     archive.getinfo("xl/workbook.xml")
     altered, cells, shared, longest = {}, 0, 0, 0
     for member in members:
         xml = archive.read(member)
         if b"<!DOCTYPE" in xml[:LONGEST_LINE] and not member.filename.endswith(".svg"):
-            problem = (
-                "the workbook has a DTD, whose entity declarations could expand without bound."
-            )
+            problem = "the workbook has a DTD, whose entity declarations could expand without end."
             raise source.error(None, f"{problem} Save it again from a spreadsheet.")
         if member.filename.lower().endswith("sharedstrings.xml"):
             longest = max(map(len, xml.split(b"si>")))
@@ -119,12 +120,25 @@ def _inspect(source: Source, archive: zipfile.ZipFile) -> dict[str, list[tuple[b
             shared += xml.count(b'"s"') + xml.count(b"'s'")
             if _MAY_BE_ALTERED.search(xml):
                 altered[member.filename] = _ALTERED.findall(xml)
-    # Each cell gets its own copy of a shared text. Excel allows 32,767 characters in one.
-    if longest > 1 << 18 and longest * shared > _MOST_GROWTH * LONGEST_LINE // 16:
-        raise source.error(None, "a text in the workbook is longer than Excel's limit. Remove it.")
+    # Each cell gets its own copy of a shared text.
+    if longest * shared > _MOST_COPIES and _copied(archive) > _MOST_COPIES:
+        problem = "the workbook's repeated texts would take over 2 GiB. Remove the long ones."
+        raise source.error(None, problem)
     # Asking for the memory first turns its lack into MemoryError.
     np.empty(size + cells * _BYTES_PER_CELL, np.uint8)
     return altered
+
+
+def _copied(archive: zipfile.ZipFile) -> int:
+    """Return the size of the shared texts, each counted for every cell that has it."""
+    sizes: dict[int, int] = {}
+    uses: Counter[bytes] = Counter()
+    for name in archive.namelist():
+        xml = archive.read(name)
+        if name.lower().endswith("sharedstrings.xml"):
+            sizes = dict(enumerate(map(len, re.split(rb"<(?:\w+:)?si\b", xml)[1:])))
+        uses.update(re.findall(rb"""["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*(\d+)""", xml))
+    return sum(sizes.get(int(number), 0) * count for number, count in uses.items())
 
 
 def _extent(source: Source, xml: bytes) -> int:

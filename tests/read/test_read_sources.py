@@ -1,0 +1,179 @@
+"""One table gives one graph, whatever holds it and however its numbers and labels are spelled."""
+
+import io
+import json
+from datetime import time, timedelta
+
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import kpaths
+from kpaths import ReadError
+from support.read_support import edges_of, typed, workbook
+
+HEADER = ["source", "target", "weight"]
+LABELS = (
+    st.integers(-5, 2**40),
+    st.sampled_from(["a", "b c", "Zürich", "東京", "x,y", 'say "no"', "007"]),
+)
+WEIGHTS = (st.integers(0, 2**40), st.integers(0, 2**20).map(lambda n: n / 4 + 0.125))
+TABLES = st.tuples(st.sampled_from(LABELS), st.sampled_from(WEIGHTS)).flatmap(
+    lambda kinds: st.lists(st.tuples(kinds[0], kinds[0], kinds[1]), min_size=1, max_size=8)
+)
+
+
+def read(content, **arguments):
+    file = io.BytesIO(content) if isinstance(content, bytes) else content
+    return kpaths.read(file, directed=True, **arguments)
+
+
+def with_weights(*cells, separator=";"):
+    rows = [HEADER, *(["a", "b", f'"{cell}"'] for cell in cells)]
+    return "\n".join(map(separator.join, rows)).encode()
+
+
+@settings(max_examples=40, deadline=None)
+@given(TABLES)
+def test_one_table_gives_one_graph_from_every_source(rows):
+    frame = pd.DataFrame(rows, columns=HEADER)
+    records = [dict(zip(HEADER, row, strict=True)) for row in rows]
+    for content in (
+        frame.to_csv(index=False).encode(),
+        workbook(S=[HEADER, *rows]),
+        frame.to_parquet(),
+        json.dumps(records).encode(),
+        "\n".join(map(json.dumps, records)).encode(),
+        frame,
+        frame.set_index(["source", "target"]),
+        pl.from_pandas(frame),
+        pa.table(frame),
+    ):
+        assert typed(edges_of(read(content))) == typed(rows)
+
+
+def test_frames_serve_as_node_file_and_demand():
+    edges = pl.DataFrame({"source": ["a"], "target": ["b"]}).cast(pl.Categorical)
+    graph = read(edges, node_file=pd.DataFrame({"size": [4, 5]}, pd.Index(["a", "b"], name="id")))
+    assert graph.node_data["size"].tolist() == [4, 5]
+    trips = pl.DataFrame({"origin": ["a"], "destination": ["b"], "volume": [2.5]})
+    saved = io.StringIO(trips.write_csv())
+    assert kpaths.read_demand(trips) == kpaths.read_demand(saved)
+
+
+def test_mixed_objects_count_as_they_are_written():
+    frame = pd.DataFrame({"source": [1, "b"], "target": ["b", 1], "weight": [2, "3"]})
+    graph = read(frame.assign(ways=[7, [8, 9]]))
+    assert edges_of(graph) == [("1", "b", 2), ("b", "1", 3)]
+    assert graph.edge_data["ways"].tolist() == [7, [8, 9]]
+    with pytest.raises(ReadError, match="row 2: the weight 'far'"):
+        read(frame.assign(weight=[2, "far"]))
+
+
+@pytest.mark.parametrize(
+    ("cells", "weights"),
+    [
+        (["1,234.5", "1,234"], [1234.5, 1234]),
+        (["1.234,5", "2.400", "1,250"], [1234.5, 2400, 1.25]),
+        (["1.234.567", "2.400"], [1234567, 2400]),
+        (["1\u202f234,5", "1'000"], [1234.5, 1000]),
+        (["12,34,567.5"], [1234567.5]),
+        (["\u22120", "3"], [0, 3]),
+        (["0:04:00", "1 day, 1:00:00", "0"], [240, 90000, 0]),
+        (["0:00:01.5"], [1.5]),
+    ],
+)
+def test_number_with_one_meaning_is_read(cells, weights):
+    assert read(with_weights(*cells)).weights.tolist() == weights
+
+
+@pytest.mark.parametrize(
+    ("cell", "separator", "point", "comma"),
+    [("2.400", ";", 2.4, 2400), ("1,234", ";", 1234, 1.234), ("1,234", ",", 1234, 1.234)],
+)
+def test_number_with_two_meanings_asks_for_decimal(cell, separator, point, comma):
+    content = with_weights(7, cell, separator=separator)
+    with pytest.raises(ReadError, match=r"line 3: .*decimal="):
+        read(content)
+    assert read(content, decimal=".").weights.tolist() == [7, point]
+    assert read(content, decimal=",").weights.tolist() == [7, comma]
+
+
+@pytest.mark.parametrize("cells", [["0:04:00", "5"], ["1,234.5", "1.234,5"], ["1", "4:30"]])
+def test_number_that_does_not_fit_its_column_is_refused(cells):
+    with pytest.raises(ReadError, match="line 3: the weight"):
+        read(with_weights(*cells))
+
+
+def test_durations_of_excel_and_arrow_are_seconds():
+    spans = [timedelta(minutes=4), timedelta(hours=25)]
+    rows = [["a", "b", span] for span in spans]
+    for content in (workbook(S=[HEADER, *rows]), pd.DataFrame(rows, columns=HEADER)):
+        assert read(content).weights.tolist() == [240, 90000]
+    assert read(workbook(S=[HEADER, ["a", "b", time(0, 4)]])).weights.tolist() == [240]
+
+
+def test_workbook_keeps_integers_that_no_float_holds():
+    content = workbook(Notes=[], S=[HEADER, [2**53 + 1, 2**53 + 2, 1]])
+    assert edges_of(read(content)) == [(2**53 + 1, 2**53 + 2, 1)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "nodes"),
+    [
+        ("Café,a\nCafe\u0301,b", ("Café", "a", "b")),
+        ("1,2.0\n2,3.0", (1, 2, 3)),
+        ("1.0,1.1\n1.1,1.10", ("1.0", "1.1", "1.10")),
+        ("NA,EU", ("EU", "NA")),
+    ],
+)
+def test_spellings_of_a_label_are_one_node(rows, nodes):
+    assert read(f"source,target\n{rows}".encode()).nodes == nodes
+
+
+@pytest.mark.parametrize("rows", ["a,b\nb,#N/A", "1,2\n2,NA", "1,2\n2,#REF!"])
+def test_failed_lookup_is_a_missing_label(rows):
+    content = f"source,target\n{rows}".encode()
+    with pytest.raises(ReadError, match=r"line 3: the target .* is missing"):
+        read(content)
+    assert len(read(content, missing="close").nodes) == 2
+
+
+def test_labels_in_two_letter_cases_get_a_warning():
+    with pytest.warns(UserWarning, match="line 3: the label 'brook' differs from 'Brook'"):
+        assert len(read(b"source,target\na,Brook\nbrook,c").nodes) == 4
+
+
+@pytest.mark.parametrize("label", ["Café", "Tromsø", "Nîmes", "Città", "Straße", "O\u2019Hare"])
+@pytest.mark.parametrize("before", [0, 300_000])
+def test_one_accent_in_windows_1252_is_read(label, before):
+    text = "source,target\n" + "a,b\n" * before + f"a,{label}\n"
+    assert label in read(text.encode("cp1252")).nodes
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [("Москва", "cp1251"), ("Wrocław", "cp1250"), ("Zürich", "cp850"), ("東京", "cp932")],
+)
+def test_other_encoding_must_be_named(label, encoding):
+    content = f"source,target\na,{label}\n".encode(encoding)
+    with pytest.raises(ReadError, match=r"line 2: .* give encoding"):
+        read(content)
+    assert label in read(content, encoding=encoding).nodes
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"source": 1, "target": 2}\n{"source": 2}\n', "line 2: the target .* missing"),
+        ('{"source": 1, "target": 2}\n{"source": 2, "tar', "line 2: this is not valid JSON"),
+        ('[{"source": 1, "target": 2}, 3]', "record 2: this is not an object"),
+        ('[{"source": 1, "target": 2, "weight": 1e999}]', "record 1: .* too large"),
+    ],
+)
+def test_faulty_record_is_refused_with_its_place(text, message):
+    with pytest.raises(ReadError, match=message):
+        read(text.encode())

@@ -7,7 +7,6 @@ import networkx as nx
 import pytest
 import rustworkx
 
-import kpaths
 from kpaths import ReadError
 from kpaths._read import source as _source
 from support.read_support import Files, edges_of, typed
@@ -74,10 +73,12 @@ def test_ends_may_be_ids_names_or_positions(files, nodes, edge, ends):
     assert files.edges(document(nodes, [edge]), "g") == [(*ends, 1)]
 
 
-def test_ends_that_could_be_names_or_positions_get_a_warning(files):
-    text = document([{"name": 1}, {"name": 0}], [{"source": 0, "target": 1}])
-    with pytest.warns(UserWarning, match="taken to be positions"):
-        kpaths.read(files.write(text, "g"))
+def test_ends_that_could_be_names_or_positions_are_refused(files):
+    edges = [{"source": 0, "target": 1}]
+    with pytest.raises(ReadError, match="their names or their positions"):
+        files.read(document([{"name": 1}, {"name": 0}], edges), "g")
+    assert files.edges(document([{"name": 7}, {"name": 8}], edges), "g") == [(7, 8, 1)]
+    assert files.edges(document([{"name": 1}, {"name": 9}, {"name": 0}], [{"source": 9, "target": 0}]), "g") == [(9, 0, 1)]
 
 
 def test_other_keys_can_be_chosen_as_the_ends(files):
@@ -87,10 +88,11 @@ def test_other_keys_can_be_chosen_as_the_ends(files):
     assert files.edges(text, "g", source="a", target="b") == [(1, 2, 1)]
 
 
-def test_file_without_a_direction_is_two_way_with_a_warning(files):
+def test_file_without_a_direction_is_refused(files):
     text = '{"links": [{"source": 1, "target": 2}], "nodes": [1, 2]}'
-    with pytest.warns(UserWarning, match="two-way.* directed=True"):
-        assert not kpaths.read(files.write(text, "g")).directed
+    with pytest.raises(ReadError, match=r"two-way.* directed=True"):
+        files.read(text, "g")
+    assert not files.read(text, "g", directed=False).directed
     assert files.read(text, "g", directed=True).directed
 
 

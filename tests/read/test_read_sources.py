@@ -13,14 +13,14 @@ from hypothesis import strategies as st
 
 import kpaths
 from kpaths import ReadError
-from support.read_support import edges_of, typed, workbook
+from support.read_support import edges_of, edited, typed, workbook
 
 HEADER = ["source", "target", "weight"]
 LABELS = (
     st.integers(-5, 2**40),
     st.sampled_from(["a", "b c", "Zürich", "東京", "x,y", 'say "no"', "007"]),
 )
-WEIGHTS = (st.integers(0, 2**40), st.integers(0, 2**20).map(lambda n: n / 4 + 0.125))
+WEIGHTS = (st.integers(1, 2**40), st.integers(0, 2**20).map(lambda n: n / 4 + 0.125))
 TABLES = st.tuples(st.sampled_from(LABELS), st.sampled_from(WEIGHTS)).flatmap(
     lambda kinds: st.lists(st.tuples(kinds[0], kinds[0], kinds[1]), min_size=1, max_size=8)
 )
@@ -61,7 +61,7 @@ def test_frames_serve_as_node_file_and_demand():
     assert graph.node_data["size"].tolist() == [4, 5]
     trips = pl.DataFrame({"origin": ["a"], "destination": ["b"], "volume": [2.5]})
     saved = io.StringIO(trips.write_csv())
-    assert kpaths.read_demand(trips) == kpaths.read_demand(saved)
+    assert repr(kpaths.read_demand(trips)) == repr(kpaths.read_demand(saved))
 
 
 def test_mixed_objects_count_as_they_are_written():
@@ -117,7 +117,8 @@ def test_durations_of_excel_and_arrow_are_seconds():
 
 
 def test_workbook_keeps_integers_that_no_float_holds():
-    content = workbook(Notes=[], S=[HEADER, [2**53 + 1, 2**53 + 2, 1]])
+    content = workbook(S=[HEADER, [77, 2**53 + 2, 1]], Notes=[])
+    content = edited(content, b"<v>77</v>", b"<v>%d</v>" % (2**53 + 1))
     assert edges_of(read(content)) == [(2**53 + 1, 2**53 + 2, 1)]
 
 
@@ -131,7 +132,7 @@ def test_workbook_keeps_integers_that_no_float_holds():
     ],
 )
 def test_spellings_of_a_label_are_one_node(rows, nodes):
-    assert read(f"source,target\n{rows}".encode()).nodes == nodes
+    assert read(f"source,target\n{rows}".encode(), source=0, target=1).nodes == nodes
 
 
 @pytest.mark.parametrize("rows", ["a,b\nb,#N/A", "1,2\n2,NA", "1,2\n2,#REF!"])

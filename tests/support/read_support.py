@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zipfile
 
 import openpyxl
 import pyarrow as pa
@@ -11,6 +12,8 @@ import kpaths
 from kpaths._graph import model_of
 from kpaths._read.pairs import PairsFile
 from kpaths._read.source import NO_HINTS, open_source, pass_on_warnings
+
+SHEET = "xl/worksheets/sheet1.xml"
 
 
 class Files:
@@ -68,6 +71,17 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def edited(content, old, new):
+    """Change the XML of a workbook's first sheet."""
+    with zipfile.ZipFile(io.BytesIO(content)) as source:
+        assert old in source.read(SHEET)
+        with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as target:
+            for name in source.namelist():
+                part = source.read(name)
+                target.writestr(name, part.replace(old, new, 1) if name == SHEET else part)
     return out.getvalue()
 
 

@@ -1,6 +1,7 @@
 """What the command says on standard error, and how it exits."""
 
 import ast
+import re
 import shlex
 import threading
 import time
@@ -12,7 +13,7 @@ from typing import TypeVar
 
 import click
 
-from kpaths._cli.flags import Flags, asks_for_disjoint_paths
+from kpaths._cli.flags import TABLE_HINTS, Flags, asks_for_disjoint_paths
 from kpaths._messages import message_of, printable, spelled
 
 T = TypeVar("T")
@@ -51,12 +52,14 @@ _SAME_WORDS = (
     *("timeout", "pair_timeout", "theta", "beta", "lengths"),
     *("delimiter", "encoding", "missing", "node_file", "sheet", "skip_rows", "transform", "weight"),
     *("terminals", "turns", "u_turn", "lines", "line_change", "one_way", "decimal", "edge_ids"),
+    *("volume", *(f"pairs_{name}" for name in TABLE_HINTS)),
 )
 # How the command line spells an argument. A row with a value is for a flag that takes none.
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "avoid_edges": "--avoid-edge",
     "avoid_nodes": "--avoid",
     "budgets": "--budget",
+    "destination": "--destination-column",
     "directed": "--directed or --undirected",
     "directed=False": "--undirected",
     "directed=True": "--directed",
@@ -67,6 +70,10 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "header=True": "--header",
     "k": "-k",
     "nearest": "--xy",
+    "origin": "--origin-column",
+    "pairs_header": "--pairs-header or --no-pairs-header",
+    "pairs_header=False": "--no-pairs-header",
+    "pairs_header=True": "--pairs-header",
     "parallel_edges": "--no-parallel-edges",
     "parallel_edges=False": "--no-parallel-edges",
     "shortest_paths": "kpaths paths",
@@ -75,6 +82,7 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "strict=False": "--no-strict",
     "target": "--target-column",
     "turns=False": "--no-turns",
+    "volume=False": "--no-volume",
     "weight=None": "--unweighted",
 }
 
@@ -85,12 +93,20 @@ def in_flags(problem: BaseException | str) -> str:
 
 
 def _as_flag(name: str, value: str | None) -> str:
+    if name == "terminals" and value is not None:
+        return f"--terminals {shlex.quote(_as_node_list(value))}"
     argument = name if value is None else f"{name}={value}"
     if value is None or argument in _FLAGS or name not in _FLAGS:
         return _FLAGS.get(argument, argument)
     with suppress(ValueError, SyntaxError):
         value = ast.literal_eval(value)
     return f"{_FLAGS[name]} {shlex.quote(str(value))}"
+
+
+def _as_node_list(nodes: str) -> str:
+    """Spell Python's `[*range(1, 4), 7]` as `1-3,7`."""
+    ranges = re.sub(r"\*?range\((\d+), (\d+)\)", lambda m: f"{m[1]}-{int(m[2]) - 1}", nodes)
+    return ",".join(node.strip("'\"") for node in ranges.strip("[]").split(", "))
 
 
 def tell(message: str) -> None:

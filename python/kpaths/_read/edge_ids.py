@@ -25,7 +25,7 @@ _SURE_NAME = re.compile(rf"({_THINGS})(id|no|nr|num|number|code|key)?|(object|og
 _LIKELY_ENDING = re.compile(r"id|uuid|guid|no|nr|number|index|idx|osmid")
 _UNNAMED = ("0", "unnamed0")
 # A data frame writes integers as 3.0 once their column has had a gap, and NumPy as 3.0e+00.
-_FLOAT = re.compile(r"-?[0-9]{1,15}\.(0+|[0-9]+e[-+][0-9]{2})")
+_FLOAT = re.compile(r"-?[0-9]{1,15}(\.0+|\.[0-9]+e[-+][0-9]{2})")
 
 
 class EdgeIds:
@@ -46,6 +46,11 @@ class EdgeIds:
         if choice is not None and choice != ROW:
             self._column = self._chosen(choice, [*network.origin.columns])
             self._places, self._ends = network.origin.places, (network.tails, network.heads)
+
+    @property
+    def are_numbers(self) -> bool:
+        """Whether each edge goes by its own number."""
+        return self._edges_by_id is None
 
     def named(self, name: str) -> list[int]:
         """Return the edges of one id, such as both directions of a row or the pieces of a line.

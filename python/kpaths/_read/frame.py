@@ -110,12 +110,25 @@ class Column:
     @property
     def cells(self) -> _core.Cells:
         if self._cells is None:
-            self._cells = cells_of(map(self.text, range(self.size)))
+            self._cells = self._spelled()
         return self._cells
 
     @cells.setter
     def cells(self, cells: _core.Cells) -> None:
         self._cells, self._values, self._words = cells, None, None
+
+    def _spelled(self) -> _core.Cells:
+        cells, values = _core.Cells(), self._values
+        if values is None:
+            return cells
+        if self._words is not None:
+            words = [*map(self._words.text, range(len(self._words)))]
+            cells.extend(map(words.__getitem__, values.tolist()))
+        elif values.dtype.kind == "i" and values.min(initial=0) != NO_INTEGER:
+            cells.extend_integers(values)
+        else:
+            cells.extend(map(self.text, range(len(values))))
+        return cells
 
     @property
     def size(self) -> int:

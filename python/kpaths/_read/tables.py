@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from kpaths._messages import shown
 from kpaths._model.labels import is_null
 from kpaths._read.arrow import frame_of_data, parquet_frames
 from kpaths._read.frame import Column, Frame, stream_rows
@@ -86,19 +82,6 @@ def texts_of(column: Column) -> list[str]:
 def edge_column(network: Network, *names: str) -> list[Any] | None:
     known = list(network.edge_data)
     return next((network.edge_data[known[p]].tolist() for p in named(known, *names)), None)
-
-
-def doubt_of_edge_ids(ids: ArrayLike, edge_data: Mapping[str, NDArray[Any]]) -> str | None:
-    """Return a warning if a table's edge `ids` could as well be from the network's own column."""
-    ids, known = np.asarray(ids, np.int64), list(edge_data)
-    for name in (known[position] for position in named(known, *_OWN_IDS)):
-        own = edge_data[name]
-        if own.dtype.kind in "iuf" and np.isin(ids, own).all() and (own[ids] != ids).any():
-            return (
-                "the edges were taken to be rows of the network, counted from 0, and not values of "
-                f"its column {shown(name)}. If they are those, give their rows instead."
-            )
-    return None
 
 
 def id_parser(ids: Sequence[Any]) -> Callable[[str], Hashable]:

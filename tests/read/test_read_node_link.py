@@ -78,7 +78,9 @@ def test_ends_that_could_be_names_or_positions_are_refused(files):
     with pytest.raises(ReadError, match="their names or their positions"):
         files.read(document([{"name": 1}, {"name": 0}], edges), "g")
     assert files.edges(document([{"name": 7}, {"name": 8}], edges), "g") == [(7, 8, 1)]
-    assert files.edges(document([{"name": 1}, {"name": 9}, {"name": 0}], [{"source": 9, "target": 0}]), "g") == [(9, 0, 1)]
+    assert files.edges(
+        document([{"name": 1}, {"name": 9}, {"name": 0}], [{"source": 9, "target": 0}]), "g"
+    ) == [(9, 0, 1)]
 
 
 def test_other_keys_can_be_chosen_as_the_ends(files):
@@ -90,7 +92,7 @@ def test_other_keys_can_be_chosen_as_the_ends(files):
 
 def test_file_without_a_direction_is_refused(files):
     text = '{"links": [{"source": 1, "target": 2}], "nodes": [1, 2]}'
-    with pytest.raises(ReadError, match=r"two-way.* directed=True"):
+    with pytest.raises(ReadError, match="directed=True"):
         files.read(text, "g")
     assert not files.read(text, "g", directed=False).directed
     assert files.read(text, "g", directed=True).directed

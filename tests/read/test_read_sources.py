@@ -135,12 +135,21 @@ def test_spellings_of_a_label_are_one_node(rows, nodes):
     assert read(f"source,target\n{rows}".encode(), source=0, target=1).nodes == nodes
 
 
-@pytest.mark.parametrize("rows", ["a,b\nb,#N/A", "1,2\n2,NA", "1,2\n2,#REF!"])
+@pytest.mark.parametrize("rows", ["a,b\nb,#N/A", "1,2\n2,NA", "1,2\n#REF!,2"])
 def test_failed_lookup_is_a_missing_label(rows):
     content = f"source,target\n{rows}".encode()
-    with pytest.raises(ReadError, match=r"line 3: the target .* is missing"):
+    with pytest.raises(ReadError, match=r"line 3: the .* is missing"):
         read(content)
     assert len(read(content, missing="close").nodes) == 2
+
+
+def test_line_that_starts_with_a_mark_is_read_only_where_its_meaning_shows():
+    assert read(b"source,target\n#tag,a\nb,#tag\n").edge_count == 2
+    assert read(b"source,target\n1,2\n#2,3\n").edge_count == 1
+    text = b"source,target\na,b\n%s,c\nb,d\n"
+    with pytest.raises(ReadError, match="line 3: this line starts like a comment"):
+        read(text % b"#b")
+    assert (read(text % b"# b").edge_count, read(text % b'"#b"').edge_count) == (2, 3)
 
 
 def test_labels_in_two_letter_cases_get_a_warning():

@@ -81,7 +81,7 @@ class EdgeIds:
         self._edges_by_id()
         found = []
         for row in range(len(frame)):
-            if not (name := column.cells.text(row)):
+            if not (name := column.text(row)):
                 raise frame.error(row, f"the edge ({frame.title(column)}) is missing. Fill it in.")
             try:
                 found.append(self.named(name))

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from kpaths._model.labels import is_null
 from kpaths._read.arrow import frame_of_data, parquet_frames
-from kpaths._read.frame import Column, Frame, stream_rows
+from kpaths._read.frame import Column, Frame, encode, stream_rows
 from kpaths._read.json_records import read_records
-from kpaths._read.layout import Layout, Subject, find_layout
+from kpaths._read.labels import SHEET_ERRORS
+from kpaths._read.layout import COMMENT_MARKS, Layout, Subject, find_layout
 from kpaths._read.names import named
 from kpaths._read.network import Network, check_short_rows
+from kpaths._read.numbers import decoded
 from kpaths._read.recognise import recognise
 from kpaths._read.source import (
     Source,
@@ -20,6 +25,7 @@ from kpaths._read.source import (
 from kpaths._read.text import Text
 from kpaths._read.workbook import read_sheet
 
+_LEADING_ERROR = re.compile(f"(?m)^({'|'.join(map(re.escape, SHEET_ERRORS))})(?=[,;|\t])".encode())
 TABLE_FORMATS = ("table", "xlsx", "parquet", "frame", "records")
 _OWN_IDS = ("id", "edge", "edgeid", "link", "linkid")
 
@@ -47,17 +53,25 @@ def open_table(text: Text, format: str, subject: Subject, *, whole: bool) -> Tab
 
 
 def _frames(text: Text, layout: Layout, whole: bool) -> Iterator[Frame]:
-    warned = False
-    for frame in stream_rows(text.source, text.line, text.rest(), layout.syntax, whole=whole):
-        if frame.marked_line is not None and not warned:
-            if layout.syntax.marked_rows:
-                outcome = "read as rows. To make one a comment, put a space after its mark"
-            else:
-                outcome = "skipped as comments. To make one a row, put its first cell in quotes"
-            problem = "this line starts like a comment but has the cells of a row. Such lines were"
-            text.source.warn(frame.marked_line, f"{problem} {outcome}.")
-            warned = True
+    # A spreadsheet's error at the start of a row must not pass for a comment.
+    blocks = (_LEADING_ERROR.sub(rb'"\1"', b) if b"#" in b else b for b in text.rest())
+    for frame in stream_rows(text.source, text.line, blocks, layout.syntax, whole=whole):
+        if frame.marked_line is not None and layout.syntax.marked_rows and not _has_tags(frame):
+            raise text.source.error(
+                frame.marked_line,
+                "this line starts like a comment but has the cells of a row. Put a space after its "
+                "mark to make it a comment, or quotes round its first cell to make it a row.",
+            )
         yield frame
+
+
+def _has_tags(frame: Frame) -> bool:
+    """Say whether labels start like comments here: most in the first column, or any in the next."""
+    texts, (first, *others) = encode(frame.columns[:2])
+    # The extra slot is for missing cells.
+    marked = np.array([text.startswith(tuple(COMMENT_MARKS)) for text in (*texts, "")])
+    is_mostly_marked = 2 * decoded(marked, first).sum() > len(first)
+    return bool(is_mostly_marked or any(decoded(marked, codes).any() for codes in others))
 
 
 def read_side_table(source: Source, sheets: tuple[str, ...], *names: str) -> Frame:
@@ -76,7 +90,7 @@ def column_named(frame: Frame, *names: str) -> Column | None:
 
 
 def texts_of(column: Column) -> list[str]:
-    return [*map(column.cells.text, range(len(column.cells)))]
+    return [*map(column.text, range(len(column.cells)))]
 
 
 def edge_column(network: Network, *names: str) -> list[Any] | None:

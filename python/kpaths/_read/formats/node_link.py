@@ -18,7 +18,6 @@ from kpaths._read.source import Source
 from kpaths._read.text import Text
 
 _ENDS = (("source", "target"), ("from", "to"))
-_CHOOSE = "Say which with `directed=True` or `directed=False`."
 
 
 def read_node_link(text: Text, request: Request) -> Network:
@@ -67,7 +66,7 @@ def _edges(source: Source, edges: list[Any], request: Request) -> tuple[Frame, b
     return frame, all(set(map(type, end)) <= {int, float} for end in ends)
 
 
-def _two_way(edges: Frame, directed: Any, request: Request) -> TwoWay:
+def _two_way(edges: Frame, directed: Any, request: Request) -> TwoWay | None:
     if not isinstance(directed, bool | None):
         raise edges.source.error(None, f"directed is {shown(directed)}. Write true or false.")
     if request.directed is not None or not len(edges):
@@ -81,10 +80,7 @@ def _two_way(edges: Frame, directed: Any, request: Request) -> TwoWay:
             raise edges.error(int(unclear.argmax()), f"{problem} give `directed` for all edges.")
         is_two_way = np.isin(words, ("true", "1")) == bool(named([column.name], "undirected"))
         return np.where(is_stated, is_two_way, not directed)
-    if directed is None:
-        problem = 'the file has no "directed", so its edges could be one-way or two-way. '
-        raise edges.source.error(None, problem + _CHOOSE)
-    return not directed
+    return None if directed is None else not directed
 
 
 def _identify(nodes: Frame, edges: Frame, has_numbered_ends: bool) -> Column | None:

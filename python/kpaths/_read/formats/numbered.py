@@ -240,7 +240,7 @@ def _nonzero_entries(frame: Frame, size: int, symmetry: str) -> Frame:
 def _with_negated_mirror(frame: Frame) -> Frame:
     """Add the entries that a skew-symmetric file implies, after those that it stores."""
     rows, columns, *values = (
-        [column.cells.text(row) for row in range(len(frame))] for column in frame.columns
+        [column.text(row) for row in range(len(frame))] for column in frame.columns
     )
     mirrored = [columns, rows, *([_negated(value) for value in cells] for cells in values)]
     for column, cells in zip(frame.columns, mirrored, strict=True):

@@ -18,7 +18,7 @@ from kpaths._model.columns import as_objects
 from kpaths._read.frame import Column, Frame, Kind
 from kpaths._read.labels import ROLES, Keys, Numbered, encode_labels, typed_labels
 from kpaths._read.names import AUTO, Request, matching, named, with_coordinates
-from kpaths._read.network import Network, Rules, TwoWay, build_network, warn_if_doubled
+from kpaths._read.network import Network, Rules, TwoWay, build_network
 from kpaths._read.numbers import Mask, as_data, decoded
 from kpaths._read.source import (
     DEEPEST_NESTING,
@@ -121,7 +121,7 @@ def own_labels(nodes: Frame, name: str = "label") -> Column | None:
 def keep_ids_as_written(edges: Frame) -> None:
     """Other files refer to these edges by id, so 1.10 must not become 1.1, nor 007 become 7."""
     for column in edges.columns:
-        if column.name == "id" and column.cells.integers() is None:
+        if column.name == "id" and column.integers() is None:
             texts, (codes,) = _core.encode_cells([column.cells])
             column.native = decoded(as_objects([*texts, None]), codes)
 
@@ -162,7 +162,7 @@ def add_computed_weight(
 def network_of_records(
     nodes: Frame,
     edges: Frame,
-    two_way: TwoWay,
+    two_way: TwoWay | None,
     request: Request,
     *,
     labels: Column | None = None,
@@ -194,8 +194,6 @@ def network_of_records(
         on_missing_weight=_ON_MISSING_WEIGHT,
     )
     network = build_network(edges, request, rules)
-    if request.directed is None and np.all(two_way):
-        warn_if_doubled(edges, network.tails, network.heads)
     order = np.argsort(positions)
     # An attribute called id keeps that name, in preference to the format's own id.
     shadowed = nodes.columns[0] if "id" in nodes.names[1:] else None

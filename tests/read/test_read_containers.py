@@ -1,8 +1,6 @@
 """Tables in workbooks and in Parquet, against the libraries that write them."""
 
 import datetime
-import io
-import zipfile
 
 import dask.dataframe as dd
 import pandas as pd
@@ -14,27 +12,15 @@ import pytest
 import kpaths
 from kpaths import ReadError
 from support.marks import wide_weights
-from support.read_support import Files, edges_of, parquet, read_pairs, typed, workbook
+from support.read_support import Files, edges_of, edited, parquet, read_pairs, typed, workbook
 
 ROWS = [["from", "to", "length"], ["a", "b", 1.5], ["b", "c", 2]]
 EDGES = [("a", "b", 1.5), ("b", "c", 2.0)]
-SHEET = "xl/worksheets/sheet1.xml"
 
 
 @pytest.fixture
 def files(tmp_path):
     return Files(tmp_path)
-
-
-def edited(content, old, new):
-    """Change the XML of a workbook's first sheet."""
-    with zipfile.ZipFile(io.BytesIO(content)) as source:
-        assert old in source.read(SHEET)
-        with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as target:
-            for name in source.namelist():
-                part = source.read(name)
-                target.writestr(name, part.replace(old, new, 1) if name == SHEET else part)
-    return out.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -102,14 +88,14 @@ def test_wrong_declared_size_loses_no_row(files):
             {},
             "entity",
         ),
-        (edited(workbook(A=ROWS), b"<sheetData>", b"<a>" * 64), {}, "64 levels"),
-        (edited(workbook(A=ROWS), b"1.5", b"1" * (17 << 20)), {}, "16 MiB"),
+        (edited(workbook(A=ROWS), b"<sheetData>", b"<a>" * 10**5), {}, "empty"),
+        (edited(workbook(A=ROWS), b"1.5", b"1" * (40 << 20)), {}, "would unpack to"),
         (edited(workbook(A=ROWS), b'<row r="3"', b'<row r="3000000000"'), {}, "more rows than"),
         (
             edited(
                 workbook(A=ROWS),
                 b"</sheetData>",
-                b'<row><c r="XFD9"/></row>' * 999 + b"</sheetData>",
+                b'<row><c r="XFD999999"><v>1</v></c></row>' + b"</sheetData>",
             ),
             {},
             "nearly all empty",

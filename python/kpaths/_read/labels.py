@@ -24,7 +24,7 @@ ROLES = ("source", "target")
 # Python may refuse to convert longer integers, so those stay text.
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,599}")
 # What a spreadsheet leaves where a formula failed.
-_SHEET_ERRORS = frozenset(
+SHEET_ERRORS = frozenset(
     ("#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!", "#NV")
 )
 # An integer, which may have been saved as a float, or a word for a missing one.
@@ -79,8 +79,8 @@ def encode_labels(
 def _as_meant(texts: list[str]) -> list[str]:
     """Empty the texts that stand for a missing label, and write 2.0 among integers as 2."""
     plain = texts
-    if any(position_in(texts, error) is not None for error in _SHEET_ERRORS):
-        plain = ["" if text in _SHEET_ERRORS else text for text in plain]
+    if any(position_in(texts, error) is not None for error in SHEET_ERRORS):
+        plain = ["" if text in SHEET_ERRORS else text for text in plain]
     if all(map(_AMONG_INTEGERS.fullmatch, plain)):
         integers = [_AMONG_INTEGERS.sub(r"\1", t) if not t.isdigit() else t for t in plain]
         if any(integers) and integers != plain:

@@ -261,7 +261,7 @@ def _advice_on_missing(frame: Frame, row: int, role: str, missing: Mask) -> str:
     is_short = row in frame.short_rows
     cut = "This last row is short, so check that the file is not cut off. "
     cause = cut if is_short and row == len(frame) - 1 else ""
-    if is_short and not any(column.cells.text(row) for column in frame.columns[1:]):
+    if is_short and not any(column.text(row) for column in frame.columns[1:]):
         return cause + "The row has only one cell. If it is a note, remove it. If not, complete it."
     closing = "Fill it in, remove the row, or read such rows as closed edges with "
     return cause + closing + "`missing='close'`."

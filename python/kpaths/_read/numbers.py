@@ -54,7 +54,7 @@ def _respelled(text: str) -> tuple[str, str] | None:
         days, hours, minutes, seconds = (int(part or 0) for part in found.groups()[:4])
         fraction = (found[5] or "").rstrip("0")
         whole = ((24 * days + hours) * 60 + minutes) * 60 + seconds
-        return f"{whole}.{fraction}e0" if fraction else str(whole), ":"
+        return f"{whole}{fraction}e-{len(fraction)}" if fraction else str(whole), ":"
     if not (found := _GROUPED.fullmatch(text)):
         return (text, "") if text[-1:].isdigit() else None
     separator = found["mark"] or ","
@@ -62,7 +62,7 @@ def _respelled(text: str) -> tuple[str, str] | None:
         return text, ""
     digits = found[1].replace(separator, "")
     mark = found[3] or {",": ".", ".": ","}.get(separator, "")
-    return f"{digits}.{found[4]}e0" if found[3] else digits, mark
+    return f"{digits}{found[4]}e-{len(found[4])}" if found[3] else digits, mark
 
 
 class Numbers:

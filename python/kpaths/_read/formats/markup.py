@@ -73,7 +73,7 @@ def _warn_of_crossed_names(nodes: Frame, labels: Column) -> None:
         row = int(crossed.argmax())
         nodes.warn(
             row,
-            f"the nodes are named by their labels, and this one's, {shown(labels.cells.text(row))}"
+            f"the nodes are named by their labels, and this one's, {shown(labels.text(row))}"
             ", is the id of another node. To name them by id, rename the attribute 'label'.",
         )
 

@@ -121,7 +121,7 @@ def own_labels(nodes: Frame, name: str = "label") -> Column | None:
 def keep_ids_as_written(edges: Frame) -> None:
     """Other files refer to these edges by id, so 1.10 must not become 1.1, nor 007 become 7."""
     for column in edges.columns:
-        if column.name == "id" and column.cells.integers() is None:
+        if column.name == "id" and column.integers() is None:
             texts, (codes,) = _core.encode_cells([column.cells])
             column.native = decoded(as_objects([*texts, None]), codes)
 
@@ -162,7 +162,7 @@ def add_computed_weight(
 def network_of_records(
     nodes: Frame,
     edges: Frame,
-    two_way: TwoWay,
+    two_way: TwoWay | None,
     request: Request,
     *,
     labels: Column | None = None,

@@ -121,11 +121,13 @@ def measured(save: Saver, count: int) -> tuple[float, float]:
     edges = list(
         zip(range(count), *ends, random.uniform(1, 900, count).round(2).tolist(), strict=True)
     )
+    # Only these tables do not say their direction.
+    directed = True if save in (workbook, parquet_parts) else None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "network"
         save(path, range(count // 3), edges)
-        time = median_seconds(lambda: kpaths.read(path))
-        return time, added_megabytes(lambda: kpaths.read(path))
+        time = median_seconds(lambda: kpaths.read(path, directed=directed))
+        return time, added_megabytes(lambda: kpaths.read(path, directed=directed))
 
 
 def bench_growth() -> Iterator[Row]:

@@ -89,7 +89,7 @@ def test_the_row_numbers_of_pandas_and_r_are_not_an_end(table, content):
 
 def test_a_first_column_that_may_number_the_rows_is_not_an_end_in_silence(table):
     content = "id,a,b\n0,w,x\n1,y,z\n"
-    with pytest.warns(UserWarning, match="line 1: .* 'id' may number the rows"):
+    with pytest.raises(ReadError, match=r"line 1: .* 'id' is an unlikely name for nodes"):
         read(table.write(content), directed=True)
     assert table.edges(content, source="a", target="b", weight=None) == [
         ("w", "x", 1),
@@ -101,8 +101,7 @@ def test_a_first_column_that_may_number_the_rows_is_not_an_end_in_silence(table)
 @pytest.mark.parametrize("labels", ["ab", "abc", range(3), range(300)])
 def test_a_labelled_matrix_is_not_read_as_a_list_of_edges(table, labels):
     matrix = pd.DataFrame(1, index=list(labels), columns=list(labels))
-    with pytest.raises(ReadError, match="line 1: this looks like a matrix"):
-        table.read(matrix.to_csv(), directed=True, missing="close")
+    assert table.edges(matrix.to_csv()) == [(u, v, 1) for u in labels for v in labels]
 
 
 def test_the_kind_of_a_sif_interaction_is_not_a_node(table, run):
@@ -120,10 +119,8 @@ def test_an_adjacency_list_is_not_read_as_weighted_edges(table):
     ("content", "source"),
     [("x -> y\ny -> z\n", 0), ("x binds y\ny binds z\n", 0), ("km,a,b\n3,x,y\n4,y,z\n", 1)],
 )
-# Some of these files raise a second doubt.
-@pytest.mark.filterwarnings("ignore:.*unlikely name for nodes")
 def test_nodes_in_the_third_column_are_pointed_out(table, content, source):
-    with pytest.warns(UserWarning, match="holds nodes too, such as 'y'"):
+    with pytest.raises(ReadError, match=r"source.* and target"):
         read(table.write(content), directed=True)
     edges = table.edges(content, source=source, target=2, weight=None)
     assert edges == [("x", "y", 1), ("y", "z", 1)]
@@ -133,8 +130,7 @@ def test_a_reverse_cost_is_not_passed_over_in_silence(table):
     content = "source,target,cost,reverse_cost\n1,2,3,-1\n2,3,4,5\n"
     for arguments in ({}, {"weight": "cost"}):
         assert table.edges(content, **arguments) == [(1, 2, 3), (2, 3, 4), (3, 2, 5)]
-    with pytest.warns(UserWarning, match="'rcost' seems to be for the way back, but is not used"):
-        read(table.write(content.replace("reverse_", "r")), directed=True)
+    assert table.edges(content.replace("reverse_", "r")) == table.edges(content)
 
 
 def test_the_stand_ins_name_the_graph_that_they_take():

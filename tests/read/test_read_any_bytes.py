@@ -96,7 +96,7 @@ def test_any_bytes_give_a_graph_or_a_read_error(files, format):
         arguments = {
             "format": rng.choice([format, format, None]),
             "missing": rng.choice(["error", "close"]),
-            "directed": rng.choice([None, None, False]),
+            "directed": rng.choice([None, True, False]),
             "weight": rng.choice(["auto", "auto", "auto", None, 2, "weight"]),
             **rng.choice([*[{}] * 2 * len(MORE_ARGUMENTS), *MORE_ARGUMENTS]),
         }
@@ -122,7 +122,7 @@ def count_graphs(paths):
         with warnings.catch_warnings(), contextlib.suppress(kpaths.ReadError):
             warnings.simplefilter("error")
             warnings.simplefilter("ignore", UserWarning)
-            count += kpaths.read(path, missing="close").edge_count > 0
+            count += kpaths.read(path, directed=True, missing="close").edge_count > 0
     return count
 
 

@@ -53,7 +53,9 @@ def test_several_matrices_and_mappings_are_settled_by_arguments(tmp_path):
 
 def test_without_a_mapping_the_caller_numbers_the_zones(tmp_path):
     path = write(tmp_path / "od.omx", {"cars": CARS}, {})
-    with pytest.raises(kpaths.ReadError, match=r"no mapping. Number them with origin=1 or origin=0"):
+    with pytest.raises(
+        kpaths.ReadError, match=r"no mapping. Number them with origin=1 or origin=0"
+    ):
         read(path)
     assert read(path, origin=1) == [((1, 2), 5), ((3, 1), 2.5)]
     assert read(path, origin=0) == [((0, 1), 5), ((2, 0), 2.5)]

@@ -89,7 +89,9 @@ def test_real_graph_has_its_published_counts(
         ("gmns/cambridge_intersection/link.csv", {}, "line 18: the weight .*38 more"),
         ("csv/bengaluru_metro_network.csv", {}, "line 1: .*'next_station_code'"),
         ("csv/bengaluru_metro_network.csv", METRO, "line 38: the target .*2 more"),
-        ("csv/openflights_routes.dat.gz", {"source": 3, "target": 5}, "422 more"),
+        ("csv/openflights_routes.dat.gz", {"source": 3, "target": 5, **HOPS}, "422 more"),
+        ("csv/openflights_routes.dat.gz", {}, "Give source=2 and target=4"),
+        ("csv/london.connections.csv", {}, "directed=False"),
         ("dimacs/USA-road-d.NY.co.gz", {}, "node_file"),
         ("tntp/SiouxFalls_node.tntp", {}, "node_file"),
         ("tntp/SiouxFalls_trips.tntp", {}, "pairs of a batch"),
@@ -171,7 +173,7 @@ def test_real_sumo_network_matches_sumolib(shared_graphs):
 
 
 def test_real_sndlib_network_without_costs_can_be_weighed_by_distance(shared_graphs):
-    with pytest.warns(UserWarning, match="0 on every edge.*geodesic"):
+    with pytest.raises(kpaths.ReadError, match=r"0 on every edge.*geodesic"):
         kpaths.read(shared_graphs / "telecom/polska.txt")
     ours = kpaths.read(shared_graphs / "telecom/germany50.xml", weight="geodesic")
     published = kpaths.read(shared_graphs / "telecom/germany50.json")

@@ -233,6 +233,7 @@ def _incomplete_rows(
         raise frame.error(
             row,
             f"the {role} ({frame.title(column)}) is missing"
+            + (f" (it says {shown(column.text(row))})" if column.text(row) else "")
             + (
                 f", and {more:,} more of the {len(frame):,} {frame.noun} lack a value"
                 if more

@@ -5,7 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from kpaths._messages import shown
-from kpaths._read.frame import Column, Frame, Syntax, as_count, check_row_count, read_rows, split
+from kpaths._read.frame import (
+    Column,
+    Frame,
+    Syntax,
+    as_count,
+    cells_of,
+    check_row_count,
+    read_rows,
+    split,
+)
 from kpaths._read.labels import number_declared
 from kpaths._read.names import AUTO, Request
 from kpaths._read.network import Network, Rules, build_network
@@ -244,7 +253,7 @@ def _with_negated_mirror(frame: Frame) -> Frame:
     )
     mirrored = [columns, rows, *([_negated(value) for value in cells] for cells in values)]
     for column, cells in zip(frame.columns, mirrored, strict=True):
-        column.cells.extend(cells)
+        column.cells = cells_of([*map(column.text, range(len(frame))), *cells])
     return replace(frame, places=np.tile(frame.places, 2))
 
 

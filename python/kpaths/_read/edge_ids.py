@@ -50,7 +50,7 @@ class EdgeIds:
     @property
     def are_numbers(self) -> bool:
         """Whether each edge goes by its own number."""
-        return self._edges_by_id is None
+        return self._edges_by_id() is None
 
     def named(self, name: str) -> list[int]:
         """Return the edges of one id, such as both directions of a row or the pieces of a line.

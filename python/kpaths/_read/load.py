@@ -32,7 +32,7 @@ from kpaths._read.names import GEODESIC, Request, named
 from kpaths._read.network import Network, check_short_rows
 from kpaths._read.nodes import add_node_file
 from kpaths._read.recognise import recognise
-from kpaths._read.side import whole_table
+from kpaths._read.side import refuse_totals, whole_table
 from kpaths._read.source import Hints, Readable, Source, open_source
 from kpaths._read.tables import TABLE_FORMATS
 from kpaths._read.text import Text
@@ -179,6 +179,7 @@ def _turn_rules(
             source.warnings = network.origin.source.warnings
             names = chain(*RULE_NAMES.values(), *gmns.MOVEMENT_NAMES.values())
             frame = whole_table(source, _TURN_SHEETS, *names)
+        refuse_totals(frame)
         check_short_rows(frame)
         if named(frame.names, "iblinkid", "oblinkid"):
             return gmns.movement_rules(frame, network, request, folder, are_own=given is None)

@@ -285,8 +285,8 @@ def check_short_rows(frame: Frame, closed: Mask | None = None) -> None:
 
 def proper_edges(network: Network) -> Mask:
     """Mark the edges whose direction matters: those that are open, and are no loops."""
-    is_proper: Mask = (network.tails != network.heads) & ~network.closed()
-    return is_proper
+    is_proper: Mask = network.tails != network.heads
+    return is_proper if network.weights is None else is_proper & ~network.closed()
 
 
 def is_mirrored(network: Network, edges: Mask, *, by_weight: bool = True) -> bool:
@@ -317,9 +317,11 @@ def take_each_link_once(network: Network) -> None:
     As two-way edges they would give each link twice, and every route many times.
     """
     links = proper_edges(network) & network.two_way
+    if not is_mirrored(network, links, by_weight=False):
+        return
     if is_mirrored(network, links):
         network.two_way = False
-    elif is_mirrored(network, links, by_weight=False):
+    else:
         is_paired = np.zeros(len(links), np.bool_)
         there, back = _edge_keys(network, links, by_weight=True)
         is_paired[links] = np.isin(there, back)

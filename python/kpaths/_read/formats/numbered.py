@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kpaths._messages import shown
+from kpaths._model.labels import sorted_distinct
 from kpaths._read.frame import (
     Column,
     Frame,
@@ -59,12 +60,12 @@ def _repeats(network: Network, *, two_way: bool, by_weight: bool) -> Mask:
     if two_way:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
     is_repeat = np.zeros(len(tails), np.bool_)
-    for first, second in ((heads, tails), (tails, heads)):
+    for first, second in ((tails, heads), (heads, tails)):
         keys = first.astype(np.int64) << 32 | second
         # Most such files are in order, by row or by column.
         if (keys[1:] > keys[:-1]).all():
             return is_repeat
-    if np.diff(np.sort(keys)).all():
+    if len(sorted_distinct(keys)) == len(keys):
         return is_repeat
     is_open = ~network.closed()
     weights = np.asarray(network.float_weights() if by_weight else is_open)

@@ -140,7 +140,7 @@ SKIP = {"skip_rows": 1}
         ),
         *(
             (f"u,v,{name}\n1,2,5\n", "not (a cost|costs)", {"weight": name}, "1 2 5")
-            for name in ("maxspeed", "corr", "speed_km_h", "start_time", "year", "is_open")
+            for name in ("maxspeed", "corr", "speed_km_h", "start_time", "risk_index", "is_open")
         ),
     ],
     ids=lambda value: ascii(value)[:28],

@@ -252,10 +252,15 @@ def with_ways_back(
         has_back &= ~is_open | (Numbers(frame, there).floats() != Numbers(frame, back).floats())
     rows = np.flatnonzero(has_back)
     origins = np.concatenate([np.arange(len(frame)), rows])
-    both = there.take(np.arange(len(frame)))
+    both = Column(f"{there.name}/{back.name}", real=there.real or back.real)
+    both.append(there, np.arange(len(frame)))
     both.append(back, rows)
-    both.name, both.real = f"{there.name}/{back.name}", there.real or back.real
-    columns = [both if column is there else column.take(origins) for column in frame.columns]
+    # The column for the way back has done its part, so an empty one keeps its place.
+    spent = Column.of_words(back.name, [None], np.zeros(len(origins), np.uint8))
+    columns = [
+        both if column is there else spent if column is back else column.take(origins)
+        for column in frame.columns
+    ]
     ways = np.concatenate([is_open * Way.FORWARD, np.full(len(rows), Way.BACKWARD)])
     places = np.asarray(frame.places)[origins]
     longer = replace(frame, columns=columns, places=places, noun="directions")

@@ -280,11 +280,12 @@ _PATTERNS = {
     r"trips|seats|rating|multiplicity|velocity|mph|kph|kmh|km h|[kmgt]bps|[kmgt]bit)\b",
     Meaning.LABEL: r"\b(no|code|year|month|day|date|datetime|(time ?)?stamp|ts|epoch|line|route|"
     r"type|class|category|group|layer|level|zone|lanes|sign|effect|rank|direction|dir|oneway|"
-    r"label|name|ref|mode|status|colou?r|flag|limit|width|x|y|lon|lat|longitude|latitude)$|"
+    r"label|name|ref|mode|status|colou?r|flag|limit|width|index|key|lon|lat|longitude|latitude)$|"
     r"^(line|route) (number|num|nr)$|\b(per|created|updated|departure|arrival)\b|^(is|has|max) |"
     r"^(start|end|from|to) (?!from|to)",
-    Meaning.ID: r"\b((osm|object|way|edge|link|route|line|uu|[efgu])?id|key|index|idx)$|"
-    r"^((edge|link|arc|row|road|segment) ?(no|nr|number)?|no|nr|seq|unnamed 0)$",
+    Meaning.ID: r"\b((osm|object|way|edge|link|route|line|uu|[efgu])?id)$|"
+    r"^((edge|link|arc|row|road|segment) ?(no|nr|number|key|index|idx)?)$|"
+    r"^(no|nr|seq|key|index|idx|unnamed 0)$",
     Meaning.RELATION: r"^(rel|relation(ship)?|predicate|interaction|(edge )?type)$",
 }
 _UNIT = re.compile(r"\b(kms?|kilomet(er|re)s|miles?|met(er|re)s|feet|minutes?|seconds?|hours)\b")

@@ -79,7 +79,8 @@ def find_roles(
         if not columns:
             # The column for the way back outweighs what a dialect says of all rows.
             ways = np.where(ways == dialect.way, np.uint8(Way.UNSAID), ways)
-        ways = open_ways(frame, ways, (weight, back), any_negative=False)
+        if weight not in columns:
+            ways = open_ways(frame, ways, (weight, back), any_negative=False)
         directed = directed if dialect.has_undirected_mode else None
     elif directed is not None:
         ways, columns = np.full(len(frame), Way.FORWARD if directed else Way.BOTH, np.uint8), []

@@ -215,6 +215,13 @@ def test_matrix_is_read_from_row_to_column(files, text):
     assert graph.nodes == ("a", "b", "c", "d")
 
 
+def test_matrix_may_have_other_nodes_along_its_top_than_down_its_side(files):
+    edges = files.edges(",Ulm,Bonn\nMill,3,0\nPort,1,7\n")
+    assert edges == [("Mill", "Ulm", 3), ("Port", "Ulm", 1), ("Port", "Bonn", 7)]
+    with pytest.raises(ReadError, match="'Total' marks"):
+        files.read(",a,b,Total\na,0,1,1\nb,2,0,2\n")
+
+
 def test_matrix_may_be_a_data_frame_or_have_numbers_as_labels(files):
     frame = pd.DataFrame([[0, 5, 0], [5, 0, math.inf], [1, 0, 0]])
     expected = [(0, 1, 5), (1, 0, 5), (2, 0, 1)]

@@ -25,6 +25,7 @@ from kpaths._read.dialects import (
 from kpaths._read.frame import Column, Frame, encode
 from kpaths._read.names import (
     CHOOSE_DIRECTION,
+    Ends,
     Meaning,
     OneWay,
     Request,
@@ -242,9 +243,12 @@ def open_ways(frame: Frame, ways: Ways, costs: tuple[int, int], *, any_negative:
 
 
 def with_ways_back(
-    frame: Frame, ways: Ways, weights: tuple[int, int], *, two_way: bool
+    frame: Frame, ways: Ways, ends: Ends, weights: tuple[int, int], *, two_way: bool
 ) -> tuple[Frame, Ways, NDArray[np.intp]]:
-    """Add a row for each way back, with its own weight. Also return the row that each came from."""
+    """Add a row for each way back, with its own weight. Also return the row that each came from.
+
+    Only the ends and the weight are filled in, since copying cells is slow.
+    """
     there, back = (frame.columns[position] for position in weights)
     is_open, has_back = (ways & np.uint8(way) != 0 for way in (Way.FORWARD, Way.BACKWARD))
     if two_way:
@@ -255,12 +259,12 @@ def with_ways_back(
     both = Column(f"{there.name}/{back.name}", real=there.real or back.real)
     both.append(there, np.arange(len(frame)))
     both.append(back, rows)
-    # The column for the way back has done its part, so an empty one keeps its place.
-    spent = Column.of_words(back.name, [None], np.zeros(len(origins), np.uint8))
+    empty = np.zeros(len(origins), np.uint8)
     columns = [
-        both if column is there else spent if column is back else column.take(origins)
-        for column in frame.columns
+        column.take(origins) if at in ends else Column.of_words(column.name, [None], empty)
+        for at, column in enumerate(frame.columns)
     ]
+    columns[weights[0]] = both
     ways = np.concatenate([is_open * Way.FORWARD, np.full(len(rows), Way.BACKWARD)])
     places = np.asarray(frame.places)[origins]
     longer = replace(frame, columns=columns, places=places, noun="directions")

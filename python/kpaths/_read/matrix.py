@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from kpaths._model.column_names import usual_ends
+from kpaths._read.ends import numbered_names, opposite_names
 from kpaths._read.frame import Column, Frame, cells_of
 from kpaths._read.labels import Keys, Numbered, number_found
+from kpaths._read.names import meaning_of
 from kpaths._read.numbers import Kind, Mask, Numbers, kinds_of
 
 _ROWS_JUDGED = 200
@@ -24,11 +26,23 @@ def is_matrix(frame: Frame) -> bool:
         return False
     side, body = _side_and_body(frame)
     rows = range(min(len(frame), _ROWS_JUDGED))
-    if not has_matrix_labels([column.name for column in body], [*map(side.text, rows)]):
+    names, labels = [column.name for column in body], [*map(side.text, rows)]
+    is_square = has_matrix_labels(names, labels)
+    if not is_square and (side.name or not _may_be_oblong(names, labels)):
         return False
     cells = [column.text(row) for column in body[:_ROWS_JUDGED] for row in rows]
     kinds = [kind for kind in kinds_of(cells) if kind != Kind.MISSING]
+    if not is_square:
+        return Kind.TEXT not in kinds
     return not side.name or 2 * kinds.count(Kind.TEXT) < len(kinds)
+
+
+def _may_be_oblong(top: list[str], side: list[str]) -> bool:
+    """The rows may be other nodes than the columns, if no name is that of a table's column."""
+    if not side or len({*side}) < len(side) or {*kinds_of(side)} != {Kind.TEXT}:
+        return False
+    has_ends = usual_ends(top) or opposite_names(top) or (len(top) < 4 and numbered_names(top))
+    return all(top) and not has_ends and not any(map(meaning_of, top[:_ROWS_JUDGED]))
 
 
 def unfolded(frame: Frame) -> Frame:

@@ -38,7 +38,7 @@ _SAMPLE = 2000
 # What sets the names of two columns apart, for the way there and the way back.
 _WAY_MARKS = (
     *(("", back) for back in ("reverse", "rev", "backward", "bwd", "back")),
-    *(("ab", "ba"), ("ft", "tf"), ("fromto", "tofrom"), ("fw", "bw")),
+    *(("ab", "ba"), ("ft", "tf"), ("fromto", "tofrom"), ("fw", "bw"), ("out", "back")),
     *((there, back) for there in ("forward", "fwd") for back in ("backward", "bwd", "back")),
     *((there, back) for there in ("forward", "fwd") for back in ("reverse", "rev")),
 )

@@ -39,7 +39,7 @@ from kpaths._read.network import (
     is_mirrored,
     proper_edges,
 )
-from kpaths._read.numbers import Mask
+from kpaths._read.numbers import Mask, as_data
 
 LENGTH = "length"
 
@@ -80,7 +80,9 @@ def find_roles(
             # The column for the way back outweighs what a dialect says of all rows.
             ways = np.where(ways == dialect.way, np.uint8(Way.UNSAID), ways)
         if weight not in columns:
-            ways = open_ways(frame, ways, (weight, back), any_negative=False)
+            # pgRouting's rule holds for its column `cost`, whatever the other is called.
+            is_cost = simplified(frame.names[weight]) == "cost"
+            ways = open_ways(frame, ways, (weight, back), any_negative=is_cost)
         directed = directed if dialect.has_undirected_mode else None
     elif directed is not None:
         ways, columns = np.full(len(frame), Way.FORWARD if directed else Way.BOTH, np.uint8), []
@@ -128,13 +130,15 @@ def network_by_roles(
     """Also return each edge's row, if the ways back have become further edges."""
     ways, rows, dialect, names = roles.ways, None, roles.dialect, frame.names
     is_own = roles.weight is not None and simplified(names[roles.weight]) == dialect.weight
-    if roles.weight is not None and roles.weight_back is not None:
-        weights = roles.weight, roles.weight_back
-        frame, ways, rows = with_ways_back(frame, ways, weights, two_way=roles.directed is False)
+    table, weights = frame, (roles.weight, roles.weight_back)
+    if weights[0] is not None and weights[1] is not None:
+        pair, two_way = (weights[0], weights[1]), roles.directed is False
+        table, ways, rows = with_ways_back(frame, ways, ends, pair, two_way=two_way)
     settled = replace(request, weight=AUTO, directed=roles.directed, source=None, target=None)
-    network = build_network(frame, settled, Rules(ends, roles.weight, ways=ways, number=number))
-    if roles.weight_back is not None:
-        network.edge_data.pop(names[roles.weight_back], None)
+    network = build_network(table, settled, Rules(ends, roles.weight, ways=ways, number=number))
+    if rows is not None:
+        others = [column for at, column in enumerate(frame.columns) if at not in (*ends, *weights)]
+        network.edge_data = {name: data[rows] for name, data in as_data(frame, others).items()}
     # OSMnx has a row for each direction of a two-way street, and their weights may differ.
     if named(roles.direction, *ONE_WAY.names) and is_mirrored(
         network, proper_edges(network) & network.two_way, by_weight=False
@@ -142,6 +146,7 @@ def network_by_roles(
         network.two_way = False
     network.origin = replace(
         network.origin,
+        columns=names,
         dialect=dialect.name,
         direction=roles.direction,
         certainty=dialect.certainty,

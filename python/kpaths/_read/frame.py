@@ -148,13 +148,13 @@ class Column:
             return "" if math.isnan(value) else repr(value).removesuffix(".0")
         return "" if value == NO_INTEGER else str(value)
 
-    def integers(self) -> NDArray[np.int64] | None:
+    def integers(self, *, copy: bool = True) -> NDArray[np.int64] | None:
         """Return the column if it holds only plain integers, with `NO_INTEGER` for a gap."""
         if self._values is None:
             return self.cells.integers()
         if self._words is not None:
             return None if (words := self._words.integers()) is None else words[self._values]
-        return self._values.copy() if self._values.dtype.kind == "i" else None
+        return self._values.astype(np.int64, copy=copy) if self._values.dtype.kind == "i" else None
 
     def numbers(self) -> tuple[NDArray[np.uint8], NDArray[np.uint64], NDArray[np.float64]]:
         """Return for each cell its `Kind`, its bits as an integer, and its nearest float."""
@@ -181,7 +181,9 @@ class Column:
         """Return a column of some of the rows."""
         column = Column(self.name, real=self.real)
         column.native = None if self.native is None else self.native[rows]
-        values = self.integers() if self._values is None else self._values
+        values = self._values
+        if values is None and len(rows) * _GLANCE > self.size:
+            values = self.integers()
         if values is None:
             column.cells = cells_of(map(self.cells.text, rows.tolist()))
         else:

@@ -5,6 +5,7 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
+from string import ascii_lowercase
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -43,7 +44,7 @@ class Keys:
     @classmethod
     def of(cls, columns: Sequence[Column], *, declared: bool = False) -> "Keys":
         """Where a format has `declared` its nodes, any text is the name of one."""
-        integers = [column.integers() for column in columns]
+        integers = [column.integers(copy=False) for column in columns]
         if all(values is not None for values in integers):
             return cls([values for values in integers if values is not None])
         texts, codes = encode_labels(columns, declared=declared)
@@ -100,8 +101,9 @@ def as_label(text: str, find: Finder) -> Any:
 def case_twins(texts: Sequence[str]) -> tuple[int, int] | None:
     """Return the positions of two texts that differ only in letter case."""
     joined = "\0".join(texts)
-    folded = joined.lower()
-    if joined in (folded, joined.upper()) or len(set(keys := folded.split("\0"))) == len(texts):
+    if joined.isascii() and not any(c in joined and c.upper() in joined for c in ascii_lowercase):
+        return None
+    if len(set(keys := joined.lower().split("\0"))) == len(texts):
         return None
     seen: dict[str, int] = {}
     for position, key in enumerate(keys[: len(texts)]):

@@ -1,4 +1,4 @@
-"""Recognises a file's format."""
+"""Recognises a file's format, and names those that cannot be read."""
 
 from __future__ import annotations
 

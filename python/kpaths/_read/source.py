@@ -1,4 +1,4 @@
-"""A file as bytes: opened once and never rewound, so that a pipe works too."""
+"""What is read: a folder, a data frame, or a file's bytes, which may come from a pipe."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Any table as frames of cells, whether it is text, a workbook or Parquet."""
+"""The one way from a source to frames, whether it is text, Excel, Parquet, JSON or a data frame."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ def column_named(frame: Frame, *names: str) -> Column | None:
 
 
 def texts_of(column: Column) -> list[str]:
-    return [*map(column.text, range(len(column.cells)))]
+    return [*map(column.text, range(column.size))]
 
 
 def edge_column(network: Network, *names: str) -> list[Any] | None:

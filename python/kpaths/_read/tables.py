@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from kpaths._model.labels import is_null
 from kpaths._read.arrow import frame_of_data, parquet_frames
-from kpaths._read.frame import Column, Frame, encode, stream_rows
+from kpaths._read.frame import Frame, encode, stream_rows
 from kpaths._read.json_records import read_records
 from kpaths._read.labels import SHEET_ERRORS
 from kpaths._read.layout import COMMENT_MARKS, Layout, Subject, find_layout
-from kpaths._read.names import named
-from kpaths._read.network import Network, check_short_rows
 from kpaths._read.numbers import decoded
-from kpaths._read.recognise import recognise
-from kpaths._read.source import (
-    Source,
-)
 from kpaths._read.text import Text
 from kpaths._read.workbook import read_sheet
 
@@ -72,43 +64,3 @@ def _has_tags(frame: Frame) -> bool:
     marked = np.array([text.startswith(tuple(COMMENT_MARKS)) for text in (*texts, "")])
     is_mostly_marked = 2 * decoded(marked, first).sum() > len(first)
     return bool(is_mostly_marked or any(decoded(marked, codes).any() for codes in others))
-
-
-def read_side_table(source: Source, sheets: tuple[str, ...], *names: str) -> Frame:
-    """Any of `names` marks the header."""
-    text = Text(source)
-    if (format := recognise(text)) not in TABLE_FORMATS:
-        raise source.error(None, f"this must be a table, but is {format}.")
-    subject = Subject(lambda cells: bool(named(cells, *names)), sheets)
-    (frame,) = open_table(text, format, subject, whole=True).frames
-    check_short_rows(frame)
-    return frame
-
-
-def column_named(frame: Frame, *names: str) -> Column | None:
-    return next((frame.columns[position] for position in named(frame.names, *names)), None)
-
-
-def texts_of(column: Column) -> list[str]:
-    return [*map(column.text, range(column.size))]
-
-
-def edge_column(network: Network, *names: str) -> list[Any] | None:
-    known = list(network.edge_data)
-    return next((network.edge_data[known[p]].tolist() for p in named(known, *names)), None)
-
-
-def id_parser(ids: Sequence[Any]) -> Callable[[str], Hashable]:
-    """Return what makes a cell of another table equal to its id among `ids`."""
-    if isinstance(next((each for each in ids if not is_null(each)), ""), str):
-        return str
-    return number_or_text
-
-
-def number_or_text(text: str) -> int | float | str:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text

@@ -25,7 +25,7 @@ def ratio_row(
 ) -> Row:
     ours = median_seconds(lambda: kpaths.read(path, directed=True))
     ratio = ours / median_seconds(baseline)
-    result = f"{ratio:.1f} times {name} ({show_time(ours)})"
+    result = f"{ratio:.2f} times {name} ({show_time(ours)})"
     return Row(work, result, f"{target} times", ratio <= target)
 
 
@@ -91,7 +91,7 @@ def bench_excel() -> Iterator[Row]:
             list(book.active.values)
             book.close()
 
-        yield ratio_row("50,000 rows of Excel", path, cells, "openpyxl", 0.35)
+        yield ratio_row("50,000 rows of Excel", path, cells, "openpyxl", 0.33)
 
 
 def bench_node_link() -> Iterator[Row]:

@@ -38,8 +38,9 @@ def read(
 
     Parameters
     ----------
-    path : path or open file
-        A table of edges (text, Excel or Parquet), DIMACS or PACE, TNTP, GraphML, GML, Matrix
+    path : path, open file or data frame
+        A table of edges (text, Excel, Parquet, JSON records, or a frame with Arrow's stream
+        interface), DIMACS or PACE, TNTP, GraphML, GML, Matrix
         Market, node-link JSON, or an SNDlib, MATSim or SUMO network. Or a layer of lines
         (GeoPackage, shapefile, GeoJSON, FlatGeobuf or GeoParquet), or OpenStreetMap data. Or a
         folder of Parquet parts, or of a GMNS model, whose centroids become terminals.

@@ -25,6 +25,7 @@ from kpaths._read.dialects import (
 from kpaths._read.frame import Column, Frame, encode
 from kpaths._read.names import (
     CHOOSE_DIRECTION,
+    Ends,
     Meaning,
     OneWay,
     Request,
@@ -242,9 +243,12 @@ def open_ways(frame: Frame, ways: Ways, costs: tuple[int, int], *, any_negative:
 
 
 def with_ways_back(
-    frame: Frame, ways: Ways, weights: tuple[int, int], *, two_way: bool
+    frame: Frame, ways: Ways, ends: Ends, weights: tuple[int, int], *, two_way: bool
 ) -> tuple[Frame, Ways, NDArray[np.intp]]:
-    """Add a row for each way back, with its own weight. Also return the row that each came from."""
+    """Add a row for each way back, with its own weight. Also return the row that each came from.
+
+    Only the ends and the weight are filled in, since copying cells is slow.
+    """
     there, back = (frame.columns[position] for position in weights)
     is_open, has_back = (ways & np.uint8(way) != 0 for way in (Way.FORWARD, Way.BACKWARD))
     if two_way:
@@ -252,10 +256,15 @@ def with_ways_back(
         has_back &= ~is_open | (Numbers(frame, there).floats() != Numbers(frame, back).floats())
     rows = np.flatnonzero(has_back)
     origins = np.concatenate([np.arange(len(frame)), rows])
-    both = there.take(np.arange(len(frame)))
+    both = Column(f"{there.name}/{back.name}", real=there.real or back.real)
+    both.append(there, np.arange(len(frame)))
     both.append(back, rows)
-    both.name, both.real = f"{there.name}/{back.name}", there.real or back.real
-    columns = [both if column is there else column.take(origins) for column in frame.columns]
+    empty = np.zeros(len(origins), np.uint8)
+    columns = [
+        column.take(origins) if at in ends else Column.of_words(column.name, [None], empty)
+        for at, column in enumerate(frame.columns)
+    ]
+    columns[weights[0]] = both
     ways = np.concatenate([is_open * Way.FORWARD, np.full(len(rows), Way.BACKWARD)])
     places = np.asarray(frame.places)[origins]
     longer = replace(frame, columns=columns, places=places, noun="directions")

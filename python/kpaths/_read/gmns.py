@@ -266,7 +266,7 @@ def _column_named(frame: Frame, name: str) -> Column | None:
 
 
 def _texts_of(column: Column) -> list[str]:
-    return [*map(column.cells.text, range(column.size))]
+    return [*map(column.text, range(column.size))]
 
 
 def _edge_column(network: Network, name: str) -> list[Any] | None:

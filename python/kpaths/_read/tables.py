@@ -1,4 +1,4 @@
-"""Any table as frames of cells, whether it is text, a workbook or Parquet."""
+"""The one way from a source to frames, whether it is text, Excel, Parquet, JSON or a data frame."""
 
 from __future__ import annotations
 

@@ -74,10 +74,11 @@ def read(
         A workbook's sheet or a GeoPackage's layer, by name or by position from 0.
     terminals : iterable, optional
         Nodes that a path may start or end at but not pass through, in place of the file's own.
+        An empty list says that there are none.
     transform : {"neg-log", "inverse"}, optional
         "neg-log" makes probabilities into costs, and "inverse" strengths. With either, 0 closes
         the edge.
-    turns : path, open file or False, optional
+    turns : path, open file, data frame or False, optional
         A table ``from_edge,to_edge,cost`` or a GMNS movement.csv, which replaces the network's
         own turn rules. False ignores those.
     one_way : str or tuple, optional

@@ -52,7 +52,8 @@ def test_the_costs_of_turns_are_added_to_the_rules_of_a_file(run, metro):
 def test_info_counts_the_rules(run, metro):
     facts = run("info", BLOCK[0], "--directed", *TURNS, "--format", "json").json
     assert [facts[name] for name in ("turn_rules", "banned_turns", "line_change")] == [1, 1, None]
-    assert "turns          1 rule (1 banned); U-turns banned\n" in run("info", BLOCK[0], *TURNS).out
+    text = run("info", BLOCK[0], "--directed", *TURNS).out
+    assert "turns          1 rule (1 banned); U-turns banned\n" in text
     text = run("info", *metro, "--u-turn", 3, "--lines", "line", "--line-change", 2.5).out
     assert "0 rules; U-turns cost 3; changes of line cost 2.5\n" in text
     assert "turns" not in run("info", *metro).out

@@ -78,7 +78,8 @@ def test_routes_that_look_alike_are_explained_and_can_be_merged(run):
 
 def test_limits_mean_what_the_same_digits_mean_in_the_file(run):
     for weight, lower in ((0.1, 0.09), (2**63 + 1, 2**63)):
-        query = "paths", write_table("g.csv", [(1, 2, weight)]), 1, 2, "--format", "json"
+        query = "paths", write_table("g.csv", [(1, 2, weight)]), 1, 2, "--directed"
+        query += "--format", "json"
         assert run(*query, "--max-cost", weight).column("cost") == [weight]
         assert run(*query, "--max-cost", lower).json == []
 
@@ -190,15 +191,14 @@ def test_a_file_that_cannot_be_opened_is_named(run):
     run("info", ".").assert_refused("Error: .: ")
 
 
-def test_warnings_are_plain_lines_that_name_flags(run):
-    write_table("g.csv", [(1, 2, 3, 4)], ("u", "v", "a", "b"))
-    result = run("paths", "g.csv", 1, 2, "--format", "json")
+def test_refusals_name_flags_and_warnings_are_plain_lines(run):
+    write_table("g.csv", [("a", "b", 3, 4), ("B", "c", 3, 4)], ("u", "v", "p", "q"))
+    query = "paths", "g.csv", "a", "b", "--format", "json"
+    run(*query).assert_refused("Choose one with --weight, or count hops with --unweighted.")
+    run(*query, "--unweighted").assert_refused("Give --directed if", "or --undirected if")
+    result = run(*query, "--unweighted", "--directed")
     assert (result.status, result.column("cost")) == (0, [1])
-    assert re.fullmatch(
-        r"Warning: g.csv: .* with --weight, or confirm with --unweighted.\n"
-        r"Warning: g.csv: .* with --directed or --undirected.\n",
-        result.err,
-    )
+    assert re.fullmatch(r"Warning: g.csv, line 3: .* letter case.*\n", result.err)
 
 
 @pytest.mark.parametrize(

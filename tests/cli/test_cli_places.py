@@ -271,7 +271,8 @@ def test_labels_and_huge_costs_reach_a_layer_unchanged(run, name):
     labels = ['=1+1"', "é'); --\nx"]
     write_table("g.csv", [(*labels, 2**64 - 1)])
     write_table("n.csv", zip(labels, (7.5, 7.6), (43.5, 43.5), strict=True), ("node", "x", "y"))
-    assert run("paths", "g.csv", *labels, "--node-file", "n.csv", "-o", name).status == 0
+    flags = "--directed", "--node-file", "n.csv", "-o", name
+    assert run("paths", "g.csv", *labels, *flags).status == 0
     (row,), _ = stored(name)
     assert ([row["source"], row["target"]], row["nodes"]) == (labels, labels)
     assert int(row["cost"]) == 2**64 - 1

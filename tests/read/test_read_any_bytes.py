@@ -96,7 +96,7 @@ def test_any_bytes_give_a_graph_or_a_read_error(files, format):
         arguments = {
             "format": rng.choice([format, format, None]),
             "missing": rng.choice(["error", "close"]),
-            "directed": rng.choice([None, True, False]),
+            "directed": rng.choice([None, True, True, False]),
             "weight": rng.choice(["auto", "auto", "auto", None, 2, "weight"]),
             **rng.choice([*[{}] * 2 * len(MORE_ARGUMENTS), *MORE_ARGUMENTS]),
         }

@@ -205,6 +205,7 @@ def test_names_may_carry_a_type(files):
     [
         ",a,b,c,d\na,0,1,2,\nb,3,-,,\nc,,4,0,0\nd,0,0,0,0\n",
         "km;b;a;d;c\na;1;0;0;2\nb;0;3;0;0\nc;4;0;0;0\nd;0;0;0;0\n",
+        ",,a,b,c,d\n,a,0,1,2,\n,b,3,0,,\n,c,,4,0,0\n,d,0,0,0,0\n",
         "a b c d\na 0 1 2 0\nb 3 0 0 0\nc 0 4 0 0\nd 0 0 0 0\n",
         "Distances in km\n\n,a,b,c,d\na,0,1,2,\nb,3,0,,\nc,,4,0,0\nd,0,0,0,0\n",
     ],

@@ -19,7 +19,7 @@ from kpaths._read.ends import check_first_two, find_ends
 from kpaths._read.frame import NO_INTEGER, Column, Frame, as_count, encode
 from kpaths._read.labels import PLAIN_INTEGER, Keys, position_in, text_labels
 from kpaths._read.layout import MOST_TITLES, Subject
-from kpaths._read.matrix import is_matrix, number_all, refuse_bare_matrix, unfolded
+from kpaths._read.matrix import is_matrix, labels_of, number_all, refuse_bare_matrix, unfolded
 from kpaths._read.names import AUTO, CHOOSE_ENDS, WEIGHT_NAMES, Ends, Request, matching, named
 from kpaths._read.network import Network
 from kpaths._read.numbers import Kind, kinds_of
@@ -85,8 +85,7 @@ def names_ends(cells: list[str], request: Request) -> bool:
 
 
 def _matrix_network(matrix: Frame, request: Request) -> Network:
-    side = matrix.columns[matrix.index[0] if matrix.index else 0]
-    for label in filter(TOTALS.fullmatch, (matrix.names[-1], side.text(len(matrix) - 1))):
+    for label in filter(TOTALS.fullmatch, labels_of(matrix)):
         raise matrix.header_error(about_totals(label))
     rows = unfolded(matrix)
     roles = find_roles(rows, request, _MATRIX, (0, 1))

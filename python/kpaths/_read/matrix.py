@@ -22,7 +22,7 @@ def has_matrix_labels(top: list[str], side: list[str]) -> bool:
 
 def is_matrix(frame: Frame) -> bool:
     """Judge a table, or the first block of its rows."""
-    if not frame.has_header or len(frame.columns) < 3:
+    if not frame.has_header or len(_in_use(frame)) < 3:
         return False
     side, body = _side_and_body(frame)
     rows = range(min(len(frame), _ROWS_JUDGED))
@@ -76,9 +76,7 @@ def unfolded(frame: Frame) -> Frame:
 
 def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:
     """Number the ends of a matrix's `rows`, and with them the labels that have no edge."""
-    side, body = _side_and_body(matrix)
-    names = [*map(side.text, range(len(matrix))), *(column.name for column in body)]
-    names = [name for name in names if name]
+    names = labels_of(matrix)
     ends = [
         Column("", cells_of([*map(c.text, range(len(rows))), *names])) for c in rows.columns[:2]
     ]
@@ -90,11 +88,11 @@ def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:
 
 def refuse_bare_matrix(frame: Frame, *, has_weight: bool) -> None:
     """A square of numbers without labels down its side would pass for a list of edges."""
-    size = len(frame)
-    if size < 3 or size != len(frame.columns) or usual_ends(frame.names):
+    size, columns = len(frame), [column for column in frame.columns if not column.is_empty()]
+    if size < 3 or size != len(columns) or usual_ends(frame.names):
         return
     corner = range(min(size, _ROWS_JUDGED))
-    cells = [[frame.columns[at].text(row) for at in corner] for row in corner]
+    cells = [[columns[at].text(row) for at in corner] for row in corner]
     if Kind.TEXT in kinds_of([cell for row in cells for cell in row]):
         return
     has_no_loops = not any(cells[at][at].strip("0.,") for at in corner)
@@ -109,6 +107,18 @@ def refuse_bare_matrix(frame: Frame, *, has_weight: bool) -> None:
         )
 
 
+def labels_of(matrix: Frame) -> list[str]:
+    side, body = _side_and_body(matrix)
+    labels = [*map(side.text, range(len(matrix))), *(column.name for column in body)]
+    return [label for label in labels if label]
+
+
 def _side_and_body(frame: Frame) -> tuple[Column, list[Column]]:
-    side = frame.columns[frame.index[0] if frame.index else 0]
-    return side, [column for column in frame.columns if column is not side]
+    columns = _in_use(frame)
+    side = frame.columns[frame.index[0]] if frame.index else columns[0]
+    return side, [column for column in columns if column is not side]
+
+
+def _in_use(frame: Frame) -> list[Column]:
+    """A sheet may have a margin of empty columns."""
+    return [c for c in frame.columns if c.name or not len(frame) or not c.is_empty()]

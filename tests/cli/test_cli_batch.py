@@ -323,6 +323,6 @@ def test_prepare_changes_no_row_and_says_when_an_index_would_not_pay(run, tmp_pa
     ends = np.random.default_rng(0).integers(2000, size=(40_000, 2)).tolist()
     write_table(tmp_path / "friends.csv", [(*pair, 1) for pair in ends])
     write_table(tmp_path / "pairs.csv", [(1, 2)], ("source", "target"))
-    result = run("batch", "friends.csv", "pairs.csv", "--prepare", "--format", "csv")
+    result = run("batch", "friends.csv", "pairs.csv", "--directed", "--prepare", "--format", "csv")
     assert (result.status, len(result.csv)) == (0, 5)
     assert "an index would not pay" in result.err

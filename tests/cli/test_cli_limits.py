@@ -65,7 +65,8 @@ def test_a_negative_limit_allows_for_rounding_too(count):
 def test_the_costs_of_turns_count_as_decimals_among_integer_weights(count):
     rows = [(*edge, line) for line, edge in enumerate(chain((0, 0, 0, 0)))]
     write_table("g.csv", rows, ("source", "target", "weight", "line"))
-    assert count("paths", "--lines", "line", "--line-change", 0.1, "--max-cost", 0.3) == 1
+    flags = "--weight", "weight", "--lines", "line", "--line-change", 0.1, "--max-cost", 0.3
+    assert count("paths", *flags) == 1
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -100,7 +100,8 @@ def test_parquet_is_the_path_table(ask, labels, ends):
 
 def test_the_table_hides_binary_rounding(run):
     write_table("g.csv", [(1, 2, 0.1), (2, 3, 0.2)])
-    assert run("paths", "g.csv", 1, 3).out.splitlines()[1].split()[:3] == ["1", "0.3", "2"]
+    result = run("paths", "g.csv", 1, 3, "--directed")
+    assert result.out.splitlines()[1].split()[:3] == ["1", "0.3", "2"]
 
 
 @pytest.mark.parametrize(

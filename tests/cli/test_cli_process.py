@@ -123,7 +123,10 @@ def test_either_file_can_come_from_standard_input():
 def test_a_terminal_without_unicode_gets_plain_arrows_and_escapes(tmp_path):
     graph = write_table(tmp_path / "g.csv", [("a", "Zürich", 1), ("Zürich", "b", 1)])
     plain = os.environ | {"PYTHONIOENCODING": "ascii"}
-    assert r"a -> Z\xfcrich -> b" in finish(start("paths", graph, "a", "b", env=plain)).out
+    assert (
+        r"a -> Z\xfcrich -> b"
+        in finish(start("paths", graph, "a", "b", "--directed", env=plain)).out
+    )
 
 
 def test_long_routes_fit_the_terminal_and_say_that_they_are_shortened(tmp_path):

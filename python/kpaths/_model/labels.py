@@ -170,8 +170,10 @@ def _index_integers(
 
 
 def _offsets(values: _Integers, start: int) -> Positions:
-    offsets = np.empty(len(values), np.uint32)
-    np.subtract(values, start, out=offsets, casting="unsafe")
+    # Both steps wrap around, which leaves the difference right. One step that also converts needs
+    # a buffer, and NumPy 2.4 crashes if there is no memory for that.
+    offsets = values.astype(np.uint32)
+    offsets -= np.uint32(start % 2**32)
     return offsets
 
 

@@ -29,6 +29,11 @@ from kpaths._errors import (
 )
 from kpaths._graph import Graph, Watch
 from kpaths._interop.geopandas import to_geopandas
+
+# Pickles of a demand's pairs look for their classes here.
+from kpaths._model.zones import ZoneIdPair as _ZoneIdPair  # noqa: F401
+from kpaths._model.zones import ZoneOrNodePair as _ZoneOrNodePair  # noqa: F401
+from kpaths._model.zones import ZonePair as _ZonePair  # noqa: F401
 from kpaths._path_table import PathTable
 from kpaths._plot import plot
 from kpaths._queries.options import SearchOptions

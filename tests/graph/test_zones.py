@@ -99,3 +99,11 @@ def test_zones_that_the_graph_lacks_are_refused_but_tntps_trips_name_nodes(graph
 def test_a_mix_of_zones_and_plain_pairs_is_refused(graph):
     with pytest.raises(kpaths.InvalidInput, match=r"others nodes.*zones=graph\.zones"):
         graph.batch([*pairs_in(DEMANDS[0]), (1, 2)], 1)
+
+
+@pytest.mark.parametrize("demand", DEMANDS)
+def test_a_pickle_of_a_demand_names_no_module_that_may_move(demand):
+    read = kpaths.read_demand(io.StringIO(demand))
+    stored = pickle.dumps(read)
+    assert b"kpaths._" not in stored
+    assert type(pickle.loads(stored).pairs[0]) is type(read.pairs[0])

@@ -26,18 +26,22 @@ _ZONE_WORD = re.compile(r"[od]?(zone|taz)(id)?")
 class ZonePair(tuple[Any, Any]):
     """An origin and a destination that are zones, whose ids may be those of other nodes too."""
 
+    # Pickles name these three classes, so they go by names that stay when this module moves.
+    __module__, __qualname__ = "kpaths", "_ZonePair"
     __slots__ = ()
 
 
 class ZoneIdPair(ZonePair):
     """A pair of GMNS's own `o_zone_id` and `d_zone_id`, which always refer to `zone_id`."""
 
+    __module__, __qualname__ = "kpaths", "_ZoneIdPair"
     __slots__ = ()
 
 
 class ZoneOrNodePair(ZonePair):
     """A pair of TNTP's trips, whose zones are plain nodes in a graph that defines none."""
 
+    __module__, __qualname__ = "kpaths", "_ZoneOrNodePair"
     __slots__ = ()
 
 

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 import kpaths
+from kpaths._graph import model_of
 
 LINKS = "link_id,from_node_id,to_node_id,directed,length\n1,1,2,1,1\n2,2,3,1,4\n3,3,4,1,1\n"
 # Zone 2 is at node 4, so a pair that were taken for nodes would stop after one link.
@@ -107,3 +108,8 @@ def test_a_pickle_of_a_demand_names_no_module_that_may_move(demand):
     stored = pickle.dumps(read)
     assert b"kpaths._" not in stored
     assert type(pickle.loads(stored).pairs[0]) is type(read.pairs[0])
+
+
+def test_a_frame_of_nodes_costs_no_pass_over_the_graphs_zones(graph):
+    assert nodes_of(graph.batch(pd.DataFrame({"source": [1], "target": [2]}), 1)) == [[1, 2]]
+    assert model_of(graph).zones is None

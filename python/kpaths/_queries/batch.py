@@ -223,7 +223,9 @@ def _columns(model: Model, pairs: Any) -> tuple[list[Column], set[type]]:
         raise wrong_type("pairs", "a list of (source, target)", pairs)
     roles = "the sources in `pairs`", "the targets in `pairs`"
     # A table in memory often goes with a graph in memory, whose nodes are its zones.
-    kind = pair_type(names) if names and own_zones(model).labels else tuple
+    kind = pair_type(names)
+    if kind is not tuple and not own_zones(model).labels:
+        kind = tuple
     return [*map(as_column, ends, roles)], {kind}
 
 

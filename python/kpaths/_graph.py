@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from enum import Enum
+from types import MemberDescriptorType
 from typing import Any, Generic, NoReturn, Self, SupportsIndex, TypeAlias, TypeVar, Unpack, overload
 
 import numpy as np
@@ -1459,13 +1460,19 @@ class Graph(Generic[Label]):
         return f"<kpaths.Graph: {nodes}, {edges}, {kind}{', with turns' if self.has_turns else ''}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return graph_state(self._model) | {"attributes": getattr(self, "__dict__", None)}
+        # Only a subclass has attributes besides the model, in a `__dict__` or in slots.
+        default: Any = super().__getstate__()
+        own, slots = default
+        attributes = (own or {}) | {name: slots[name] for name in slots if name != "_model"}
+        return graph_state(self._model) | {"attributes": attributes or None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._model = model_from_state(state)
-        # Only a subclass has any.
-        if state.get("attributes"):
-            vars(self).update(state["attributes"])
+        for name, value in (state.get("attributes") or {}).items():
+            if isinstance(getattr(type(self), name, None), MemberDescriptorType):
+                object.__setattr__(self, name, value)
+            else:
+                vars(self)[name] = value
 
 
 class Watch(Generic[Label]):

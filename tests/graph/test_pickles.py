@@ -234,3 +234,15 @@ def test_a_path_from_a_newer_release_says_to_upgrade():
     restore, (version, *values) = load("path", 1).__reduce__()
     with pytest.raises(kpaths.InvalidInput, match="Upgrade kpaths"):
         restore(version + 1, *values, "something new")
+
+
+class Slotted(kpaths.Graph):
+    __slots__ = ("__dict__", "city", "never_set")
+
+
+def test_a_subclass_keeps_the_attributes_in_its_slots():
+    graph = Slotted([(1, 2)])
+    graph.city, graph.year = "Porto", 2020
+    loaded = pickle.loads(pickle.dumps(graph))
+    assert (loaded.city, vars(loaded), loaded.edge(0)) == ("Porto", {"year": 2020}, (1, 2, 1))
+    assert not hasattr(loaded, "never_set")

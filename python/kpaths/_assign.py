@@ -120,21 +120,17 @@ def assign(
         raise wrong_type("table", "the PathTable of a batch", table)
     model, answers = model_of(graph), answers_of(table)
     answers.check_found_in(model, "table")
-    volumes, logit = check_demand(demand, len(table)), check_logit(model, theta, beta, lengths)
-    by_path, unassigned = answers.core.assign(model.core, volumes, **logit)
+    by_path, unassigned = answers.core.assign(
+        model.core,
+        _check_demand(demand, len(table)),
+        theta=check_float(theta, "theta"),
+        beta=check_float(beta, "beta"),
+        lengths=None if lengths is None else _check_lengths(model, lengths),
+    )
     return Assignment(*by_path, unassigned)
 
 
-def check_logit(model: Model, theta: Any, beta: Any, lengths: Any) -> dict[str, Any]:
-    """Return the engine's keywords."""
-    return {
-        "theta": check_float(theta, "theta"),
-        "beta": check_float(beta, "beta"),
-        "lengths": None if lengths is None else _check_lengths(model, lengths),
-    }
-
-
-def check_demand(demand: Any, pair_count: int) -> NDArray[np.float64]:
+def _check_demand(demand: Any, pair_count: int) -> NDArray[np.float64]:
     def place(pair: int) -> str:
         return f"in `demand`, the value of pair {pair}"
 
@@ -180,4 +176,4 @@ def _as_float(value: Any, place: Callable[[int], str], at: int) -> float:
     except InvalidInput:
         return math.nan
     except TypeError:
-        raise InvalidInput(place(at) + f" is {shown(value)}, which is not a number.") from None
+        raise InvalidInput(f"{place(at)} is {shown(value)}, which is not a number.") from None

@@ -44,13 +44,7 @@ from kpaths._model.members import (
 from kpaths._model.model import Model, warn_if_wide
 from kpaths._model.pickles import graph_state, model_from_state
 from kpaths._model.turns import Rules, check_turns
-from kpaths._model.updates import (
-    check_update,
-    prepared_model,
-    preparing_bar,
-    turned_model,
-    warn_if_unprepared,
-)
+from kpaths._model.updates import check_update, prepared_model, turned_model, warn_if_unprepared
 from kpaths._model.zones import ZoneNodes, zone_nodes
 from kpaths._path_table import PathTable, table_of
 from kpaths._queries.batch import Pairs, answer_batch
@@ -706,8 +700,8 @@ class Graph(Generic[Label]):
         >>> graph.prepared().shortest_paths("A", "B", 2) == graph.shortest_paths("A", "B", 2)
         True
         """
-        bar = preparing_bar() if check_flag(progress, "progress") else None
-        return _holding(type(self), prepared_model(self._model, check_cancel(cancel), bar))
+        progress, cancel = check_flag(progress, "progress"), check_cancel(cancel)
+        return _holding(type(self), prepared_model(self._model, cancel, progress=progress))
 
     @property
     def is_prepared(self) -> bool:

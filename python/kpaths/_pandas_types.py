@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 
-def to_frame(table: Any, first_nullable: int) -> pd.DataFrame:
+def to_frame(table: Any) -> pd.DataFrame:
     """Convert an Arrow table, to types that depend on its schema and never on its rows."""
-    columns = {}
+    columns, first_nullable = {}, table.column_names.index("rank")
     for number, field in enumerate(table.schema):
         dtype = _dtype(field.type, is_nullable=number >= first_nullable)
         columns[field.name] = table[number].to_pandas(types_mapper={field.type: dtype}.get)

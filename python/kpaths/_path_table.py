@@ -67,7 +67,7 @@ class PathTable(Sequence[list["Path[Label]"]]):
         return self._answers.core.paths(pair % len(self))
 
     def __iter__(self) -> Iterator[list[Path[Label]]]:
-        return self._answers.paths()
+        return map(self._answers.core.paths, range(len(self)))
 
     def __eq__(self, other: object) -> bool:
         """Equal to a list of the same lists, or a table of them with the same time-outs."""
@@ -92,7 +92,7 @@ class PathTable(Sequence[list["Path[Label]"]]):
         >>> graph.batch([(0, 1)], k=None, pair_timeout=0.01).timed_out
         [0]
         """
-        return self._answers.timed_out()
+        return np.flatnonzero(self._answers.core.timed_out()).tolist()
 
     def to_arrow(self) -> pa.Table:
         """Return an Arrow table with a row for each path.

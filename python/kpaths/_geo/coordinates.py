@@ -37,9 +37,8 @@ def required_points(model: Model, user: str) -> Points:
     """Return the coordinates, or say that `user` needs them."""
     if (points := stored_points(model)) is None:
         raise InvalidInput(
-            user
-            + " needs the nodes' coordinates, but this graph has none. Read it with a `node_file` "
-            "that has the columns x and y, or lon and lat."
+            f"{user} needs the nodes' coordinates, but this graph has none. Read it with a "
+            "`node_file` that has the columns x and y, or lon and lat."
         )
     return points
 

@@ -12,7 +12,7 @@ from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import parsed_crs
 from kpaths._geo.geometry import RouteLines, Routes, checked_routes, first_stranger
 from kpaths._graph import Graph, model_of
-from kpaths._messages import described, require, shown, warn
+from kpaths._messages import require, shown, warn, wrong_type
 from kpaths._model.model import Model
 from kpaths._path_table import PathTable, answers_of
 from kpaths._queries.batch import cost_kind_of
@@ -66,12 +66,10 @@ def to_geopandas(graph: Graph, paths_or_table: Iterable[Path] | Path | PathTable
     'LINESTRING (900 0, 0 0)'
     """
     if not isinstance(graph, Graph):
-        raise TypeError(f"graph must be a kpaths.Graph, not {described(graph)}")
+        raise wrong_type("graph", "a kpaths.Graph", graph)
     given = [paths_or_table] if isinstance(paths_or_table, Path) else paths_or_table
     if not isinstance(given, Iterable) or isinstance(given, Mapping | str):
-        raise TypeError(
-            f"{_NAME} must be a list of kpaths.Path or a PathTable, not {described(given)}"
-        )
+        raise wrong_type(_NAME, "a list of kpaths.Path or a PathTable", given)
     geopandas, model = require("geopandas", "geo"), model_of(graph)
     require("pyarrow", "geo")
     lines = RouteLines(model, "to_geopandas")
@@ -106,7 +104,7 @@ def _checked_rows(model: Model, given: Iterable[Any]) -> Iterator[Rows]:
 def _frame_of(table: Any) -> Any:
     from kpaths._pandas_types import to_frame
 
-    frame = to_frame(table, table.column_names.index("rank"))
+    frame = to_frame(table)
     # GeoPandas cannot make JSON of arrays, so `to_json` and `explore` need plain lists.
     for name in ("nodes", "edges"):
         frame[name] = np.fromiter(table[name].to_pylist(), object, len(table))

@@ -3,7 +3,7 @@
 import difflib
 import string
 from bisect import bisect_left
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from numbers import Number
 from typing import Any, TypeAlias
@@ -39,7 +39,8 @@ class LabelIndex:
 
     __slots__ = ("find", "label_forms", "labels")
 
-    noun = "node"
+    # What an error calls one label, and all of them.
+    noun, owner = "node", "the graph"
 
     def __init__(self, labels: Labels, find: Finder | None = None) -> None:
         self.labels: Labels = contiguous(labels) if isinstance(labels, np.ndarray) else labels
@@ -83,7 +84,27 @@ class LabelIndex:
         return np.array(found, np.uint32)
 
     def not_found(self, label: Any, role: str) -> NodeNotFound:
-        return label_not_found(label, self, role, "the graph")
+        """Return the error for `label`, which was given as `role` and is not one of these."""
+        labels, find, nouns = self.labels, self.find, f"{self.noun}s"
+        problem = f"{role} {shown(label)} is not in {self.owner}"
+        if not len(labels):
+            return NodeNotFound(f"{problem}, which has no {nouns}.")
+        label = plain(label)
+        found = (find(variant) for variant in _variants(label))
+        near = [label_at(labels, position) for position in found if position is not None]
+        if not near and isinstance(label, str) and isinstance(labels, tuple):
+            near = _spelled_like(label, labels, find)
+        if near:
+            guesses = " or ".join(map(shown, dict.fromkeys(near)))
+            return NodeNotFound(f"{problem}. Did you mean {guesses}?")
+        if isinstance(labels, range) and labels.step == 1:
+            return NodeNotFound(f"{problem}, whose {nouns} are {labels[0]} to {labels[-1]}.")
+        if isinstance(labels, np.ndarray) and (number := _equal_integer(label)) is not None:
+            sides = labels[labels < number], labels[labels > number]
+            picks = zip((np.max, np.min), sides, strict=True)
+            near = [pick(side) for pick, side in picks if len(side)]
+            return NodeNotFound(f"{problem}. Did you mean {' or '.join(map(shown, near))}?")
+        return NodeNotFound(f"{problem}, whose {nouns} include {listed(labels[:5])}.")
 
     def label(self, position: int) -> Any:
         return None if position == NO_NODE else label_at(self.labels, position)
@@ -147,29 +168,6 @@ def label_at(labels: Labels, position: int) -> Any:
     return labels.item(position) if isinstance(labels, np.ndarray) else labels[position]
 
 
-def label_not_found(label: Hashable, index: LabelIndex, role: str, owner: str) -> NodeNotFound:
-    """Return the error for `label`, which was given as `role` and is not in `owner`."""
-    labels, find, nouns = index.labels, index.find, f"{index.noun}s"
-    problem = role + f" {shown(label)} is not in " + owner
-    if not len(labels):
-        return NodeNotFound(problem + f", which has no {nouns}.")
-    label = plain(label)
-    found = (find(variant) for variant in _variants(label))
-    near = [label_at(labels, position) for position in found if position is not None]
-    if not near and isinstance(label, str) and isinstance(labels, tuple):
-        near = _spelled_like(label, labels, find)
-    if near:
-        guesses = " or ".join(map(shown, dict.fromkeys(near)))
-        return NodeNotFound(problem + f". Did you mean {guesses}?")
-    if isinstance(labels, range) and labels.step == 1:
-        return NodeNotFound(problem + f", whose {nouns} are {labels[0]} to {labels[-1]}.")
-    if isinstance(labels, np.ndarray) and (number := _equal_integer(label)) is not None:
-        sides = labels[labels < number], labels[labels > number]
-        near = [pick(side) for pick, side in zip((np.max, np.min), sides, strict=True) if len(side)]
-        return NodeNotFound(problem + f". Did you mean {' or '.join(map(shown, near))}?")
-    return NodeNotFound(problem + f", whose {nouns} include {listed(labels[:5])}.")
-
-
 def node_known_by(
     name: Any, labels: Labels, node_data: Mapping[str, NDArray[Any]], role: str
 ) -> NodeNotFound | None:
@@ -180,7 +178,7 @@ def node_known_by(
         if values.dtype == object and len(positions := np.flatnonzero(values == name)):
             owners = listed(label_at(labels, position) for position in positions.tolist())
             return NodeNotFound(
-                role + f" {shown(name)} is not a node, but the {shown(column)} of "
+                f"{role} {shown(name)} is not a node, but the {shown(column)} of "
                 f"{'nodes' if len(positions) > 1 else 'node'} {owners}. Give the node itself."
             )
     return None

@@ -212,4 +212,4 @@ def _check_group(name: Any, edges: Any, edge_count: int) -> list[int]:
     place = f"group {shown(name)} of `groups`"
     if not is_collection(edges) or isinstance(edges, Mapping):
         raise wrong_type(place, "a collection of edge ids", edges, "Write one group as [[3, 4]].")
-    return as_list(edge_ids(as_members(edges, place), edge_count, "an edge id in " + place))
+    return as_list(edge_ids(as_members(edges, place), edge_count, f"an edge id in {place}"))

@@ -106,11 +106,8 @@ def _from_rows(rules: Any) -> list[Column]:
     if not is_collection(rules) or isinstance(rules, Mapping):
         advice = "For a file, use kpaths.read(..., turns=...)." if isinstance(rules, str) else ""
         raise wrong_type("rules", f"{_ROW} rows, or a table", rules, advice)
-    return [
-        *split_rows(
-            rules, "rules", "rule", _ROW, (3,), f"Give {_ROW}, with the cost inf for a ban."
-        )
-    ]
+    advice = f"Give {_ROW}, with the cost inf for a ban."
+    return [*split_rows(rules, "rules", "rule", _ROW, (3,), advice)]
 
 
 def _edge_ids(column: Column, name: str, edge_count: int) -> Positions:

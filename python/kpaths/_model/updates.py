@@ -9,7 +9,7 @@ import numpy as np
 from kpaths import _core
 from kpaths._errors import InvalidInput
 from kpaths._messages import warn
-from kpaths._model.arguments import check_edge_id
+from kpaths._model.arguments import Cancel, check_edge_id
 from kpaths._model.columns import INT64_MIN, as_column, check_length, contiguous, split_edges
 from kpaths._model.model import Model
 from kpaths._model.turns import TurnRules
@@ -152,13 +152,12 @@ def _are_floats(weights: Numbers) -> bool:
     return bool(np.isfinite(weights).any())
 
 
-def prepared_model(
-    model: Model, cancel: "_core._Cancel | None", bar: ProgressBar | None = None
-) -> Model:
+def prepared_model(model: Model, cancel: Cancel | None, *, progress: bool) -> Model:
     """Return the model with an index, or warn and return it as it is."""
-    if bar is None:
+    if not progress:
         core, reason = model.core.prepared(None, cancel, None)
     else:
+        bar = ProgressBar(_WHOLE, title="Preparing", as_share=True)
         with bar.visible():
             core, reason = model.core.prepared(None, cancel, bar.show)
             bar.show(_WHOLE)
@@ -166,10 +165,6 @@ def prepared_model(
         warn(f"an index would not pay for this graph: {_REASONS[reason]}. {_OUTCOME}")
         return model
     return model.with_core(core)
-
-
-def preparing_bar() -> ProgressBar:
-    return ProgressBar(_WHOLE, title="Preparing", as_share=True)
 
 
 def warn_if_unprepared(model: Model, before: Model, change: str = "the added edges") -> Model:

@@ -62,7 +62,7 @@ def check_integer_range(value: int, place: Place, row: int) -> None:
     """Refuse an integer that the engine cannot hold."""
     if not INT64_MIN <= value <= UINT64_MAX:
         raise InvalidInput(
-            place(row) + f" is {shown(value)}, but integers must be from -2**63 to 2**64 - 1. "
+            f"{place(row)} is {shown(value)}, but integers must be from -2**63 to 2**64 - 1. "
             "Scale them down, or give floats."
         )
 
@@ -111,7 +111,7 @@ def checked_float(value: Any, place: Place, row: int) -> float:
         return math.nan
     if math.isinf(number) and value != number:
         raise InvalidInput(
-            place(row) + f" is {shown(value)}, which is too large for a float. Scale it down."
+            f"{place(row)} is {shown(value)}, which is too large for a float. Scale it down."
         )
     return number
 
@@ -126,6 +126,6 @@ def _without_nan(floats: NDArray[np.float64], place: Place, advice: str) -> NDAr
 
 def _not_a_number(value: object, place: str, advice: str) -> InvalidInput:
     if isinstance(value, str | bytes):
-        return InvalidInput(place + f" is the text {shown(value)}. Convert it to a number.")
+        return InvalidInput(f"{place} is the text {shown(value)}. Convert it to a number.")
     what = "missing (None)" if value is None else shown(value)
-    return InvalidInput(place + f" is {what}. {advice}")
+    return InvalidInput(f"{place} is {what}. {advice}")

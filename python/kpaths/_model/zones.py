@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._errors import InvalidInput, NodeNotFound
+from kpaths._errors import InvalidInput
 from kpaths._messages import shown, wrong_type
 from kpaths._model.column_names import simplified, words_of
 from kpaths._model.labels import is_null, plain
-from kpaths._model.lookup import LabelIndex, label_not_found
+from kpaths._model.lookup import LabelIndex
 from kpaths._model.members import check_ends
 from kpaths._model.model import Data, Model
 
@@ -56,9 +56,6 @@ class Zones(LabelIndex):
         """An error calls the zones `owner`."""
         super().__init__(names)
         self.members, self.owner = members, owner
-
-    def not_found(self, label: Any, role: str) -> NodeNotFound:
-        return label_not_found(label, self, role, self.owner)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Zones, (self.labels, self.members, self.owner)

@@ -56,13 +56,6 @@ class Answers:
         core = self.core.slice(max(picks.start, 0), step, len(picks))
         return replace(self, core=core, sources=self.sources[part], targets=self.targets[part])
 
-    def paths(self) -> Iterator[list[_core.Path]]:
-        """Yield each pair's paths."""
-        return map(self.core.paths, range(len(self.sources)))
-
-    def timed_out(self) -> list[int]:
-        return np.flatnonzero(self.core.timed_out()).tolist()
-
     def check_found_in(self, model: Model, name: str) -> None:
         """Refuse the argument `name` if its graph was another. The paths' edges are not checked."""
         own, other = model.labels, self.labels.labels
@@ -101,8 +94,7 @@ class Answers:
         require("pyarrow", "pandas")
         from kpaths._pandas_types import to_frame
 
-        table = self.to_arrow(numbers)
-        return to_frame(table, table.column_names.index("rank"))
+        return to_frame(self.to_arrow(numbers))
 
     def incidence(self) -> csr_array[np.int64]:
         """Count each path's uses of each edge. Without `edge_count`, stop at the last edge used."""

@@ -36,13 +36,7 @@ from kpaths._model.labels import Positions, is_null
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.members import Avoided, check_avoided
 from kpaths._model.model import Model
-from kpaths._model.zones import (
-    Zones,
-    check_zones,
-    own_zones,
-    pair_type,
-    zones_named_by,
-)
+from kpaths._model.zones import Zones, check_zones, own_zones, pair_type, zones_named_by
 from kpaths._progress import ProgressBar
 from kpaths._queries.answers import Answers
 from kpaths._queries.methods import METHODS, own_options
@@ -197,7 +191,7 @@ def _positions(index: LabelIndex, columns: list[Column]) -> tuple[Positions, Pos
 
 def _position(index: LabelIndex, label: Any, role: str) -> int:
     if isinstance(label, Hashable) and is_null(label):
-        raise InvalidInput(role + f" is missing ({shown(label)}). Fill in or drop that pair.")
+        raise InvalidInput(f"{role} is missing ({shown(label)}). Fill in or drop that pair.")
     return index.position(label, role)
 
 

@@ -168,13 +168,10 @@ def own_options(name: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
         if name in owners:
             own[option] = value
         elif owners and not _is_left_out(option, value):
-            choices = f"`method={shown(owners[0])}`"
-            for other in owners[1:]:
-                choices = choices + f" or `method={shown(other)}`"
+            choices = " or ".join(f"`method={shown(owner)}`" for owner in owners)
             raise InvalidInput(
                 f"`{option}` is not an option of `method={shown(name)}`. Leave it out, or use "
-                + choices
-                + "."
+                f"{choices}."
             )
     return own
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
 
 import numpy as np
 
-from kpaths._messages import described, wrong_type
+from kpaths._messages import wrong_type
 from kpaths._model.arguments import (
     Cancel,
     check_choice,
@@ -152,7 +152,7 @@ def _check_via(model: Model, via: Any) -> list[int]:
 
 def _check_budgets(model: Model, budgets: Any) -> list[tuple[Numbers, int | float]]:
     if not is_collection(budgets) or isinstance(budgets, Mapping):
-        raise TypeError(f"budgets must be a list of (values, limit), not {described(budgets)}")
+        raise wrong_type("budgets", "a list of (values, limit)", budgets)
     checked = []
     for number, budget in enumerate(budgets):
         name = f"`budgets`[{number}]"
@@ -161,16 +161,16 @@ def _check_budgets(model: Model, budgets: Any) -> list[tuple[Numbers, int | floa
             raise wrong_type(name, "(values, limit)", budget, advice)
         values = _check_uses(model, budget[0], name)
         floats = isinstance(values, np.ndarray) and values.dtype.kind == "f"
-        exact = check_real(budget[1], "the limit of " + name)
+        exact = check_real(budget[1], f"the limit of {name}")
         checked.append((values, _or_infinity(check_limit(exact, name, floats=floats))))
     return checked
 
 
 def _check_uses(model: Model, values: Any, name: str) -> Numbers:
     def place(edge: int) -> str:
-        return "in " + name + f", the value of {model.edge_name(edge)}"
+        return f"in {name}, the value of {model.edge_name(edge)}"
 
-    column = as_column(values, "the values of " + name)
+    column = as_column(values, f"the values of {name}")
     check_length(column, name, model.core.edge_count)
     # The engine finds NaN in its one pass over the values, so these types need no pass here.
     is_plain = isinstance(column, np.ndarray) and column.dtype in (np.float64, np.int64)

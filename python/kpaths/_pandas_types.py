@@ -60,7 +60,7 @@ class _StorableDtype(pd.ArrowDtype):
 
 
 class _ListCell(np.ndarray[Any, Any]):
-    """`to_csv` writes each cell's `str`. That of numpy has no commas, and a long one no middle."""
+    """A list that prints whole and with commas, unlike an array. `to_csv` writes its `str`."""
 
     def __str__(self) -> str:
         if self.dtype.kind in "iuf" or all(type(value) in (str, bytes) for value in self.flat):
@@ -68,7 +68,7 @@ class _ListCell(np.ndarray[Any, Any]):
         return str(list(map(str, self)))
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        # What is computed from it, or stored, is plain.
+        # A result that is computed from a cell is a plain array, as is a pickled cell.
         return np.asarray(array)[()]
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:

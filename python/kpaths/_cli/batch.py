@@ -99,7 +99,7 @@ def _check_flags(flags: Flags) -> None:
 
 
 def _refuse_endless_walks(batch: Batch) -> None:
-    """A pair's rows are written once it is done, so these would only fill the memory."""
+    """A pair's rows are written once it is done, so endless walks would only fill the memory."""
     limits = batch.k, batch.options.get("max_cost"), batch.timeout, batch.pair_timeout
     if batch.method == "walks" and all(limit is None for limit in limits):
         raise InvalidInput(
@@ -182,14 +182,14 @@ class _Loads:
         self._logit = {name: flags[name] for name in ("theta", "beta") if flags[name] is not None}
         if flags["lengths"] is not None:
             self._logit["lengths"] = edge_amounts(graph, flags["lengths"], "--lengths")
-        # Assigning nothing has the library check these arguments.
+        # An assignment of no pairs makes the library check these arguments before any search.
         self.by_edge = assign(graph, graph.batch([], 0), [], **self._logit).loads.copy()
         self.total = self.without_path = self.timed_out = 0.0
 
     def add(self, table: PathTable, volumes: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return each path's share."""
         demand = volumes.copy()
-        # `assign` refuses demand for these, which may have a path but found none in time.
+        # `assign` refuses demand for a pair that timed out before it found any path.
         too_late = [pair for pair in table.timed_out if not table[pair]]
         demand[too_late] = 0
         assignment = assign(self._graph, table, demand, **self._logit)
@@ -228,7 +228,7 @@ class _Progress(ProgressBar):
 
 
 class _Run:
-    """`arguments` are those of `Graph.batch`."""
+    """Searches the chunks and writes their results. `arguments` are those of `Graph.batch`."""
 
     def __init__(
         self,

@@ -34,7 +34,7 @@ def input_path(name: str) -> str:
 
 @contextmanager
 def protecting_inputs(flags: Flags, outputs: dict[str, str]) -> Iterator[None]:
-    """Meanwhile, refuse to read any file that is among `outputs`, which are names by their flags.
+    """Meanwhile, refuse to read any file in `outputs`, which maps each flag to its file's name.
 
     The readers announce each file, and all reading is over before a search starts.
     """

@@ -24,7 +24,7 @@ from kpaths._model.model import Model
 from kpaths._queries.rows import Rows
 from kpaths._read.formats._layer_file import SQLITE_SIDE_FILES
 
-# By these columns, a layer is known for an earlier result. A map of bus routes has the name too.
+# A layer with these columns is an earlier result. A user's own layer may have the same name.
 _OWN_COLUMNS = {"routes": {"pair", "rank", "cost", "edges"}, "loads": {"edge", "source", "load"}}
 _LOCK_WAIT_SECONDS = 5.0
 _ATTEMPTS = 3

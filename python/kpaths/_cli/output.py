@@ -66,7 +66,7 @@ class Sink:
 
     @property
     def may_reach_terminal(self) -> bool:
-        """A pipe often ends at one, through `head` or `less`."""
+        """A pipe counts too, as it often ends at a terminal through `head` or `less`."""
         return self.stream.isatty() or not self.stream.seekable()
 
     def prepare(self, model: Model, table_columns: Sequence[str]) -> None:

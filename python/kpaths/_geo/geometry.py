@@ -237,7 +237,7 @@ def cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:
 
 
 class RouteLines:
-    """`user` is what an error says needs the coordinates."""
+    """Makes the lines of routes for output. An error says that `user` needs the coordinates."""
 
     def __init__(self, model: Model, user: str) -> None:
         self._model, self.points = model, required_points(model, user)

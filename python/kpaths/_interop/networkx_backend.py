@@ -94,7 +94,7 @@ class Backend:
         G: ConvertedGraph, source: Any, target: Any, weight: Weight = None
     ) -> Iterator[list[Any]]:
         graph = G.original
-        # If it found `G` there at the next call, NetworkX would warn of weights that may be stale.
+        # NetworkX would warn of stale weights at the next call if it found `G` in its cache.
         cache = getattr(graph, "__networkx_cache__", None) or {}
         cache.get("backends", {}).get("kpaths", {}).clear()
         if _call.is_automatic:

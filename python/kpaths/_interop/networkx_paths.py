@@ -86,7 +86,7 @@ class Arcs:
 
 
 def _are_same(first: list[Any] | None, second: list[Any] | None) -> bool:
-    """Equal is not enough, as one float among integer weights changes how all are summed."""
+    """Compare weights by identity: 1.0 equals 1, but one float changes how all are summed."""
     if first is None or second is None:
         return first is second
     return all(map(operator.is_, first, second))

@@ -53,7 +53,7 @@ class Zones(LabelIndex):
     noun = "zone"
 
     def __init__(self, names: tuple[Hashable, ...], members: list[list[int]], owner: str) -> None:
-        """An error calls the zones `owner`."""
+        """`owner` is how an error message refers to this set of zones."""
         super().__init__(names)
         self.members, self.owner = members, owner
 
@@ -85,7 +85,8 @@ def zones_named_by(model: Model, kind: type[Pair]) -> Zones | None:
     if not issubclass(kind, ZonePair) or _tntp_zones(model):
         return None
     if (zones := own_zones(model)).labels:
-        # Such a model's demand goes by the centroids' numbers, even those that are no `zone_id`.
+        # Where centroids have their zones' numbers, the demand names those nodes, and some of
+        # them may be missing from the column `zone_id`.
         return None if kind is not ZoneIdPair and numbers_centroids_by_zone(model) else zones
     if kind is ZoneOrNodePair:
         return None
@@ -120,7 +121,7 @@ def _tntp_zones(model: Model) -> list[int]:
 
 
 def _by_zone_id(model: Model) -> dict[Any, list[int]]:
-    """A GMNS zone's nodes are its centroids, or with none, all that have its `zone_id`."""
+    """A GMNS zone's nodes are its centroids. If it has none, they are all with its `zone_id`."""
     members: dict[Any, list[int]] = {name: [] for name in model.zone_names}
     members |= zone_members(model.node_data)
     marked = set(centroids(model.node_data))
@@ -155,7 +156,7 @@ def centroids(node_data: Data) -> list[int]:
 
 
 def numbers_centroids_by_zone(model: Model) -> bool:
-    """Many models mark no centroid, but give each the number of its zone."""
+    """Say whether the model marks no centroid, but most zones have a node of the same number."""
     members = {} if centroids(model.node_data) else zone_members(model.node_data)
     own = sum(model.find(zone) in nodes for zone, nodes in members.items())
     return own > 1 and 2 * own > len(members) and len(members) < len(model.labels)

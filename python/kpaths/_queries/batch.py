@@ -216,7 +216,7 @@ def _columns(model: Model, pairs: Any) -> tuple[list[Column], set[type]]:
     else:
         raise wrong_type("pairs", "a list of (source, target)", pairs)
     roles = "the sources in `pairs`", "the targets in `pairs`"
-    # A table in memory often goes with a graph in memory, whose nodes are its zones.
+    # If the graph defines no zones, columns that are named as zones hold its nodes.
     kind = pair_type(names)
     if kind is not tuple and not own_zones(model).labels:
         kind = tuple

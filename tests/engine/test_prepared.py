@@ -201,9 +201,11 @@ def test_a_stored_order_that_is_no_permutation_is_a_clear_error(order, problem):
         restored({**state, "order": order})
 
 
-def test_a_large_order_is_pickled_in_pieces():
+def test_a_large_order_loads_whole_or_from_pieces():
     graph = kpaths.Graph([(0, 5, 1), (5, 9, 1)], nodes=range(1_100_000)).prepared()
-    assert "pieces" in graph.__getstate__()["order"]
+    state = graph.__getstate__()
+    pieces = {"pieces": np.array_split(state["order"], 3)}
+    assert order_of(restored({**state, "order": pieces})) == order_of(graph)
     assert counters(pickled(graph), 0, 9)["index_work"] > 0
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from enum import Enum
+from types import MemberDescriptorType
 from typing import Any, Generic, NoReturn, Self, SupportsIndex, TypeAlias, TypeVar, Unpack, overload
 
 import numpy as np
@@ -42,13 +43,7 @@ from kpaths._model.members import (
 from kpaths._model.model import Model, warn_if_wide
 from kpaths._model.pickles import graph_state, model_from_state
 from kpaths._model.turns import Rules, check_turns
-from kpaths._model.updates import (
-    check_update,
-    prepared_model,
-    preparing_bar,
-    turned_model,
-    warn_if_unprepared,
-)
+from kpaths._model.updates import check_update, prepared_model, turned_model, warn_if_unprepared
 from kpaths._model.zones import ZoneNodes, zone_nodes
 from kpaths._path_table import PathTable, table_of
 from kpaths._queries.batch import Pairs, answer_batch
@@ -714,8 +709,8 @@ class Graph(Generic[Label]):
         >>> graph.prepared().shortest_paths("A", "B", 2) == graph.shortest_paths("A", "B", 2)
         True
         """
-        bar = preparing_bar() if check_flag(progress, "progress") else None
-        return _holding(type(self), prepared_model(self._model, check_cancel(cancel), bar))
+        progress, cancel = check_flag(progress, "progress"), check_cancel(cancel)
+        return _holding(type(self), prepared_model(self._model, cancel, progress=progress))
 
     @property
     def is_prepared(self) -> bool:
@@ -1468,13 +1463,19 @@ class Graph(Generic[Label]):
         return f"<kpaths.Graph: {nodes}, {edges}, {kind}{', with turns' if self.has_turns else ''}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return graph_state(self._model) | {"attributes": getattr(self, "__dict__", None)}
+        # Only a subclass has attributes besides the model, in a `__dict__` or in slots.
+        default: Any = super().__getstate__()
+        own, slots = default
+        attributes = (own or {}) | {name: slots[name] for name in slots if name != "_model"}
+        return graph_state(self._model) | {"attributes": attributes or None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._model = model_from_state(state)
-        # Only a subclass has any.
-        if state.get("attributes"):
-            vars(self).update(state["attributes"])
+        for name, value in (state.get("attributes") or {}).items():
+            if isinstance(getattr(type(self), name, None), MemberDescriptorType):
+                object.__setattr__(self, name, value)
+            else:
+                vars(self)[name] = value
 
 
 class Watch(Generic[Label]):

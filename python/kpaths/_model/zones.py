@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._errors import InvalidInput, NodeNotFound
+from kpaths._errors import InvalidInput
 from kpaths._messages import shown, wrong_type
 from kpaths._model.column_names import simplified, words_of
 from kpaths._model.labels import is_null, plain
-from kpaths._model.lookup import LabelIndex, label_not_found
+from kpaths._model.lookup import LabelIndex
 from kpaths._model.members import check_ends
 from kpaths._model.model import Data, Model
 
@@ -27,18 +27,22 @@ _ZONE_WORD = re.compile(rf"({_END_WORDS})?(zones?|taz)(id|no|nr|[odij]|[0-9]+)?"
 class ZonePair(tuple[Any, Any]):
     """An origin and a destination that are zones, whose ids may be those of other nodes too."""
 
+    # Pickles name these three classes, so they go by names that stay when this module moves.
+    __module__, __qualname__ = "kpaths", "_ZonePair"
     __slots__ = ()
 
 
 class ZoneIdPair(ZonePair):
     """A pair of GMNS's own `o_zone_id` and `d_zone_id`, which always refer to `zone_id`."""
 
+    __module__, __qualname__ = "kpaths", "_ZoneIdPair"
     __slots__ = ()
 
 
 class ZoneOrNodePair(ZonePair):
     """A pair of TNTP's trips or of a matrix, which names nodes in a graph without zones."""
 
+    __module__, __qualname__ = "kpaths", "_ZoneOrNodePair"
     __slots__ = ()
 
 
@@ -50,12 +54,9 @@ class Zones(LabelIndex):
     noun = "zone"
 
     def __init__(self, names: tuple[Hashable, ...], members: list[list[int]], owner: str) -> None:
-        """An error calls the zones `owner`."""
+        """`owner` is how an error message refers to this set of zones."""
         super().__init__(names)
         self.members, self.owner = members, owner
-
-    def not_found(self, label: Any, role: str) -> NodeNotFound:
-        return label_not_found(label, self, role, self.owner)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Zones, (self.labels, self.members, self.owner)
@@ -89,7 +90,8 @@ def zones_named_by(model: Model, kind: type[Pair]) -> Zones | None:
     if not issubclass(kind, ZonePair) or _tntp_zones(model):
         return None
     if (zones := own_zones(model)).labels:
-        # Such a model's demand goes by the centroids' numbers, even those that are no `zone_id`.
+        # Where centroids have their zones' numbers, the demand names those nodes, and some of
+        # them may be missing from the column `zone_id`.
         return None if kind is not ZoneIdPair and numbers_centroids_by_zone(model) else zones
     if kind is ZoneOrNodePair:
         return None
@@ -125,7 +127,7 @@ def _tntp_zones(model: Model) -> list[int]:
 
 
 def _by_zone_id(model: Model) -> dict[Any, list[int]]:
-    """A GMNS zone's nodes are its centroids, or with none, all that have its `zone_id`."""
+    """A GMNS zone's nodes are its centroids. If it has none, they are all with its `zone_id`."""
     members: dict[Any, list[int]] = {name: [] for name in model.zone_names}
     members |= zone_members(model.node_data)
     marked = set(centroids(model.node_data))
@@ -160,7 +162,7 @@ def centroids(node_data: Data) -> list[int]:
 
 
 def numbers_centroids_by_zone(model: Model) -> bool:
-    """Many models mark no centroid, but give each the number of its zone."""
+    """Say whether the model marks no centroid, but most zones have a node of the same number."""
     members = {} if centroids(model.node_data) else zone_members(model.node_data)
     own = sum(model.find(zone) in nodes for zone, nodes in members.items())
     return own > 1 and 2 * own > len(members) and len(members) < len(model.labels)

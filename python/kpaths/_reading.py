@@ -79,8 +79,9 @@ def read(
         "neg-log" makes probabilities into costs, and "inverse" strengths. With either, 0 closes
         the edge.
     turns : path, open file, data frame or False, optional
-        A table ``from_edge,to_edge,cost`` or a GMNS movement.csv, which replaces the network's
-        own turn rules. False ignores those.
+        A table ``from_edge,to_edge,cost`` of rules to add to the network's own, as
+        `Graph.with_turns` does, or a GMNS movement.csv, which takes the place of the model's.
+        False ignores the network's own rules.
     one_way : str or tuple, optional
         The column that gives each row's direction, or ``(column, forward, backward)`` with its
         own codes for one-way as written and one-way against that. Other rows are two-way.
@@ -133,7 +134,8 @@ def read(
         format=format,
         node_file=node_file,
         terminals=None if terminals is None else lambda _: terminals,
-        turns=turns,
+        turns=None if turns is False else turns,
+        own_turns=turns is not False,
     )
     for flaw in loaded.warnings:
         warn(flaw)

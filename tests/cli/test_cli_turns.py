@@ -89,7 +89,6 @@ def test_no_path_mentions_the_turn_rules(run, metro):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        ("--turns t.csv --no-turns", "contradict"),
         ("--turns absent.csv", "absent.csv"),
         ("--turns t.csv -o t.csv", "is also the file of --turns"),
         ("--u-turn -1", "--u-turn is -1"),

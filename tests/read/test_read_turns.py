@@ -112,8 +112,36 @@ def test_only_listed_movements_are_legal_at_a_node_that_has_any(files):
     assert costs(model(files, rows)) == [(8, BLOCK)]
     assert costs(model(files, rows + "6.0,15.0,15.0,\n")) == [(8, BLOCK), (12, BACK)]
     assert costs(model(files, rows, turns=False)) == [(2, DIRECT)]
-    assert costs(model(files, rows, turns=io.StringIO("0,1,1\n"), edge_ids="row")) == [(3, DIRECT)]
+    opened = model(files, rows, turns=io.StringIO("0,1,1\n"), edge_ids="row")
+    assert costs(opened) == [(3, DIRECT)]
     assert costs(files.read(LINKS, turns=io.StringIO(MOVEMENTS + rows))) == [(8, BLOCK)]
+
+
+def test_table_of_turns_adds_to_a_models_movements(files, run):
+    rows, table = "2,10,12,\n2,14,11,7\n", files.write("from_edge,to_edge,cost\n4,1,2\n", "t.csv")
+    assert costs(model(files, rows, turns=table, edge_ids="row")) == [(7, BLOCK)]
+    query = "paths", str(files.folder), "1", "3", "--format", "json", "--edge-ids", "row"
+    assert run(*query, "--turns", str(table)).column("nodes") == [BLOCK]
+    assert run(*query, "--turns", str(table), "--no-turns").column("nodes") == [DIRECT]
+
+
+def test_table_of_turns_keeps_a_ban_on_u_turns_that_changed_no_route_alone(files):
+    links, ban = LINKS + "16,6,7,0,1,\n", io.StringIO("0,1,inf\n")
+    graph = model(files, "6,15,16,\n6,16,15,\n", links, turns=ban, edge_ids="row")
+    assert costs(graph.with_turns(u_turn=0)) == [(5, BLOCK), (14, [1, 2, 6, 7, 6, 2, 3])]
+
+
+def test_given_movements_take_the_place_of_the_models(files):
+    given = io.StringIO(MOVEMENTS + "4,12,13,\n")
+    assert costs(model(files, "2,10,12,\n2,14,11,\n", turns=given)) == [(2, DIRECT)]
+
+
+def test_table_of_turns_adds_to_a_simulators_rules(files):
+    how = {"turns": files.write("0,2,3\n", "t.csv"), "edge_ids": "row"}
+    assert costs(disallowing(files, '{"car":[["23"]]}', **how)) == [(8, BLOCK), (12, BACK)]
+    how["turns"] = files.write("0,1,3\n", "t.csv")
+    graph = files.read(junction('to="b"'), "net", **how)
+    assert (costs(graph), routes(graph, 1, 4)) == ([(5, DIRECT)], [])
 
 
 def test_a_cost_for_u_turns_opens_none_that_a_nodes_movements_leave_out(files):

@@ -280,7 +280,7 @@ INPUT = [
     flag(
         "--turns",
         "FILE",
-        "Turn rules: a table of from_edge, to_edge and cost, or a GMNS movement.csv.",
+        "Turn rules to add: a table of from_edge, to_edge and cost, or a GMNS movement.csv.",
     ),
     flag(
         "--edge-ids",

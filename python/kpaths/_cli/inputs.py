@@ -64,14 +64,9 @@ class Loaded:
 
 
 def load_graph(flags: Flags) -> Loaded:
-    for first, second in (
-        ("weight", "unweighted"),
-        ("directed", "undirected"),
-        ("turns", "no_turns"),
-    ):
+    for first, second in (("weight", "unweighted"), ("directed", "undirected")):
         if flags[first] not in (None, False) and flags[second]:
-            both = f"--{first} and --{second.replace('_', '-')}"
-            raise click.UsageError(f"{both} contradict each other. Give one.")
+            raise click.UsageError(f"--{first} and --{second} contradict each other. Give one.")
     if (flags["lines"] is None) != (flags["line_change"] is None):
         raise click.UsageError("--lines COLUMN and --line-change X go together. Give both.")
     weight = AUTO if flags["weight"] is None else flags["weight"]
@@ -93,7 +88,8 @@ def load_graph(flags: Flags) -> Loaded:
             format=flags["input_format"],
             node_file=flags["node_file"],
             terminals=partial(_terminals, flags) if flags["terminals"] else None,
-            turns=False if flags["no_turns"] else flags["turns"] and input_path(flags["turns"]),
+            turns=flags["turns"] and input_path(flags["turns"]),
+            own_turns=not flags["no_turns"],
         )
     loaded = Loaded(graph_of(found.model), found.account, found.edge_ids)
     for flaw in found.warnings:

@@ -136,6 +136,10 @@ def terminals_advice(centroids: Sequence[Any]) -> str:
     return f"To keep routes from passing through them, {way}. To allow that, give `terminals=[]`."
 
 
+def lists_movements(frame: Frame) -> bool:
+    return bool(named(frame.names, "iblinkid", "oblinkid"))
+
+
 def movement_rules(
     frame: Frame, network: Network, request: Request, folder: Path | None, *, are_own: bool
 ) -> TurnRules | None:

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from kpaths._errors import ReadError
 from kpaths._messages import message_of, require, warn, wrong_type
@@ -26,9 +25,10 @@ from kpaths._read.formats.osm import read_osm
 from kpaths._read.formats.simulators import read_matsim, read_sumo
 from kpaths._read.formats.sndlib import read_sndlib
 from kpaths._read.formats.tntp import read_tntp
+from kpaths._read.frame import Frame
 from kpaths._read.labels import lazy_finder
 from kpaths._read.layers import read_lines
-from kpaths._read.names import GEODESIC, Request, named
+from kpaths._read.names import GEODESIC, Request
 from kpaths._read.network import Network, check_short_rows
 from kpaths._read.nodes import add_node_file
 from kpaths._read.recognise import recognise
@@ -73,9 +73,13 @@ def load(
     format: str | None,
     node_file: Readable | None,
     terminals: Callable[[Model], Iterable[Any]] | None,
-    turns: Readable | Literal[False] | None = None,
+    turns: Readable | None = None,
+    own_turns: bool = True,
 ) -> Loaded:
-    """`terminals` is given a model that has only its nodes so far."""
+    """`terminals` is given a model that has only its nodes so far.
+
+    The rules of `turns` are added to the network's own, which count only with `own_turns`.
+    """
     folder, has_own_nodes = gmns.model_folder(path), node_file is None
     if folder is not None:
         path = gmns.file_in(folder, "link") or path
@@ -112,10 +116,17 @@ def load(
     model.set_edges(
         network.tails, network.heads, network.weights, network.two_way, network.terminals
     )
-    if turns is not False and (
-        rules := _turn_rules(network, turns, model_folder, request, others, edge_ids)
-    ):
-        model = with_rules(model, network, rules, are_own=turns is None)
+    table = None if turns is None else _turn_table(turns, network, others)
+    has_movements = table is not None and gmns.lists_movements(table)
+    if own_turns:
+        # The caller's movements take the place of the model's movement.csv.
+        rules = _own_rules(
+            network, None if has_movements else model_folder, request, others, edge_ids
+        )
+        model = with_rules(model, network, rules, are_own=True)
+    if table is not None:
+        rules = _rules_in(table, network, model_folder, request, edge_ids, are_own=False)
+        model = with_rules(model, network, rules, are_own=False)
     if warning := width_warning(model):
         source.warn(None, warning)
     return Loaded(model, account, source.warnings, edge_ids)
@@ -162,28 +173,38 @@ def _with_zones_beside(network: Network, folder: Path, hints: Hints) -> Network:
     return joined if has_zones else network
 
 
-def _turn_rules(
+def _own_rules(
+    network: Network, folder: Path | None, request: Request, hints: Hints, edge_ids: EdgeIds
+) -> TurnRules | None:
+    if folder is None or (file := gmns.file_in(folder, "movement")) is None:
+        return network.turns(network) if network.turns else None
+    with gmns.advising(OR_IGNORE):
+        table = _turn_table(file, network, hints)
+        return _rules_in(table, network, folder, request, edge_ids, are_own=True)
+
+
+def _turn_table(file: Readable, network: Network, hints: Hints) -> Frame:
+    with open_source(file, hints) as source:
+        source.warnings = network.origin.source.warnings
+        names = chain(*RULE_NAMES.values(), *gmns.MOVEMENT_NAMES.values())
+        frame = whole_table(source, _TURN_SHEETS, *names)
+    refuse_totals(frame)
+    check_short_rows(frame)
+    return frame
+
+
+def _rules_in(
+    table: Frame,
     network: Network,
-    given: Readable | None,
     folder: Path | None,
     request: Request,
-    hints: Hints,
     edge_ids: EdgeIds,
+    *,
+    are_own: bool,
 ) -> TurnRules | None:
-    """Return the rules of the `given` table, or else those of the model or the format."""
-    file = gmns.file_in(folder, "movement") if given is None and folder is not None else given
-    if file is None:
-        return network.turns(network) if network.turns else None
-    with gmns.advising(OR_IGNORE) if given is None else nullcontext():
-        with open_source(file, hints) as source:
-            source.warnings = network.origin.source.warnings
-            names = chain(*RULE_NAMES.values(), *gmns.MOVEMENT_NAMES.values())
-            frame = whole_table(source, _TURN_SHEETS, *names)
-        refuse_totals(frame)
-        check_short_rows(frame)
-        if named(frame.names, "iblinkid", "oblinkid"):
-            return gmns.movement_rules(frame, network, request, folder, are_own=given is None)
-        return table_rules(frame, network, edge_ids)
+    if gmns.lists_movements(table):
+        return gmns.movement_rules(table, network, request, folder, are_own=are_own)
+    return table_rules(table, network, edge_ids)
 
 
 def _format_of(text: Text, request: Request, given: str | None) -> str:

@@ -38,10 +38,13 @@ _NAME_THEM = (
 )
 
 
-def with_rules(model: Model, network: Network, rules: TurnRules, *, are_own: bool) -> Model:
-    """A network's own rules wait unused if they change no route, so that every query works."""
+def with_rules(model: Model, network: Network, rules: TurnRules | None, *, are_own: bool) -> Model:
+    """Add rules to the model's. Until some change a route they wait, so that every query works."""
+    if rules is None:
+        return model
     source = network.origin.source
-    if rules.nodes is not None and not _changes_routes(network, rules, rules.nodes):
+    are_first = model.idle_turns is None and model.turn_rules is None
+    if are_first and rules.nodes is not None and not _changes_routes(network, rules, rules.nodes):
         model.idle_turns = rules
         return model
     if are_own and (network.float_weights() < 0).any():

@@ -107,9 +107,6 @@ def test_lima_routes_use_only_its_movements(shared_graphs):
             return (before["link_id"], node, after["link_id"]) in listed
         return before["from_node_id"] != after["to_node_id"]
 
-    with pytest.raises(kpaths.ReadError, match=r"terminals=range\(1, 396\)"):
-        kpaths.read(folder, directed=True)
-    assert len(kpaths.read(folder, directed=True, terminals=range(1, 396)).terminals) == 395
     read = partial(kpaths.read, folder, directed=True, terminals=[])
     graph = read()
     check_against(read, links, is_legal, seeded_pairs(graph, 80))
@@ -117,6 +114,19 @@ def test_lima_routes_use_only_its_movements(shared_graphs):
     places = shapely.points(graph.node_data["x"], graph.node_data["y"])
     lines = shapely.from_wkt(graph.edge_data["geometry"])
     assert all(shapely.distance(lines, places[end]).max() < 1 for end in graph.edge_ends)
+
+
+def test_advice_on_lima_keeps_routes_out_of_its_external_stations(shared_graphs):
+    read = partial(kpaths.read, shared_graphs / "gmns/lima", directed=True)
+    with pytest.raises(kpaths.ReadError) as refusal:
+        read()
+    assert "terminals=[*range(1, 396), *range(440, 494)]." in str(refusal.value)
+    # These are the nodes on either side of each station that has two.
+    sides = [(102540, 102541), (103799, 103800), (104435, 104436), (103548, 104417)]
+    pairs = sides + [pair[::-1] for pair in sides]
+    for stations, are_crossed in (((), True), (range(440, 494), False)):
+        paths = found(read(terminals=[*range(1, 396), *stations]), pairs)
+        assert any(min(path.nodes) < 494 for path in paths) == are_crossed
 
 
 @pytest.mark.parametrize("weight", ["time", "length"])

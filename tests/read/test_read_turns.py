@@ -245,6 +245,14 @@ def test_doubtful_centroids_are_spelled_out(files, run, nodes, python, flag, ter
     assert run(*query, "--terminals", "").column("nodes") == [DIRECT]
 
 
+@pytest.mark.parametrize(("last_link", "advice"), [("4,100", "1, 5"), ("4,3", "1, 4")])
+def test_only_a_node_that_could_be_a_station_is_named_with_the_centroids(files, last_link, advice):
+    files.write("node_id,zone_id\n1,1\n2,2\n3,3\n4,\n100,\n", "node.csv")
+    links = f"from_node_id,to_node_id\n1,100\n2,100\n3,100\n{last_link}\n"
+    with pytest.raises(ReadError, match=rf"terminals=range\({advice}\)"):
+        model(files, "", links, directed=True)
+
+
 def test_gmns_links_get_their_shapes_and_crs(files):
     files.write('geometry_id,geometry\n2,"LINESTRING (1 0, 2 2, 3 0)"\n', "geometry.csv")
     files.write("dataset_name,crs\nTown,3735\n", "config.csv")

@@ -109,16 +109,30 @@ def check_centroids(network: Network, model: Model, *, is_folder: bool) -> None:
     if 0 < len(nodes := flagged_centroids(model.node_data)) < len(model.labels):
         cause = "is_centroid marks some nodes, but not whether routes may pass through them. "
     elif (is_folder or network.origin.dialect == "GMNS") and numbers_centroids_by_zone(model):
-        zones = zone_members(model.node_data)
-        nodes = sorted(node for zone in zones if (node := model.find(zone)) in zones[zone])
-        # Centroids have the lowest numbers, even a few that carry the id of another zone.
-        if nodes[-1] < 1.05 * len(nodes):
-            nodes = [*range(nodes[-1] + 1)]
+        nodes = _numbered_centroids(network, model)
         cause = "most zones have a node with the zone's own number, as centroids do, but no "
         cause += "node_type is 'centroid'. "
     else:
         return
     raise network.origin.source.error(None, cause + terminals_advice([*map(model.label, nodes)]))
+
+
+def _numbered_centroids(network: Network, model: Model) -> list[int]:
+    """Return the nodes with their zone's number, and those that are numbered along with them.
+
+    A model gives its lowest numbers to centroids and external stations. A station may have no
+    zone, and a centroid may lie in another zone than its own.
+    """
+    zones = zone_members(model.node_data)
+    nodes = sorted(node for zone in zones if (node := model.find(zone)) in zones[zone])
+    if not isinstance(model.labels, tuple):
+        below_widest_gap = int(np.diff(model.labels).argmax()) + 1
+        for count in (below_widest_gap, nodes[-1] + 1):
+            # Streets join ordinary nodes to each other, but a centroid only to an ordinary node.
+            are_joined = (np.maximum(network.tails, network.heads) < count).any()
+            if nodes[-1] < count < 2 * len(nodes) and not are_joined:
+                return [*range(count)]
+    return nodes
 
 
 def terminals_advice(centroids: Sequence[Any]) -> str:

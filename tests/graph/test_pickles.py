@@ -61,6 +61,15 @@ def test_a_pickled_graph_keeps_its_turn_rules_and_the_order_of_its_states():
     assert [walk.cost for walk in graph.shortest_walks("a", "a", 3)] == [0, 8.5, 17]
 
 
+def test_a_pickled_graph_keeps_the_bans_on_u_turns_that_wait_for_other_rules():
+    graph, ban = load("idle-turns-graph", 3), [(0, 1, math.inf)]
+    assert not graph.has_turns
+    # The file bans turning back at 4, so the way round the new ban goes on to 5.
+    for start, way in ((graph, [4, 5, 4]), (graph.without_turns(), [4])):
+        (path,) = start.with_turns(ban, u_turn=0).shortest_paths(1, 3, 5)
+        assert path.nodes == [1, 2, *way, 2, 3]
+
+
 def test_a_pickled_prepared_graph_keeps_loading_with_its_order():
     graph = load("prepared-graph", 2)
     assert graph.is_prepared

@@ -8,17 +8,15 @@ from functools import partial
 from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.dialects import Dialect, Way, recognise_dialect
 from kpaths._read.ends import check_first_two, find_ends
 from kpaths._read.frame import NO_INTEGER, Column, Frame, as_count, encode
 from kpaths._read.labels import PLAIN_INTEGER, Keys, position_in, text_labels
-from kpaths._read.layout import MOST_TITLES, Subject
+from kpaths._read.layout import MOST_TITLES, Subject, only_rows
 from kpaths._read.matrix import is_matrix, labels_of, number_all, refuse_bare_matrix, unfolded
 from kpaths._read.names import AUTO, CHOOSE_ENDS, WEIGHT_NAMES, Ends, Request, matching, named
 from kpaths._read.network import Network
@@ -59,21 +57,7 @@ def read_table(format: str, text: Text, request: Request) -> Network:
         if is_matrix(frame):
             return _matrix_network(frame, request)
         refuse_bare_matrix(frame, has_weight=request.weight not in (AUTO, None))
-    frame = _without_counts(_without_row_count(frame))
-    warned = len(frame.source.warnings)
-    # A search for repeats of the header would slow every table, so it waits for a sign of them.
-    try:
-        network = _table_network(frame, table, request)
-    except ReadError:
-        if (rest := _without_repeated_header(frame)) is frame:
-            raise
-    else:
-        if not _has_node(network, network.origin.ends[0]):
-            return network
-        if (rest := _without_repeated_header(frame)) is frame:
-            return network
-    del frame.source.warnings[warned:]
-    return _table_network(rest, table, request)
+    return _table_network(_without_counts(_without_row_count(frame)), table, request)
 
 
 def names_ends(cells: list[str], request: Request) -> bool:
@@ -244,28 +228,11 @@ def _refuse_footer(frame: Frame, ends: Ends, *, closes_gaps: bool = False) -> No
             raise frame.error(last, f"this is {kind}, which starts with {shown(word)}. Remove it.")
 
 
-def _without_repeated_header(frame: Frame) -> Frame:
-    """Drop the header's copies, which are left where files were joined or pages were printed."""
-    if not frame.has_header or frame.header_line is None:
-        return frame
-    is_copy = np.ones(len(frame), np.bool_)
-    for column in frame.columns:
-        if column.name and is_copy.any():
-            texts, (codes,) = encode([column])
-            # Each of the joined files may have begun with a byte order mark.
-            same = [at for at, text in enumerate(texts) if text.lstrip("\ufeff") == column.name]
-            is_copy &= np.isin(codes, same)
-    # The one-letter names of a header are too often those of nodes.
-    if not is_copy.any() or frame.names == ["u", "v"]:
-        return frame
-    return _only(frame, np.flatnonzero(~is_copy))
-
-
 def _without_row_count(frame: Frame) -> Frame:
     """Drop the `(18 rows)` that psql prints below a table."""
     last = len(frame) - 1
     if last > 0 and frame.columns[0].text(last) in (f"({last} rows)", "(1 row)"):
-        return _only(frame, np.arange(last))
+        return only_rows(frame, np.arange(last))
     return frame
 
 
@@ -288,7 +255,7 @@ def _without_counts(frame: Frame) -> Frame:
         return frame
     declared = counts[-1] if counts[0] == edges else counts[0]
 
-    rest = _only(frame, np.arange(lines, len(frame)))
+    rest = only_rows(frame, np.arange(lines, len(frame)))
     keys = Keys.of(rest.columns[:2])
     nodes = np.unique(np.concatenate(keys.columns))
     # Nodes without an edge count too, where they are numbered from 0 or 1.
@@ -318,12 +285,3 @@ def _counts_in(frame: Frame, row: int) -> list[int]:
     cells = (column.text(row) for column in frame.columns)
     counts = [as_count(cell) for cell in cells if cell and not _COUNTED.fullmatch(cell)]
     return [] if None in counts else cast(list[int], counts)
-
-
-def _only(frame: Frame, rows: NDArray[np.intp]) -> Frame:
-    return replace(
-        frame,
-        columns=[column.take(rows) for column in frame.columns],
-        places=np.asarray(frame.places)[rows],
-        short_rows=np.flatnonzero(np.isin(rows, frame.short_rows)).tolist(),
-    )

@@ -9,13 +9,16 @@ from __future__ import annotations
 import re
 from collections import Counter, deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from kpaths._messages import listed, shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.ends import numbered_names, opposite_names
-from kpaths._read.frame import Syntax, split
+from kpaths._read.frame import Frame, Syntax, encode, split
 from kpaths._read.matrix import has_matrix_labels
 from kpaths._read.names import WEIGHT_NAMES, named
 from kpaths._read.numbers import Kind, kinds_of
@@ -450,3 +453,30 @@ def _is_above_row_numbers(first: Row, below: list[Row]) -> bool:
 def _has_numbers(rows: list[Row], column: int) -> bool:
     kinds = [row.kinds[column] for row in rows if column < len(row.cells)]
     return sum(kind > Kind.TEXT for kind in kinds) > kinds.count(Kind.TEXT)
+
+
+def without_repeated_header(frame: Frame) -> Frame:
+    """Drop the header's copies, which are left where files were joined or pages were printed."""
+    # A row of u and v is too often an edge.
+    if not frame.has_header or frame.names == ["u", "v"]:
+        return frame
+    is_copy = np.ones(len(frame), np.bool_)
+    for column in (column for column in frame.columns if column.name):
+        if not (column.is_text and is_copy.any()):
+            return frame
+        texts, (codes,) = encode([column])
+        # Each of the joined files may have begun with a byte order mark.
+        same = [at for at, text in enumerate(texts) if text.lstrip("\ufeff") == column.name]
+        is_copy &= np.isin(codes, same)
+    return (
+        only_rows(frame, np.flatnonzero(~is_copy)) if is_copy.any() and any(frame.names) else frame
+    )
+
+
+def only_rows(frame: Frame, rows: NDArray[np.intp]) -> Frame:
+    return replace(
+        frame,
+        columns=[column.take(rows) for column in frame.columns],
+        places=np.asarray(frame.places)[rows],
+        short_rows=np.flatnonzero(np.isin(rows, frame.short_rows)).tolist(),
+    )

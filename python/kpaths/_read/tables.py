@@ -12,7 +12,7 @@ from kpaths._read.arrow import frame_of_data, parquet_frames
 from kpaths._read.frame import Frame, encode, stream_rows
 from kpaths._read.json_records import read_records
 from kpaths._read.labels import SHEET_ERRORS
-from kpaths._read.layout import COMMENT_MARKS, Layout, Subject, find_layout
+from kpaths._read.layout import COMMENT_MARKS, Layout, Subject, find_layout, without_repeated_header
 from kpaths._read.numbers import decoded
 from kpaths._read.text import Text
 from kpaths._read.workbook import read_sheet
@@ -37,7 +37,9 @@ def open_table(text: Text, format: str, subject: Subject, *, whole: bool) -> Tab
         return Table(parquet_frames(text.source, whole=whole))
     if format == "xlsx":
         frame, layout = read_sheet(text.source, subject)
-        return Table(iter([frame]), layout.comments, layout.first_row_in_doubt)
+        return Table(
+            iter([without_repeated_header(frame)]), layout.comments, layout.first_row_in_doubt
+        )
     if format == "records":
         return Table(iter([read_records(text)]))
     layout = find_layout(text, subject)
@@ -45,16 +47,25 @@ def open_table(text: Text, format: str, subject: Subject, *, whole: bool) -> Tab
 
 
 def _frames(text: Text, layout: Layout, whole: bool) -> Iterator[Frame]:
-    # A spreadsheet's error at the start of a row must not pass for a comment.
-    blocks = (_LEADING_ERROR.sub(rb'"\1"', b) if b"#" in b else b for b in text.rest())
-    for frame in stream_rows(text.source, text.line, blocks, layout.syntax, whole=whole):
+    names = sorted((name.encode() for name in layout.syntax.names), key=len, reverse=True)
+    may_repeat_header = False
+
+    def blocks() -> Iterator[bytes]:
+        nonlocal may_repeat_header
+        for block in text.rest():
+            # Searching the bytes is much quicker than comparing the cells of every row.
+            may_repeat_header = may_repeat_header or all(name in block for name in names)
+            # A spreadsheet's error at the start of a row must not pass for a comment.
+            yield _LEADING_ERROR.sub(rb'"\1"', block) if b"#" in block else block
+
+    for frame in stream_rows(text.source, text.line, blocks(), layout.syntax, whole=whole):
         if frame.marked_line is not None and layout.syntax.marked_rows and not _has_tags(frame):
             raise text.source.error(
                 frame.marked_line,
                 "this line starts like a comment but has the cells of a row. Put a space after its "
                 "mark to make it a comment, or quotes round its first cell to make it a row.",
             )
-        yield frame
+        yield without_repeated_header(frame) if may_repeat_header else frame
 
 
 def _has_tags(frame: Frame) -> bool:

@@ -28,14 +28,13 @@ from kpaths._model.lookup import LabelIndex
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
 from kpaths._read.arguments import check_hints, check_request
-from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.labels import as_label
 from kpaths._read.load import load
 from kpaths._read.names import AUTO, matching
 from kpaths._read.nodes import read_node_set
 from kpaths._read.pairs import read_points
 from kpaths._read.sets import read_groups
-from kpaths._read.side import NodeNames
+from kpaths._read.side import EdgeIds, NodeNames
 from kpaths._read.source import Hints
 
 _RANGE = re.compile(r"([0-9]{1,30})(?:-|\.\.)([0-9]{1,30})")

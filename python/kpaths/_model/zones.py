@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
@@ -22,6 +22,8 @@ Pair: TypeAlias = tuple[Any, Any]
 
 _END_WORDS = "o|d|from|to|orig|origin|dest|destination|src|dst|source|target|start|end|home|work"
 _ZONE_WORD = re.compile(rf"({_END_WORDS})?(zones?|taz)(id|no|nr|[odij]|[0-9]+)?")
+# A message spells out at most so many ranges of centroids.
+_MOST_RUNS = 40
 
 
 class ZonePair(tuple[Any, Any]):
@@ -159,6 +161,31 @@ def centroids(node_data: Data) -> list[int]:
     if types is None or types.dtype != object:
         return []
     return [node for node, kind in enumerate(types.tolist()) if str(kind).casefold() == "centroid"]
+
+
+def flagged_centroids(node_data: Data) -> list[int]:
+    """Return the nodes that AequilibraE's is_centroid marks."""
+    flags = node_column(node_data, "iscentroid")
+    texts = [] if flags is None else [str(flag).lower() for flag in flags.tolist()]
+    return [node for node, text in enumerate(texts) if text in ("1", "1.0", "true", "t", "yes")]
+
+
+def terminals_advice(labels: Sequence[Any]) -> str:
+    """Spell out the argument that makes terminals of the centroids with these sorted labels."""
+    runs: list[list[Any]] = []
+    for label in labels:
+        if runs and isinstance(label, int) and label > 0 and runs[-1][-1] == label - 1:
+            runs[-1].append(label)
+        else:
+            runs.append([label])
+    parts = [f"*range({run[0]}, {run[-1] + 1})" if run[1:] else shown(run[0]) for run in runs]
+    if len(runs) > _MOST_RUNS:
+        way = "list them in `terminals`, or give them the node_type 'centroid'"
+    elif len(runs) == 1 < len(labels):
+        way = f"give `terminals={parts[0].removeprefix('*')}`"
+    else:
+        way = f"give `terminals=[{', '.join(parts)}]`"
+    return f"To keep routes from passing through them, {way}. To allow that, give `terminals=[]`."
 
 
 def numbers_centroids_by_zone(model: Model) -> bool:

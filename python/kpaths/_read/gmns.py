@@ -8,37 +8,37 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from itertools import groupby
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from kpaths import _core
-from kpaths._errors import ReadError
-from kpaths._messages import message_of, shown
+from kpaths._messages import shown
 from kpaths._model.column_names import simplified, words_of
 from kpaths._model.columns import as_objects
 from kpaths._model.labels import is_null
 from kpaths._model.lookup import Finder, finder
-from kpaths._model.model import Data, Model, crs_name
+from kpaths._model.model import Model, crs_name
 from kpaths._model.turns import TurnRules
-from kpaths._model.zones import node_column, numbers_centroids_by_zone, zone_members
+from kpaths._model.zones import (
+    flagged_centroids,
+    numbers_centroids_by_zone,
+    terminals_advice,
+    zone_members,
+)
 from kpaths._read.frame import Column, Frame
 from kpaths._read.labels import as_label
 from kpaths._read.names import AUTO, Request, named
 from kpaths._read.network import Network
-from kpaths._read.side import whole_table
+from kpaths._read.nodes import add_node_file
+from kpaths._read.side import advising, texts_of, whole_table
 from kpaths._read.source import Hints, Readable, note_input, open_source
-from kpaths._read.turns import only_listed, role_columns, turn_costs
+from kpaths._read.turns import MOVEMENT_NAMES, check_one_way, only_listed, role_columns, turn_costs
 
-MOVEMENT_NAMES = {
-    "link into the node": ("iblinkid",),
-    "link out of the node": ("oblinkid",),
-    "node": ("nodeid",),
-}
 _TABLE_ENDINGS = ("csv", "csv.gz", "csv.bz2", "csv.xz", "parquet")
 # The seconds in each unit of time. DTALite and Path4GMNS keep minutes in VDF_fftt.
 _SECONDS = {
@@ -48,60 +48,105 @@ _SECONDS = {
     r"(?<! per)( h|\bhrs?|\bhours?)$": 3600,
 }
 _DISTANCE = re.compile(r"\b(length|len|distance|dist|km|miles?|metres|meters|feet|ft)\b")
-_MOST_RUNS = 40
 
 
-def model_folder(path: Readable) -> Path | None:
-    """Return `path` if it is a folder with a table of links."""
-    if not isinstance(path, str | bytes | os.PathLike) or not os.path.isdir(path):
+@dataclass(frozen=True)
+class Folder:
+    """The folder of a model's tables."""
+
+    path: Path
+    # How the tables other than the links are likely to be written.
+    hints: Hints
+    # Whether the caller named the folder, rather than the link.csv in it.
+    is_named: bool
+
+    @classmethod
+    def at(cls, path: Readable, hints: Hints) -> Folder | None:
+        """Return `path` if it is a folder with a table of links."""
+        if not isinstance(path, str | bytes | os.PathLike) or not os.path.isdir(path):
+            return None
+        folder = cls(Path(os.fsdecode(path)), hints, is_named=True)
+        if not folder.file("link"):
+            return None
+        # These belong to the model even where an argument takes the place of one.
+        for table in ("node", "movement", "geometry", "config"):
+            folder.file(table)
+        return folder
+
+    @classmethod
+    def around(cls, network: Network, hints: Hints) -> Folder | None:
+        """Return the folder of a model's link.csv that was named alone."""
+        path = Path(network.origin.source.name)
+        is_model = network.origin.dialect in ("GMNS", "AequilibraE")
+        is_links = is_model and path.name.lower() in _file_names("link") and path.is_file()
+        if is_links and os.access(path.parent, os.R_OK):
+            return cls(path.parent, hints, is_named=False)
         return None
-    folder = Path(os.fsdecode(path))
-    if not file_in(folder, "link"):
-        return None
-    # These belong to the model even where an argument takes the place of one.
-    for table in ("node", "movement", "geometry", "config"):
-        file_in(folder, table)
-    return folder
 
+    @property
+    def links(self) -> Path:
+        return self.file("link") or self.path
 
-def folder_around(network: Network) -> Path | None:
-    """Return the folder of a model's link.csv that was named alone."""
-    path = Path(network.origin.source.name)
-    is_links = network.origin.dialect in ("GMNS", "AequilibraE") and (
-        path.name.lower() in _file_names("link")
-    )
-    return path.parent if is_links and path.is_file() and os.access(path.parent, os.R_OK) else None
+    def file(self, table: str) -> Path | None:
+        """Return the file of one of the tables, such as link.csv, and announce it as an input."""
+        names = _file_names(table)
+        note_input(self.path, lambda path: path.name.lower() in names)
+        paths = {path.name.lower(): path for path in sorted(self.path.iterdir())}
+        return next((paths[name] for name in names if name in paths), None)
 
+    def with_nodes(self, network: Network, *, declares_nodes: bool) -> Network:
+        """Add node.csv. A link.csv that was named alone takes it only for centroids or zones."""
+        file = self.file("node")
+        if self.is_named:
+            if file is not None:
+                add_node_file(network, file, self.hints, declares_nodes=declares_nodes)
+            with advising(
+                " Or do without this table: read link.csv, with node.csv as `node_file`."
+            ):
+                network.crs = crs_name(self.settings().get("crs"))
+                self._add_shapes(network)
+        elif file is not None:
+            joined = replace(
+                network, node_data={**network.node_data}, edge_data={**network.edge_data}
+            )
+            with advising(
+                " It may mark centroids. To do without it, move it or give a `node_file`."
+            ):
+                add_node_file(joined, file, self.hints, declares_nodes=False)
+            if joined.terminals or joined.zone_names or flagged_centroids(joined.node_data):
+                return joined
+        return network
 
-def file_in(folder: Path, table: str) -> Path | None:
-    """Return the file of one of a model's tables, such as link.csv."""
-    paths, names = (
-        {path.name.lower(): path for path in sorted(folder.iterdir())},
-        _file_names(table),
-    )
-    note_input(folder, lambda path: path.name.lower() in names)
-    return next((paths[name] for name in names if name in paths), None)
+    def settings(self) -> dict[str, str]:
+        """Return the values of config.csv by their simplified names."""
+        config = self._table("config", "settings", "datasetname", "crs", "time", "timeunit")
+        return {simplified(each.name): each.text(0) for each in config.columns} if config else {}
+
+    def _add_shapes(self, network: Network) -> None:
+        """A link without a geometry of its own gets that of its geometry_id in geometry.csv."""
+        ids = _edge_column(network, "geometryid")
+        if not ids or not (table := self._table("geometry", "shapes", "geometryid")):
+            return
+        keys, shapes = (_column_named(table, name) for name in ("geometryid", "geometry"))
+        if keys is None or shapes is None:
+            return
+        by_id = dict(zip(_as_ids(keys, ids), map(shapes.text, range(len(table))), strict=True))
+        own = _edge_column(network, "geometry") or [None] * len(ids)
+        lines = [
+            line if isinstance(line, str) else by_id.get(key) or None
+            for line, key in zip(own, ids, strict=True)
+        ]
+        network.edge_data["geometry"] = as_objects(lines)
+
+    def _table(self, table: str, noun: str, *names: str) -> Frame | None:
+        if (path := self.file(table)) is None or not path.stat().st_size:
+            return None
+        with open_source(path, self.hints) as source:
+            return whole_table(source, (noun,), *names)
 
 
 def _file_names(table: str) -> list[str]:
     return [f"{table}{plural}.{ending}" for plural in ("", "s") for ending in _TABLE_ENDINGS]
-
-
-@contextmanager
-def advising(way_out: str) -> Iterator[None]:
-    """The caller did not name the model's other tables, so add how to do without a faulty one."""
-    try:
-        yield
-    except ReadError as error:
-        problem = message_of(error)
-        raise ReadError(problem if way_out in problem else problem + way_out) from None
-
-
-def flagged_centroids(node_data: Data) -> list[int]:
-    """Return the nodes that AequilibraE's is_centroid marks."""
-    flags = node_column(node_data, "iscentroid")
-    texts = [] if flags is None else [str(flag).lower() for flag in flags.tolist()]
-    return [node for node, text in enumerate(texts) if text in ("1", "1.0", "true", "t", "yes")]
 
 
 def check_centroids(network: Network, model: Model, *, is_folder: bool) -> None:
@@ -135,63 +180,53 @@ def _numbered_centroids(network: Network, model: Model) -> list[int]:
     return nodes
 
 
-def terminals_advice(centroids: Sequence[Any]) -> str:
-    """Spell out the argument that makes terminals of these sorted labels."""
-    if all(isinstance(label, int) and label >= 0 for label in centroids):
-        grouped = groupby(enumerate(centroids), lambda pair: pair[1] - pair[0])
-        runs = [[label for _, label in run] for _, run in grouped]
-    else:
-        runs = [[label] for label in centroids]
-    parts = [f"*range({run[0]}, {run[-1] + 1})" if run[1:] else shown(run[0]) for run in runs]
-    value = parts[0][1:] if len(runs) == 1 and runs[0][1:] else f"[{', '.join(parts)}]"
-    way = f"give `terminals={value}`"
-    if len(runs) > _MOST_RUNS:
-        way = "list them in `terminals`, or give them the node_type 'centroid'"
-    return f"To keep routes from passing through them, {way}. To allow that, give `terminals=[]`."
-
-
 def lists_movements(frame: Frame) -> bool:
     return bool(named(frame.names, "iblinkid", "oblinkid"))
 
 
 def movement_rules(
-    frame: Frame, network: Network, request: Request, folder: Path | None, *, are_own: bool
+    frame: Frame, network: Network, request: Request, folder: Folder | None, *, are_own: bool
 ) -> TurnRules | None:
     """At a node with movements, only those are legal."""
-    inbound, outbound, names = map(_texts_of, role_columns(frame, MOVEMENT_NAMES))
+    inbound, outbound, via = role_columns(frame, MOVEMENT_NAMES)
     if not len(frame):
         return None
     links = _edge_column(network, "linkid") or _edge_column(network, "id")
     if links is None:
         raise frame.header_error("movements name links, so give the network a column link_id.")
-    parse, find = _id_parser(links), finder(network.labels)
-    ends = network.heads, network.tails
-    nodes = {name: _position(name, find) for name in set(names)}
-    keys: list[Any] = [
-        (parse(before), parse(after), nodes[name])
-        for before, after, name in zip(inbound, outbound, names, strict=True)
-    ]
-    if are_own and request.directed is False and np.any(network.two_way):
-        arrivals, departures = ({*zip(links, end.tolist(), strict=True)} for end in ends)
-        if all((a, node) in arrivals and (b, node) in departures for a, b, node in keys):
-            problem = "the movements are for one-way links. Leave out `directed=False`."
-            raise frame.source.error(None, problem)
+    find, names = finder(network.labels), texts_of(via)
+    positions = {name: _position(name, find) for name in set(names)}
+    nodes = [positions[name] for name in names]
+    turns = [*zip(_as_ids(inbound, links), _as_ids(outbound, links), nodes, strict=True)]
+    if are_own and request.directed is False and _follow_links(turns, links, network):
+        check_one_way(network, "movements")
+
     listed: dict[Any, float] = {}
     # A turn may have a row for each of its lanes.
-    for key, penalty in zip(keys, _penalties(frame, network, request, folder), strict=True):
-        listed[key] = min(penalty, listed.get(key, math.inf))
+    for turn, penalty in zip(turns, _penalties(frame, network, request, folder), strict=True):
+        listed[turn] = min(penalty, listed.get(turn, math.inf))
     has_movements = np.zeros(len(network.labels), np.bool_)
-    has_movements[[node for node in nodes.values() if node is not None]] = True
+    has_movements[[node for node in nodes if node is not None]] = True
     rules, unused = only_listed(network, has_movements, links, listed)
+
     # A link that was closed for a missing cell may have lost its nodes.
-    closed = {links[edge] for edge in np.flatnonzero(np.maximum(*ends) == _core.NO_NODE)}
-    if lost := [r for r, key in enumerate(keys) if key in unused and closed.isdisjoint(key[:2])]:
+    lack_ends = np.maximum(network.tails, network.heads) == _core.NO_NODE
+    closed = {links[edge] for edge in np.flatnonzero(lack_ends)}
+    lost = [row for row, turn in enumerate(turns) if turn in unused and closed.isdisjoint(turn[:2])]
+    if lost:
         raise frame.error(
             lost[0],
             f"this movement's links do not lead into and out of its node (movements like it: "
             f"{len(lost):,} of {len(frame):,}). Correct or remove them.",
         )
     return rules
+
+
+def _follow_links(turns: list[tuple[Any, Any, Any]], links: list[Any], network: Network) -> bool:
+    """Say whether every movement takes its links in the direction in which they are written."""
+    arrivals = {*zip(links, network.heads.tolist(), strict=True)}
+    departures = {*zip(links, network.tails.tolist(), strict=True)}
+    return all((a, node) in arrivals and (b, node) in departures for a, b, node in turns)
 
 
 def _position(name: str, find: Finder) -> int | None:
@@ -201,7 +236,7 @@ def _position(name: str, find: Finder) -> int | None:
 
 
 def _penalties(
-    frame: Frame, network: Network, request: Request, folder: Path | None
+    frame: Frame, network: Network, request: Request, folder: Folder | None
 ) -> list[int | float]:
     """Return them in the unit of the weights. GMNS gives them in seconds."""
     column, weight = _column_named(frame, "penalty"), network.origin.weight
@@ -229,7 +264,7 @@ def _penalties(
     raise frame.error(delays[0], "the penalties are in seconds, but " + problem)
 
 
-def _seconds_in_unit(weight: str, folder: Path | None) -> float | None:
+def _seconds_in_unit(weight: str, folder: Folder | None) -> float | None:
     """The unit ends the column's name, or else config.csv gives it."""
 
     def seconds_in(name: str) -> float | None:
@@ -241,50 +276,12 @@ def _seconds_in_unit(weight: str, folder: Path | None) -> float | None:
     names = [simplified(weight)]
     if re.search("time|duration|tt", names[0]):
         names += ["time", "timeunit", "timeunits", "traveltime"]
-    settings = _settings(folder, Hints(for_edges=False))
+    settings = folder.settings()
     return next((seconds_in(f"in {settings[name]}") for name in names if name in settings), None)
-
-
-def _settings(folder: Path, hints: Hints) -> dict[str, str]:
-    """Return the values of config.csv by their simplified names."""
-    config = _table(folder, "config", hints, "datasetname", "crs", "time", "timeunit")
-    columns = config.columns if config else []
-    return {simplified(column.name): column.text(0) for column in columns}
-
-
-def _table(folder: Path, table: str, hints: Hints, *names: str) -> Frame | None:
-    if (path := file_in(folder, table)) is None or not path.stat().st_size:
-        return None
-    with open_source(path, hints) as source:
-        return whole_table(source, ("settings" if table == "config" else "shapes",), *names)
-
-
-def add_places(network: Network, folder: Path, hints: Hints) -> None:
-    """Add the CRS of config.csv, and the shapes of geometry.csv for links without their own."""
-    with advising(" Or do without this table: read link.csv, with node.csv as `node_file`."):
-        network.crs = crs_name(_settings(folder, hints).get("crs"))
-        ids = _edge_column(network, "geometryid")
-        table = ids and _table(folder, "geometry", hints, "geometryid")
-    if not ids or not table:
-        return
-    keys, shapes = (_column_named(table, name) for name in ("geometryid", "geometry"))
-    if keys is None or shapes is None:
-        return
-    by_id = dict(zip(map(_id_parser(ids), _texts_of(keys)), _texts_of(shapes), strict=True))
-    own = _edge_column(network, "geometry") or [None] * len(ids)
-    lines = [
-        line if isinstance(line, str) else by_id.get(key) or None
-        for line, key in zip(own, ids, strict=True)
-    ]
-    network.edge_data["geometry"] = as_objects(lines)
 
 
 def _column_named(frame: Frame, name: str) -> Column | None:
     return next((frame.columns[position] for position in named(frame.names, name)), None)
-
-
-def _texts_of(column: Column) -> list[str]:
-    return [*map(column.text, range(column.size))]
 
 
 def _edge_column(network: Network, name: str) -> list[Any] | None:
@@ -292,10 +289,11 @@ def _edge_column(network: Network, name: str) -> list[Any] | None:
     return next((network.edge_data[known[place]].tolist() for place in named(known, name)), None)
 
 
-def _id_parser(ids: Sequence[Any]) -> Callable[[str], Hashable]:
-    """Return what makes a cell of another table equal to its id among `ids`."""
+def _as_ids(column: Column, ids: Sequence[Any]) -> list[Any]:
+    """Return a column's cells as text or as numbers, whichever the network's `ids` are."""
     are_texts = isinstance(next((each for each in ids if not is_null(each)), ""), str)
-    return str if are_texts else _number_or_text
+    cells = map(column.text, range(column.size))
+    return [*cells] if are_texts else [*map(_number_or_text, cells)]
 
 
 def _number_or_text(text: str) -> int | float | str:

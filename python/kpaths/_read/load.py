@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
-from pathlib import Path
 from typing import Any
 
 from kpaths._errors import ReadError
@@ -16,7 +14,6 @@ from kpaths._model.turns import TurnRules
 from kpaths._read import gmns
 from kpaths._read.arguments import check_request
 from kpaths._read.arrow import holds_lines
-from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.edges import read_table
 from kpaths._read.formats.markup import read_gml, read_graphml
 from kpaths._read.formats.node_link import read_node_link
@@ -25,21 +22,19 @@ from kpaths._read.formats.osm import read_osm
 from kpaths._read.formats.simulators import read_matsim, read_sumo
 from kpaths._read.formats.sndlib import read_sndlib
 from kpaths._read.formats.tntp import read_tntp
-from kpaths._read.frame import Frame
 from kpaths._read.labels import lazy_finder
 from kpaths._read.layers import read_lines
 from kpaths._read.names import GEODESIC, Request
-from kpaths._read.network import Network, check_short_rows
+from kpaths._read.network import Network
 from kpaths._read.nodes import add_node_file
 from kpaths._read.recognise import recognise
-from kpaths._read.side import refuse_totals, whole_table
+from kpaths._read.side import EdgeIds, advising
 from kpaths._read.source import Hints, Readable, Source, open_source
 from kpaths._read.tables import TABLE_FORMATS
 from kpaths._read.text import Text
-from kpaths._read.turns import OR_IGNORE, RULE_NAMES, table_rules, with_rules
+from kpaths._read.turns import OR_IGNORE, table_rules, turns_table, with_rules
 from kpaths._read.weights import settle_weights
 
-_TURN_SHEETS = ("turns", "turn", "movements", "movement")
 _READERS: dict[str, Callable[[Text, Request], Network]] = {
     **{format: partial(read_table, format) for format in TABLE_FORMATS},
     "dimacs": read_dimacs,
@@ -80,56 +75,38 @@ def load(
 
     The rules of `turns` are added to the network's own, which count only with `own_turns`.
     """
-    folder, has_own_nodes = gmns.model_folder(path), node_file is None
-    if folder is not None:
-        path = gmns.file_in(folder, "link") or path
-        node_file = gmns.file_in(folder, "node") if node_file is None else node_file
-    with open_source(path, hints) as source:
+    side_hints = hints.for_other_files()
+    folder = gmns.Folder.at(path, side_hints)
+    with open_source(folder.links if folder else path, hints) as source:
         text = Text(source)
         format = _format_of(text, request, format)
         _check_hints(source, format, hints)
         network = _READERS[format](text, request)
-    others, model_folder = hints.for_other_files(), folder or gmns.folder_around(network)
+
+    declares_nodes = folder is not None and format in TABLE_FORMATS
+    folder = folder or gmns.Folder.around(network, side_hints)
     if node_file is not None:
-        declares_nodes = folder is not None and format in TABLE_FORMATS
-        _add_nodes(network, node_file, others, declares_nodes=declares_nodes)
-    elif model_folder is not None:
-        network = _with_zones_beside(network, model_folder, others)
-    # Another node file may have other coordinates.
-    if folder is not None and has_own_nodes:
-        gmns.add_places(network, folder, others)
+        add_node_file(network, node_file, side_hints, declares_nodes=declares_nodes)
+    elif folder is not None:
+        network = folder.with_nodes(network, declares_nodes=declares_nodes)
     settle_weights(network, request)
 
-    model = Model(network.labels, lazy_finder(network.labels))
-    model.set_data(network.edge_data, network.node_data)
-    model.crs, model.zone_names = network.crs, tuple(network.zone_names)
-    if terminals is not None:
-        network.terminals = check_nodes(model, terminals(model), "terminals")
-    elif network.terminals_question is not None:
-        raise network.terminals_question
-    elif not network.terminals:
-        gmns.check_centroids(network, model, is_folder=folder is not None)
-    account = _account(network, request, format)
     edge_ids = EdgeIds(network, request.edge_ids)
-    # The rows' lines are no longer needed, and the engine is about to take its own memory.
-    network.origin = replace(network.origin, places=())
-    model.set_edges(
-        network.tails, network.heads, network.weights, network.two_way, network.terminals
-    )
-    table = None if turns is None else _turn_table(turns, network, others)
-    has_movements = table is not None and gmns.lists_movements(table)
+    model = _model_of(network, terminals, is_folder=folder is not None and folder.is_named)
+    given = None if turns is None else turns_table(turns, network, side_hints)
     if own_turns:
         # The caller's movements take the place of the model's movement.csv.
-        rules = _own_rules(
-            network, None if has_movements else model_folder, request, others, edge_ids
-        )
+        is_replaced = given is not None and gmns.lists_movements(given)
+        rules = _own_rules(network, None if is_replaced else folder, request, edge_ids)
         model = with_rules(model, network, rules, are_own=True)
-    if table is not None:
-        rules = _rules_in(table, network, model_folder, request, edge_ids, are_own=False)
+    if given is not None and gmns.lists_movements(given):
+        rules = gmns.movement_rules(given, network, request, folder, are_own=False)
         model = with_rules(model, network, rules, are_own=False)
+    elif given is not None:
+        model = with_rules(model, network, table_rules(given, network, edge_ids), are_own=False)
     if warning := width_warning(model):
         source.warn(None, warning)
-    return Loaded(model, account, source.warnings, edge_ids)
+    return Loaded(model, _account(network, request, format), source.warnings, edge_ids)
 
 
 def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
@@ -156,55 +133,37 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
     return loaded.model
 
 
-def _add_nodes(network: Network, file: Readable, hints: Hints, *, declares_nodes: bool) -> None:
-    with open_source(file, hints) as source:
-        add_node_file(Text(source), network, declares_nodes=declares_nodes)
-    network.origin.source.warnings += source.warnings
-
-
-def _with_zones_beside(network: Network, folder: Path, hints: Hints) -> Network:
-    """A link.csv that is named alone takes its model's node.csv, if that has centroids or zones."""
-    if (file := gmns.file_in(folder, "node")) is None:
-        return network
-    joined = replace(network, node_data=dict(network.node_data), edge_data=dict(network.edge_data))
-    with gmns.advising(" It may mark centroids. To do without it, move it or give a `node_file`."):
-        _add_nodes(joined, file, hints, declares_nodes=False)
-    has_zones = joined.terminals or joined.zone_names or gmns.flagged_centroids(joined.node_data)
-    return joined if has_zones else network
+def _model_of(
+    network: Network, terminals: Callable[[Model], Iterable[Any]] | None, *, is_folder: bool
+) -> Model:
+    model = Model(network.labels, lazy_finder(network.labels))
+    model.set_data(network.edge_data, network.node_data)
+    model.crs, model.zone_names = network.crs, tuple(network.zone_names)
+    if terminals is not None:
+        network.terminals = check_nodes(model, terminals(model), "terminals")
+    elif network.terminals_question is not None:
+        raise network.terminals_question
+    elif not network.terminals:
+        gmns.check_centroids(network, model, is_folder=is_folder)
+    # The rows' lines are no longer needed, and the engine is about to take its own memory.
+    network.origin = replace(network.origin, places=())
+    model.set_edges(
+        network.tails, network.heads, network.weights, network.two_way, network.terminals
+    )
+    return model
 
 
 def _own_rules(
-    network: Network, folder: Path | None, request: Request, hints: Hints, edge_ids: EdgeIds
+    network: Network, folder: gmns.Folder | None, request: Request, edge_ids: EdgeIds
 ) -> TurnRules | None:
-    if folder is None or (file := gmns.file_in(folder, "movement")) is None:
+    """Return the rules of the model's movement.csv, or else those of the network's own file."""
+    if folder is None or (file := folder.file("movement")) is None:
         return network.turns(network) if network.turns else None
-    with gmns.advising(OR_IGNORE):
-        table = _turn_table(file, network, hints)
-        return _rules_in(table, network, folder, request, edge_ids, are_own=True)
-
-
-def _turn_table(file: Readable, network: Network, hints: Hints) -> Frame:
-    with open_source(file, hints) as source:
-        source.warnings = network.origin.source.warnings
-        names = chain(*RULE_NAMES.values(), *gmns.MOVEMENT_NAMES.values())
-        frame = whole_table(source, _TURN_SHEETS, *names)
-    refuse_totals(frame)
-    check_short_rows(frame)
-    return frame
-
-
-def _rules_in(
-    table: Frame,
-    network: Network,
-    folder: Path | None,
-    request: Request,
-    edge_ids: EdgeIds,
-    *,
-    are_own: bool,
-) -> TurnRules | None:
-    if gmns.lists_movements(table):
-        return gmns.movement_rules(table, network, request, folder, are_own=are_own)
-    return table_rules(table, network, edge_ids)
+    with advising(OR_IGNORE):
+        table = turns_table(file, network, folder.hints)
+        if gmns.lists_movements(table):
+            return gmns.movement_rules(table, network, request, folder, are_own=True)
+        return table_rules(table, network, edge_ids)
 
 
 def _format_of(text: Text, request: Request, given: str | None) -> str:

@@ -25,7 +25,7 @@ from kpaths._read.network import Network, check_short_rows
 from kpaths._read.numbers import Numbers, as_data, decoded
 from kpaths._read.recognise import recognise
 from kpaths._read.sets import lookalikes
-from kpaths._read.side import NodeNames, distinct, open_side_table, refuse_totals
+from kpaths._read.side import NodeNames, distinct, open_side_table, refuse_totals, texts_of
 from kpaths._read.source import Hints, Readable, open_source, pass_on_warnings
 from kpaths._read.text import Text
 
@@ -43,50 +43,50 @@ _MARKS = {
 }
 
 
-def add_node_file(text: Text, network: Network, *, declares_nodes: bool) -> None:
+def add_node_file(network: Network, file: Readable, hints: Hints, *, declares_nodes: bool) -> None:
     """Nodes without a row get gaps. Rows of other nodes are skipped, unless `declares_nodes`."""
     nodes = NodeNames(LabelIndex(network.labels))
-    format = recognise(text)
-    frame = _read_frame(text, format, nodes)
+    with open_source(file, hints) as source:
+        source.warnings = network.origin.source.warnings
+        text = Text(source)
+        format = recognise(text)
+        frame = _read_frame(text, format, nodes)
     if len(frame.columns) < 2:
         raise frame.header_error("a node file needs a column of nodes, and at least one more.")
     column, positions = _node_column(frame, nodes)
     if declares_nodes and (is_new := positions == _ABSENT).any() and not is_new.all():
         if is_new[-1]:
             refuse_totals(frame)
-        _add_nodes(network, {*distinct([column.take(np.flatnonzero(is_new))])[0]} - {""})
+        _add_nodes(network, {*texts_of(column.take(np.flatnonzero(is_new)))} - {""})
         positions = _positions(column, NodeNames(LabelIndex(network.labels)))
     rows = _row_of_each_node(frame, column, positions, network.labels)
-    gaps = rows == _ABSENT
     if not len(rows):
         return
-    if gaps.all():
-        raise frame.header_error(
-            "the first column has none of the graph's nodes, such as "
-            f"{shown(label_at(network.labels, 0))}. Put the nodes first or name their column "
-            "node_id, or give another `node_file`."
-        )
-    added = _node_data(frame, column, np.flatnonzero(positions != _ABSENT))
-    zones = network.node_data.get("zone")
-    if zones is not None and zones.dtype == bool and "zone" in added:
-        # TNTP's zones say where trips may start, so another meaning must not replace them.
-        added["node_file_zone"] = added.pop("zone")
-    network.zone_names = [*zone_members(added)]
+    data = _node_data(frame, column, np.flatnonzero(positions != _ABSENT))
+    network.zone_names = [*zone_members(data)]
     if alike := lookalikes(zone for zone in network.zone_names if isinstance(zone, str)):
         problem = f"{shown(alike[0])} and {shown(alike[1])} are two zones."
-        frame.source.warn(None, f"{problem} If they are one, spell them alike.")
-    added = {name: with_gaps(values[rows], gaps) for name, values in added.items()}
-    network.node_data |= added
-    if {"x", "y"} <= set(added):
+        source.warn(None, f"{problem} If they are one, spell them alike.")
+    data = {name: with_gaps(values[rows], rows == _ABSENT) for name, values in data.items()}
+    _attach(network, data)
+    numbers = (values for values in data.values() if values.dtype != object)
+    if format == "dimacs" and any((np.abs(values) > 360).any() for values in numbers):
+        network.units_per_degree = 1_000_000
+
+
+def _attach(network: Network, data: dict[str, NDArray[Any]]) -> None:
+    """Add a node file's columns, and put aside what they outdate in the network's own file."""
+    zones = network.node_data.get("zone")
+    if zones is not None and zones.dtype == bool and "zone" in data:
+        # TNTP's zones say where trips may start, so another meaning must not replace them.
+        data["node_file_zone"] = data.pop("zone")
+    if {"x", "y"} <= set(data):
         if network.plane_unit is not None and "geometry" in network.edge_data:
             # The lines would no longer meet their nodes.
             network.edge_data["file_geometry"] = network.edge_data.pop("geometry")
         network.plane_unit = network.crs = None
-    network.terminals = [*network.terminals, *centroids(added)]
-    if format == "dimacs" and any(
-        a.dtype != object and (np.abs(a) > 360).any() for a in added.values()
-    ):
-        network.units_per_degree = 1_000_000
+    network.node_data |= data
+    network.terminals = [*network.terminals, *centroids(data)]
 
 
 def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) -> list[object]:
@@ -250,6 +250,11 @@ def _row_of_each_node(
     if len(known) and (missing := Keys.of([column]).missing(0)).any():
         problem = f"the node is missing from {frame.title(column)}. Fill it in."
         raise frame.error(int(missing.argmax()), problem)
+    if len(labels) and not len(known):
+        raise frame.header_error(
+            f"the first column has none of the graph's nodes, such as {shown(label_at(labels, 0))}"
+            ". Put the nodes first or name their column node_id, or give another `node_file`."
+        )
     rows = np.full(len(labels), _ABSENT)
     rows[positions[known]] = known
     if np.count_nonzero(rows != _ABSENT) < len(known):

@@ -12,14 +12,13 @@ from kpaths._errors import InvalidInput, NodeNotFound, ReadError
 from kpaths._messages import message_of, shown
 from kpaths._model.column_names import words_of
 from kpaths._model.model import Model
-from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.frame import Frame
 from kpaths._read.labels import PLAIN_INTEGER
 from kpaths._read.layout import Subject
 from kpaths._read.names import column_for, columns_of, named
 from kpaths._read.network import check_short_rows
 from kpaths._read.recognise import recognise
-from kpaths._read.side import NodeNames, distinct, open_side_table, refuse_totals
+from kpaths._read.side import EdgeIds, NodeNames, open_side_table, refuse_totals, texts_of
 from kpaths._read.source import NO_HINTS, Hints, Readable, open_source, pass_on_warnings
 from kpaths._read.text import Text
 
@@ -88,7 +87,7 @@ def _read_sets(path: Readable, kind: _Membership, hints: Hints) -> dict[str, lis
         text, header = Text(source), f"{noun} and {kind.member_names[0]}"
         (frame,) = open_side_table(text, recognise(text), subject, whole=True, header=header)
     refuse_totals(frame)
-    names, cells = (_texts(frame, place) for place in _columns(frame, kind))
+    names, cells = (texts_of(frame.columns[place]) for place in _columns(frame, kind))
     sets: dict[str, list[Any]] = {}
     for row, (name, cell) in enumerate(zip(names, cells, strict=True)):
         if name:
@@ -109,11 +108,6 @@ def _read_sets(path: Readable, kind: _Membership, hints: Hints) -> dict[str, lis
     return sets
 
 
-def _texts(frame: Frame, place: int) -> list[str]:
-    names, (codes,) = distinct([frame.columns[place]])
-    return [names[code] for code in codes.tolist()]
-
-
 def _columns(frame: Frame, kind: _Membership) -> tuple[int, int]:
     """Return the sets' column and the members'."""
     noun, member = kind.set_names[0], kind.member_names[0]
@@ -132,7 +126,7 @@ def _columns(frame: Frame, kind: _Membership) -> tuple[int, int]:
             return first, second
         # Names such as from_link and duct, or else the cells, may show which has the members.
         by_name = [at for at in places if {*words_of(frame.names[at])} & {*kind.member_names}]
-        by_cells = [at for at in places if not any(map(kind.fault, _texts(frame, at)))]
+        by_cells = [at for at in places if not any(map(kind.fault, texts_of(frame.columns[at])))]
         if len(found := by_name or by_cells or [second]) == 1:
             return (first, second) if found == [second] else (second, first)
     raise frame.header_error(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,19 +18,25 @@ from kpaths._model.model import Model
 from kpaths._model.turns import TurnRules
 from kpaths._model.updates import turned_model
 from kpaths._model.weights import as_numbers, as_values
-from kpaths._read.edge_ids import EdgeIds
 from kpaths._read.frame import Column, Frame
 from kpaths._read.names import required_column
-from kpaths._read.network import Network
+from kpaths._read.network import Network, check_short_rows
 from kpaths._read.numbers import Numbers
-from kpaths._read.source import MOST_TURNS
+from kpaths._read.side import EdgeIds, refuse_totals, texts_of, whole_table
+from kpaths._read.source import MOST_TURNS, Hints, Readable, open_source
 
 # The names of a table's columns, by their roles.
-RULE_NAMES = {
+_RULE_NAMES = {
     "edge before the turn": ("fromedge", "fromedgeid", "fromlink", "fromlinkid"),
     "edge after the turn": ("toedge", "toedgeid", "tolink", "tolinkid"),
     "cost of the turn": ("cost", "penalty", "turncost", "turnpenalty"),
 }
+MOVEMENT_NAMES = {
+    "link into the node": ("iblinkid",),
+    "link out of the node": ("oblinkid",),
+    "node": ("nodeid",),
+}
+_SHEETS = ("turns", "turn", "movements", "movement")
 OR_IGNORE = " Or ignore the turn rules with `turns=False`."
 _NAME_THEM = (
     "A table of turns needs the columns from_edge, to_edge and cost, or GMNS's node_id, "
@@ -66,6 +72,18 @@ def _changes_routes(network: Network, rules: TurnRules, nodes: NDArray[Any]) -> 
     return bool(((costs > 0) & ((costs < np.inf) | (came_from != going_to))).any())
 
 
+def turns_table(file: Readable, network: Network, hints: Hints) -> Frame:
+    """Read a table of turns or of movements. Its warnings join the network's."""
+    with open_source(file, hints) as source:
+        source.warnings = network.origin.source.warnings
+        frame = whole_table(
+            source, _SHEETS, *chain(*_RULE_NAMES.values(), *MOVEMENT_NAMES.values())
+        )
+    refuse_totals(frame)
+    check_short_rows(frame)
+    return frame
+
+
 def role_columns(frame: Frame, names: Mapping[str, Sequence[str]]) -> list[Column]:
     """Return the column of each role in `names`."""
     places = (required_column(frame, role, None, names[role], advice=_NAME_THEM) for role in names)
@@ -74,8 +92,8 @@ def role_columns(frame: Frame, names: Mapping[str, Sequence[str]]) -> list[Colum
 
 def table_rules(frame: Frame, network: Network, edge_ids: EdgeIds) -> TurnRules | None:
     """Each row has two edges, and the cost of taking one straight after the other."""
-    by_position = not frame.has_header and len(frame.columns) == len(RULE_NAMES)
-    *edges, cost = frame.columns if by_position else role_columns(frame, RULE_NAMES)
+    by_position = not frame.has_header and len(frame.columns) == len(_RULE_NAMES)
+    *edges, cost = frame.columns if by_position else role_columns(frame, _RULE_NAMES)
     if not len(frame):
         return None
     rows, before, after = _named_pairs(frame, edges, network, edge_ids)
@@ -104,7 +122,7 @@ def _named_pairs(
         ids = np.array([Numbers(frame, column).floats() for column in columns])
         if ((ids >= 0) & (ids < len(network.tails)) & (ids == np.floor(ids))).all():
             return np.arange(len(frame)), ids[0].astype(np.int64), ids[1].astype(np.int64)
-    named = zip(*(edge_ids.in_column(frame, column) for column in columns), strict=True)
+    named = zip(*(_edges_in(frame, column, edge_ids) for column in columns), strict=True)
     tails, heads = network.tails, network.heads
     pairs = [
         (row, a, b)
@@ -115,6 +133,16 @@ def _named_pairs(
     ]
     rows, firsts, seconds = np.array(pairs, np.int64).T
     return rows, firsts, seconds
+
+
+def _edges_in(frame: Frame, column: Column, edge_ids: EdgeIds) -> Iterator[list[int]]:
+    for row, name in enumerate(texts_of(column)):
+        if not name:
+            raise frame.error(row, f"the edge ({frame.title(column)}) is missing. Fill it in.")
+        try:
+            yield edge_ids.named(name)
+        except InvalidInput as error:
+            raise frame.error(row, message_of(error)) from None
 
 
 def _meet(network: Network, before: Indices, after: Indices) -> Mask:
@@ -196,7 +224,7 @@ def only_listed(
 
 
 def check_one_way(network: Network, rules: str) -> None:
-    """Refuse a simulator's `rules` if the links that they are for were made two-way."""
+    """Refuse a network's `rules` if the links that they are for were made two-way."""
     if np.any(network.two_way):
         problem = f"the {rules} are for one-way links. Leave out `directed=False`."
         raise network.origin.source.error(None, problem + OR_IGNORE)

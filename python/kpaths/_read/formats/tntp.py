@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from kpaths._messages import listed, shown
 from kpaths._model.column_names import usual_ends
+from kpaths._model.zones import terminals_advice
 from kpaths._read.formats.records import add_computed_weight, measures
 from kpaths._read.frame import Frame, Syntax, as_count, check_row_count, read_rows, split
-from kpaths._read.gmns import terminals_advice
 from kpaths._read.labels import Keys, Numbered, number_declared, number_found
 from kpaths._read.names import AUTO, Request, columns_of, named
 from kpaths._read.network import Network, Rules, build_network

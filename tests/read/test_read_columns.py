@@ -214,11 +214,15 @@ def test_unknown_direction_is_refused(files):
         files.read("u,v,Type\n1,2,Directed\n2,3,both\n")
 
 
-def test_two_way_rows_become_one_way_only_if_every_row_has_its_reverse(files):
-    doubled = "".join(f"{i},{i + 1}\n{i + 1},{i}\n" for i in range(5))
-    assert files.read(doubled, directed=False).directed
-    assert not files.read(doubled + "7,8\n", directed=False).directed
-    assert not files.read("1,1\n", directed=False).directed
+def test_links_that_are_all_listed_both_ways_are_taken_once(files):
+    doubled = "".join(f"{i + 1},{i}\n{i},{i + 1}\n" for i in range(5))
+    graph = files.read(doubled, directed=False)
+    assert not graph.directed
+    assert graph.weights.tolist() == [1, math.inf] * 5
+    assert [path.edges for path in graph.shortest_paths(0, 2, 9)] == [[0, 2]]
+    assert graph.updated(add=[(5, 6, 1)]).shortest_paths(6, 0, 1)
+    assert files.read(doubled + "7,8\n", directed=False).weights.tolist() == [1] * 11
+    assert files.read("1,1\n", directed=False).weights.tolist() == [1]
 
 
 @pytest.mark.parametrize(

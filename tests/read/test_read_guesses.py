@@ -142,6 +142,11 @@ SKIP = {"skip_rows": 1}
             (f"u,v,{name}\n1,2,5\n", "not (a cost|costs)", {"weight": name}, "1 2 5")
             for name in ("maxspeed", "corr", "speed_km_h", "start_time", "risk_index", "is_open")
         ),
+        *(
+            (f"u,v,{name}\n1,2,5\n", "not (a cost|costs)", {"weight": name}, "1 2 5")
+            for name in ("year_built", "Baujahr", "pvalue", "Kapazität", "vitesse", "Linie")
+        ),
+        ("from,to\na,b\nTotal,c\n", "totals.* source='from'", FIRST_PAIR, "a b 1"),
     ],
     ids=lambda value: ascii(value)[:28],
 )
@@ -180,6 +185,17 @@ def test_repeated_header_is_skipped(files, weight, mark):
     header, cell = f"source,target{weight}\n", weight and ",1"
     text = f"{header}1,2{cell}\n{mark}{header}2,3{cell}\n"
     assert files.edges(text) == [(1, 2, 1), (2, 3, 1)]
+
+
+def test_repeated_header_is_skipped_whatever_its_names_and_in_a_node_file(files):
+    nodes = files.write("node_id,x\n1,5\nnode_id,x\n2,6\n3,7\n", "nodes.csv")
+    graph = files.read("De,Vers,km\n1,2,4\nDe,Vers,km\n2,3,5\n", directed=True, node_file=nodes)
+    assert edges_of(graph) == [(1, 2, 4), (2, 3, 5)]
+    assert graph.node_data["x"].tolist() == [5, 6, 7]
+
+
+def test_header_is_known_above_numbers_with_thousands_separators(files):
+    assert files.edges("De;À;Distance\nA;B;1 234,5\nB;C;2 400\nA;C;0,5\n")[0] == ("A", "B", 1234.5)
 
 
 def test_counts_that_the_rows_bear_out_are_skipped(files):

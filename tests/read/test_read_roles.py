@@ -74,6 +74,10 @@ def test_known_column_gives_each_rows_direction(chain, columns):
         ("TrafDir", ["T", "W", "A"]),
         ("oneway", [3, 1, 2]),
         ("Fahrtrichtung", ["beide", "in", "gegen"]),
+        ("RIJRICHTNG", ["B", "H", "T"]),
+        ("FAHRTRICHT", ["beide", "in", "gegen"]),
+        ("AJOSUUNTA", [2, 4, 3]),
+        ("xq", ["<->", "->", "<-"]),
         ("xq", ["B", "F", "T"]),
         ("xq", [None, "FT", "TF"]),
         ("xq", [0, 1, -1]),
@@ -141,9 +145,9 @@ def test_each_piece_of_a_line_has_its_share_of_both_weights():
 
 def test_rows_that_all_have_their_reverse_are_one_way(files):
     text = "u,v,km\n1,2,3\n2,3,4\n2,1,3\n3,2,4\n"
-    for directed in (None, False):
+    for directed, edges in ((None, [3, 2]), (False, [1, 0])):
         graph = files.read(text, directed=directed)
-        assert [path.edges for path in graph.shortest_paths(3, 1, 9)] == [[3, 2]]
+        assert [path.edges for path in graph.shortest_paths(3, 1, 9)] == [edges]
     with pytest.raises(ReadError, match="directed=False"):
         files.read(text := text.replace("2,1,3", "2,1,5"))
     assert [path.cost for path in files.read(text, directed=False).shortest_paths(3, 1, 9)] == [
@@ -157,20 +161,29 @@ def test_lines_for_each_direction_give_each_route_once():
     assert arcs_of(kpaths.read(layer(*doubled))) == TWO_WAY
     with pytest.raises(ReadError, match=r"row 2: .* directed=True"):
         kpaths.read(layer(*doubled[:-1]))
-    assert arcs_of(kpaths.read(layer(*doubled[:-1]), directed=False)) == TWO_WAY
+    for lines in (doubled, doubled[:-1]):
+        graph = kpaths.read(layer(*lines), directed=False)
+        assert not graph.directed
+        assert arcs_of(graph) == TWO_WAY
     ring = layer([(0, 0), (1, 1), (2, 0)], [(2, 0), (1, -1), (0, 0)])
     assert len(kpaths.read(ring, weight=None).shortest_paths(0, 1, 9)) == 2
 
 
 @pytest.mark.parametrize(
     "columns",
-    [{"F_ZLEV": [0, 0, 0, 1], "T_ZLEV": [0, 0, 1, 0]}, {"level": [0, 0, 1, 1]}],
+    [
+        {"F_ZLEV": [0, 0, 0, 1], "T_ZLEV": [0, 0, 1, 0]},
+        {"level": [0, 0, 1, 1]},
+        {"frm_lvl_co": [13, 13, 13, 17], "to_lvl_co": [13, 13, 17, 13]},
+    ],
     ids=str,
 )
 def test_lines_that_meet_at_different_levels_are_not_joined_in_silence(columns):
     arms = [(0, 1), (1, 1)], [(1, 1), (2, 1)], [(1, 0), (1, 1)], [(1, 1), (1, 2)]
-    with pytest.raises(ReadError, match=f"1, 1, but differ in level.* '{next(iter(columns))}'"):
+    with pytest.raises(ReadError, match=f"1, 1 at different levels by '{next(iter(columns))}'"):
         kpaths.read(layer(*arms, **columns))
+    joined = kpaths.read(layer(*arms, **columns), source="geometry", target="geometry")
+    assert (joined.node_count, joined.edge_count) == (5, 4)
     lines = layer(*arms, **columns, a=[1, 2, 4, 5], b=[2, 3, 5, 6])
     assert not kpaths.read(lines, source="a", target="b").shortest_paths(1, 6, 1)
 
@@ -206,6 +219,7 @@ def test_names_may_carry_a_type(files):
         ",a,b,c,d\na,0,1,2,\nb,3,-,,\nc,,4,0,0\nd,0,0,0,0\n",
         "km;b;a;d;c\na;1;0;0;2\nb;0;3;0;0\nc;4;0;0;0\nd;0;0;0;0\n",
         ",,a,b,c,d\n,a,0,1,2,\n,b,3,0,,\n,c,,4,0,0\n,d,0,0,0,0\n",
+        "Distances\nCity,a,b,c,d\na,x,1,2,-\nb,3,x,-,-\nc,-,4,x,-\nd,-,-,-,x\n",
         "a b c d\na 0 1 2 0\nb 3 0 0 0\nc 0 4 0 0\nd 0 0 0 0\n",
         "Distances in km\n\n,a,b,c,d\na,0,1,2,\nb,3,0,,\nc,,4,0,0\nd,0,0,0,0\n",
     ],
@@ -262,3 +276,60 @@ def test_command_line_spells_and_takes_the_codes(run, files):
     for codes, costs in (("F,T", [3]), ("T,F", []), ("F", [3])):
         result = run("paths", path, 3, 2, "--one-way", f"Travel Dir={codes}", "--format", "json")
         assert result.column("cost") == costs
+
+
+def test_triangle_of_a_matrix_does_not_give_the_direction(files):
+    text = ",a,b,c\na,0,,\nb,4,0,\nc,12,5,0\n"
+    with pytest.raises(ReadError, match="directed=False"):
+        files.read(text)
+    assert files.read(text, directed=False).shortest_paths("a", "c", 1)[0].cost == 9
+
+
+def test_matrix_whose_two_sets_of_labels_differ_is_no_list_of_edges(files):
+    with pytest.raises(ReadError, match="a matrix without labels"):
+        files.edges('"","X1","X2","X3"\n"1",0,4,12\n"2",0,0,5\n"3",0,0,0\n')
+    assert files.edges(",B,C\nA,4,12\nB,,5\n") == [("A", "B", 4), ("A", "C", 12), ("B", "C", 5)]
+
+
+@pytest.mark.parametrize("nodes", ["abcd", range(4)])
+@pytest.mark.parametrize("count", [3, 4])
+def test_frame_of_edges_without_names_is_no_matrix(nodes, count):
+    a, b, c, d = nodes
+    rows = [(a, b, 40), (b, c, 50), (a, c, 120), (c, d, 70)][:count]
+    assert edges_of(kpaths.read(pd.DataFrame(rows), directed=True)) == rows
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (layer([(0, 0, 0), (1, 0, 0)], [(1, 0, 8), (1, 1, 8)]), "different heights"),
+        (layer(*([(n, 0), (n + 1, 0)] for n in range(9)), u=7, v=8), "lies far from"),
+    ],
+    ids=["heights", "numbers"],
+)
+def test_geometry_as_the_endpoints_joins_lines_at_their_vertices(lines, message):
+    with pytest.raises(ReadError, match=f"{message}.* source='geometry' and target='geometry'"):
+        kpaths.read(lines)
+    graph = kpaths.read(lines, source="geometry", target="geometry")
+    assert graph.shortest_paths(0, len(lines), 1)[0].hops == len(lines)
+
+
+@pytest.mark.parametrize(
+    "nodes", [[(0, 0), (0, 1), (1, 1), (2, 2)], ["9", "10", "11", "8"], ["z", 1, "a", 2]], ids=str
+)
+def test_endpoints_in_a_frame_of_lines_stay_the_objects_that_they_are(nodes):
+    graph = Graph.from_geopandas(layer(*CHAIN, u=nodes[:-1], v=nodes[1:]))
+    assert graph.shortest_paths(nodes[0], nodes[-1], 1)[0].nodes == nodes
+
+
+def test_only_a_column_named_exactly_length_replaces_the_lengths_in_a_frame():
+    lines = layer(*CHAIN, LENGTH=[7, 8, 9])
+    for weight, weights in (("auto", [1, 2, 3]), ("length", [1, 2, 3]), ("LENGTH", [7, 8, 9])):
+        assert Graph.from_geopandas(lines, weight).weights.tolist() == weights
+
+
+def test_only_column_of_numbers_is_not_passed_over_for_its_gaps(files):
+    text = "u,v,name,xq\n1,2,a,\n2,3,b,\n3,4,c,5\n"
+    with pytest.raises(ReadError, match=r"'xq'.* weight=None"):
+        files.edges(text)
+    assert files.edges(text, weight=None)[-1] == (3, 4, 1)

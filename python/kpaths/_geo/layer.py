@@ -63,8 +63,11 @@ class Layer:
         self._points, self._vertices, self._lines = points[kept], vertices[kept], parts[kept]
         self._steps = LineLengths(geometry.crs, self._points, warn).steps(self._points)
 
-    def joined_at_vertices(self) -> LayerEdges:
-        """Nodes are numbered from 0, as the lines first reach them."""
+    def joined_at_vertices(self) -> tuple[LayerEdges, Floats]:
+        """Nodes are numbered from 0, as the lines first reach them.
+
+        Also return the places where lines join at heights so far apart that one may be a bridge.
+        """
         cuts = junctions(self._vertices, self._lines)
         pieces = cut(self._lines, cuts)
         is_node = np.zeros(self._vertices.max() + 1, np.bool_)
@@ -74,8 +77,8 @@ class Layer:
         places[nodes[cuts]] = self._points[cuts]
         rows = self._row_of_part[self._lines[pieces.firsts]]
         self._warn_of_unused(np.bincount(rows, minlength=self._row_count) == 0)
-        _refuse_heights(self._points[cuts], places[nodes[cuts]])
-        return LayerEdges(
+        gaps = np.abs(self._points[cuts] - places[nodes[cuts]])
+        edges = LayerEdges(
             range(len(places)),
             nodes[pieces.firsts],
             nodes[pieces.lasts],
@@ -84,6 +87,7 @@ class Layer:
             pieces.geometry(self._shapely, self._points),
             places,
         )
+        return edges, self._points[cuts][(gaps > _LEAST_CLEARANCE).any(axis=1)]
 
     def joined_by_name(self, ends: NamedEnds, is_named: Mask) -> tuple[LayerEdges, int | None]:
         """Each row is one edge. One without a line has NaN for its length.
@@ -119,16 +123,6 @@ class Layer:
                 f"row {unused.argmax()} has no line, and was left out (rows like it: "
                 f"{unused.sum():,} of {len(unused):,})."
             )
-
-
-def _refuse_heights(points: Floats, nodes: Floats) -> None:
-    if (apart := (np.abs(points - nodes) > _LEAST_CLEARANCE).any(axis=1)).any():
-        x, y = points[apart.argmax(), :2]
-        raise InvalidInput(
-            f"lines share the vertex {x:.10g}, {y:.10g} at different heights. If one passes over "
-            "the other, remove that vertex from it, or name the junctions in two columns and give "
-            "`source` and `target`. If they join, save the layer without heights."
-        )
 
 
 def _line_parts(shapely: Any, shapes: NDArray[Any]) -> tuple[NDArray[Any], Indices]:

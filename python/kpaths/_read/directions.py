@@ -2,12 +2,11 @@
 
 import json
 import re
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from kpaths._geo.lines import Floats
 from kpaths._messages import listed, shown
 from kpaths._model.column_names import simplified, words_of
 from kpaths._read.dialects import (
@@ -25,7 +24,6 @@ from kpaths._read.dialects import (
 from kpaths._read.frame import Column, Frame, encode
 from kpaths._read.names import (
     CHOOSE_DIRECTION,
-    Ends,
     Meaning,
     OneWay,
     Request,
@@ -39,9 +37,14 @@ from kpaths._read.numbers import Numbers, decoded
 
 _KNOWN = (DIRECTED, ONE_WAY, TWO_WAY)
 # These are searched for in the words of a column's name.
-_SURE_NAME = re.compile(r"(one|two|both|[12]) ?way|bidir|einbahn|sens ?uni|senso ?uni")
+_SURE_NAME = re.compile(
+    r"(one|two|both|[12]) ?way|bidir|einbahn|senso? ?uni|enkelrikt|envei|ensrett|eenricht|"
+    r"jednokier|beidseit|^(is )?(reversible|a?symmetric|reciprocal|mutual)$|"
+    r"^((access|is|open|allow|car) )?(backwards?|bwd|bkw)$"
+)
 _LIKELY_NAME = re.compile(
-    r"direction|directed|dirn?\b|\bdir(?!ect|t)|richt(ung|ing)|\bsens[eo]?\b|sentido|\bheading|"
+    r"direction|directed|dirn?\b|\bdir(?!ect|t)|\bsens[eo]?\b|sentido|\bheading|"
+    r"richt[ui]?ng|(\b|rij|fahrt?|verk\w*)richt|riktning|retning|suunta|kierun|direc+ion|direzion|"
     r"^(traffic ?)?flow$|^travel$|\bow\b|^access restrictions$"
 )
 # GMNS's dir_flag only says which way a link's shape is drawn.
@@ -49,14 +52,14 @@ _OTHER_NAMES = re.compile(r"dir ?flag|layer|lev(el)?|elev|z ?order|bridge|tunnel
 _COMPASS = re.compile(r"([ns][ew]?|[ew])b?\.?|(north|south|east|west)[ -]?(east|west|bound)?")
 _TELLING_CODE = re.compile(
     r"ft|tf|(one|two|both|[12])[ _-]?ways?\b.*|(for|back)wards?|(bi|uni)-?directional|"
-    r"(both|in|in[ _]?opposite)[ _]?directions?|(from|to)[ _-](to|from)|against|(un)?directed"
+    r"(both|in|in[ _]?opposite)[ _]?directions?|(from|to)[ _-](to|from)|against|(un)?directed|"
+    r"<?[-=]+>|<[-=]+|[→←↔]"
 )
 _TWO_WAY_CODE = re.compile(r"b|both([ _-]?(ways|directions))?|(two|2)[ _-]?way|no|false")
 _CARS = {"vehicle", "motor_vehicle", "car"}
 
 
-@dataclass
-class Directions:
+class Directions(NamedTuple):
     ways: Ways
     # The columns that gave them.
     columns: list[int]
@@ -233,39 +236,9 @@ def refuse_unread_pairs(frame: Frame, *, is_weight_given: bool) -> None:
             )
 
 
-def open_ways(frame: Frame, ways: Ways, costs: tuple[int, int], *, any_negative: bool) -> Ways:
+def open_ways(ways: Ways, there: Floats, back: Floats, *, any_negative: bool) -> Ways:
     """Close each way whose cost is -1, or with `any_negative` below 0."""
-    values = (Numbers(frame, frame.columns[at]).floats() for at in costs)
     # A missing cost leaves its way open here, to be reported with the other weights.
-    there, back = (~(each < 0 if any_negative else each == -1) for each in values)
-    is_open = (there * Way.FORWARD + back * Way.BACKWARD).astype(np.uint8)
+    forward, backward = (~(costs < 0 if any_negative else costs == -1) for costs in (there, back))
+    is_open = forward * np.uint8(Way.FORWARD) | backward * np.uint8(Way.BACKWARD)
     return np.where(ways == Way.UNSAID, is_open, ways & is_open)
-
-
-def with_ways_back(
-    frame: Frame, ways: Ways, ends: Ends, weights: tuple[int, int], *, two_way: bool
-) -> tuple[Frame, Ways, NDArray[np.intp]]:
-    """Add a row for each way back, with its own weight. Also return the row that each came from.
-
-    Only the ends and the weight are filled in, since copying cells is slow.
-    """
-    there, back = (frame.columns[position] for position in weights)
-    is_open, has_back = (ways & np.uint8(way) != 0 for way in (Way.FORWARD, Way.BACKWARD))
-    if two_way:
-        # The row's own edge already leads back at that weight.
-        has_back &= ~is_open | (Numbers(frame, there).floats() != Numbers(frame, back).floats())
-    rows = np.flatnonzero(has_back)
-    origins = np.concatenate([np.arange(len(frame)), rows])
-    both = Column(f"{there.name}/{back.name}", real=there.real or back.real)
-    both.append(there, np.arange(len(frame)))
-    both.append(back, rows)
-    empty = np.zeros(len(origins), np.uint8)
-    columns = [
-        column.take(origins) if at in ends else Column.of_words(column.name, [None], empty)
-        for at, column in enumerate(frame.columns)
-    ]
-    columns[weights[0]] = both
-    ways = np.concatenate([is_open * Way.FORWARD, np.full(len(rows), Way.BACKWARD)])
-    places = np.asarray(frame.places)[origins]
-    longer = replace(frame, columns=columns, places=places, noun="directions")
-    return longer, ways.astype(np.uint8), origins

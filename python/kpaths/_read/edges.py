@@ -13,11 +13,18 @@ from kpaths import _core
 from kpaths._messages import shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.dialects import Dialect, Way, recognise_dialect
-from kpaths._read.ends import check_first_two, find_ends
+from kpaths._read.ends import check_first_two, choice_of, find_ends
 from kpaths._read.frame import NO_INTEGER, Column, Frame, as_count, encode
 from kpaths._read.labels import PLAIN_INTEGER, Keys, position_in, text_labels
 from kpaths._read.layout import MOST_TITLES, Subject, only_rows
-from kpaths._read.matrix import is_matrix, labels_of, number_all, refuse_bare_matrix, unfolded
+from kpaths._read.matrix import (
+    is_matrix,
+    is_triangle,
+    labels_of,
+    number_all,
+    refuse_bare_matrix,
+    unfolded,
+)
 from kpaths._read.names import AUTO, CHOOSE_ENDS, WEIGHT_NAMES, Ends, Request, matching, named
 from kpaths._read.network import Network
 from kpaths._read.numbers import Kind, kinds_of
@@ -35,7 +42,6 @@ _OTHER_LAYOUTS = {
     ".adjlist": "an adjacency list has several edges in a row. Save one row for each edge, or "
     "use Graph.from_networkx.",
 }
-_MATRIX = Dialect("matrix", way=Way.FORWARD)
 _NOTE = re.compile(r"(source|note)s?:( .*)?|//( .*)?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-+|(in )?(k?m|mi|ft|m?s|h|hrs?|mins?|secs?|miles|(kilo)?met(er|re)s|minutes|"
@@ -72,7 +78,8 @@ def _matrix_network(matrix: Frame, request: Request) -> Network:
     for label in filter(TOTALS.fullmatch, labels_of(matrix)):
         raise matrix.header_error(about_totals(label))
     rows = unfolded(matrix)
-    roles = find_roles(rows, request, _MATRIX, (0, 1))
+    dialect = Dialect("matrix", way=Way.UNSAID if is_triangle(matrix) else Way.FORWARD)
+    roles = find_roles(rows, request, dialect, (0, 1))
     return network_by_roles(rows, request, roles, (0, 1), partial(number_all, matrix))[0]
 
 
@@ -94,7 +101,8 @@ def _table_network(frame: Frame, table: Table, request: Request) -> Network:
     if rows is not None and (roles.directed is not False or len(rows) > len(frame)):
         network.add_edge_column("row", rows)
     if request.source is None and request.target is None and frame.source.hints.header is None:
-        _check_first_row(frame, network, table.first_row_in_doubt)
+        _refuse_edge_as_header(frame, network)
+        _refuse_header_as_edge(frame, network, table.first_row_in_doubt)
     return network
 
 
@@ -143,36 +151,40 @@ def _separate_sides(frame: Frame, ends: Ends) -> None:
     frame.columns[ends[1]] = Column.of_integers(frame.names[ends[1]], right + offset, missing)
 
 
-def _check_first_row(frame: Frame, network: Network, is_in_doubt: bool) -> None:
-    """Hold against all rows what the first ones suggested about a header."""
-    if (texts := text_labels(network.labels)) is None or not len(frame):
+def _refuse_edge_as_header(frame: Frame, network: Network) -> None:
+    """A first row with a faulty weight looks like a header, but its nodes are in other rows."""
+    texts, names = text_labels(network.labels), network.origin.ends
+    if texts is None or frame.header_line is None or network.weights is None:
         return
-    names = network.origin.ends
-    if frame.header_line is not None and frame.has_header and network.weights is not None:
-        is_known = usual_ends(names) or named(frame.names, *WEIGHT_NAMES)
-        if not is_known and all(_has_node(network, name) for name in names):
-            raise frame.header_error(
-                f"this row looks like a header, but {shown(names[0])} and {shown(names[1])} are "
-                "nodes too. If it is an edge, correct its weight. If not, give `header=True`."
-            )
+    is_known = usual_ends(names) or named(frame.names, *WEIGHT_NAMES)
+    if frame.has_header and not is_known and all(position_in(texts, n) is not None for n in names):
+        raise frame.header_error(
+            f"this row looks like a header, but {shown(names[0])} and {shown(names[1])} are "
+            "nodes too. If it is an edge, correct its weight. If not, give `header=True`."
+        )
+
+
+def _refuse_header_as_edge(frame: Frame, network: Network, is_in_doubt: bool) -> None:
+    """Ask about a first row that could be a header, if no other row has its nodes."""
+    texts = text_labels(network.labels)
+    if texts is None or not len(frame) or (len(frame) == 1 and len(frame.columns) <= 2):
+        return
     first = [frame.columns[end].text(0) for end in network.ends]
     # Sorted text has its letters after its digits.
-    has_only_words = len(texts) > 3 and {*texts[-len({*first}) :]} == {*first}
-    has_only_words = has_only_words and all(map(PLAIN_INTEGER.fullmatch, texts[: -len({*first})]))
-    has_only_words = has_only_words and min(first)[0].isalpha()
-    has_others = len(frame) > 1 or len(frame.columns) > 2
-    if (is_in_doubt or has_only_words) and has_others and _stands_alone(network, 0):
+    rest, last = texts[: -len({*first})], texts[-len({*first}) :]
+    has_the_only_words = (
+        len(texts) > 3
+        and {*last} == {*first}
+        and last[0][0].isalpha()
+        and all(map(PLAIN_INTEGER.fullmatch, rest))
+    )
+    if (is_in_doubt or has_the_only_words) and _stands_alone(network, 0):
         problem = f"this row may be no edge, since no other has {shown(first[0])} or"
         advice = "If it is not, remove it. If it is, give `header=True`."
         if not frame.has_header:
             advice = "Say whether it is a header with `header=True` or `header=False`, or skip it "
             advice += f"with `skip_rows={shown(int(frame.places[0]))}`."
         raise frame.error(0, f"{problem} {shown(first[1])}. {advice}")
-
-
-def _has_node(network: Network, label: str) -> bool:
-    texts = text_labels(network.labels)
-    return texts is not None and position_in(texts, label) is not None
 
 
 def _stands_alone(network: Network, row: int) -> bool:
@@ -225,7 +237,11 @@ def _refuse_footer(frame: Frame, ends: Ends, *, closes_gaps: bool = False) -> No
         # A node may have such a name, but is then in other rows too.
         texts, codes = encode([frame.columns[each] for each in {at, *ends}])
         if word not in texts or sum((each[:-1] == texts.index(word)).sum() for each in codes) == 0:
-            raise frame.error(last, f"this is {kind}, which starts with {shown(word)}. Remove it.")
+            raise frame.error(
+                last,
+                f"this is {kind}, which starts with {shown(word)}. Remove it. If it is an edge "
+                f"after all, give {choice_of(frame, ends)}.",
+            )
 
 
 def _without_row_count(frame: Frame) -> Frame:

@@ -1,4 +1,9 @@
-"""Which two columns of a table hold the endpoints: by their names, or by their place and cells."""
+"""Which two columns of a table hold the endpoints.
+
+The usual names count first, then two names that differ in one part, and then the first two columns.
+The weaker that evidence is, the more the cells must bear it out: along paths, the same nodes turn
+up at both ends of the rows. Where two readings remain, the table is refused with both.
+"""
 
 import re
 from collections.abc import Sequence
@@ -58,10 +63,8 @@ def find_ends(frame: Frame, request: Request, own: Ends | None, advice: str) -> 
         return choose_ends(frame, request, (0, 1), advice), False
     free = _free_columns(frame, request)
     pairs = [own] if own else _filled_pairs(frame, usual_ends(frame.names))
-    if not pairs and (alike := _paired_names(frame, request, free, advice)):
-        pairs = alike
     # Usual names over columns that are mostly empty get the message about missing cells.
-    pairs = pairs or usual_ends(frame.names)
+    pairs = pairs or _paired_names(frame, request, free, advice) or usual_ends(frame.names)
     told = [(role, getattr(request, role)) for role in ("source", "target")]
     given = {chosen(frame, role, choice) for role, choice in told if choice is not None}
     pairs = [pair for pair in pairs if given & set(pair)] or pairs
@@ -86,55 +89,71 @@ def layer_ends(frame: Frame, request: Request) -> Ends | None:
     return choose_ends(frame, request, pairs[0] if pairs else (0, 1))
 
 
-def check_first_two(frame: Frame, request: Request, ends: Ends) -> None:
-    """Refuse endpoints that only their place suggested, if other columns fit better.
+class _Cells:
+    """A sample of one column."""
 
-    Along paths, the same nodes turn up at both ends of the rows.
-    """
+    def __init__(self, frame: Frame, position: int) -> None:
+        self.position, self.texts = position, sample_of(frame.columns[position])
+        self.values = set(self.texts) - {""}
+        self.kinds = set(kinds_of([*self.values]))
+        self.has_words = Kind.TEXT in self.kinds
+
+    def overlap(self, other: "_Cells") -> float:
+        return len(self.values & other.values) / max(1, len(self.values | other.values))
+
+
+def check_first_two(frame: Frame, request: Request, ends: Ends) -> None:
+    """Refuse endpoints that only their place suggested, if other columns fit better."""
     later = [at for at in _free_columns(frame, request) if at > max(ends)][:_MOST_RIVALS]
     later = [at for at in later if meaning_of(frame.names[at]) != Meaning.COST]
     if not later or ends[0] > ends[1]:
         return
-    cells = {at: sample_of(frame.columns[at]) for at in (*ends, *later)}
-    values = {at: set(texts) - {""} for at, texts in cells.items()}
-    kinds = {at: set(kinds_of([*texts])) for at, texts in values.items()}
+    columns = [_Cells(frame, at) for at in (*ends, *later)]
+    (source, target, third), is_many = columns[:3], len(frame) >= _FEW_ROWS
 
-    def overlap(pair: Ends) -> float:
-        first, second = (values[at] for at in pair)
-        return len(first & second) / max(1, len(first | second))
+    def refusal(first: _Cells, second: _Cells, reason: str) -> ReadError:
+        return frame.header_error(
+            f"the first two columns would be the endpoints, but {reason}. Give "
+            f"{choice_of(frame, (first.position, second.position))} to take those columns, or "
+            f"{choice_of(frame, ends)} to confirm the first two."
+        )
 
-    own, is_many = overlap(ends), len(frame) >= _FEW_ROWS
-    (source, target), third = ends, later[0]
-    is_linked = overlap((target, third)) > 1 / 3 and len(values[target] & values[third]) > 2
+    is_linked = target.overlap(third) > 1 / 3 and len(target.values & third.values) > 2
     if is_many and is_linked and _numbers_the_rows(frame, ends):
-        raise _rather(frame, ends, (target, third), "the first may number the rows")
-    if 2 * own >= 1:
+        raise refusal(target, third, "the first may number the rows")
+    if rival := _better_pair(columns, is_many):
+        raise refusal(*rival, "two other columns have more nodes in common")
+    if source.overlap(target):
         return
-    fewest = min(len(values[end]) for end in ends)
+    # A relation is one of a few words, between two columns of many nodes.
+    may_be_nodes = third.has_words or third.kinds == {Kind.SIGNED}
+    if is_many and target.has_words and may_be_nodes and len(third.values) > 2 * len(target.values):
+        raise refusal(source, third, "the second may only relate the nodes")
+    for end, other in ((source, target), (target, source)):
+        if not end.has_words and end.kinds & _FRACTIONS:
+            raise refusal(other, third, "one of them holds fractions")
+
+
+def _better_pair(columns: list[_Cells], is_many: bool) -> tuple[_Cells, _Cells] | None:
+    """Return two columns that have over twice as many values in common as the first two."""
+    source, target, third = columns[:3]
+    own, fewest = source.overlap(target), min(len(source.values), len(target.values))
+    rivals = [(a, b) for a, b in combinations(columns, 2) if a.overlap(b) > 2 * own]
     # Where a table has both the names of its nodes and their numbers, the names are suggested.
-    rivals = [pair for pair in combinations(cells, 2) if overlap(pair) > 2 * own]
-    rivals.sort(key=lambda pair: -overlap(pair) * (1 + (Kind.TEXT in kinds[pair[1]])))
-    for pair in rivals:
-        rival, is_text = overlap(pair), Kind.TEXT in kinds[pair[1]]
-        # Small weights look like nodes by chance, so numbers need more proof.
-        is_proven = 3 * rival >= 1 and max(kinds[pair[1]]) <= Kind.WIDE
-        if pair[0] in ends and pair[1] == third:
-            spare = values[target if pair[0] == source else source]
-            fits = is_text or (is_proven and (is_many or len(spare) == 1 < len(values[third])))
+    rivals.sort(key=lambda pair: -pair[0].overlap(pair[1]) * (1 + pair[1].has_words))
+    for first, second in rivals:
+        # Small weights look like nodes by chance, so numbers need more proof than words.
+        is_proven = first.overlap(second) >= 1 / 3 and max(second.kinds) <= Kind.WIDE
+        if second is third:
+            spare = target if first is source else source
+            is_constant = len(spare.values) == 1 < len(third.values)
+            fits = second.has_words or (is_proven and (is_many or is_constant))
         else:
-            has_enough = len(values[pair[0]] | values[pair[1]]) >= max(fewest, 3)
-            fits = is_proven and has_enough and cells[pair[0]] != cells[pair[1]]
-            fits &= is_many or not own
+            has_enough = len(first.values | second.values) >= max(fewest, 3)
+            fits = is_proven and has_enough and first.texts != second.texts and (is_many or not own)
         if fits:
-            raise _rather(frame, ends, pair, "two other columns have more nodes in common")
-    # A relation has few values, and none of them is a source.
-    has_few = is_many and len(values[third]) > 2 * len(values[target])
-    may_be_nodes = Kind.TEXT in kinds[third] or kinds[third] == {Kind.SIGNED}
-    if not own and has_few and may_be_nodes and Kind.TEXT in kinds[target]:
-        raise _rather(frame, ends, (source, third), "the second may only relate the nodes")
-    if not own and any(Kind.TEXT not in kinds[at] and kinds[at] & _FRACTIONS for at in ends):
-        rest = (target, third) if kinds[source] & _FRACTIONS else (source, third)
-        raise _rather(frame, ends, rest, "one of them holds fractions")
+            return first, second
+    return None
 
 
 def _numbers_the_rows(frame: Frame, ends: Ends) -> bool:
@@ -145,14 +164,8 @@ def _numbers_the_rows(frame: Frame, ends: Ends) -> bool:
     return second is None or 2 * int((second == ids + 1).sum()) <= len(ids)
 
 
-def _rather(frame: Frame, ends: Ends, rival: Ends, reason: str) -> ReadError:
-    return frame.header_error(
-        f"the first two columns would be the endpoints, but {reason}. Give {_choice(frame, rival)}"
-        f" to take those columns, or {_choice(frame, ends)} to confirm the first two."
-    )
-
-
-def _choice(frame: Frame, pair: Ends) -> str:
+def choice_of(frame: Frame, pair: Ends) -> str:
+    """Return the arguments that choose two columns as the endpoints."""
     source, target = (shown(frame.names[at] if frame.has_header else at) for at in pair)
     return f"`source={source}` and `target={target}`"
 
@@ -210,22 +223,26 @@ def _paired_names(frame: Frame, request: Request, free: list[int], advice: str) 
         or numbered
         or [pair for pair in alike if {*pair} & {*leading}]
     )
-    if len(pairs) != 1 or request.source is not None or request.target is not None:
-        return pairs
-    (pair,) = pairs
+    if len(pairs) == 1 and request.source is None and request.target is None:
+        _check_paired(frame, pairs[0], leading, advice)
+    return pairs
+
+
+def _check_paired(frame: Frame, pair: Ends, leading: list[int], advice: str) -> None:
+    """Refuse a pair that its names suggested, unless its place or its cells bear that out."""
     if simplified(frame.names[pair[0]]) == "head":
         # An arc ends at its head, but a fact in a knowledge graph starts there.
         raise _ambiguous(frame, [pair, (pair[1], pair[0])], advice)
-    if pair not in first:
-        # The first two columns are a rival if they join up into paths as well as this pair does.
-        is_other = len({*leading} - {*pair}) == 2
-        if is_other and _shared(frame, leading) >= max(1, _shared(frame, pair)):
-            raise _ambiguous(frame, [(leading[0], leading[1]), pair], advice)
-        # Only a name such as `line` or `year` shows that the first columns are not the ends.
-        is_open = is_other and not any(meaning_of(frame.names[place]) for place in leading)
-        if (pair not in of_nodes or (is_open and pair in numbered)) and not _shared(frame, pair):
-            raise _unsure(frame, pair, "only their names are alike", advice)
-    return pairs
+    if sorted(pair) == sorted(leading):
+        return
+    shared, is_further = _shared(frame, pair), len({*leading} - {*pair}) == 2
+    if is_further and _shared(frame, leading) >= max(1, shared):
+        raise _ambiguous(frame, [(leading[0], leading[1]), pair], advice)
+    # Only a name such as `line` or `year` shows that the first columns are not the ends.
+    has_rival = is_further and not any(meaning_of(frame.names[at]) for at in leading)
+    is_weak = has_rival and pair in numbered_names(frame.names)
+    if not shared and (is_weak or not _names_nodes(frame.names[pair[0]])):
+        raise _unsure(frame, pair, "only their names are alike", advice)
 
 
 def _nodes_in_front(frame: Frame, ends: Ends) -> Ends | None:

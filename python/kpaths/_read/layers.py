@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._errors import InvalidInput, ReadError
 from kpaths._geo.layer import Layer, LayerEdges, has_way_back, warn_if_scattered
+from kpaths._geo.lines import Floats
 from kpaths._messages import listed, message_of, require, shown
 from kpaths._model.column_names import simplified
+from kpaths._model.labels import index_ends
 from kpaths._model.model import crs_name
 from kpaths._read.arrow import frame_of_pandas
 from kpaths._read.dialects import Way, recognise_dialect
@@ -20,17 +22,20 @@ from kpaths._read.ends import layer_ends
 from kpaths._read.formats.gis import read_layer
 from kpaths._read.frame import NO_INTEGER, Column, Frame
 from kpaths._read.labels import Keys, Numbered, number_found
-from kpaths._read.names import CHOOSE_DIRECTION, CHOOSE_ENDS, Ends, Request, named
-from kpaths._read.network import Network, is_mirrored, proper_edges
+from kpaths._read.names import CHOOSE_DIRECTION, Ends, Request, named
+from kpaths._read.network import Network, close_ways_back, is_mirrored, proper_edges
 from kpaths._read.numbers import Mask
 from kpaths._read.roles import LENGTH, Roles, find_roles, network_by_roles
 from kpaths._read.source import Source
 from kpaths._read.text import Text
 
+# As `source` and `target`, this says that lines join at every vertex that they share.
+_GEOMETRY = "geometry"
+_BY_VERTICES = f"`source={shown(_GEOMETRY)}` and `target={shown(_GEOMETRY)}`"
 # The name of a line's level, or of that of its first or its last point.
 _LEVEL = re.compile(
-    r"(?:(f|from|start|ref)|(t|to|end|nref))?(?:z?lev(?:el)?|z?lvl|layer|elev(?:ation)?|nodelevel|"
-    r"gradesep(?:aration)?)(?:(f|from|start)|(t|to|end))?"
+    r"(?:(f|fro?m|start|ref)|(t|to|end|nref))?(?:z?lev(?:el)?|z?lvl|layer|elev(?:ation)?|nodelevel|"
+    r"gradesep(?:aration)?)(?:(f|from|start)|(t|to|end))?(?:co|code)?"
 )
 
 
@@ -61,7 +66,7 @@ def _layer_network(source: Source, lines: Any, request: Request) -> Network:
     table = require("pandas", "geo").DataFrame(lines.drop(columns=lines.active_geometry_name))
     frame = replace(frame_of_pandas(source, table), places=range(len(lines)))
     layer = Layer(lines.geometry, partial(source.warn, None))
-    ends, edges = _joined(frame, request, layer)
+    ends, edges = _joined(frame, table, request, layer)
     roles = find_roles(frame, request, recognise_dialect(frame, []), ends, is_layer=True)
     network, pieces = _pieces_network(frame, request, roles, edges)
     rows = edges.rows[pieces]
@@ -82,72 +87,104 @@ def _layer_network(source: Source, lines: Any, request: Request) -> Network:
     return network
 
 
-def _joined(frame: Frame, request: Request, layer: Layer) -> tuple[Ends | None, LayerEdges]:
+def _joined(
+    frame: Frame, table: Any, request: Request, layer: Layer
+) -> tuple[Ends | None, LayerEdges]:
     """Join the lines by the columns that name their ends, or else at their vertices."""
-    warn = partial(frame.source.warn, None)
-    if (ends := layer_ends(frame, request)) is not None:
+    warn, given = partial(frame.source.warn, None), {request.source, request.target} - {None}
+    by_vertices = given == {_GEOMETRY}
+    if not by_vertices and (ends := layer_ends(frame, request)) is not None:
         keys = Keys.of([frame.columns[end] for end in ends])
-        gaps = keys.missing(0) | keys.missing(1)
-        edges, far_row = layer.joined_by_name(number_found(frame, keys, gaps), ~gaps)
+        is_named = ~(keys.missing(0) | keys.missing(1))
+        nodes = _own_labels(table, ends, is_named) or number_found(frame, keys, ~is_named)
+        edges, far_row = layer.joined_by_name(nodes, is_named)
         names = " and ".join(shown(frame.names[end]) for end in ends)
-        if far_row is None or request.source is not None or request.target is not None:
-            warn_if_scattered(edges, ~gaps, f"The lines were joined by {names}.", warn)
+        if far_row is None or given:
+            warn_if_scattered(edges, is_named, f"The lines were joined by {names}.", warn)
             return ends, edges
         # Words are then the names of cross streets or the like, but numbers could be either.
         if keys.texts is None:
             raise frame.error(
                 far_row,
                 f"this line lies far from others with the same node in the columns {names}, as "
-                "many do. If those name its ends, confirm them with `source` and `target`. If not, "
-                "rename them.",
+                "many do. If those name its ends, confirm them with `source` and `target`. To "
+                f"join lines at their vertices instead, give {_BY_VERTICES}.",
             )
-    edges = layer.joined_at_vertices()
-    _refuse_unread_levels(frame, edges)
+    edges, stacked = layer.joined_at_vertices()
+    if not by_vertices:
+        _refuse_overpass(frame, stacked, "at different heights")
+        _refuse_unread_levels(frame, edges)
     advice = "Lines join only where they share a vertex exactly, so snap those with gaps."
     warn_if_scattered(edges, np.ones(len(edges.rows), np.bool_), advice, warn)
     return None, edges
 
 
+def _own_labels(table: Any, ends: Ends, is_named: Mask) -> Numbered | None:
+    """Keep the nodes as the objects that they are, unless they are plain numbers or words."""
+    columns = [table.iloc[is_named, end] for end in ends]
+    if all(column.dtype.kind in "iuf" for column in columns):
+        return None
+    labels, *known = index_ends(*columns)
+    if all(isinstance(label, str) for label in labels) and not all(map(str.isdigit, labels)):
+        return None
+    positions = np.full((2, len(table)), _core.NO_NODE, np.uint32)
+    positions[:, is_named] = known
+    return labels, positions[0], positions[1]
+
+
+def _refuse_overpass(frame: Frame, places: Floats, sign: str) -> None:
+    """Ask about the `places` where lines share a vertex, though one may pass over the other."""
+    for x, y in places[:1, :2]:
+        raise frame.header_error(
+            f"lines share the vertex {x:.10g}, {y:.10g} {sign}. If they do join, give "
+            f"{_BY_VERTICES}. If one passes over the other, remove that vertex from it, or choose "
+            "two columns that name the junctions with `source` and `target`."
+        )
+
+
 def _refuse_unread_levels(frame: Frame, edges: LayerEdges) -> None:
-    """Ask about lines that share a vertex, though their levels say that one passes over."""
-    columns: dict[str, tuple[str, NDArray[np.int64]]] = {}
-    for column in frame.columns:
-        found = _LEVEL.fullmatch(simplified(column.name))
-        if found and (levels := column.integers()) is not None:
-            levels[levels == NO_INTEGER] = 0
-            # Most streets are on the ground, so other numbers are heights or classes of road.
-            if 3 * np.count_nonzero(levels == 0) >= len(levels):
-                end = "first" if found[1] or found[3] else "last" if found[2] or found[4] else ""
-                columns[end] = column.name, levels[edges.rows]
+    columns = _level_columns(frame)
     nodes = np.concatenate([edges.tails, edges.heads])
     if "first" in columns and "last" in columns:
+        # These are the levels of a whole line's tips, and not those of the pieces between.
         changes = np.diff(edges.rows, prepend=-1, append=-1) != 0
         is_tip, least = np.concatenate([changes[:-1], changes[1:]]), 1
         used = [columns["first"], columns["last"]]
     # In OpenStreetMap a shared node is a junction, whatever the layers of its ways.
-    elif "" in columns and not named(frame.names, "highway", "osmid"):
+    elif "whole" in columns and not named(frame.names, "highway", "osmid"):
         # A bridge meets the ground at its end, so only two lines that go on make a crossing.
         is_tip, least = np.ones(len(nodes), np.bool_), 2
-        used = [columns[""]] * 2
+        used = [columns["whole"]] * 2
     else:
         return
-    tips = np.stack([nodes, np.concatenate([levels for _, levels in used])])[:, is_tip]
-    kinds, counts = np.unique(tips, axis=1, return_counts=True)
+    levels = np.concatenate([values[edges.rows] for _, values in used])
+    kinds, counts = np.unique(np.stack([nodes, levels])[:, is_tip], axis=1, return_counts=True)
+    # A node is here once for each level at which lines pass it.
     passed = kinds[0, counts >= least]
-    if len(crossings := passed[1:][np.diff(passed) == 0]):
-        x, y = edges.places[crossings[0], :2]
-        raise frame.header_error(
-            f"lines share the vertex {x:.10g}, {y:.10g}, but differ in level there, by "
-            f"{listed(dict(used))}. If they do not join, remove that vertex from one, or name the "
-            f"junctions in two columns. {CHOOSE_ENDS} If they do join, remove the levels."
-        )
+    crossings = passed[1:][np.diff(passed) == 0]
+    _refuse_overpass(frame, edges.places[crossings], f"at different levels by {listed(dict(used))}")
+
+
+def _level_columns(frame: Frame) -> dict[str, tuple[str, NDArray[np.int64]]]:
+    """Return the name and the levels of the columns for a line's first or last point, or whole."""
+    columns = {}
+    for column in frame.columns:
+        found = _LEVEL.fullmatch(simplified(column.name))
+        if found and (levels := column.integers()) is not None:
+            part = "first" if found[1] or found[3] else "last" if found[2] or found[4] else "whole"
+            levels[levels == NO_INTEGER] = 0
+            # Most streets are on the ground, so other numbers are heights or classes of road.
+            ground = 0 if part == "whole" else np.median(levels)
+            if 3 * np.count_nonzero(levels == ground) >= len(levels):
+                columns[part] = column.name, levels
+    return columns
 
 
 def _pieces_network(
     frame: Frame, request: Request, roles: Roles, edges: LayerEdges
 ) -> tuple[Network, NDArray[np.intp]]:
     """Read the pieces of the lines as the rows of a table. Also return each edge's piece."""
-    names = ["geometry"] * 2 if roles.ends is None else [frame.names[end] for end in roles.ends]
+    names = [_GEOMETRY] * 2 if roles.ends is None else [frame.names[end] for end in roles.ends]
     # Both columns hold each piece's own number, by which its nodes are looked up.
     pieces = np.arange(len(edges.rows))
     columns = [Column.of_integers(name, pieces, np.zeros(0, np.bool_)) for name in names]
@@ -170,6 +207,8 @@ def _pieces_network(
         weight=2 if weights else None,
         weight_back=3 if len(weights) == 2 else None,
         ways=ways,
+        # Lines that are there for both directions are told by their shapes, later.
+        directed=roles.directed if len(weights) == 2 else None,
     )
     table = replace(frame, columns=columns, places=edges.rows, index=[])
     network, origins = network_by_roles(table, request, roles, (0, 1), number)
@@ -202,12 +241,18 @@ def _take_each_line_once(network: Network, roles: Roles, edges: LayerEdges) -> N
     """A layer may have a line for each direction of a street, which would repeat every route."""
     links = proper_edges(network) & network.two_way
     doubles = has_way_back(edges, links)
-    if roles.ends is not None and (
-        is_mirrored(network, links) or (links.any() and doubles[links].all())
-    ):
+    if roles.ends is not None and is_mirrored(network, links):
+        doubles = links
+    if 2 * doubles.sum() <= links.sum():
+        return
+    if roles.directed is False:
+        # A line's length may differ in its last digits when it is measured from the other end.
+        with np.errstate(over="ignore"):
+            close_ways_back(network, doubles, network.float_weights().astype(np.float32))
+    elif roles.ends is not None and doubles[links].all():
         network.two_way = False
-    elif 2 * doubles.sum() > links.sum():
-        if not (doubles[links].all() or roles.direction or roles.directed is not None):
+    else:
+        if not (doubles[links].all() or roles.direction):
             raise network.origin.error(
                 int((links & ~doubles).argmax()),
                 "most lines are there again in the other direction, but this one is not. Say "

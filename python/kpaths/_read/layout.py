@@ -1,7 +1,8 @@
 """Works out how a text table is written: its delimiter, then its titles, then its header.
 
-The caller's hints answer any of these. The rest is judged from the first rows, and a guess that
-later rows could disprove is checked again once all are read.
+The caller's hints answer any of these, and the first rows answer the rest. The delimiter is the one
+that shows a known header, or else fits most rows. Titles are what stands above the header, or is
+narrower than the rows. A header has known names, or words where the rows below have numbers.
 """
 
 from __future__ import annotations
@@ -19,25 +20,27 @@ from kpaths._messages import listed, shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.ends import numbered_names, opposite_names
 from kpaths._read.frame import Frame, Syntax, encode, split
-from kpaths._read.matrix import has_matrix_labels
+from kpaths._read.matrix import matrix_header
 from kpaths._read.names import WEIGHT_NAMES, named
 from kpaths._read.numbers import Kind, kinds_of
 from kpaths._read.source import check_width
 from kpaths._read.text import Text
 
-_SEPARATOR_LINE = re.compile(r'"?sep=([\t;|,: ]?)"?[\t;|,]*', re.IGNORECASE)
-# psql and Markdown draw a line under the header.
-_RULE = re.compile(r"[-+: ]*---[-+: ]*")
-_MOST_COMMENTS = 100
 RowTest: TypeAlias = Callable[[list[str]], bool]
+
 COMMENT_MARKS = "#%"
 MOST_TITLES = 30
 SAMPLE_ROWS = 200
-_USUAL = ("\t", ";", "|", ",")
+_MOST_COMMENTS = 100
+_DELIMITERS = ("\t", ";", "|", ",")
 # Titles and faulty rows can leave the right delimiter well short of every row.
-_ENOUGH = 0.5
-_NEARLY_ALL = 0.9
+_ENOUGH, _NEARLY_ALL = 0.5, 0.9
+_SEPARATOR_LINE = re.compile(r'"?sep=([\t;|,: ]?)"?[\t;|,]*', re.IGNORECASE)
+# psql and Markdown draw a line under the header.
+_RULE = re.compile(r"[-+: ]*---[-+: ]*")
 _DIGITS = re.compile(r"\d+")
+# A number with thousands separators, or a duration.
+_GROUPED_DIGITS = re.compile(r"\d[\d\s.,:']*\d")
 
 
 @dataclass(frozen=True)
@@ -61,33 +64,90 @@ class Layout:
     first_row_in_doubt: bool
 
 
+class _Row:
+    def __init__(self, offset: int, cells: list[str]) -> None:
+        # How many lines of the sample come before it.
+        self.offset = offset
+        self.cells = cells
+        self.filled = len(cells) - cells.count("")
+        self._kinds: list[int] | None = None
+
+    @property
+    def kinds(self) -> list[int]:
+        if self._kinds is None:
+            self._kinds = kinds_of(self.cells)
+        return self._kinds
+
+    @property
+    def numbers(self) -> int:
+        return sum(kind > Kind.TEXT for kind in self.kinds)
+
+    @property
+    def length(self) -> int:
+        """The number of cells without the empty ones at the end."""
+        return next((n for n in range(len(self.cells), 0, -1) if self.cells[n - 1]), 0)
+
+
+class _Sample:
+    """The first rows, as one separator splits them. That is None for runs of spaces."""
+
+    def __init__(self, text: bytes, separator: str | None, is_header: RowTest) -> None:
+        self.separator, self.is_header = separator, is_header
+        rows = [_Row(*row) for row in split(text, separator, SAMPLE_ROWS)]
+        lines = text.split(b"\n", rows[-1].offset + 1) if rows else []
+        marks = tuple(mark.encode() for mark in COMMENT_MARKS)
+        unmarked = [row for row in rows if not lines[row.offset].lstrip().startswith(marks)]
+        # Where every line starts like a comment, the labels do.
+        self.rows = unmarked or [row for row in rows if row.cells[0][1:2].strip()]
+        self.width = _usual_width(self.rows)
+        self.share = _share_of_width(self.rows, self.width)
+        # The position in `rows` of a header with known names.
+        self.header = self._find_header()
+
+    def _find_header(self) -> int | None:
+        for index, row in enumerate(self.rows[:MOST_TITLES]):
+            if row.filled < 2 or not self.is_header(row.cells):
+                continue
+            above, below = self.rows[:index], self.rows[index + 1 :]
+            width = _usual_width(below) if below else len(row.cells)
+            # Split at spaces, a title such as "Roads from A to B" has the usual names too.
+            fits = width >= len(row.cells) if self.separator is None else width >= 2
+            set_apart = bool(above) and above[-1].offset + 1 < row.offset
+            below_data = any(title.filled == row.filled for title in above) and not set_apart
+            if fits and not (above and (row.numbers or below_data)):
+                return index
+        return None
+
+
+def _usual_width(rows: list[_Row]) -> int:
+    """Return the commonest number of cells among the rows that could be edges."""
+    widths = Counter(len(row.cells) for row in rows if row.filled >= 2)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _share_of_width(rows: list[_Row], width: int) -> float:
+    return sum(len(row.cells) == width and row.filled >= 2 for row in rows) / max(1, len(rows))
+
+
 def find_layout(text: Text, subject: Subject) -> Layout:
     """Read up to the table's first row of data."""
     source, told = text.source, text.source.hints.header
     comments, declared = _read_comments(text)
-    if delimiter := source.hints.delimiter or declared:
-        sample = Sample(text.sample(), None if delimiter == " " else delimiter, subject.is_header)
-    else:
-        sample = guess_delimiter(text, subject.is_header)
-    titles = 0 if sample.rows and _is_matrix(sample.rows) else _count_titles(text, sample)
+    sample = _split_sample(text, source.hints.delimiter or declared, subject.is_header)
+    titles, has_header, in_doubt = _find_first_row(text, sample, subject)
     rows = sample.rows[titles:]
     comments += _comments_above(text, rows)
-    has_header, in_doubt = _judge_first_row(text, rows, sample.header == titles, subject)
 
     # Marked lines above the first row may be rows too, so they are left to the tokeniser.
     start = text.line + (rows[0].offset if titles else 0)
     names, header_line = None, None
     if comments and not has_header and told is not False:
         line, comment = comments[-1]
-        if names := names_in_comment(comment, sample, subject.is_header, expected=bool(told)):
+        if names := _names_in_comment(comment, sample, is_expected=bool(told)):
             header_line, start, in_doubt = line, max(start, line + 1), False
     if rows and names is None and (has_header or told):
-        header = rows.pop(0)
-        names, header_line = header.cells[: header.length], text.line + header.offset
-        start = header_line + 1 + sum(name.count("\n") for name in header.cells)
-        if rows and _RULE.fullmatch("".join(rows[0].cells)):
-            start = text.line + rows.pop(0).offset + 1
-        _check_names_suffice(text, header, rows)
+        header_line = text.line + rows[0].offset
+        names, start = _take_header(text, rows)
     if not names and not rows:
         problem = "the file is empty but for comments and blank lines. Check that it is complete."
         raise source.error(1, problem)
@@ -123,195 +183,76 @@ def _read_comments(text: Text) -> tuple[list[tuple[int, str]], str | None]:
     return list(comments), delimiter
 
 
-def _comments_above(text: Text, rows: list[Row]) -> list[tuple[int, str]]:
+def _comments_above(text: Text, rows: list[_Row]) -> list[tuple[int, str]]:
     lines = enumerate(text.sample().decode().split("\n")[: rows[0].offset if rows else None])
     marks = tuple(COMMENT_MARKS)
     return [(text.line + offset, line) for offset, line in lines if line.lstrip().startswith(marks)]
 
 
-def _count_titles(text: Text, sample: Sample) -> int:
-    hints = text.source.hints
-    if hints.skip_rows or not sample.rows:
-        return 0
-    if sample.header is not None and hints.header is not False:
-        return sample.header
-    # A header has at least two names.
-    narrow = next((place for place, row in enumerate(sample.rows) if row.filled > 1), 0)
-    return count_titles(sample) or (narrow if hints.header else 0)
-
-
-def _judge_first_row(
-    text: Text, rows: list[Row], has_known_names: bool, subject: Subject
-) -> tuple[bool, bool]:
-    """Return whether the first row is taken for a header, and whether that is a mere guess."""
-    if not rows or text.source.hints.header is False:
-        return False, False
-    if has_known_names or _is_matrix(rows):
-        return True, False
-    verdict = looks_like_header(rows[0], rows[1:])
-    if subject.is_data is None:
-        return bool(verdict), verdict is None
-    is_data = verdict is False or subject.is_data(rows[0].cells)
-    return not is_data, not is_data and verdict is None
-
-
-def _check_names_suffice(text: Text, header: Row, rows: list[Row]) -> None:
-    """R leaves its column of row names out of the header. People leave out the last column."""
-    if rows and (width := min(row.length for row in rows)) > header.length:
-        line = text.line + header.offset
-        skipping = f", or skip the header with `skip_rows={shown(line)}`"
-        raise text.source.error(
-            text.line + rows[0].offset,
-            f"this row has {rows[0].length} cells where {header.length} are expected, and those "
-            f"below have {width} or more too. If a cell holds the separator, put quotes round it. "
-            f"If not, name each column on line {line}"
-            + (skipping if text.source.hints.for_edges else "")
-            + ".",
-        )
-
-
-def _positions(rows: list[Row]) -> list[str]:
-    """Without a header, each column is named by its position."""
-    width = min(usual_width(rows) or len(rows[0].cells), max(row.length for row in rows))
-    return [str(position) for position in range(max(2, width))]
-
-
-class Row:
-    def __init__(self, offset: int, cells: list[str]) -> None:
-        # How many lines of the sample come before it.
-        self.offset = offset
-        self.cells = cells
-        self.filled = len(cells) - cells.count("")
-        self._kinds: list[int] | None = None
-        self._numbers: int | None = None
-
-    @property
-    def kinds(self) -> list[int]:
-        if self._kinds is None:
-            self._kinds = kinds_of(self.cells)
-        return self._kinds
-
-    @property
-    def numbers(self) -> int:
-        if self._numbers is None:
-            self._numbers = sum(kind > Kind.TEXT for kind in self.kinds)
-        return self._numbers
-
-    @property
-    def length(self) -> int:
-        """The number of cells without the empty ones at the end."""
-        return next((n for n in range(len(self.cells), 0, -1) if self.cells[n - 1]), 0)
-
-
-class Sample:
-    """`separator` is None for runs of spaces. `is_header` knows a header by its names."""
-
-    def __init__(self, text: bytes, separator: str | None, is_header: RowTest) -> None:
-        self.separator = separator
-        rows = [Row(*row) for row in split(text, separator, SAMPLE_ROWS)]
-        lines = text.split(b"\n", rows[-1].offset + 1) if rows else []
-        # Where every line starts like a comment, the labels do.
-        self.rows = [row for row in rows if not _is_marked(row, lines[row.offset])] or [
-            row for row in rows if row.cells[0][1:2].strip()
-        ]
-        self.width = usual_width(self.rows)
-        self.share = share_of_width(self.rows, self.width)
-        # The position in `rows` of a header with known names.
-        self.header = self._find_header(is_header)
-
-    def _find_header(self, is_header: RowTest) -> int | None:
-        for index, row in enumerate(self.rows[:MOST_TITLES]):
-            if row.filled < 2 or not is_header(row.cells):
-                continue
-            above, below = self.rows[:index], self.rows[index + 1 :]
-            width = usual_width(below) if below else len(row.cells)
-            # Split at spaces, a title such as "Roads from A to B" has the usual names too.
-            fits = width >= len(row.cells) if self.separator is None else width >= 2
-            set_apart = bool(above) and above[-1].offset + 1 < row.offset
-            below_data = any(title.filled == row.filled for title in above) and not set_apart
-            if fits and not (above and (row.numbers or below_data)):
-                return index
-        return None
-
-
-def _is_marked(row: Row, line: bytes) -> bool:
-    """Say whether a row starts like a comment. Quotes round its first cell show that it is none."""
-    return row.cells[0].startswith(tuple(COMMENT_MARKS)) and not line.lstrip().startswith(b'"')
-
-
-def usual_width(rows: list[Row]) -> int:
-    """Return the commonest number of cells among the rows that could be edges."""
-    widths = Counter(len(row.cells) for row in rows if row.filled >= 2)
-    return max(widths, key=lambda width: (widths[width], width), default=0)
-
-
-def share_of_width(rows: list[Row], width: int) -> float:
-    return sum(len(row.cells) == width and row.filled >= 2 for row in rows) / max(1, len(rows))
-
-
-def guess_delimiter(text: Text, is_header: RowTest) -> Sample:
-    """Prefer the delimiter that shows a known header, and then the one that fits most rows."""
-    lines, hints = text.sample(), text.source.hints
-    if hints.likely_delimiter not in (None, " "):
-        likely = Sample(lines, hints.likely_delimiter, is_header)
-        if likely.share >= _NEARLY_ALL:
-            return likely
-    spaces = Sample(lines, None, is_header)
-    samples = [Sample(lines, mark, is_header) for mark in _USUAL if mark.encode() in lines]
-    if len(samples) > 1 and samples[0].separator == "\t" and _tabs_are_incidental(samples):
+def _split_sample(text: Text, delimiter: str | None, is_header: RowTest) -> _Sample:
+    """Split the first rows at the `delimiter` that is given, or else at the one that fits best."""
+    lines, likely = text.sample(), text.source.hints.likely_delimiter
+    if delimiter:
+        return _Sample(lines, None if delimiter == " " else delimiter, is_header)
+    if likely not in (None, " "):
+        sample = _Sample(lines, likely, is_header)
+        if sample.share >= _NEARLY_ALL:
+            return sample
+    spaces = _Sample(lines, None, is_header)
+    samples = [_Sample(lines, mark, is_header) for mark in _DELIMITERS if mark.encode() in lines]
+    if len(samples) > 1 and _tabs_are_incidental(*samples):
         del samples[0]
     for sample in samples:
         if sample.header is not None and not _tabs_are_padding(sample, spaces):
             return sample
-    fit = [sample for sample in samples if sample.share >= min(_ENOUGH, spaces.share)]
-    fit = [sample for sample in fit if sample.share]
-    if not fit or _has_header_at_spaces(spaces):
+    fit = [each for each in samples if each.share and each.share >= min(_ENOUGH, spaces.share)]
+    if not fit or _has_header_at_spaces(spaces) or _tabs_are_padding(fit[0], spaces):
         return spaces
     if fit[0].separator == "\t":
-        return spaces if _tabs_are_padding(fit[0], spaces) else fit[0]
+        return fit[0]
     if fit[-1].separator == ",":
-        for rival in [*fit[:-1], *([spaces] if spaces.width > fit[-1].width else [])]:
-            if _commas_are_decimal(rival):
-                return rival
-    scores = [(sample.share, sum(row.numbers for row in sample.rows)) for sample in fit]
-    best = fit[scores.index(max(scores))]
-    if scores.count(max(scores)) > 1:
-        rivals = (
-            each.separator for each, score in zip(fit, scores, strict=True) if score == max(scores)
-        )
-        problem = f"several separators fit the rows: {listed(rivals)}. Put quotes round the cells"
+        rivals = fit[:-1] + ([spaces] if spaces.width > fit[-1].width else [])
+        for rival in filter(_commas_are_decimal, rivals):
+            return rival
+    return _best_fit(text, fit)
+
+
+def _best_fit(text: Text, samples: list[_Sample]) -> _Sample:
+    """Prefer the separator that gives most rows one width, and then most numbers."""
+    scores = [(sample.share, sum(row.numbers for row in sample.rows)) for sample in samples]
+    best = [sample for sample, score in zip(samples, scores, strict=True) if score == max(scores)]
+    if len(best) > 1:
+        rivals = listed(sample.separator for sample in best)
+        problem = f"several separators fit the rows: {rivals}. Put quotes round the cells"
         raise text.source.error(text.line, problem + text.source.or_give("delimiter"))
-    return best
+    return best[0]
 
 
-def _has_header_at_spaces(spaces: Sample) -> bool:
+def _has_header_at_spaces(spaces: _Sample) -> bool:
     """A title may hold "from" and "to", but it has not as many words as each row below."""
     if spaces.header is None:
         return False
     header, *below = spaces.rows[spaces.header :]
-    if any(mark in cell for cell in header.cells for mark in _USUAL):
+    if any(mark in cell for cell in header.cells for mark in _DELIMITERS):
         return False
-    return not below or share_of_width(below, len(header.cells)) > _ENOUGH
+    return not below or _share_of_width(below, len(header.cells)) > _ENOUGH
 
 
-def _commas_are_decimal(sample: Sample) -> bool:
-    return all(
-        kind > Kind.TEXT
-        for row in sample.rows
-        for cell, kind in zip(row.cells, row.kinds, strict=True)
-        if "," in cell
-    )
+def _commas_are_decimal(sample: _Sample) -> bool:
+    cells = [cell for row in sample.rows for cell in row.cells if "," in cell]
+    return all(kind > Kind.TEXT for kind in kinds_of(cells))
 
 
-def _tabs_are_incidental(samples: list[Sample]) -> bool:
+def _tabs_are_incidental(tabs: _Sample, *others: _Sample) -> bool:
     """Say whether the tabs only follow another delimiter, or lie inside some of its cells."""
-    tabs, *others = samples
-    if all(row.cells[0].endswith(_USUAL) for row in tabs.rows if len(row.cells) > 1):
+    if tabs.separator != "\t":
+        return False
+    if all(row.cells[0].endswith(_DELIMITERS) for row in tabs.rows if len(row.cells) > 1):
         return True
     return len(tabs.rows[0].cells) == 1 and any(sample.share == 1 for sample in others)
 
 
-def _tabs_are_padding(tabs: Sample, spaces: Sample) -> bool:
+def _tabs_are_padding(tabs: _Sample, spaces: _Sample) -> bool:
     """Say whether tabs only align the columns, or are mixed with spaces between numbers."""
     if tabs.separator != "\t" or spaces.share < 1:
         return False
@@ -327,13 +268,38 @@ def _tabs_are_padding(tabs: Sample, spaces: Sample) -> bool:
     return has_spaces and all(row.numbers == len(row.cells) for row in data)
 
 
-def count_titles(sample: Sample) -> int:
-    """Count the rows above the table."""
+def _find_first_row(text: Text, sample: _Sample, subject: Subject) -> tuple[int, bool, bool]:
+    """Return the first row's position, whether it is a header, and whether that is a mere guess."""
+    rows, hints = sample.rows, text.source.hints
+    if not rows:
+        return 0, False, False
+    # No header has fewer than two names.
+    narrow = next((at for at, row in enumerate(rows) if row.filled > 1), 0)
+    first = 0 if hints.skip_rows else narrow
+    if not (hints.skip_rows or matrix_header([row.cells for row in rows[first:]])):
+        if sample.header is not None and hints.header is not False:
+            first = sample.header
+        else:
+            first = _count_titles(sample) or (narrow if hints.header else 0)
+    if hints.header is False:
+        return first, False, False
+    if names := matrix_header([row.cells for row in rows[first:]]):
+        rows[first] = _Row(rows[first].offset, names)
+    if names or first == sample.header:
+        return first, True, False
+    verdict = _looks_like_header(rows[first], rows[first + 1 :])
+    if verdict is False or (subject.is_data and subject.is_data(rows[first].cells)):
+        return first, False, False
+    return first, verdict or subject.is_data is not None, verdict is None
+
+
+def _count_titles(sample: _Sample) -> int:
+    """Count the rows above a table that has no header with known names."""
     rows = sample.rows
     widest = max((row.filled for row in rows if len(row.cells) == sample.width), default=0)
     full = next((index for index, row in enumerate(rows) if row.filled == widest), 0)
-    wordy = all(not row.numbers for row in rows[:full])
-    if 0 < full < MOST_TITLES and wordy and looks_like_header(rows[full], rows[full + 1 :]):
+    wordy = not any(row.numbers for row in rows[:full])
+    if 0 < full < MOST_TITLES and wordy and _looks_like_header(rows[full], rows[full + 1 :]):
         return full
     count = 0
     for row in rows[: min(MOST_TITLES, len(rows) - 1)]:
@@ -341,7 +307,7 @@ def count_titles(sample: Sample) -> int:
         if not unlike or row.kinds[0] != Kind.TEXT:
             break
         count += 1
-    if not count or looks_like_header(rows[count], rows[count + 1 :]):
+    if not count or _looks_like_header(rows[count], rows[count + 1 :]):
         return count
     # A row that lacks cells looks much like a title, and must not vanish as one.
     first, labels = rows[count], {cell for row in rows[count:] for cell in row.cells}
@@ -349,28 +315,34 @@ def count_titles(sample: Sample) -> int:
     return count if apart and not any(row.cells[0] in labels for row in rows[:count]) else 0
 
 
-def looks_like_header(first: Row, below: list[Row]) -> bool | None:
+def _looks_like_header(first: _Row, below: list[_Row]) -> bool | None:
     """Judge a table's first row. None means that nothing tells."""
     if first.filled < 2:
         return False
-    labels = {cell for row in below for cell in row.cells[:2]}
-    recurs = any(cell in labels for cell in first.cells[:2] if cell)
     above_numbers = {
         column: name
         for column, name in enumerate(first.cells)
         if first.kinds[column] == Kind.TEXT and name[0].isalpha() and _has_numbers(below, column)
     }
+    if above_numbers:
+        # Where files were joined, the header is there again.
+        below = [row for row in below if row.cells != first.cells]
+    labels = {cell for row in below for cell in row.cells[:2]}
+    has_nodes = any(cell in labels for cell in first.cells[:2] if cell)
     if first.numbers:
         # A column may be named by a year, and pandas names them by their positions.
         positions = first.cells == [str(position) for position in range(len(first.cells))]
         is_odd = {0, 1} <= set(above_numbers) or (positions and not _has_numbers(below, 0))
-        return None if is_odd and not recurs else False
+        return None if is_odd and not has_nodes else False
     names_tell = usual_ends(first.cells) or named([*above_numbers.values()], *WEIGHT_NAMES)
-    if recurs:
-        return bool(above_numbers and names_tell)
+    if has_nodes:
+        return bool(above_numbers and (names_tell or not first.cells[0]))
     if above_numbers or names_tell or opposite_names(first.cells):
         return True
-    if _is_above_row_numbers(first, below):
+    # pandas and R number the rows in a first column that has no name.
+    numbers = [row.cells[0] for row in below]
+    counts = [[str(start + row) for row in range(len(below))] for start in (0, 1)]
+    if not first.cells[0] and len(below) > 1 and numbers in counts:
         return True
     # "node1,node2" is a header above "a,b", but data above "node3,node4".
     stems = {_DIGITS.sub("", label) for label in labels}
@@ -380,79 +352,79 @@ def looks_like_header(first: Row, below: list[Row]) -> bool | None:
     return True if long_names and numbered_names(first.cells) else None
 
 
-def names_in_comment(
-    comment: str, sample: Sample, is_header: RowTest, *, expected: bool
-) -> list[str] | None:
-    """SNAP and numpy.savetxt write the header as a comment. `expected` says that there is one."""
+def _has_numbers(rows: list[_Row], column: int) -> bool:
+    cells = [row.cells[column] for row in rows if column < len(row.cells)]
+    kinds = kinds_of(cells)
+    words = [cell for cell, kind in zip(cells, kinds, strict=True) if kind == Kind.TEXT]
+    numbers = sum(kind > Kind.TEXT for kind in kinds)
+    # In the first two columns, such cells may be nodes, like the address 10.0.0.1.
+    grouped = sum(bool(_GROUPED_DIGITS.fullmatch(word)) for word in words) if column > 1 else 0
+    return numbers + grouped > len(words) - grouped
+
+
+def _names_in_comment(comment: str, sample: _Sample, *, is_expected: bool) -> list[str] | None:
+    """SNAP and numpy.savetxt write the header as a comment. Its last columns may have no name."""
     words = comment.lstrip().lstrip(COMMENT_MARKS)
-    # Any comment may have as many words as a row has cells, but few start without a space.
-    is_like_row = not words.startswith(" ")
     for separator in (sample.separator, None):
         for _, cells in split(words.encode(), separator, 1):
-            if len(cells) < 2 or 0 < sample.width < len(cells):
-                continue
-            paired = usual_ends(cells) or numbered_names(cells) or opposite_names(cells)
-            if len(cells) < sample.width:
-                # The last columns may have no name.
-                is_known = (0, 1) in paired and (is_like_row or is_header(cells))
-                is_likely = is_like_row and (
-                    expected or (separator and _are_no_nodes(cells, sample))
-                )
-            else:
-                is_known = expected or is_header(cells) or bool(numbered_names(cells))
-                is_likely = (is_like_row and (0, 1) in paired) or (
-                    not _may_be_prose(words, separator, sample)
-                    and looks_like_header(Row(0, cells), sample.rows)
-                )
-            if is_known or is_likely:
+            fits = len(cells) >= 2 and not 0 < sample.width < len(cells)
+            if fits and _comment_is_header(words, cells, separator, sample, is_expected):
                 return cells + [str(place) for place in range(len(cells), sample.width)]
     return None
 
 
-def _may_be_prose(words: str, separator: str | None, sample: Sample) -> bool:
-    if not words.startswith(" "):
-        # Among labels that are text, such a line would otherwise be taken for a row.
-        return separator is None and _has_numbers(sample.rows, 0)
-    # Prose puts a space after a comma. A wider table would be refused for names that are unusual.
-    return separator is None or f"{separator} " in words or sample.width > 3
-
-
-def _is_matrix(rows: list[Row]) -> bool:
-    """Say whether the first row has the labels of a matrix. R leaves out the cell in its corner."""
-    top, *below = rows
-    if not below or any(row.kinds[1:].count(Kind.TEXT) > 1 for row in below):
-        return False
-    lacks_corner = all(len(row.cells) == len(top.cells) + 1 for row in below)
-    labels, side = top.cells[not lacks_corner : top.length], [row.cells[0] for row in below]
-    if lacks_corner or (top.cells[0] and top.numbers):
-        # Counts or an edge above the rows may have some of their labels by chance.
-        is_labelled = labels[: len(side)] == side and len(side) > 2 - (not top.numbers)
-        is_labelled &= lacks_corner or top.kinds[0] == Kind.TEXT
+def _comment_is_header(
+    words: str, cells: list[str], separator: str | None, sample: _Sample, is_expected: bool
+) -> bool:
+    """Any comment may have as many words as a row has cells, but few start without a space."""
+    is_full, is_tight = len(cells) >= sample.width, not words.startswith(" ")
+    starts_with_ends = (0, 1) in (
+        usual_ends(cells) or numbered_names(cells) or opposite_names(cells)
+    )
+    if is_tight and (is_expected or starts_with_ends):
+        return True
+    if sample.is_header(cells):
+        return is_full or starts_with_ends
+    if not is_full:
+        # Two words that are no nodes, and lack the number that each row has next, are no row.
+        labels = {cell for row in sample.rows for cell in row.cells[:2]}
+        is_new = len(cells) == 2 and all(cell.isalpha() and cell not in labels for cell in cells)
+        return is_tight and separator is not None and is_new and _has_numbers(sample.rows, 2)
+    if is_expected or numbered_names(cells):
+        return True
+    if is_tight:
+        may_be_prose = separator is None and _has_numbers(sample.rows, 0)
     else:
-        is_labelled = has_matrix_labels(labels, side)
-        is_labelled &= not top.cells[0] or any(row.numbers > 1 for row in below)
-    if is_labelled and lacks_corner:
-        rows[0] = Row(top.offset, ["", *top.cells])
-    return is_labelled
+        # Prose puts a space after a comma. A wider table would be refused for unusual names.
+        may_be_prose = separator is None or f"{separator} " in words or sample.width > 3
+    return not may_be_prose and bool(_looks_like_header(_Row(0, cells), sample.rows))
 
 
-def _are_no_nodes(cells: list[str], sample: Sample) -> bool:
-    """Say whether two words lack the number that each row has next, and are in none of them."""
-    labels = {cell for row in sample.rows for cell in row.cells[:2]}
-    is_new = len(cells) == 2 and all(cell.isalpha() and cell not in labels for cell in cells)
-    return is_new and _has_numbers(sample.rows, 2)
+def _take_header(text: Text, rows: list[_Row]) -> tuple[list[str], int]:
+    """Remove the header from `rows`. Return its names, and the line at which the data starts."""
+    header = rows.pop(0)
+    line = text.line + header.offset
+    start = line + 1 + sum(name.count("\n") for name in header.cells)
+    if rows and _RULE.fullmatch("".join(rows[0].cells)):
+        start = text.line + rows.pop(0).offset + 1
+    # R leaves its column of row names out of the header. People leave out the last column.
+    if rows and (width := min(row.length for row in rows)) > header.length:
+        skipping = f", or skip the header with `skip_rows={shown(line)}`"
+        raise text.source.error(
+            text.line + rows[0].offset,
+            f"this row has {rows[0].length} cells where {header.length} are expected, and those "
+            f"below have {width} or more too. If a cell holds the separator, put quotes round it. "
+            f"If not, name each column on line {line}"
+            + (skipping if text.source.hints.for_edges else "")
+            + ".",
+        )
+    return header.cells[: header.length], start
 
 
-def _is_above_row_numbers(first: Row, below: list[Row]) -> bool:
-    """pandas and R number the rows in a first column that has no name."""
-    numbers = [row.cells[0] for row in below]
-    counts = ([str(start + row) for row in range(len(below))] for start in (0, 1))
-    return not first.cells[0] and len(below) > 1 and numbers in counts
-
-
-def _has_numbers(rows: list[Row], column: int) -> bool:
-    kinds = [row.kinds[column] for row in rows if column < len(row.cells)]
-    return sum(kind > Kind.TEXT for kind in kinds) > kinds.count(Kind.TEXT)
+def _positions(rows: list[_Row]) -> list[str]:
+    """Without a header, each column is named by its position."""
+    width = min(_usual_width(rows) or len(rows[0].cells), max(row.length for row in rows))
+    return [str(position) for position in range(max(2, width))]
 
 
 def without_repeated_header(frame: Frame) -> Frame:

@@ -8,6 +8,7 @@ from typing import Any
 
 from kpaths._errors import ReadError
 from kpaths._messages import message_of, require, warn, wrong_type
+from kpaths._model.lookup import finder
 from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, width_warning
 from kpaths._model.turns import TurnRules
@@ -136,7 +137,8 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
 def _model_of(
     network: Network, terminals: Callable[[Model], Iterable[Any]] | None, *, is_folder: bool
 ) -> Model:
-    model = Model(network.labels, lazy_finder(network.labels))
+    # A layer's labels may be any objects, in any order.
+    model = Model(network.labels, (finder if format == "lines" else lazy_finder)(network.labels))
     model.set_data(network.edge_data, network.node_data)
     model.crs, model.zone_names = network.crs, tuple(network.zone_names)
     if terminals is not None:

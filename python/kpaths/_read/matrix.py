@@ -12,9 +12,44 @@ from kpaths._read.names import meaning_of
 from kpaths._read.numbers import Kind, Mask, Numbers, kinds_of
 
 _ROWS_JUDGED = 200
+# People write these for no edge.
+_DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
 
 
-def has_matrix_labels(top: list[str], side: list[str]) -> bool:
+def matrix_header(rows: list[list[str]]) -> list[str] | None:
+    """Return the first of a text's rows, if it has the labels of a matrix."""
+    top, *below = rows
+    side, body = [row[0] for row in below], [row[1:] for row in below]
+    # The diagonal may have a word.
+    if not below or any(_words_in(row) > 1 for row in body):
+        return None
+    # R leaves out the cell in the corner.
+    if all(len(row) == len(top) for row in body):
+        labels, is_sure = top, False
+    else:
+        labels, is_sure = top[1:], not top[0] or not _numbers_in(top)
+    if is_sure:
+        is_labelled = _has_matrix_labels([*filter(None, labels)], side)
+        is_labelled &= not top[0] or any(_numbers_in(row) > 1 for row in below)
+    else:
+        # Counts or an edge above the rows may have some of their labels by chance.
+        least = 3 if _numbers_in(top) else 2
+        is_labelled = labels[: len(side)] == side and len(side) >= least
+        is_labelled &= labels is top or _words_in(top[:1]) == 1
+    if not is_labelled:
+        return None
+    return ["", *top] if labels is top else top
+
+
+def _words_in(cells: list[str]) -> int:
+    return kinds_of([cell for cell in cells if cell not in _DASHES]).count(Kind.TEXT)
+
+
+def _numbers_in(cells: list[str]) -> int:
+    return sum(kind > Kind.TEXT for kind in kinds_of(cells))
+
+
+def _has_matrix_labels(top: list[str], side: list[str]) -> bool:
     """Say whether the labels of the first rows are those of the columns, in any order."""
     shared = len({*top} & {*side} - {""})
     return shared > 1 and 2 * shared > min(len(top), len(side)) and len({*side}) == len(side)
@@ -27,14 +62,37 @@ def is_matrix(frame: Frame) -> bool:
     side, body = _side_and_body(frame)
     rows = range(min(len(frame), _ROWS_JUDGED))
     names, labels = [column.name for column in body], [*map(side.text, rows)]
-    is_square = has_matrix_labels(names, labels)
+    is_square = _has_matrix_labels(names, labels)
     if not is_square and (side.name or not _may_be_oblong(names, labels)):
         return False
-    cells = [column.text(row) for column in body[:_ROWS_JUDGED] for row in rows]
-    kinds = [kind for kind in kinds_of(cells) if kind != Kind.MISSING]
+    cells: list[str] = []
+    diagonal: list[str] = []
+    for column in body[:_ROWS_JUDGED]:
+        for row, label in enumerate(labels):
+            (diagonal if label == column.name else cells).append(column.text(row))
+    if names == [str(position) for position in range(len(names))]:
+        # pandas numbers the rows and columns of any frame in this way, even of a list of edges.
+        has_loops = any(cell.strip("0.,") for cell in diagonal if _numbers_in([cell]))
+        is_small = len(names) <= 3 and has_loops
+        return is_square and len(frame) <= len(names) and not is_small and not _words_in(cells)
     if not is_square:
-        return Kind.TEXT not in kinds
-    return not side.name or 2 * kinds.count(Kind.TEXT) < len(kinds)
+        return not _words_in(cells)
+    return not side.name or _words_in(cells) < _numbers_in(cells + diagonal)
+
+
+def is_triangle(matrix: Frame) -> bool:
+    """Say whether a matrix is full on one side of its diagonal and blank on the other.
+
+    A road atlas gives distances that hold both ways like that.
+    """
+    side, body = _side_and_body(matrix)
+    rows = range(min(len(matrix), len(body), _ROWS_JUDGED))
+    if len(rows) < 3 or any(side.text(row) != body[row].name for row in rows):
+        return False
+    below = [body[column].text(row) for row in rows for column in range(row)]
+    above = [body[row].text(column) for row in rows for column in range(row)]
+    # Three edges above the diagonal are too often a small one-way network.
+    return (all(below) and not any(above)) or (all(above) and not any(below) and len(rows) > 3)
 
 
 def _may_be_oblong(top: list[str], side: list[str]) -> bool:
@@ -48,17 +106,16 @@ def _may_be_oblong(top: list[str], side: list[str]) -> bool:
 def unfolded(frame: Frame) -> Frame:
     """Return a matrix, or a block of its rows, with the columns `from`, `to` and `value`.
 
-    It is read from row to column, row by row. A cell with 0 or nothing gives no row, and nor does
-    a dash on the diagonal.
+    It is read from row to column, row by row. A cell with 0, a dash or nothing gives no row, and
+    nor does a word on the diagonal.
     """
     side, body = _side_and_body(frame)
-    row_of = {side.text(row): row for row in range(len(frame))}
     entries = []
     for column in body:
         numbers = Numbers(frame, column)
         is_entry = ~numbers.missing() & (numbers.floats() != 0)
-        if (own := row_of.get(column.name)) is not None and np.isnan(numbers.floats()[own]):
-            is_entry[own] = False
+        for row in np.flatnonzero(is_entry & np.isnan(numbers.floats())).tolist():
+            is_entry[row] = column.text(row) not in _DASHES and side.text(row) != column.name
         entries.append(np.flatnonzero(is_entry))
     rows = np.concatenate(entries)
     order = np.argsort(rows, kind="stable")
@@ -88,7 +145,9 @@ def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:
 
 def refuse_bare_matrix(frame: Frame, *, has_weight: bool) -> None:
     """A square of numbers without labels down its side would pass for a list of edges."""
-    size, columns = len(frame), [column for column in frame.columns if not column.is_empty()]
+    # A column without a name, or an index, only numbers the rows.
+    columns = [c for at, c in enumerate(frame.columns) if c.name and at not in frame.index]
+    size, columns = len(frame), [column for column in columns if not column.is_empty()]
     if size < 3 or size != len(columns) or usual_ends(frame.names):
         return
     corner = range(min(size, _ROWS_JUDGED))
@@ -99,11 +158,12 @@ def refuse_bare_matrix(frame: Frame, *, has_weight: bool) -> None:
     is_symmetric = cells == [[*column] for column in zip(*cells, strict=True)]
     is_wide = size > 3 and not (frame.has_header or has_weight)
     if has_no_loops or (is_wide and (is_symmetric or size > 4)):
+        first, second = map(frame.columns.index, columns[:2])
         raise frame.error(
             0,
             "this looks like a matrix without labels. Put the names of the nodes along its top and "
             "down its side, with an empty cell in the corner. If its rows are edges after all, "
-            "give `source=0` and `target=1`.",
+            f"give `source={first}` and `target={second}`.",
         )
 
 

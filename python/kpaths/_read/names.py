@@ -181,7 +181,7 @@ def automatic_weight(
         [at for at in usable if simplified(names[at]) == "weight"]
         or [at for at in usable if simplified(names[at]) in COSTS]
         or usable
-        or [at for at in others if _holds_numbers(frame, at, names[at])]
+        or _other_numbers(frame, others, names)
     )
     if len(found) > 1:
         *first, last = (names[at] if frame.has_header else at for at in found)
@@ -195,6 +195,13 @@ def automatic_weight(
     return found[0] if found else None
 
 
+def _other_numbers(frame: Frame, positions: list[int], names: Sequence[str]) -> list[int]:
+    """Return the columns of numbers. One that is mostly empty counts only if no other is there."""
+    found = [at for at in positions if _holds_numbers(frame, at, names[at])]
+    filled = [at for at in found if not (frame.has_header and is_mostly_empty(frame.columns[at]))]
+    return filled or [at for at in found if not meaning_of(names[at])]
+
+
 def _is_measure(column: Column, name: str) -> bool:
     if simplified(name) in WEIGHT_NAMES:
         return True
@@ -205,8 +212,6 @@ def _holds_numbers(frame: Frame, position: int, name: str) -> bool:
     """Say whether a column has numbers other than ids."""
     column, meaning = frame.columns[position], meaning_of(name)
     if position in frame.index or Meaning.ID in meaning:
-        return False
-    if frame.has_header and is_mostly_empty(column):
         return False
     if position == 0 and counts_rows(column):
         return False
@@ -275,14 +280,16 @@ _PATTERNS = {
     r"impedance|mileage|rtt|(travel|run|drive|walk)time|(length|len|dist|distance)(m|km|mi|ft))\b",
     Meaning.SCORE: r"score|confiden|probab|reliab|likelihood|certainty|posterior|"
     r"\b(probs?|conf|availability|trust|belief|evidence)\b",
-    Meaning.STRENGTH: r"capacit|bandwidth|speed|throughput|\b(cap|bw|counts?|frequency|freq|"
+    Meaning.STRENGTH: r"[ck]apa[cz]i[td]|bandwidth|speed|throughput|geschwindig|vitesse|veloci|"
+    r"snelheid|voltage|\b(cap|bw|counts?|frequency|freq|"
     r"strength|similarity|sim|affinity|correlation|corr|flow|volume|traffic|aadt|passengers|"
-    r"trips|seats|rating|multiplicity|velocity|mph|kph|kmh|km h|[kmgt]bps|[kmgt]bit)\b",
+    r"trips|seats|rating|multiplicity|mph|kph|kmh|km h|[kmgt]bps|[kmgt]bit)\b",
     Meaning.LABEL: r"\b(no|code|year|month|day|date|datetime|(time ?)?stamp|ts|epoch|line|route|"
     r"type|class|category|group|layer|level|zone|lanes|sign|effect|rank|direction|dir|oneway|"
     r"label|name|ref|mode|status|colou?r|flag|limit|width|index|key|lon|lat|longitude|latitude)$|"
     r"^(line|route) (number|num|nr)$|\b(per|created|updated|departure|arrival)\b|^(is|has|max) |"
-    r"^(start|end|from|to) (?!from|to)",
+    r"^(start|end|from|to) (?!from|to)|^year |jahr$|"
+    r"^(lini[ae]|ligne|l[ií]nea|lijn|ann[eé]e|a[ñn]n?o|jaar|[pq] ?val(ue)?|pmids?|pubmed|zip)$",
     Meaning.ID: r"\b((osm|object|way|edge|link|route|line|uu|[efgu])?id)$|"
     r"^((edge|link|arc|row|road|segment) ?(no|nr|number|key|index|idx)?)$|"
     r"^(no|nr|seq|key|index|idx|unnamed 0)$",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -100,6 +100,15 @@ class Network:
         is_closed: Mask = self.float_weights() == np.inf
         return is_closed
 
+    def close(self, edges: Mask) -> None:
+        weights = np.ones(len(edges), np.int64) if self.weights is None else self.weights
+        if not isinstance(weights, np.ndarray):
+            self.weights = with_closed(np.array(weights, object), edges)
+        elif weights.dtype.kind == "f":
+            self.weights = np.where(edges, np.inf, weights)
+        else:
+            self.weights = with_closed(weights, edges)
+
     def add_edge_column(self, name: str, values: NDArray[Any]) -> None:
         """A column of the file that has this name makes way."""
         if name in self.edge_data:
@@ -130,8 +139,7 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
     ends = choose_ends(frame, request, rules.ends)
     ways, direction = rules.ways, []
     if ways is None and request.one_way is not None:
-        told = told_directions(frame, request.one_way)
-        ways, direction = told.ways, told.columns
+        ways, direction = told_directions(frame, request.one_way)
     elif ways is None and rules.two_way is None:
         ways = np.full(len(frame), Way.UNSAID, np.uint8)
     if request.weight != AUTO:
@@ -140,44 +148,12 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
         weight = automatic_weight(frame, [*ends, *direction])
     else:
         weight = rules.weight
-    end_columns = [frame.columns[end] for end in ends]
-    keys = (
-        Keys.of_integers(frame, end_columns)
-        if rules.integer_nodes
-        else Keys.of(end_columns, declared=rules.number is not number_found)
-    )
-    needed = [(ROLES[end], end_columns[end], keys.missing(end)) for end in (0, 1)]
-    shut = np.zeros(len(frame), np.bool_) if rules.shut is None else rules.shut
-    shut = shut if ways is None else shut | (ways == Way.NEITHER)
-    numbers = None
-    if weight is not None:
-        numbers = Numbers(frame, frame.columns[weight])
-        needed.append(("weight", frame.columns[weight], numbers.missing() & ~shut))
-    incomplete = _incomplete_rows(frame, request, rules, needed)
-    closed = incomplete | shut
-    check_short_rows(frame, closed)
-    weights: Weights | None = None
-    if numbers is not None:
-        weights = numbers.weights(closed)
-    elif closed.any():
-        weights = with_closed(np.ones(len(frame), np.int64), closed)
-    labels, tails, heads = rules.number(frame, keys, incomplete)
+    network = _rows_as_written(frame, request, replace(rules, ends=ends, ways=ways), weight)
+    network.origin = replace(network.origin, direction=[frame.names[at] for at in direction])
 
     if ways is not None and (backward := ways == Way.BACKWARD).any():
-        tails, heads = np.where(backward, heads, tails), np.where(backward, tails, heads)
-
-    others = [column for place, column in enumerate(frame.columns) if place not in (*ends, weight)]
-    origin = Origin(
-        frame.source,
-        frame.places,
-        frame.unit,
-        (end_columns[0].name, end_columns[1].name),
-        None if weight is None else frame.columns[weight].name,
-        [frame.names[position] for position in direction],
-        columns=frame.names,
-        has_durations=numbers is not None and numbers.has_durations,
-    )
-    network = Network(labels, tails, heads, weights, False, as_data(frame, others), ends, origin)
+        written = network.tails, network.heads
+        network.tails, network.heads = np.where(backward, written[::-1], written)
     if request.directed is not None:
         network.two_way = not request.directed
     elif ways is not None:
@@ -185,7 +161,45 @@ def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
     elif rules.two_way is not None:
         network.two_way = rules.two_way
     if np.any(network.two_way):
-        take_each_link_once(network)
+        _take_each_link_once(network, stays_two_way=request.directed is False)
+    return network
+
+
+def _rows_as_written(frame: Frame, request: Request, rules: Rules, weight: int | None) -> Network:
+    """Make each row a one-way edge from its source to its target."""
+    ends = [frame.columns[end] for end in rules.ends]
+    if rules.integer_nodes:
+        keys = Keys.of_integers(frame, ends)
+    else:
+        keys = Keys.of(ends, declared=rules.number is not number_found)
+    shut = np.zeros(len(frame), np.bool_) if rules.shut is None else rules.shut
+    if rules.ways is not None:
+        shut = shut | (rules.ways == Way.NEITHER)
+    needed = [(ROLES[end], ends[end], keys.missing(end)) for end in (0, 1)]
+    numbers = None
+    if weight is not None:
+        numbers = Numbers(frame, frame.columns[weight])
+        needed.append(("weight", frame.columns[weight], numbers.missing() & ~shut))
+    incomplete = _incomplete_rows(frame, request, rules, needed)
+    closed = incomplete | shut
+    check_short_rows(frame, closed)
+    weights = None if numbers is None else numbers.weights(closed)
+    labels, tails, heads = rules.number(frame, keys, incomplete)
+
+    others = [column for at, column in enumerate(frame.columns) if at not in (*rules.ends, weight)]
+    origin = Origin(
+        frame.source,
+        frame.places,
+        frame.unit,
+        (ends[0].name, ends[1].name),
+        None if weight is None else frame.columns[weight].name,
+        columns=frame.names,
+        has_durations=numbers is not None and numbers.has_durations,
+    )
+    data = as_data(frame, others)
+    network = Network(labels, tails, heads, weights, False, data, rules.ends, origin)
+    if weights is None and closed.any():
+        network.close(closed)
     return network
 
 
@@ -296,33 +310,47 @@ def is_mirrored(network: Network, edges: Mask, *, by_weight: bool = True) -> boo
     probes = zip(tails[:_PROBES], heads[:_PROBES], strict=True)
     if not len(tails) or not all(((heads == u) & (tails == v)).any() for u, v in probes):
         return False
-    there, back = _edge_keys(network, edges, by_weight)
+    there, back = _edge_keys(network, edges, network.float_weights() if by_weight else None)
     return np.array_equal(sorted_distinct(there), sorted_distinct(back))
 
 
-def _edge_keys(network: Network, edges: Mask, by_weight: bool) -> list[NDArray[np.int64]]:
+def _edge_keys(
+    network: Network, edges: Mask, weights: NDArray[Any] | None
+) -> list[NDArray[np.int64]]:
     """Return a number that stands for each edge, and the number that its reverse would have."""
     ends = network.tails[edges].astype(np.uint64), network.heads[edges].astype(np.uint64)
     keys = [first << np.uint64(32) | second for first, second in (ends, ends[::-1])]
-    if not by_weight:
+    if weights is None:
         return [key.view(np.int64) for key in keys]
-    bits = (network.float_weights()[edges] + 0.0).view(np.uint64)
+    # Adding 0 turns -0.0 into 0.0.
+    bits = (weights[edges].astype(np.float64) + 0.0).view(np.uint64)
     bits = (bits ^ bits >> np.uint64(32)) * _MIXER
     return [(key ^ bits).view(np.int64) for key in keys]
 
 
-def take_each_link_once(network: Network) -> None:
-    """Where every two-way row has its reverse, make each pair with one weight two one-way edges.
+def _take_each_link_once(network: Network, *, stays_two_way: bool) -> None:
+    """Where every two-way row has its reverse, each route would come many times.
 
-    As two-way edges they would give each link twice, and every route many times.
+    So two such rows with one weight become a one-way edge each, or else one of them is closed.
     """
     links = proper_edges(network) & network.two_way
     if not is_mirrored(network, links, by_weight=False):
         return
-    if is_mirrored(network, links):
+    if stays_two_way:
+        close_ways_back(network, links, network.float_weights())
+    elif is_mirrored(network, links):
         network.two_way = False
     else:
         is_paired = np.zeros(len(links), np.bool_)
-        there, back = _edge_keys(network, links, by_weight=True)
-        is_paired[links] = np.isin(there, back)
+        is_paired[links] = np.isin(*_edge_keys(network, links, network.float_weights()))
         network.two_way = network.two_way & ~is_paired
+
+
+def close_ways_back(network: Network, edges: Mask, weights: NDArray[Any]) -> None:
+    """Among some edges, close those that lead against the first with their ends and weight."""
+    there, back = _edge_keys(network, edges, weights)
+    _, firsts, links = np.unique(np.minimum(there, back), return_index=True, return_inverse=True)
+    is_way_back = np.zeros(len(edges), np.bool_)
+    is_way_back[edges] = there != there[firsts][links]
+    if is_way_back.any():
+        network.close(is_way_back)

@@ -6,10 +6,12 @@ got no role, but looks as if it should have one, is asked about.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kpaths._geo.lines import Floats
 from kpaths._model.column_names import simplified
 from kpaths._read.dialects import ONE_WAY, Dialect, Way, Ways
 from kpaths._read.directions import (
@@ -17,9 +19,8 @@ from kpaths._read.directions import (
     refuse_unread_directions,
     refuse_unread_pairs,
     stated_directions,
-    with_ways_back,
 )
-from kpaths._read.frame import Frame
+from kpaths._read.frame import Column, Frame
 from kpaths._read.labels import Keys, Numbered, number_found
 from kpaths._read.names import (
     AUTO,
@@ -39,7 +40,7 @@ from kpaths._read.network import (
     is_mirrored,
     proper_edges,
 )
-from kpaths._read.numbers import Mask, as_data
+from kpaths._read.numbers import Mask, Numbers, as_data
 
 LENGTH = "length"
 
@@ -65,11 +66,19 @@ def find_roles(
     stated = stated_directions(frame, dialect, request)
     ways, columns, directed = stated.ways, stated.columns, request.directed
     pairs = paired_columns(frame.names)
+
+    @cache
+    def costs(position: int) -> Floats:
+        return Numbers(frame, frame.columns[position]).floats()
+
     if dialect.negative_closes:
-        ways = open_ways(frame, ways, pairs[dialect.negative_closes], any_negative=True)
+        ways = open_ways(ways, *map(costs, pairs[dialect.negative_closes]), any_negative=True)
         columns = [*columns, *pairs[dialect.negative_closes]]
     taken = [*(ends or ()), *stated.columns]
-    weight = _weight(frame, request, dialect, taken, pairs, is_layer)
+    if is_layer:
+        weight = _layer_weight(frame, request, dialect, pairs)
+    else:
+        weight = _weight(frame, request, dialect, taken, pairs)
     back = None if weight is None else dict(pairs.values()).get(weight)
     if not columns and directed is None:
         refuse_unread_directions(frame, [*taken, *(at for at in (weight, back) if at is not None)])
@@ -82,7 +91,7 @@ def find_roles(
         if weight not in columns:
             # pgRouting's rule holds for its column `cost`, whatever the other is called.
             is_cost = simplified(frame.names[weight]) == "cost"
-            ways = open_ways(frame, ways, (weight, back), any_negative=is_cost)
+            ways = open_ways(ways, costs(weight), costs(back), any_negative=is_cost)
         directed = directed if dialect.has_undirected_mode else None
     elif directed is not None:
         ways, columns = np.full(len(frame), Way.FORWARD if directed else Way.BOTH, np.uint8), []
@@ -95,29 +104,44 @@ def _weight(
     dialect: Dialect,
     taken: list[int],
     pairs: dict[str, tuple[int, int]],
-    is_layer: bool,
 ) -> int | None:
-    """Return the column of the weights. Without one, a layer's lines have their own lengths."""
     if request.weight != AUTO:
-        if isinstance(name := request.weight, str) and not matching(frame.names, name):
-            for position in matching([*pairs], name):
-                return [*pairs.values()][position][0]
-            if is_layer and name.casefold() == LENGTH:
-                return None
-        return chosen_weight(frame, request, taken[:2] if not is_layer else ())
-    own = named(frame.names, dialect.weight) if dialect.weight else []
-    if is_layer:
-        lengths = [
-            at for at in named(frame.names, LENGTH) if not is_mostly_empty(frame.columns[at])
-        ]
-        return next(iter(own + lengths), None)
-    if len(own := named(frame.names, "weight") or own) == 1 and own[0] not in taken:
+        pair = _pair_named(frame, request.weight, pairs)
+        return pair[0] if pair else chosen_weight(frame, request, taken[:2])
+    own = named(frame.names, "weight") or named(frame.names, dialect.weight or "weight")
+    if len(own) == 1 and own[0] not in taken:
         return own[0]
     # A pair of columns competes under its common name.
     names = frame.names
     for stem, (there, back) in pairs.items():
         names[there], names[back] = stem, ""
     return automatic_weight(frame, taken, names)
+
+
+def _layer_weight(
+    frame: Frame, request: Request, dialect: Dialect, pairs: dict[str, tuple[int, int]]
+) -> int | None:
+    """Return the column of a layer's weights. Without one, its lines have their own lengths."""
+    # Files may change the letter case of a name, but a data frame's names are as they were given.
+    is_file = frame.source.data_frame is None
+    lengths = [at for at in named(frame.names, LENGTH) if is_file or frame.names[at] == LENGTH]
+    if request.weight == AUTO:
+        own = named(frame.names, dialect.weight) if dialect.weight else []
+        filled = [at for at in lengths if not is_mostly_empty(frame.columns[at])]
+        return next(iter(own + filled), None)
+    if pair := _pair_named(frame, request.weight, pairs):
+        return pair[0]
+    is_length = str(request.weight).casefold() == LENGTH and request.weight not in frame.names
+    return None if is_length and not lengths else chosen_weight(frame, request, ())
+
+
+def _pair_named(
+    frame: Frame, name: str | int | None, pairs: dict[str, tuple[int, int]]
+) -> tuple[int, int] | None:
+    """A caller may choose time_ab and time_ba as `time`, if no column has that name."""
+    if not isinstance(name, str) or matching(frame.names, name):
+        return None
+    return next(([*pairs.values()][at] for at in matching([*pairs], name)), None)
 
 
 def network_by_roles(
@@ -133,7 +157,7 @@ def network_by_roles(
     table, weights = frame, (roles.weight, roles.weight_back)
     if weights[0] is not None and weights[1] is not None:
         pair, two_way = (weights[0], weights[1]), roles.directed is False
-        table, ways, rows = with_ways_back(frame, ways, ends, pair, two_way=two_way)
+        table, ways, rows = _with_ways_back(frame, ways, ends, pair, two_way=two_way)
     settled = replace(request, weight=AUTO, directed=roles.directed, source=None, target=None)
     network = build_network(table, settled, Rules(ends, roles.weight, ways=ways, number=number))
     if rows is not None:
@@ -153,3 +177,46 @@ def network_by_roles(
         transform=dialect.transform if is_own and request.weight == AUTO else None,
     )
     return network, rows
+
+
+def _with_ways_back(
+    frame: Frame, ways: Ways, ends: Ends, weights: tuple[int, int], *, two_way: bool
+) -> tuple[Frame, Ways, NDArray[np.intp]]:
+    """Add a row for each way back, with its own weight. Also return the row that each came from.
+
+    Only the ends and the weight are filled in, since copying cells is slow.
+    """
+    there, back = (frame.columns[position] for position in weights)
+    is_open, has_back = (ways & np.uint8(way) != 0 for way in (Way.FORWARD, Way.BACKWARD))
+    if two_way:
+        # The row's own edge already leads back at that weight.
+        has_back &= ~is_open | (Numbers(frame, there).floats() != Numbers(frame, back).floats())
+    rows = np.flatnonzero(has_back)
+    origins = np.concatenate([np.arange(len(frame)), rows])
+    empty = np.zeros(len(origins), np.uint8)
+    columns = [
+        column.take(origins) if at in ends else Column.of_words(column.name, [None], empty)
+        for at, column in enumerate(frame.columns)
+    ]
+    columns[weights[0]] = _both_weights(frame, there, back, rows)
+    ways = np.concatenate(
+        [is_open * np.uint8(Way.FORWARD), has_back[rows] * np.uint8(Way.BACKWARD)]
+    )
+    places = np.asarray(frame.places)[origins]
+    return replace(frame, columns=columns, places=places, noun="directions"), ways, origins
+
+
+def _both_weights(frame: Frame, there: Column, back: Column, rows: NDArray[np.intp]) -> Column:
+    """Return all cells of `there`, followed by some `rows` of `back`."""
+    name, parsed = f"{there.name}/{back.name}", [Numbers(frame, each) for each in (there, back)]
+    first, second = (numbers.floats() for numbers in parsed)
+    has_fractions = (first > np.floor(first)).any() or (second > np.floor(second)).any()
+    if has_fractions and not any(numbers.has_durations for numbers in parsed):
+        # Floats are much quicker to copy than their text. Asking for weights checks the cells.
+        for numbers in parsed:
+            numbers.weights(np.zeros(len(frame), np.bool_))
+        return Column.of_floats(name, np.concatenate([first, second[rows]]))
+    both = Column(name, real=there.real or back.real)
+    both.append(there, np.arange(len(frame)))
+    both.append(back, rows)
+    return both

@@ -1,6 +1,7 @@
 """Tables with a row for each node: a node file's data, or a set of sources or targets."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -98,15 +99,8 @@ def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) ->
     with open_source(path, hints) as source:
         text = Text(source)
         format = recognise(text)
-        if format == "table" and _is_list(text, names):
-            first = text.peek() or ""
-            is_name = _may_name_nodes(first) or simplified(first) in (role, role[:-1], nodes.noun)
-            has_header = is_name and names.find(first) is None
-            text.skip(has_header)
-            syntax = Syntax([first if has_header else "node"], _NO_SEPARATOR, comments=b"#")
-            frame = read_rows(source, text.line, text.rest(), syntax)
-        else:
-            frame = _read_frame(text, format, names)
+        is_list = format == "table" and _is_list(text, names)
+        frame = _read_list(text, names, role) if is_list else _read_frame(text, format, names)
     column, positions = _node_column(frame, names)
     if names_zones(column.name) and isinstance(nodes, Model) and own_zones(nodes).labels:
         raise frame.header_error(
@@ -175,6 +169,16 @@ def _is_list(text: Text, nodes: NodeNames) -> bool:
     return not is_split or 2 * sum(nodes.find(line) is not None for line in lines) >= len(lines)
 
 
+def _read_list(text: Text, nodes: NodeNames, role: str) -> Frame:
+    """The first line is a title, such as "sources" or "node_id", unless it is a node."""
+    first = text.peek() or ""
+    is_title = _may_name_nodes(first) or simplified(first) in (role, role[:-1], nodes.index.noun)
+    has_header = is_title and nodes.find(first) is None
+    text.skip(has_header)
+    syntax = Syntax([first if has_header else "node"], _NO_SEPARATOR, comments=b"#")
+    return read_rows(text.source, text.line, text.rest(), syntax)
+
+
 def _read_frame(text: Text, format: str, nodes: NodeNames) -> Frame:
     if format == "dimacs":
         return read_coordinates(text)
@@ -201,22 +205,19 @@ def _may_name_nodes(name: str) -> bool:
 
 
 def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int64]]:
-    """Return the column that names the nodes, and each row's node."""
+    """Return the column that names the nodes, and each row's node.
+
+    The columns are tried in groups, from the surest names down. In the first group that has any
+    of the graph's nodes, the column with the most wins, and a tie is refused.
+    """
     names = frame.names
     first = [at for at, name in enumerate(names) if name and simplified(name) not in _ROW_NUMBERS]
     sure = [at for name in _SURE_NAMES for at in named(names, name)]
     likely = [*first[:1], *(at for at in frame.index if names[at]), *named(names, *_NODE_NAMES)]
     others = [at for at, name in enumerate(names) if _may_name_nodes(name) and at not in likely]
-    found: dict[int, NDArray[np.int64]] = {}
-    counts: dict[int, int] = {}
-
-    def count(place: int) -> int:
-        """Return how many different nodes a column has."""
-        if place not in found:
-            found[place] = _positions(frame.columns[place], nodes)
-            counts[place] = int(np.count_nonzero(np.bincount(found[place] + 1)[1:]))
-        return counts[place]
-
+    positions = cache(lambda at: _positions(frame.columns[at], nodes))
+    # How many different nodes a column has.
+    count = cache(lambda at: int(np.count_nonzero(np.bincount(positions(at) + 1)[1:])))
     # The numbers of a data frame's rows are nodes only if no column with a name has any.
     for group in (sure, likely, others, [*frame.index, 0]):
         if not group or not count(best := max(group, key=count)):
@@ -224,13 +225,15 @@ def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int
         rivals = [] if group is sure else [at for at in group if count(at) == count(best)]
         if group is likely and count(best) < min(len(frame), len(nodes.index.labels)):
             rivals += [at for at in others if count(at) > count(best)]
-        if rivals := [at for at in dict.fromkeys(rivals) if (found[at] != found[best]).any()]:
+        rivals = [at for at in dict.fromkeys(rivals) if (positions(at) != positions(best)).any()]
+        if rivals:
             either = listed(names[at] for at in (best, *rivals))
             problem = f"the nodes could be in any of the columns {either}."
             raise frame.header_error(f"{problem} Name the right one node_id.")
-        return frame.columns[best], found[best]
-    best = (sure or likely or [0])[0]
-    return frame.columns[best], found[best]
+        break
+    else:
+        best = (sure or likely or [0])[0]
+    return frame.columns[best], positions(best)
 
 
 def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
@@ -238,9 +241,8 @@ def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
         positions = nodes.index.positions(numbers).astype(np.int64)
         return np.where(positions == _core.NO_NODE, _ABSENT, positions)
     names, (codes,) = distinct([column])
-    return np.array([_ABSENT if at is None else at for at in map(nodes.find, names)], np.int64)[
-        codes
-    ]
+    found = [_ABSENT if at is None else at for at in map(nodes.find, names)]
+    return np.array(found, np.int64)[codes]
 
 
 def _row_of_each_node(

@@ -26,6 +26,7 @@ _TWO_WAY = {
 _OWN = {"node": ("id",), "edge": ("source", "target")}
 _CELL_BYTES = 8
 _MOST_GROWTH = 16
+_SECOND_GRAPH = "a second graph starts here. Save each in a file of its own."
 _UNSUPPORTED = {
     "hyperedge": "a hyperedge has no two endpoints. Replace it with edges.",
     "locator": "this part of the graph is in another file. Save it all in one.",
@@ -130,8 +131,7 @@ class _GraphmlReader(XmlReader):
 
     def _start_graph(self, graph: Element) -> None:
         if not self._graphs and self.two_way is not None:
-            problem = "a second graph starts here. Save each in a file of its own."
-            raise self.source.error(graph.line, problem)
+            raise self.source.error(graph.line, _SECOND_GRAPH)
         two_way = self._direction(graph, "edgedefault")
         self._graphs.append(self._graphs[-1] if two_way is None and self._graphs else two_way)
         if self.two_way is None:
@@ -260,116 +260,118 @@ def _own_weight(edges: Frame) -> int | str:
 
 class _GmlParser:
     def __init__(self, text: Text) -> None:
-        self._text, self._source = text, text.source
+        self._source, self._tokens = text.source, _gml_tokens(text)
         self.records = {kind: Records(text.source, *own) for kind, own in _OWN.items()}
         self.two_way = True
         self.edges_two_way: list[bool | None] = []
-        self._has_graph = False
-        # The open lists, each with its key and line.
-        self._open: list[tuple[str, int]] = []
-        # The values of the node or edge that is open.
-        self._values: dict[str, list[str]] | None = None
 
     def parse(self) -> None:
-        key, key_line = None, 0
-        for line, token in self._tokens():
-            if key is None and token == "]":
-                self._close(line)
-            elif key is None:
-                if not _GML_KEY.fullmatch(token):
-                    problem = f"{shown(token)} stands where GML has a key. Check the quotes"
-                    raise self._source.error(line, f"{problem} and brackets before it.")
-                key, key_line = token, line
-            elif token == "]":
-                problem = f"the key {shown(key)} has no value. Add one, and put quotes round any"
-                raise self._source.error(key_line, f"{problem} text with a space.")
-            else:
-                if token == "[":
-                    self._start(key, key_line)
-                else:
-                    self._set(key, _unquoted(token), line)
-                key = None
-        if key is not None:
-            problem = f"the key {shown(key)} has no value. If the file is not cut off, add one."
-            raise self._source.error(key_line, problem)
-        if self._open:
-            key, line = self._open[-1]
-            problem = f"the list {shown(key)} is never closed. If the file is not cut off, add ]."
-            raise self._source.error(line, problem)
-        if not self._has_graph:
+        has_graph = False
+        for line, key, value in self._entries(None, 0):
+            if value == "[" and key.lower() == "graph":
+                if has_graph:
+                    raise self._source.error(line, _SECOND_GRAPH)
+                has_graph = True
+                self._read_graph(key, line)
+            elif value == "[":
+                self._check_is_no_record(key, line)
+                self._read_list([key], line, None)
+        if not has_graph:
             raise self._source.error(1, "there is no 'graph [ ... ]'. Check that this is GML.")
 
-    def _tokens(self) -> Iterator[tuple[int, str]]:
-        line, unfinished = self._text.line, ""
-        for block in self._text.rest():
-            content, unfinished = unfinished + block.decode(), ""
-            still_open = content[:1] == '"' and content.count('"') == 1
-            for token in ['"'] if still_open else _GML_TOKEN.findall(content):
-                if token == "\n":
-                    line += 1
-                elif token == '"':
-                    unfinished = content[content.rindex('"') :]
-                    break
-                elif token[0] != "#":
-                    yield line, token
-                    if token[0] == '"':
-                        line += token.count("\n")
-            if len(unfinished) > LONGEST_LINE:
-                break
-        if unfinished:
-            problem = "a quote opens here and is not closed. If the file is not cut off, close it."
-            raise self._source.error(line, problem)
+    def _read_graph(self, name: str, start: int) -> None:
+        for line, key, value in self._entries(name, start):
+            if key.lower() in _OWN:
+                if value != "[":
+                    problem = f"this {key} is not a list. Write '{key} [ ... ]'."
+                    raise self._source.error(line, problem)
+                self._read_record([name, key], line)
+            elif value == "[":
+                self._read_list([name, key], line, None)
+            elif key.lower() == "directed":
+                self.two_way = self._is_two_way(_unquoted(value), line)
 
-    def _in_graph(self) -> bool:
-        return len(self._open) == 1 and self._open[0][0].lower() == "graph"
-
-    def _start(self, key: str, line: int) -> None:
-        if not self._open and key.lower() == "graph":
-            if self._has_graph:
-                problem = "a second graph starts here. Save each in a file of its own."
-                raise self._source.error(line, problem)
-            self._has_graph = True
-        elif key.lower() in _OWN:
-            if self._in_graph():
-                self._values = {}
-            elif not self._open or self._values is not None:
-                problem = f"this {key} is not directly inside the graph. Check the brackets above."
-                raise self._source.error(line, problem)
-        self._open.append((key, line))
-        check_nesting(self._source, line, len(self._open))
-
-    def _set(self, key: str, value: str, line: int) -> None:
-        if self._values is not None:
-            if len(self._open) > 2:
-                key = ".".join([*(outer for outer, _ in self._open[2:]), key])
-            self._values.setdefault(key, []).append(value)
-        elif self._in_graph() and key.lower() == "directed":
-            self.two_way = self._is_two_way(value, line)
-        elif self._in_graph() and key.lower() in _OWN:
-            raise self._source.error(line, f"this {key} is not a list. Write '{key} [ ... ]'.")
-
-    def _close(self, line: int) -> None:
-        if not self._open:
-            raise self._source.error(line, "this ] closes no list. Remove it.")
-        key, start = self._open.pop()
-        if self._values is None or len(self._open) > 1:
-            return
-        kind, values, self._values = key.lower(), self._values, None
-        own = [values.pop(name, [""]) for name in _OWN[kind]]
-        for name, given in zip(_OWN[kind], own, strict=True):
+    def _read_record(self, keys: list[str], line: int) -> None:
+        values: dict[str, list[str]] = {}
+        self._read_list(keys, line, values)
+        kind, own = keys[-1].lower(), []
+        for name in _OWN[kind]:
+            own.append((given := values.pop(name, [""]))[0])
             if len(given) > 1:
-                raise self._source.error(start, f"this {kind} has {name} twice. Keep one.")
+                raise self._source.error(line, f"this {kind} has {name} twice. Keep one.")
         if kind == "edge":
             flags = values.pop("directed", None)
-            self.edges_two_way.append(self._is_two_way(flags[-1], start) if flags else None)
+            self.edges_two_way.append(self._is_two_way(flags[-1], line) if flags else None)
         # A repeated key is GML's way to write a sequence.
-        attributes = {name: "; ".join(given) for name, given in values.items()}
-        self.records[kind].add(start, [given[0] for given in own], attributes)
+        self.records[kind].add(line, own, {name: "; ".join(each) for name, each in values.items()})
+
+    def _read_list(self, keys: list[str], start: int, values: dict[str, list[str]] | None) -> None:
+        """Read the list that `keys` lead to into a record's `values`, or else skip it."""
+        check_nesting(self._source, start, len(keys))
+        for line, key, value in self._entries(keys[-1], start):
+            if value == "[":
+                if values is not None:
+                    self._check_is_no_record(key, line)
+                self._read_list([*keys, key], line, values)
+            elif values is not None:
+                name = ".".join([*keys[2:], key]) if len(keys) > 2 else key
+                values.setdefault(name, []).append(_unquoted(value))
+
+    def _entries(self, name: str | None, start: int) -> Iterator[tuple[int, str, str]]:
+        """Yield each line, key and value of the list `name`, or of the file.
+
+        After the value [, the caller must read that inner list.
+        """
+        for line, key in self._tokens:
+            if key == "]":
+                if name is None:
+                    raise self._source.error(line, "this ] closes no list. Remove it.")
+                return
+            if not _GML_KEY.fullmatch(key):
+                problem = f"{shown(key)} stands where GML has a key. Check the quotes and brackets"
+                raise self._source.error(line, f"{problem} before it.")
+            _, value = next(self._tokens, (line, ""))
+            if value in ("", "]"):
+                advice = "If the file is not cut off, add one."
+                if value:
+                    advice = "Add one, and put quotes round any text with a space."
+                raise self._source.error(line, f"the key {shown(key)} has no value. {advice}")
+            yield line, key, value
+        if name is not None:
+            problem = f"the list {shown(name)} is never closed. If the file is not cut off, add ]."
+            raise self._source.error(start, problem)
+
+    def _check_is_no_record(self, key: str, line: int) -> None:
+        if key.lower() in _OWN:
+            problem = f"this {key} is not directly inside the graph. Check the brackets above."
+            raise self._source.error(line, problem)
 
     def _is_two_way(self, value: str, line: int) -> bool:
         if value.lower() not in _TWO_WAY["directed"]:
             raise self._source.error(line, f"directed is {shown(value)}. Write 0 or 1.")
         return _TWO_WAY["directed"][value.lower()]
+
+
+def _gml_tokens(text: Text) -> Iterator[tuple[int, str]]:
+    line, unfinished = text.line, ""
+    for block in text.rest():
+        content, unfinished = unfinished + block.decode(), ""
+        still_open = content[:1] == '"' and content.count('"') == 1
+        for token in ['"'] if still_open else _GML_TOKEN.findall(content):
+            if token == "\n":
+                line += 1
+            elif token == '"':
+                unfinished = content[content.rindex('"') :]
+                break
+            elif token[0] != "#":
+                yield line, token
+                if token[0] == '"':
+                    line += token.count("\n")
+        if len(unfinished) > LONGEST_LINE:
+            break
+    if unfinished:
+        problem = "a quote opens here and is not closed. If the file is not cut off, close it."
+        raise text.source.error(line, problem)
 
 
 def _unquoted(token: str) -> str:

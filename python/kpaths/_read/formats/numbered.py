@@ -88,6 +88,29 @@ def _close_repeats(network: Network) -> None:
 
 
 def read_dimacs(text: Text, request: Request) -> Network:
+    problem, nodes, edges, line = _read_problem(text)
+    tag = _TAGS.get(problem)
+    text.skip_comments("c")
+    weighted = tag == "a" or (
+        tag == "e" and any(len(cells) == 4 for _, cells in split(text.sample(), None, 1))
+    )
+    names = ["source", "target", "weight"][: 2 + weighted]
+    frame = _rows(text, Syntax(names, comments=b"c", tag=tag, header_line=line))
+    # Files of undirected graphs differ on whether an edge counts once, or once for each end.
+    counts_ends = tag == "e" and edges == 2 * len(frame) > 0
+    lists_ends = tag == "e" and 2 * edges == len(frame) > 0
+    if not (counts_ends or lists_ends):
+        check_row_count(frame, edges, line, "arcs" if tag == "a" else "edges")
+    network = _network(frame, request, nodes, two_way=tag != "a")
+    if lists_ends and _repeats(network, two_way=True, by_weight=False).sum() < edges:
+        check_row_count(frame, edges, line, "edges")
+    if tag != "a" and not request.directed:
+        _close_repeats(network)
+    return network
+
+
+def _read_problem(text: Text) -> tuple[str, int, int, int]:
+    """Return the kind of problem, the numbers of nodes and edges, and the line that gives them."""
     words, line = _problem_line(text)
     if words[1:2] == ["aux"]:
         raise text.source.error(
@@ -108,26 +131,8 @@ def read_dimacs(text: Text, request: Request) -> Network:
             f"the problem line {shown(' '.join(words))} is not understood. Write 'p sp NODES "
             "ARCS', 'p edge NODES EDGES' or, for PACE, 'p tw NODES EDGES'.",
         )
-    nodes, edges = counts
-    check_node_count(text.source, line, nodes)
-    tag = _TAGS.get(words[1])
-    text.skip_comments("c")
-    weighted = tag == "a" or (
-        tag == "e" and any(len(cells) == 4 for _, cells in split(text.sample(), None, 1))
-    )
-    names = ["source", "target", "weight"][: 2 + weighted]
-    frame = _rows(text, Syntax(names, comments=b"c", tag=tag, header_line=line))
-    # Files of undirected graphs differ on whether an edge counts once, or once for each end.
-    counts_ends = tag == "e" and edges == 2 * len(frame) > 0
-    lists_ends = tag == "e" and 2 * edges == len(frame) > 0
-    if not (counts_ends or lists_ends):
-        check_row_count(frame, edges, line, "arcs" if tag == "a" else "edges")
-    network = _network(frame, request, nodes, two_way=tag != "a")
-    if lists_ends and _repeats(network, two_way=True, by_weight=False).sum() < edges:
-        check_row_count(frame, edges, line, "edges")
-    if tag != "a" and not request.directed:
-        _close_repeats(network)
-    return network
+    check_node_count(text.source, line, counts[0])
+    return words[1], counts[0], counts[1], line
 
 
 def read_coordinates(text: Text) -> Frame:
@@ -169,8 +174,7 @@ def read_mtx(text: Text, request: Request) -> Network:
         )
     size, entries, line = _read_sizes(text, dense, symmetry)
     names = _VALUES[field] if dense else ["row", "column", *_VALUES[field]]
-    syntax = Syntax(names, comments=b"%", header_line=line)
-    frame = read_rows(text.source, text.line, text.rest(), syntax)
+    frame = _rows(text, Syntax(names, comments=b"%", header_line=line))
     check_row_count(frame, entries, line, "entries")
     if field.endswith("integer"):
         Numbers(frame, frame.columns[-1]).require_integers("line 1 declares integers")

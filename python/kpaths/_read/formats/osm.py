@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._errors import ReadError
-from kpaths._geo.lines import Indices, Mask, Pieces, cut, junctions, proper_points
+from kpaths._geo.lines import Indices, Pieces, cut, junctions, proper_points
 from kpaths._messages import require, shown
 from kpaths._model.columns import as_objects
 from kpaths._model.turns import TurnRules
@@ -88,24 +88,20 @@ _WALKING = 5
 def read_osm(text: Text, request: Request) -> Network:
     source, weight = text.source, _weight(text.source, request)
     shapely, file = require("shapely", "osm"), OsmFile(text)
-    ids, points = np.asarray(file.nodes), np.asarray(file.locations).reshape(-1, 2)
-    roads = np.repeat(np.arange(len(file.ways)), file.sizes)
-    usable = _located(source, file, points) & ~np.isin(ids, file.barriers)
-    # A road is broken where a node is missing or blocked.
-    lines = (roads + np.cumsum(~usable))[usable]
-    known, vertices = np.unique(ids[usable], return_inverse=True)
+    kept, lines = _passable_lines(source, file)
+    known, vertices = np.unique(np.asarray(file.nodes)[kept], return_inverse=True)
     proper = proper_points(vertices, lines)
     if not len(proper):
         cause = "The ways' nodes are missing" if file.ways else "No way is a road that cars may use"
         raise source.error(None, f"there are no roads for cars. {cause}. Give another extract.")
-    vertices, lines, kept = vertices[proper], lines[proper], np.flatnonzero(usable)[proper]
-    points = points[kept] / UNITS_PER_DEGREE
+    vertices, lines, kept = vertices[proper], lines[proper], kept[proper]
+    points = np.asarray(file.locations).reshape(-1, 2)[kept] / UNITS_PER_DEGREE
     pieces = _cut(vertices, lines)
 
     tips = np.stack([pieces.firsts, pieces.lasts])
     used, first_tips, nodes = np.unique(vertices[tips].ravel(), True, True)
     places = points[tips.ravel()[first_tips]]
-    road = roads[kept[pieces.firsts]]
+    road = np.cumsum(file.sizes).searchsorted(kept[pieces.firsts], side="right")
     speeds = np.asarray(file.speeds).reshape(-1, 2)[road]
     is_two_way = request.directed is False
     if is_two_way:
@@ -150,13 +146,20 @@ def _weight(source: Source, request: Request) -> str | None:
     return _WEIGHTS[choice]
 
 
-def _located(source: Source, file: OsmFile, points: NDArray[Any]) -> Mask:
-    located: Mask = points[:, 0] != NOWHERE
+def _passable_lines(source: Source, file: OsmFile) -> tuple[Indices, Indices]:
+    """Return the places in `file.nodes` that a car can pass, and a number for each one's line.
+
+    A road breaks into two lines where a node is missing or blocked.
+    """
+    points = np.asarray(file.locations).reshape(-1, 2)
+    is_located = points[:, 0] != NOWHERE
     degrees = np.abs(points / UNITS_PER_DEGREE)
-    if (outside := located & (degrees > (180, 90)).any(axis=1)).any():
+    if (outside := is_located & (degrees > (180, 90)).any(axis=1)).any():
         problem = "this is no place on the Earth. Check that lat and lon are not swapped."
         raise source.error(file.nodes[int(outside.argmax())], problem, "node")
-    return located
+    is_passable = is_located & ~np.isin(file.nodes, file.barriers)
+    roads = np.repeat(np.arange(len(file.ways)), file.sizes)
+    return np.flatnonzero(is_passable), (roads + np.cumsum(~is_passable))[is_passable]
 
 
 def _cut(vertices: Indices, lines: Indices) -> Pieces:
@@ -180,6 +183,10 @@ class Restriction:
     to_ways: list[int]
     via_nodes: list[int]
     via_ways: list[int]
+
+    @property
+    def is_only(self) -> bool:
+        return self.kind.startswith("only_")
 
 
 class OsmFile:
@@ -241,9 +248,10 @@ class OsmFile:
         if way.id in self.known_ways:
             return
         self.known_ways.add(way.id)
-        if way.tags["highway"] not in _SPEEDS or not any(
-            kmh := _car_speeds(tags := dict(way.tags))
-        ):
+        if way.tags["highway"] not in _SPEEDS:
+            return
+        tags = dict(way.tags)
+        if not any(kmh := _car_speeds(tags)):
             return
         self.ways.append(way.id)
         self.speeds.extend(kmh)
@@ -298,78 +306,93 @@ def _as_utf8(text: Text) -> Iterator[bytes]:
 
 
 def restriction_rules(file: OsmFile, network: Network) -> TurnRules | None:
-    ids, ways = np.asarray(network.labels), network.edge_data["way"]
-    vias = [node for each in file.restrictions.values() for node in each.via_nodes]
-    is_via = np.isin(ids, vias)
-    # By the node's id and the way that leads to it.
-    choices: dict[tuple[int, int], list[Turn]] = defaultdict(list)
-    u_turns = set[Turn]()
-    for turn, is_u_turn in turns_at(network, is_via):
-        if is_u_turn:
-            u_turns.add(turn)
-        choices[int(ids[turn.node]), int(ways[turn.from_edge])].append(turn)
-    banned, banned_u_turns, roads = set[Turn](), set[Turn](), set(file.ways)
-    touching, clipped = _at_via_nodes(file, vias)
-    # Several "only" restrictions from one way leave each of their turns open.
-    demanded, rivals = set[Turn](), set[Turn]()
+    rules, roads = _RestrictedTurns(file, network), set(file.ways)
+    # By cause, the relations that cannot be kept.
     lost: dict[str, list[int]] = defaultdict(list)
     for each in file.restrictions.values():
-        if not _binds_cars(each, file, roads):
-            continue
-        if _is_beyond_extract(each, file):
-            continue
-        if cause := _flaw(each):
-            lost[cause].append(each.id)
-            continue
-        possible = [t for way in each.from_ways for t in choices[each.via_nodes[0], way]]
+        if _can_be_broken(each, file.known_ways, roads):
+            if cause := _flaw(each):
+                lost[cause].append(each.id)
+            elif not rules.add(each):
+                lost[_UNCLEAR].append(each.id)
+    if lost:
+        causes = (f"{len(ids):,} {cause}, such as relation {ids[0]}" for cause, ids in lost.items())
+        network.origin.source.warn(
+            None,
+            f"{sum(map(len, lost.values())):,} of the turn restrictions cannot be kept, so a route "
+            f"may break them: {'; '.join(causes)}.",
+        )
+    return as_rules(rules.costs())
+
+
+class _RestrictedTurns:
+    """Gathers the turns that restrictions via a node ban or demand."""
+
+    def __init__(self, file: OsmFile, network: Network) -> None:
+        ids, self._ways = np.asarray(network.labels), network.edge_data["way"]
+        vias = [node for each in file.restrictions.values() for node in each.via_nodes]
+        # By the id of a via node and the way that leads to it.
+        self._turns: dict[tuple[int, int], list[Turn]] = defaultdict(list)
+        self._u_turns = set[Turn]()
+        for turn, is_u_turn in turns_at(network, np.isin(ids, vias)):
+            self._turns[int(ids[turn.node]), int(self._ways[turn.from_edge])].append(turn)
+            if is_u_turn:
+                self._u_turns.add(turn)
+        nodes, ways = np.asarray(file.nodes), np.repeat(file.ways, file.sizes)
+        is_via, is_missing = np.isin(nodes, vias), np.asarray(file.locations)[::2] == NOWHERE
+        # Each via node with each road that it is on.
+        self._touching = {*zip(nodes[is_via].tolist(), ways[is_via].tolist(), strict=True)}
+        self._known, self._clipped = file.known_ways, {*ways[is_missing].tolist()}
+        self._banned, self._banned_u_turns = set[Turn](), set[Turn]()
+        # Several "only" restrictions from one way leave each of their turns open.
+        self._demanded, self._rivals = set[Turn](), set[Turn]()
+
+    def add(self, each: Restriction) -> bool:
+        """Return False if its members do not make one turn."""
+        ways, via = self._ways, each.via_nodes[0]
+        possible = [turn for way in each.from_ways for turn in self._turns[via, way]]
         meant = [turn for turn in possible if ways[turn.to_edge] in each.to_ways]
         if each.kind == "no_u_turn" and each.from_ways == each.to_ways and len(meant) > 1:
             # The way goes on past the node. Its U-turns stay banned if others get a cost.
-            banned_u_turns.update(u_turns.intersection(meant))
-            continue
-        is_only = each.kind.startswith("only_")
-        # A two-way street that goes on past the node could be meant in either direction.
-        is_ambiguous = len({(ways[t.from_edge], ways[t.to_edge]) for t in meant}) < len(meant)
-        # A ban on a turn that one-way streets already rule out is no fault.
-        present = [way for way in each.from_ways + each.to_ways if way in file.known_ways]
-        meet = all((each.via_nodes[0], way) in touching for way in present)
-        leaves_extract = all(way in clipped or way not in present for way in each.to_ways)
-        is_dead_end = is_only and possible and not leaves_extract
-        if is_ambiguous or (not meant and (not meet or is_dead_end)):
-            lost[_UNCLEAR].append(each.id)
-        elif is_only:
-            demanded.update(meant)
-            rivals.update(possible)
+            self._banned_u_turns.update(self._u_turns.intersection(meant))
+            return True
+        if len({(ways[turn.from_edge], ways[turn.to_edge]) for turn in meant}) < len(meant):
+            # A two-way street that goes on past the node could be meant in either direction.
+            return False
+        if not meant and not self._explains_absent_turn(each, has_other_turns=bool(possible)):
+            return False
+        if each.is_only:
+            self._demanded.update(meant)
+            self._rivals.update(possible)
         else:
-            banned.update(meant)
-    _warn_of_lost(network, lost)
-    costs: dict[Turn, float] = dict.fromkeys(sorted(demanded), 0)
-    costs |= dict.fromkeys(sorted(banned | (rivals - demanded)), math.inf)
-    return as_rules(dict.fromkeys(sorted(banned_u_turns), math.inf) | costs)
+            self._banned.update(meant)
+        return True
+
+    def _explains_absent_turn(self, each: Restriction, *, has_other_turns: bool) -> bool:
+        """One-way streets may already rule out a banned turn, and a demanded one may be cut off."""
+        present = self._known.intersection(each.from_ways + each.to_ways)
+        if any((each.via_nodes[0], way) not in self._touching for way in present):
+            return False
+        leaves_extract = all(way in self._clipped or way not in present for way in each.to_ways)
+        return leaves_extract or not (each.is_only and has_other_turns)
+
+    def costs(self) -> dict[Turn, float]:
+        """A demanded turn prevails over a ban on U-turns, but not over a ban of its own."""
+        costs = dict.fromkeys(sorted(self._banned_u_turns), math.inf)
+        costs |= dict.fromkeys(sorted(self._demanded), 0)
+        banned = self._banned | (self._rivals - self._demanded)
+        return costs | dict.fromkeys(sorted(banned), math.inf)
 
 
-def _at_via_nodes(file: OsmFile, vias: list[int]) -> tuple[set[tuple[int, int]], set[int]]:
-    """Return each via node with each road that it is on, and the roads that lack some nodes."""
-    nodes, ways = np.asarray(file.nodes), np.repeat(file.ways, file.sizes)
-    is_via = np.isin(nodes, vias)
-    touching = {*zip(nodes[is_via].tolist(), ways[is_via].tolist(), strict=True)}
-    return touching, {*ways[np.asarray(file.locations)[::2] == NOWHERE].tolist()}
+def _can_be_broken(each: Restriction, known: set[int], roads: set[int]) -> bool:
+    """No route breaks a restriction whose ways lie beyond the extract, or are all closed to cars.
 
-
-def _binds_cars(each: Restriction, file: OsmFile, roads: set[int]) -> bool:
-    """A turn from a road that cars may not use is no matter, nor is a ban on turning into one."""
-    sides = [each.from_ways] if each.kind.startswith("only_") else [each.from_ways, each.to_ways]
-    return not any(
-        side and all(w in file.known_ways and w not in roads for w in side) for side in sides
-    )
-
-
-def _is_beyond_extract(each: Restriction, file: OsmFile) -> bool:
-    """No route can break it. An "only" restriction bans the other turns even without its own."""
-    sides = [each.from_ways, *([way] for way in each.via_ways)]
-    if not each.kind.startswith("only_"):
-        sides.append(each.to_ways)
-    return any(side and file.known_ways.isdisjoint(side) for side in sides)
+    An "only" restriction bans the other turns, whatever becomes of the way that it leads to.
+    """
+    ends = [each.from_ways] if each.is_only else [each.from_ways, each.to_ways]
+    is_beyond = any(ways and known.isdisjoint(ways) for ways in ends)
+    is_closed = any(ways and known.issuperset(ways) and roads.isdisjoint(ways) for ways in ends)
+    return known.issuperset(each.via_ways) and not is_beyond and not is_closed
 
 
 def _flaw(each: Restriction) -> str | None:
@@ -382,25 +405,14 @@ def _flaw(each: Restriction) -> str | None:
     return None if each.from_ways and each.to_ways and len(each.via_nodes) == 1 else _UNCLEAR
 
 
-def _warn_of_lost(network: Network, lost: dict[str, list[int]]) -> None:
-    if lost:
-        causes = (f"{len(ids):,} {cause}, such as relation {ids[0]}" for cause, ids in lost.items())
-        network.origin.source.warn(
-            None,
-            f"{sum(map(len, lost.values())):,} of the turn restrictions cannot be kept, so a route "
-            f"may break them: {'; '.join(causes)}.",
-        )
-
-
 def _car_speeds(tags: Tags) -> tuple[float, float]:
     """Return the km/h along a way and against it, with 0 where a car may not go."""
-    usual = _SPEEDS.get(tags.get("highway", ""))
-    if usual is None or tags.get("area") == "yes":
+    if tags.get("area") == "yes":
         return 0, 0
     is_implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
     directions = _DIRECTIONS.get(_first(tags, _ONE_WAY_KEYS), (True, not is_implied))
     forward, backward = (
-        _limit(tags.get(f"maxspeed{way}") or tags.get("maxspeed", "")) or usual
+        _limit(tags.get(f"maxspeed{way}") or tags.get("maxspeed", "")) or _SPEEDS[tags["highway"]]
         if is_allowed and _is_open(_first(tags, _ACCESS_KEYS[way]) or "yes")
         else 0
         for way, is_allowed in zip((":forward", ":backward"), directions, strict=True)

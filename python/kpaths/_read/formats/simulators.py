@@ -329,17 +329,15 @@ class _SumoReader(XmlReader):
             if min(first, second) < 0 or network.heads[first] != network.tails[second]:
                 raise self._faulty(each, "does not join two edges at a junction")
             lanes = self._lanes_across(each)
-            if not (self.for_cars[first] and self.for_cars[second]) or (
-                each.is_for_cars
-                and each.from_lane not in shut_before
-                and each.to_lane not in shut_after
-                and all(lane.is_for_cars for lane in lanes)
-            ):
-                cost = sum(_lane_cost(lane, measure) for lane in lanes)
-                if not cost >= 0:
-                    raise self._faulty(each, "has a lane whose length or speed is faulty")
-                turn = first, second, int(network.heads[first])
-                listed[turn] = min(cost, listed.get(turn, math.inf))
+            uses_closed_lane = each.from_lane in shut_before or each.to_lane in shut_after
+            is_open = each.is_for_cars and all(lane.is_for_cars for lane in lanes)
+            if self.for_cars[first] and self.for_cars[second] and (uses_closed_lane or not is_open):
+                continue
+            cost = sum(_lane_cost(lane, measure) for lane in lanes)
+            if math.isnan(cost) or cost < 0:
+                raise self._faulty(each, "has a lane whose length or speed is faulty")
+            turn = first, second, int(network.heads[first])
+            listed[turn] = min(cost, listed.get(turn, math.inf))
         everywhere = np.ones(len(network.labels), np.bool_)
         return only_listed(network, everywhere, range(len(self.for_cars)), listed)[0]
 

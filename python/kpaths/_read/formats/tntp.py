@@ -163,23 +163,16 @@ def read_tntp_nodes(text: Text) -> Frame:
 
 
 def _read_rows(text: Text, header: str, header_line: int, standard: list[str]) -> Frame:
+    """Read the rows under `header`. Where it does not name each column, `standard` does."""
     text.skip_comments("~")
     sample = _without_frills(text.sample(), indented=False)
-    indented = sample.startswith(b"\t")
-    spaced = [cells for _, cells in split(sample, None, _SAMPLE_ROWS)]
-    tabbed = [cells for _, cells in split(_without_frills(sample, indented), "\t", _SAMPLE_ROWS)]
-    names = _header_names(header)
-    # Only tabs can show an empty cell, but some files have them merely as padding.
-    widths = Counter(map(len, spaced)) or Counter([len(names or standard)])
-    width = len(names) if len(names) in widths else widths.most_common(1)[0][0]
-    agreeing = sum(a == b[: len(a)] for a, b in zip(spaced, tabbed, strict=False))
-    separator = "\t" if 2 * agreeing >= len(spaced) else None
-    if len(names) > width and all(len(cells) - len(names) in (0, 1) for cells in tabbed):
-        separator, width = "\t", len(names)
+    indented, names = sample.startswith(b"\t"), _header_names(header)
+    separator, width = _separator_and_width(sample, indented, len(names))
+    width = width or len(names or standard)
     check_width(text.source, text.line, width)
     if len(names) != width or width < 2:
         # TNTP's own programs go by position, so only a header that says otherwise is a question.
-        if any(name in standard and name not in standard[at:][:1] for at, name in enumerate(names)):
+        if any(name in standard and standard.index(name) != at for at, name in enumerate(names)):
             raise text.source.error(
                 header_line,
                 f"the header has {len(names)} names for {width} columns. Name each, with tabs "
@@ -189,6 +182,19 @@ def _read_rows(text: Text, header: str, header_line: int, standard: list[str]) -
     syntax = Syntax(names, separator, header_line=header_line)
     blocks = (_without_frills(block, indented) for block in text.rest())
     return read_rows(text.source, text.line, blocks, syntax)
+
+
+def _separator_and_width(sample: bytes, indented: bool, name_count: int) -> tuple[str | None, int]:
+    """Only tabs can show an empty cell, but some files have them merely as padding."""
+    spaced = [cells for _, cells in split(sample, None, _SAMPLE_ROWS)]
+    tabbed = [cells for _, cells in split(_without_frills(sample, indented), "\t", _SAMPLE_ROWS)]
+    widths = Counter(map(len, spaced))
+    width = name_count if name_count in widths else max(widths, key=widths.__getitem__, default=0)
+    if name_count > width and all(len(cells) - name_count in (0, 1) for cells in tabbed):
+        # Some column is empty in most rows. A tab may also come before the closing semicolon.
+        return "\t", name_count
+    agreeing = sum(a == b[: len(a)] for a, b in zip(spaced, tabbed, strict=False))
+    return "\t" if 2 * agreeing >= len(spaced) else None, width
 
 
 def _without_frills(block: bytes, indented: bool) -> bytes:

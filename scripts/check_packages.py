@@ -27,7 +27,7 @@ OWN_FILES = [
     *["Cargo.*", ".cargo_vcs_info.json", "PKG-INFO", "*.dist-info/*", "*.dist-info/sboms/*"],
     *["examples/island*.csv", "tests/cases.json", "tests/pickles/*", "docs/images/*"],
     "docs/_static/site.css",
-    *["tests/inputs/*", "tests/inputs/*/*"],
+    *["tests/inputs/*", "tests/inputs/*/*", "tests/inputs/*/*/*"],
 ]
 REPOSITORY_FILES = [".gitignore", ".ci/run", ".github/workflows/*"]
 

@@ -1,4 +1,4 @@
-"""Uses an installed kpaths as a new user would, and fails if anything is amiss.
+"""Uses each feature of an installed kpaths, and fails if anything is amiss.
 
     python -I scripts/use_installed.py [EXTRA ...]
 
@@ -122,6 +122,16 @@ def use_osm(graph, installed):
     expect(cross_street("street.osm")[0].edge_data["way"].tolist(), [3, 3])
 
 
+def use_omx(graph, installed):
+    Path("trips.omx").write_bytes(b"\x89HDF\r\n\x1a\n")
+    if installed:
+        import h5py
+
+        with h5py.File("trips.omx", "w") as file:
+            file["data/trips"], file["lookup/zone"] = [[0, 5], [0, 0]], [1, 2]
+    expect(list(kpaths.read_demand("trips.omx").pairs), [(1, 2)])
+
+
 def use_plot(graph, installed):
     axes = kpaths.plot(graph, graph.shortest_paths("C", "H", k=3))
     axes.figure.savefig("plot.png")
@@ -140,6 +150,7 @@ FEATURES = {
     "plot": use_plot,
     "geo": use_geo,
     "osm": use_osm,
+    "omx": use_omx,
     "dask": use_dask,
 }
 COMMAND_OPTIONS = {"arrow": ["-o", "routes.parquet"], "plot": ["--plot", "routes.png"]}

@@ -10,7 +10,12 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 SCRIPT = ROOT / "scripts" / "use_installed.py"
-LIBRARIES = {"excel": ["python_calamine"], "geo": ["geopandas", "pyogrio"], "osm": ["osmium"]}
+LIBRARIES = {
+    "excel": ["python_calamine"],
+    "geo": ["geopandas", "pyogrio"],
+    "osm": ["osmium"],
+    "omx": ["h5py"],
+}
 
 
 def test_every_extra_is_tried():

@@ -77,6 +77,7 @@ PROTEINS = "ppi/iref_mitab_miscore_2013_08_12_interactome.txt.gz"
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("ignore:.*'rab1b' differs from 'RAB1B' only in letter case")
 def test_costs_on_a_real_graph_are_those_of_other_libraries(
     shared_graphs, file, reading, pair_count, k, libraries
 ):

@@ -51,6 +51,7 @@ def read(files, content, **arguments):
         "orig_taz,dest_taz,total\n1,2,5\n2,2,0\n3,1,2.5\n",
         "Trips;Origin;Destination;count\n5;1;2;1\n2,5;3;1;1\n",
         "1 2 5\n3 1 2.5\n",
+        *(f"{ends},n\n2,1,5\n1,3,2.5\n" for ends in ("D,O", "Ziel,Quelle", "dropoff,pickup")),
         ",1,2,3\n1,0,5,0\n2,0,0,0\n3,2.5,,0\n",
         '[{"from": 1, "to": 2, "trips": 5}, {"from": 3, "to": 1, "trips": 2.5}]',
         parquet(target=[2, 3, 1], source=[1, 1, 3], demand=[5, None, 2.5]),
@@ -102,6 +103,13 @@ PLACES = "home,work\nAston,Dale\n"
     [
         (CLASSES, "'cars', 'vans'. Choose one with volume", {"volume": "vans"}, [((1, 2), 6)]),
         (CLASSES, "volume=False", {"volume": False}, [((1, 2), 1)]),
+        ("from,to,trips\n1,2,\n", "'trips'. is empty in every", {"volume": False}, [((1, 2), 1)]),
+        (
+            "Trips 2024\n,7,8,9\n1,0,4,0\n2,0,0,0\n",
+            "line 2: .*skip_rows=1",
+            {"skip_rows": 1},
+            [((1, 8), 4)],
+        ),
         (PLACES, "line 1: .*header=True", {"header": True}, [(("Aston", "Dale"), 1)]),
         (
             PLACES,
@@ -203,6 +211,8 @@ def test_a_data_frame_gives_demand_as_rows_or_as_a_matrix():
         (",a,b,c\na,0,1,2\nb,1,0\nc,2,1,0\n", "line 3: .* lacks a volume"),
         ("from,to,volume\n1,2,3\n1,3,4\nTotal,,7\n", "line 4: 'Total' marks a row"),
         (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3\n", "'Total' marks a row or column"),
+        (",1,2,All\n1,0,4,4\n2,3,1,4\nAll,3,5,8\n", "line 1: 'All' is a column of totals"),
+        (",1,2,3\n1,0,4,1\n2,3,0,7\n99,3,4,8\n", "line 4: '99' is a row of totals"),
         ("p sp 2 1\na 1 2 3\n", "but this is dimacs"),
     ],
     ids=lambda value: ascii(value[-12:]),

@@ -58,6 +58,24 @@ def test_node_file_of_text_needs_no_header(files, header, name):
     assert graph.node_data[name].tolist() == ["Ulm", None, "Bonn"]
 
 
+@pytest.mark.parametrize(
+    ("names", "has_point"),
+    [
+        ("stop_lat,stop_lon", True),
+        ("Northing,Easting", True),
+        ("POINT_Y,POINT_X", True),
+        ("Latitude (deg),Longitude (deg)", True),
+        ("size_y,size_x", False),
+    ],
+)
+def test_a_single_pair_of_coordinates_may_have_other_names(files, names, has_point):
+    nodes = files.write(f"id,{names}\n1,2,1\n2,4,3\n3,6,5\n", "nodes.csv")
+    data = files.read(SAMPLES["dimacs"], "g.gr", node_file=nodes).node_data
+    assert set(names.split(",")) <= set(data)
+    point = [data[axis].tolist() for axis in "xy" if axis in data]
+    assert point == ([[1, 3, 5], [2, 4, 6]] if has_point else [])
+
+
 def test_an_odd_coordinate_in_a_row_that_is_skipped_costs_no_other(files):
     nodes = files.write("id,lat,lon\n1,2,1\n9,?,?\n3,6,5\n", "nodes.csv")
     data = files.read(SAMPLES["dimacs"], "g.gr", node_file=nodes).node_data

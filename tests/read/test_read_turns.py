@@ -253,6 +253,19 @@ def test_only_a_node_that_could_be_a_station_is_named_with_the_centroids(files, 
         model(files, "", links, directed=True)
 
 
+def test_any_type_of_centroid_makes_a_terminal(files):
+    kinds = "1,Zone Centroid\n2,non-centroid\n3,centroid_node\n4,centroid connector\n"
+    files.write("node_id,node_type\n" + kinds, "node.csv")
+    assert model(files, "").terminals == (1, 3)
+
+
+def test_a_first_column_that_counts_the_rows_has_ids_whatever_its_name(files):
+    links, turns = "Kante,from,to,km\n1,1,2,4\n2,2,3,5\n", files.write("1,2,7\n", "turns.csv")
+    with pytest.raises(ReadError, match="edge_ids='Kante'"):
+        files.read(links, directed=True, turns=turns)
+    assert costs(files.read(links, directed=True, turns=turns, edge_ids="Kante")) == [(16, DIRECT)]
+
+
 def test_gmns_links_get_their_shapes_and_crs(files):
     files.write('geometry_id,geometry\n2,"LINESTRING (1 0, 2 2, 3 0)"\n', "geometry.csv")
     files.write("dataset_name,crs\nTown,3735\n", "config.csv")

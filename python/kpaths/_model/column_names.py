@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 _OPPOSITES = [
     ("source", "target"),
@@ -34,6 +34,12 @@ _TYPE = re.compile(
     r"^.*:((?:start|end)_id)(\(.*\))?$",
     re.IGNORECASE,
 )
+_SOURCE_WORDS = "source|from|src|origin|orig|start|pickup|o|s|von|quelle|origen|van"
+_TARGET_WORDS = "target|to|dst|destination|dest|end|dropoff|d|t|nach|ziel|destino|naar"
+_X_WORDS = "x|xcoord|lon|lng|long|longitude|easting"
+_Y_WORDS = "y|ycoord|lat|latitude|northing"
+# A word such as `lon`, `x1` or `olat`.
+_AXIS = re.compile(rf"({_SOURCE_WORDS}|{_TARGET_WORDS}|)(?:({_X_WORDS})|{_Y_WORDS})([0-9]?)")
 NOT_A_LETTER = re.compile(r"[\W_]+")
 
 
@@ -61,3 +67,34 @@ def usual_ends(names: Sequence[str]) -> list[tuple[int, int]]:
         if found:
             return found
     return []
+
+
+def end_of(words: Collection[str]) -> int:
+    """Return -1 if the words of a name are about where a trip starts, 1 where it ends, else 0."""
+    is_source, is_target = (
+        any(word in words for word in known.split("|")) for known in (_SOURCE_WORDS, _TARGET_WORDS)
+    )
+    return is_target - is_source
+
+
+def axis_of(name: str) -> tuple[int, frozenset[str]] | None:
+    """Return 0 for x or 1 for y, and the rest of the name, which says whose point it is."""
+    words = words_of(name)
+    for word in words:
+        if found := _AXIS.fullmatch(word):
+            rest = {*words, found[1], found[3]} - {word, "", "coord"}
+            return int(found[2] is None), frozenset(rest)
+    return None
+
+
+def named_points(names: Sequence[str]) -> dict[frozenset[str], list[int]]:
+    """Return the columns of each point's x and y, by the other words in their names."""
+    axes = defaultdict(list)
+    for position, name in enumerate(names):
+        if found := axis_of(name):
+            axes[found[1]].append((found[0], position))
+    return {
+        owner: [position for _, position in sorted(found)]
+        for owner, found in axes.items()
+        if sorted(axis for axis, _ in found) == [0, 1]
+    }

@@ -22,6 +22,7 @@ Pair: TypeAlias = tuple[Any, Any]
 
 _END_WORDS = "o|d|from|to|orig|origin|dest|destination|src|dst|source|target|start|end|home|work"
 _ZONE_WORD = re.compile(rf"({_END_WORDS})?(zones?|taz)(id|no|nr|[odij]|[0-9]+)?")
+_NOT_CENTROID = re.compile(r"no[nt]?(centroid|$)|(centroid)?connect")
 # A message spells out at most so many ranges of centroids.
 _MOST_RUNS = 40
 
@@ -160,7 +161,15 @@ def centroids(node_data: Data) -> list[int]:
     types = node_column(node_data, "nodetype")
     if types is None or types.dtype != object:
         return []
-    return [node for node, kind in enumerate(types.tolist()) if str(kind).casefold() == "centroid"]
+    kinds = [*map(str, types.tolist())]
+    marks = {kind for kind in set(kinds) if _is_centroid(kind)}
+    return [node for node, kind in enumerate(kinds) if kind in marks]
+
+
+def _is_centroid(kind: str) -> bool:
+    """A "zone centroid" is one, but a "non-centroid" or a "centroid connector" is not."""
+    words = set(words_of(kind))
+    return "centroid" in simplified(kind) and not any(map(_NOT_CENTROID.match, words))
 
 
 def flagged_centroids(node_data: Data) -> list[int]:

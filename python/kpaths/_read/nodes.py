@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._errors import NodeNotFound
 from kpaths._messages import listed, message_of, shown
-from kpaths._model.column_names import simplified, words_of
+from kpaths._model.column_names import named_points, simplified, words_of
 from kpaths._model.columns import with_gaps
 from kpaths._model.labels import Labels
 from kpaths._model.lookup import LabelIndex, finder, label_at
@@ -33,6 +33,7 @@ from kpaths._read.text import Text
 _SURE_NAMES = ("nodeid", "node", "osmid")
 _NODE_NAMES = (*_SURE_NAMES, "id", "name", "label")
 _ID_WORDS = frozenset(("id", "code", "no", "nr", "number", "name", "key", "node"))
+_PLACE_WORDS = frozenset(("point", "pos", "position", "node", "stop", "centroid", "utm", "m"))
 _ROW_NUMBERS = ("fid", "objectid", "ogcfid", "index", "row", "unnamed0")
 _SHEETS = ("nodes", "node", "vertices")
 _ABSENT = -1
@@ -141,14 +142,32 @@ def _node_data(frame: Frame, nodes: Column, used: NDArray[np.intp]) -> dict[str,
     data = as_data(frame, columns)
     if {"x", "y"} <= {n for n, values in with_coordinates(data).items() if values.dtype != object}:
         return with_coordinates(data)
-    as_numbers = with_coordinates(dict.fromkeys(data, np.zeros(0)))
-    for column, name, axis in zip(columns, list(data), as_numbers, strict=True):
-        is_odd = axis in ("x", "y") and {"x", "y"} <= {*as_numbers} and data[name].dtype == object
-        if is_odd and Numbers(frame, column).resembles_numbers():
+    names = list(data)
+    axes = [(names[at], columns[at]) for at in _coordinate_columns(names)]
+    for name, column in axes:
+        if data[name].dtype == object and Numbers(frame, column).resembles_numbers():
             rows = replace(frame, places=np.asarray(frame.places)[used])
             data[name] = np.full(len(frame), np.nan)
             data[name][used] = Numbers(rows, column.take(used)).coordinates()
-    return with_coordinates(data)
+    point = [data[name] for name, _ in axes if data[name].dtype != object]
+    data = with_coordinates(data)
+    if len(point) == 2 and data.keys().isdisjoint(("x", "y")):
+        data["x"], data["y"] = point
+    return data
+
+
+def _coordinate_columns(names: list[str]) -> list[int]:
+    """Return those with the usual names, or else the only pair such as stop_lon and stop_lat."""
+    renamed = [*with_coordinates(dict.fromkeys(names, np.zeros(0)))]
+    if "x" in renamed and "y" in renamed:
+        return [renamed.index("x"), renamed.index("y")]
+    # A plain x may end any name, as it does in the columns that pandas merges.
+    points = [
+        point
+        for owner, point in named_points(names).items()
+        if owner <= _PLACE_WORDS or "x" not in words_of(names[point[0]])
+    ]
+    return points[0] if len(points) == 1 else []
 
 
 def _add_nodes(network: Network, names: set[str]) -> None:

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from kpaths._errors import NodeNotFound
 from kpaths._geo.nearest import node_search, point_text
-from kpaths._messages import counted, listed, message_of
-from kpaths._model.column_names import simplified, words_of
+from kpaths._messages import counted, listed, message_of, shown
+from kpaths._model.column_names import axis_of, end_of, named_points, simplified, words_of
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.model import Model
 from kpaths._model.zones import Pair, ZoneOrNodePair, ZonePair, names_zones, pair_type
@@ -37,17 +37,15 @@ from kpaths._read.source import Hints, Readable, Source, open_source, pass_on_wa
 from kpaths._read.text import Text
 
 _SHEETS = ("pairs", "demand", "demands", "trips", "od", "matrix")
+# Every format but a table gives the origin, the destination and the volume, in that order.
+_OWN_VOLUMES = 2
 _TRIPS_AT_ONCE = 1 << 12
 # A table of numbers that has no header and is wider than this is a matrix, however long it is.
 _WIDEST_LIST = 20
+# Totals may differ by this share from the sum of cells that were rounded.
+_ROUNDING = 1e-3
 # What the first cell of a matrix may say, once it is simplified.
 _CORNER = re.compile(r"((o|origin|from)(d|destination|to)?)?(zones?|taz)?(id)?|unnamed0")
-_SOURCE_WORDS = "source|from|src|origin|orig|start|pickup|o|s"
-_TARGET_WORDS = "target|to|dst|destination|dest|end|dropoff|d|t"
-_X_WORDS = "x|xcoord|lon|lng|long|longitude|easting"
-_Y_WORDS = "y|ycoord|lat|latitude|northing"
-# A word such as `lon`, `x1` or `olat`.
-_AXIS = re.compile(rf"({_SOURCE_WORDS}|{_TARGET_WORDS}|)(?:({_X_WORDS})|{_Y_WORDS})([0-9]?)")
 _USUAL_NAMES = {1: "x and y", 2: "source_x, source_y, target_x and target_y"}
 # The surest first.
 _NAMES = (
@@ -191,8 +189,8 @@ class PairsFile:
         self.pair_type: type[Pair] = tuple
         self._frames: Iterator[Frame] = iter(())
         self._ends: Ends = (0, 1)
-        # A table of pairs may have any other column, but every other format is about its volumes.
-        self._own_volumes: int | None = 2
+        # Only a table of pairs has columns to choose from.
+        self._is_table = False
         if is_hdf5(source):
             self._frames = read_omx(source, columns.origin, columns.destination, columns.volume)
             self.pair_type = ZonePair
@@ -205,7 +203,7 @@ class PairsFile:
             self._frames = iter([read_demands(text)])
         else:
             self._open_table(text, format, index)
-        if self._own_volumes is not None and columns != _UNCHOSEN:
+        if not self._is_table and columns != _UNCHOSEN:
             problem = "this file has no columns to choose from. Leave out `origin`, `destination` "
             raise source.error(None, problem + "and `volume`.")
 
@@ -223,11 +221,8 @@ class PairsFile:
         unless the caller has chosen a column.
         """
         nodes = None if index is None else NodeNames(index)
-        place, choice = self._own_volumes, self._columns.volume
-        for number, frame in enumerate(self._frames):
-            if number == 0 and place is None and (has_volumes or choice is not None):
-                place = _volume_column(frame, self._ends, choice)
-            volumes = _volumes(frame, place)
+        choice = self._columns.volume if self._is_table else _OWN_VOLUMES
+        for frame, volumes in _with_volumes(self._frames, self._ends, choice, needed=has_volumes):
             rows = np.flatnonzero(volumes)
             yield [*_labels(frame, self._ends, rows, nodes), volumes[rows].tolist()]
 
@@ -240,25 +235,23 @@ class PairsFile:
             None if nodes is None else lambda cells: any(map(nodes.owners, cells[:2])),
         )
         frames = open_side_table(text, format, subject, whole=False, header="source and target")
-        self._own_volumes = None
+        self._is_table = True
         if (first := next(frames, None)) is None:
             return
         self._frames = chain([first], frames)
         is_chosen = columns.origin is not None or columns.destination is not None
         if not is_chosen and (is_matrix(first) or _is_oblong_matrix(first)):
-            self._frames, self._own_volumes = map(_matrix_entries, self._frames), 2
+            self._frames, self._is_table = _matrix_entries(self._frames), False
             self.pair_type = ZonePair if names_zones(first.names[0]) else ZoneOrNodePair
             return
-        if not is_chosen and _may_be_bare_matrix(first):
-            raise first.error(
-                0,
-                "this could be a matrix without labels. If it is, put its zones along its top and "
-                "its side. If each row is a pair, give `origin=0` and `destination=1`.",
-            )
+        if not is_chosen and not first.has_header:
+            _refuse_hidden_matrix(first)
         if columns.volume is not None and columns.volume is not False:
             request = replace(request, weight=chosen(first, "volume", columns.volume))
         with renaming({"source": "origin", "target": "destination"}):
             self._ends, _ = find_ends(first, request, None, CHOOSE_ENDS)
+        if not is_chosen and [end_of(words_of(first.names[end])) for end in self._ends] == [1, -1]:
+            self._ends = self._ends[1], self._ends[0]
         self.pair_type = pair_type(first.names[end] for end in self._ends)
 
 
@@ -273,9 +266,29 @@ def _trips(text: Text) -> Iterator[Frame]:
         yield Frame(text.source, [*ends, Column.of_floats("flow", np.array(flows))], lines)
 
 
-def _matrix_entries(frame: Frame) -> Frame:
-    _refuse_short_rows(frame)
-    return unfolded(frame)
+def _matrix_entries(frames: Iterator[Frame]) -> Iterator[Frame]:
+    """Unfold a matrix. Its last row or column is refused if it sums the others, by any name."""
+    row_count, column_sums, ends_in_sums = 0, np.zeros(1), True
+    for frame in frames:
+        _refuse_short_rows(frame)
+        yield unfolded(frame)
+        side = _side_of(frame)
+        body = [column for column in frame.columns if column is not side and column.name]
+        cells = np.nan_to_num(np.stack([Numbers(frame, each).floats() for each in body], axis=1))
+        row_count, column_sums = row_count + len(frame), column_sums + cells.sum(axis=0)
+        ends_in_sums &= np.allclose(2 * cells[:, -1], cells.sum(axis=1), rtol=_ROUNDING, atol=0)
+    # In a tiny matrix, or with nothing in the corner, the sums may well agree by chance.
+    if min(row_count, len(body)) < 3 or not cells[-1, -1]:
+        return
+    if ends_in_sums:
+        raise frame.header_error(f"{shown(body[-1].name)} is a column of totals. Remove it.")
+    if np.allclose(2 * cells[-1], column_sums, rtol=_ROUNDING, atol=0):
+        last = len(frame) - 1
+        raise frame.error(last, f"{shown(side.text(last))} is a row of totals. Remove it.")
+
+
+def _side_of(matrix: Frame) -> Column:
+    return matrix.columns[matrix.index[0] if matrix.index else 0]
 
 
 def _has_numbered_columns(names: list[str]) -> bool:
@@ -289,7 +302,7 @@ def _is_oblong_matrix(frame: Frame) -> bool:
     """The origins of a demand need not be its destinations, so the labels may all differ."""
     if not frame.has_header or len(frame.columns) < 3 or names_ends(frame.names, Request()):
         return False
-    side = frame.columns[frame.index[0] if frame.index else 0]
+    side = _side_of(frame)
     body = [column for column in frame.columns if column is not side]
     if _has_numbered_columns([side.name, *(column.name for column in body)]):
         # pandas numbers the columns of a table that has no names, just as it does its rows.
@@ -306,10 +319,26 @@ def _is_oblong_matrix(frame: Frame) -> bool:
     return True
 
 
+def _refuse_hidden_matrix(frame: Frame) -> None:
+    """A matrix whose top is missing, or is not the first row, would pass for a list of pairs."""
+    # A title has only one cell.
+    row = next((row for row in range(len(frame)) if frame.columns[1].text(row)), 0)
+    above = int(frame.places[row]) - 1
+    if above and _has_numbered_columns([column.text(row) for column in frame.columns]):
+        problem = "this could be the top of a matrix. If it is, skip what is above it with "
+        problem += f"`skip_rows={above}`."
+    elif _may_be_bare_matrix(frame):
+        problem = "this could be a matrix without labels. If it is, put its zones along its top "
+        problem += "and its side."
+    else:
+        return
+    raise frame.error(row, f"{problem} If each row is a pair, give `origin=0` and `destination=1`.")
+
+
 def _may_be_bare_matrix(frame: Frame) -> bool:
     """A square of numbers is a list of pairs only if few labels fill its first two columns."""
     width = len(frame.columns)
-    if frame.has_header or width < 3 or (len(frame) != width and width <= _WIDEST_LIST):
+    if width < 3 or (len(frame) != width and width <= _WIDEST_LIST):
         return False
     square = np.array([Numbers(frame, column).floats() for column in frame.columns])
     if np.isnan(square[:2]).sum() > 2:
@@ -342,6 +371,29 @@ def _labels(
     return [labels[used[end::2]].tolist() for end in (0, 1)]
 
 
+def _with_volumes(
+    frames: Iterator[Frame], ends: Sequence[int], choice: str | int | None, *, needed: bool
+) -> Iterator[tuple[Frame, NDArray[np.float64]]]:
+    """Yield each block with its volumes. Each is 1 unless they are `needed` or chosen."""
+    if (first := next(frames, None)) is None:
+        return
+    place = _volume_column(first, ends, choice) if needed or choice is not None else None
+    is_blank = choice is None and place is not None
+    for frame in chain([first], frames):
+        if place is None:
+            yield frame, np.ones(len(frame))
+            continue
+        column = frame.columns[place]
+        _refuse_short_rows(frame, column)
+        is_blank = is_blank and column.is_empty()
+        yield frame, Numbers(frame, column).volumes()
+    if is_blank:
+        raise first.header_error(
+            f"the volume ({first.title(column)}) is empty in every row. Fill it in, choose another "
+            "with `volume`, or count each row as 1 with `volume=False`."
+        )
+
+
 def _volume_column(frame: Frame, ends: Sequence[int], choice: str | int | None) -> int | None:
     """Return its position, or None if each row counts 1."""
     if choice is False:
@@ -352,7 +404,7 @@ def _volume_column(frame: Frame, ends: Sequence[int], choice: str | int | None) 
             raise frame.header_error(f"{problem} Choose another with `volume`.")
         return found
     # A lone x holds the values, as in R's i, j and x. With a y, it is a coordinate.
-    axes = [at for at, name in enumerate(frame.names) if _axis_of(name)]
+    axes = [at for at, name in enumerate(frame.names) if axis_of(name)]
     taken = {*ends, *frame.index, *(axes if len(axes) > 1 else ())}
     numeric = [
         at
@@ -374,14 +426,6 @@ def _may_name_volumes(name: str) -> bool:
     words = [*takewhile(lambda word: word not in ("per", "by"), words_of(name))]
     subject = [word for word in words if word not in ("s", "m", "min")][-1:]
     return simplified(name) != "unnamed0" and not any(map(_NOT_VOLUMES.fullmatch, subject))
-
-
-def _volumes(frame: Frame, place: int | None) -> NDArray[np.float64]:
-    if place is None:
-        return np.ones(len(frame))
-    column = frame.columns[place]
-    _refuse_short_rows(frame, column)
-    return Numbers(frame, column).volumes()
 
 
 def _refuse_short_rows(frame: Frame, volumes: Column | None = None) -> None:
@@ -415,16 +459,14 @@ class PointsFile:
         first = next(frames, None)
         self.source, self._volume = source, volume
         self._frames = chain([] if first is None else [first], frames)
-        self._columns = [] if first is None else _columns(first, count)
+        self._columns = [] if first is None else _point_columns(first, count)
         self._roles = ("point",) if count == 1 else ROLES
 
     def entries(self, model: Model, *, has_volumes: bool) -> Iterator[tuple[Any, ...]]:
         """Yield each row's nodes and its volume, unless that is 0. Without volumes, it is 1."""
-        search, column, has_warned = node_search(model), None, False
-        for number, frame in enumerate(self._frames):
-            if number == 0 and (has_volumes or self._volume is not None):
-                column = _volume_column(frame, self._columns, self._volume)
-            volumes = _volumes(frame, column)
+        search, has_warned = node_search(model), False
+        blocks = _with_volumes(self._frames, self._columns, self._volume, needed=has_volumes)
+        for frame, volumes in blocks:
             rows, width = np.flatnonzero(volumes), len(self._roles)
             axes = [Numbers(frame, frame.columns[at]).coordinates()[rows] for at in self._columns]
             points = np.stack(axes, axis=1).reshape(-1, 2)
@@ -442,50 +484,27 @@ class PointsFile:
 
 
 def _names_axes(cells: list[str]) -> bool:
-    return sum(_axis_of(cell) is not None for cell in cells) >= 2
+    return sum(axis_of(cell) is not None for cell in cells) >= 2
 
 
 def _starts_with_numbers(cells: list[str]) -> bool:
     return any(kind > Kind.TEXT for kind in kinds_of(cells[:2]))
 
 
-def _axis_of(name: str) -> tuple[int, frozenset[str]] | None:
-    """Return 0 for x or 1 for y, and the rest of the name, which says whose point it is."""
-    words = words_of(name)
-    for word in words:
-        if found := _AXIS.fullmatch(word):
-            rest = {*words, found[1], found[3]} - {word, "", "coord"}
-            return int(found[2] is None), frozenset(rest)
-    return None
-
-
-def _columns(frame: Frame, count: int) -> list[int]:
+def _point_columns(frame: Frame, count: int) -> list[int]:
     """Return the columns of x and y for each point, the source's first."""
-    named: dict[frozenset[str], list[tuple[int, int]]] = {}
-    for column, name in enumerate(frame.names):
-        if axis := _axis_of(name):
-            named.setdefault(axis[1], []).append((axis[0], column))
-    points = {
-        owner: [column for _, column in sorted(axes)]
-        for owner, axes in named.items()
-        if sorted(axis for axis, _ in axes) == [0, 1]
-    }
-    if len(points) == count:
-        return [column for owner in sorted(points, key=_order) for column in points[owner]]
+    if len(points := named_points(frame.names)) == count:
+        # x1 comes before x2. Names that say nothing keep the file's order.
+        owners = sorted(
+            points, key=lambda words: (end_of(words), sorted(filter(str.isdigit, words)))
+        )
+        return [column for owner in owners for column in points[owner]]
     others = [at for at, name in enumerate(frame.names) if name and at not in frame.index]
     # Without names, a fifth column of a pair is its volume.
     has_volumes = count == 2 and len(others) == 5 and not frame.has_header
-    if len(others) == 2 * count + has_volumes and not named:
+    if len(others) == 2 * count + has_volumes and not any(map(axis_of, frame.names)):
         return others[: 2 * count]
     raise frame.header_error(
         f"each row needs {'two' if count == 1 else 'four'} coordinates. "
         f"Name their columns {_USUAL_NAMES[count]}. {columns_of(frame)}"
     )
-
-
-def _order(owner: frozenset[str]) -> tuple[int, list[str]]:
-    """A source comes before a target, and `x1` before `x2`. Other names keep the file's order."""
-    is_source, is_target = (
-        not owner.isdisjoint(words.split("|")) for words in (_SOURCE_WORDS, _TARGET_WORDS)
-    )
-    return is_target - is_source, sorted(filter(str.isdigit, owner))

@@ -195,6 +195,7 @@ class EdgeIds:
             "geometry" in self._data or (np.diff(network.origin.places) <= 0).any()
         ):
             self._rows = self._data[_ROW]
+        self._first = network.origin.columns[:1]
         self._column: str | None = None
         self._is_indexed = False
         self._by_id: dict[str, list[int]] | None = None
@@ -268,9 +269,7 @@ class EdgeIds:
         rows = np.arange(self._count) if self._rows is None else self._rows
         filled = [name for name, ids in self._data.items() if not all(map(is_null, ids))]
         names = [name for name in filled if _EDGE_ID.fullmatch(simplified(name))] or [
-            name
-            for name in filled
-            if _may_name_ids(name) and len({*map(str, self._data[name])}) == len(np.unique(rows))
+            name for name in filled if self._may_have_ids(name, rows)
         ]
         for name in names:
             ids = self._data[name]
@@ -284,6 +283,19 @@ class EdgeIds:
                 )
         return bool(names)
 
+    def _may_have_ids(self, name: str, rows: NDArray[Any]) -> bool:
+        """A first column that counts up with the rows has ids, whatever it is called."""
+        ids, row_count = self._data[name], len(np.unique(rows))
+        if (
+            name in self._first
+            and ids.dtype.kind == "i"
+            and len(np.unique(ids - rows)) == 1 < row_count
+        ):
+            return True
+        last_word = "".join(words_of(name)[-1:])
+        is_likely = simplified(name) in _UNNAMED or _LIKELY_ID.fullmatch(last_word) is not None
+        return is_likely and len({*map(str, ids)}) == row_count
+
     def _check_is_one_link(self, name: str, edges: list[int]) -> None:
         """Two rows may share an id if they are the two directions of a link."""
         rows = {int(self._places[edge]): edge for edge in edges}
@@ -293,11 +305,6 @@ class EdgeIds:
                 f"the id {shown(name)} is ambiguous: {len(rows):,} rows of the network have it in "
                 f"the column {shown(self._column)}. Give each its own, or choose other `edge_ids`."
             )
-
-
-def _may_name_ids(name: str) -> bool:
-    last_word = "".join(words_of(name)[-1:])
-    return simplified(name) in _UNNAMED or _LIKELY_ID.fullmatch(last_word) is not None
 
 
 def _key(value: object) -> str:

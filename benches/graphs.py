@@ -1,5 +1,6 @@
 """The graphs that the benchmarks run on. Node `i` of a real graph is `graph.nodes[i]` as read."""
 
+import warnings
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -43,7 +44,10 @@ def slashdot() -> Case:
 @cache
 def proteins() -> Case:
     file = "ppi/iref_mitab_miscore_2013_08_12_interactome.txt.gz"
-    case = from_file("iRefIndex proteins", file, weight=2, directed=False)
+    with warnings.catch_warnings():
+        # The file spells one gene both rab1b and RAB1B.
+        warnings.filterwarnings("ignore", ".*only in letter case")
+        case = from_file("iRefIndex proteins", file, weight=2, directed=False)
     millionths = np.round(-1e6 * np.log(np.minimum(case.weights, 0.999)))
     return replace(case, weights=millionths.astype(np.int64))
 

@@ -26,7 +26,8 @@ def hubs(request):
     else:
         folder = request.getfixturevalue("shared_graphs")
         file = folder / "ppi/iref_mitab_miscore_2013_08_12_interactome.txt.gz"
-        scores = kpaths.read(file, weight=2, directed=False)
+        with pytest.warns(UserWarning, match="only in letter case"):
+            scores = kpaths.read(file, weight=2, directed=False)
         costs = np.round(-1e6 * np.log(np.minimum(scores.weights, 0.999))).astype(np.int64)
         graph = kpaths.Graph.from_arrays(*scores.edge_ends, costs, directed=False)
     nodes = random.choice(graph.node_count, 70, replace=False).tolist()

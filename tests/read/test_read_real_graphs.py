@@ -2,6 +2,7 @@
 
 import gzip
 import warnings
+from contextlib import nullcontext
 
 import networkx as nx
 import numpy as np
@@ -84,7 +85,10 @@ GRAPHS = [
 def test_real_graph_has_its_published_counts(
     shared_graphs, name, arguments, nodes, edges, directed
 ):
-    graph = kpaths.read(shared_graphs / name, **arguments)
+    # iRefIndex spells one gene both rab1b and RAB1B.
+    has_flaw = name.startswith("ppi/iref")
+    with pytest.warns(UserWarning, match="only in letter case") if has_flaw else nullcontext():
+        graph = kpaths.read(shared_graphs / name, **arguments)
     assert (len(graph.nodes), graph.edge_count, graph.directed) == (nodes, edges, directed)
 
 

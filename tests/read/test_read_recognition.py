@@ -6,11 +6,13 @@ import pickle
 import sqlite3
 import tarfile
 import zipfile
+from functools import partial
 
 import geopandas
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
@@ -120,3 +122,109 @@ def test_table_that_starts_like_another_format_is_still_read(files, first):
 def test_root_element_decides_among_xml_formats(files, name, text):
     prolog = '<?xml version="1.0"?>\n<!-- <graphml> -->\n'
     assert files.edges(prolog + text, name) == [(1, 2, 1.5), (2, 3, 2.5)]
+
+
+def through_networkx(load, save):
+    return lambda path, copy: save(load(path), copy)
+
+
+def through_igraph(path, copy):
+    igraph.Graph.Read(str(path)).write_graphml(str(copy))
+
+
+def through_geopandas(path, copy):
+    geopandas.read_file(path).to_file(copy, driver="GeoJSON")
+
+
+def from_json(graph_of):
+    return lambda path: graph_of(json.loads(path.read_text()))
+
+
+def kml(path):
+    shapes = [shapely.LineString([(x, 0), (x + 1, 0)]) for x in (0, 1)]
+    geopandas.GeoDataFrame(geometry=shapes, crs=4326).to_file(path, driver="KML")
+
+
+MATRIX = scipy.sparse.csr_array([[0, 1, 0], [0, 0, 1], [0, 0, 0]])
+TABLE = nx.to_pandas_edgelist(GRAPH)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "write", "advice", "convert"),
+    [
+        (
+            "gexf",
+            partial(nx.write_gexf, GRAPH),
+            "NetworkX as GraphML",
+            through_networkx(nx.read_gexf, nx.write_graphml),
+        ),
+        ("net", partial(nx.write_pajek, GRAPH), "GraphML", through_igraph),
+        (
+            "g6",
+            partial(nx.write_graph6, GRAPH),
+            "or GML",
+            through_networkx(nx.read_graph6, nx.write_gml),
+        ),
+        (
+            "json",
+            as_json(nx.adjacency_data),
+            "node_link_data",
+            through_networkx(
+                from_json(nx.adjacency_graph),
+                lambda graph, copy: copy.write_text(json.dumps(nx.node_link_data(graph))),
+            ),
+        ),
+        ("kml", kml, "GeoJSON", through_geopandas),
+        (
+            "feather",
+            TABLE.to_feather,
+            "CSV or Parquet",
+            lambda path, copy: pd.read_feather(path).to_parquet(copy),
+        ),
+        (
+            "dta",
+            partial(TABLE.to_stata, version=118),
+            "CSV or Parquet",
+            lambda path, copy: pd.read_stata(path).to_csv(copy),
+        ),
+        (
+            "mat",
+            lambda path: scipy.io.savemat(path, {"a": MATRIX}),
+            "Matrix Market",
+            lambda path, copy: copy.write_bytes(
+                market(scipy.io.loadmat(path, spmatrix=False)["a"])
+            ),
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_advice_for_a_format_that_is_not_read_gives_the_graph(
+    tmp_path, suffix, write, advice, convert
+):
+    write(path := tmp_path / f"graph.{suffix}")
+    with pytest.raises(ReadError, match=f"cannot be read.*{advice}"):
+        kpaths.read(path)
+    convert(path, copy := tmp_path / "copy")
+    graph = kpaths.read(copy, directed=False, weight=None)
+    assert [ends.tolist() for ends in graph.edge_ends] == [[0, 1], [1, 2]]
+
+
+def market(matrix):
+    scipy.io.mmwrite(out := io.BytesIO(), matrix)
+    return out.getvalue()
+
+
+def test_advice_for_a_numpy_array_gives_the_graph(tmp_path):
+    np.save(path := tmp_path / "graph.npy", MATRIX.toarray())
+    with pytest.raises(ReadError, match=r"Graph\.from_scipy"):
+        kpaths.read(path)
+    assert kpaths.Graph.from_scipy(np.load(path)).edge_count == 2
+
+
+def test_advice_for_geojson_with_a_long_preamble_gives_the_graph(files):
+    line = {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}
+    features = [{"type": "Feature", "properties": {}, "geometry": line}]
+    members = [("type", "FeatureCollection"), ("features", features), ("about", "a" * 70_000)]
+    with pytest.raises(ReadError, match='"features" first'):
+        files.read(json.dumps(dict(members[::-1])), "roads.json")
+    assert files.read(json.dumps(dict(members)), "roads.json").edge_count == 1

@@ -2,6 +2,7 @@
 
 import io
 import json
+import sys
 from datetime import time, timedelta
 
 import pandas as pd
@@ -152,6 +153,41 @@ def test_line_that_starts_with_a_mark_is_read_only_where_its_meaning_shows():
     assert (read(text % b"# b").edge_count, read(text % b'"#b"').edge_count) == (2, 3)
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        b'"a,b,1,x\nb,c,2,x\nc",d,3,x\n',
+        b'a,"b,1,x\nc,d",3,x\nd,e,4,x\n',
+        b'a,b,1,"\n\nb,c,2,x\nc,d,3,"\n',
+    ],
+)
+def test_stray_quotes_swallow_no_rows_in_silence(rows):
+    content = b"source,target,weight,note\ny,z,1,x\n" + rows
+    with pytest.warns(UserWarning, match="line 3: a quoted cell .* remove the quotes"):
+        swallowed = read(content)
+    assert read(content.replace(b'"', b"")).edge_count > swallowed.edge_count
+
+
+def test_cell_of_several_lines_that_are_no_rows_gets_no_warning():
+    assert read(b'source,target,weight\n"Kings\nCross, London",b,1\n').edge_count == 1
+
+
+def test_utf_8_does_not_load_the_detector(monkeypatch):
+    monkeypatch.setitem(sys.modules, "chardet", None)
+    assert read("source,target\nZürich,Łódź".encode("utf-8-sig")).nodes == ("Zürich", "Łódź")
+
+
+def test_json_records_can_be_named_as_the_format():
+    assert read(b'{"source": 1, "target": 2, "a": [1]}', format="records").edge(0) == (1, 2, 1)
+
+
+def test_interval_as_duckdb_gives_it_counts_as_seconds():
+    spans = pa.array([(0, 0, 90 * 10**9), (0, 1, 0), None], pa.month_day_nano_interval())
+    table = pa.table({"source": [1, 2, 3], "target": [2, 3, 4], "time": spans})
+    graph = kpaths.read(table, directed=True, missing="close")
+    assert graph.weights.tolist() == [90, 86_400, float("inf")]
+
+
 def test_labels_in_two_letter_cases_get_a_warning():
     with pytest.warns(UserWarning, match="line 3: the label 'brook' differs from 'Brook'"):
         assert len(read(b"source,target\na,Brook\nbrook,c").nodes) == 4
@@ -166,7 +202,13 @@ def test_one_accent_in_windows_1252_is_read(label, before):
 
 @pytest.mark.parametrize(
     ("label", "encoding"),
-    [("Москва", "cp1251"), ("Wrocław", "cp1250"), ("Zürich", "cp850"), ("東京", "cp932")],
+    [
+        ("Москва", "cp1251"),
+        ("Wrocław", "cp1250"),
+        ("Poznań", "cp1250"),
+        ("Zürich", "cp850"),
+        ("東京", "cp932"),
+    ],
 )
 def test_other_encoding_must_be_named(label, encoding):
     content = f"source,target\na,{label}\n".encode(encoding)

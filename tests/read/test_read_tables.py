@@ -174,8 +174,8 @@ def test_faulty_row_is_refused_with_its_line(files, rows, message):
     [
         (b"", "empty"),
         (b"# nothing\n\n", "empty"),
-        ("source,target\né,a\n".encode() + "b,é\n".encode("cp1252"), "line 3: only part"),
-        ("source,target\né,a\n".encode("cp1252") + "b,é\n".encode(), "neither UTF-8 nor"),
+        ("source,target\né,a\n".encode() + "b,é\n".encode("cp1252"), "line 3: .* valid UTF-8"),
+        ("source,target\né,a\n".encode("cp1252") + "b,é\n".encode(), "line 2: .* valid UTF-8"),
         ("source,target\na,b\nb,c\n".encode("utf-16")[:-1], "line 3: this is not valid UTF-16"),
         (b"source,target,note\na,b,x\nb,c", "line 3: .* cut off"),
         (b"a b {'weight': 2}\n", "write_edgelist"),

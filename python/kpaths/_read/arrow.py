@@ -109,6 +109,8 @@ def _column(source: Source, name: str, values: Any) -> Column:
         kind = arrow.large_string() if types.is_string_view(kind) else kind
         decoded = (chunk.dictionary.cast(kind).take(chunk.indices) for chunk in values.chunks)
         values = arrow.chunked_array(decoded, kind)
+    if types.is_interval(values.type):
+        values = _as_durations(values)
     kind = values.type
     if types.is_floating(kind):
         return Column.of_floats(name, values.to_numpy().astype(np.float64, copy=False))
@@ -129,6 +131,15 @@ def _column(source: Source, name: str, values: Any) -> Column:
         with suppress(arrow.ArrowNotImplementedError, ValueError, OverflowError):
             column.native = values.to_numpy().copy()
     return column
+
+
+def _as_durations(intervals: Any) -> Any:
+    """DuckDB gives a span of time as months, days and nanoseconds. Months have no fixed length."""
+    arrow, spans = require("pyarrow", "arrow"), intervals.to_pylist()
+    if any(span and span.months for span in spans):
+        return intervals
+    micros = [span and span.days * 86_400 * 10**6 + span.nanoseconds // 1000 for span in spans]
+    return arrow.chunked_array([micros], arrow.duration("us"))
 
 
 def _spelled(source: Source, name: str, values: Any) -> Column:

@@ -61,108 +61,79 @@ def cells_of(texts: Iterable[str | None]) -> _core.Cells:
 
 
 class Column:
-    """Cells as they were written, or the typed values of a source that has types.
+    """A named column of text, integers or floats.
 
-    `cells` spells out all of a typed column, which the methods here avoid.
+    Its `values` are cells as they were written, integers with `NO_INTEGER` for a gap, or floats
+    with NaN. There is one for each row, unless `codes` gives each row's position among them.
     """
 
     def __init__(
         self,
         name: str,
-        cells: _core.Cells | None = None,
+        values: _core.Cells | NDArray[Any] | None = None,
         real: bool = False,
         native: NDArray[Any] | None = None,
+        codes: NDArray[Any] | None = None,
     ) -> None:
         self.name = name
+        self._values = _core.Cells() if values is None else values
+        self._codes = codes
         # The format declares floats, so that 3 means 3.0.
         self.real = real
-        # The values as the format holds them, where text would lose their type.
+        # What `edge_data` gets, where the values are of another type, such as dates or shapes.
         self.native = native
-        # Integers with `NO_INTEGER` for a gap, floats with NaN, or positions in `_words`.
-        self._values: NDArray[Any] | None = None
-        self._words: _core.Cells | None = None
-        self._cells = cells
 
     @classmethod
     def of_integers(cls, name: str, values: NDArray[np.int64], gaps: NDArray[np.bool_]) -> "Column":
-        column = cls(name)
-        column._values = np.where(gaps, NO_INTEGER, values) if gaps.any() else values
-        return column
+        return cls(name, np.where(gaps, NO_INTEGER, values) if gaps.any() else values)
 
     @classmethod
     def of_floats(cls, name: str, values: NDArray[np.float64], *, real: bool = True) -> "Column":
         """Whole floats can serve as integers, since one gap makes pandas store those as floats."""
         if _are_whole(values[:_GLANCE]) and _are_whole(values):
-            column = cls.of_integers(name, np.nan_to_num(values).astype(np.int64), np.isnan(values))
-        else:
-            column = cls(name)
-            column._values = values
-        column.real = real
-        return column
+            integers = np.nan_to_num(values).astype(np.int64)
+            return cls(name, np.where(np.isnan(values), NO_INTEGER, integers), real)
+        return cls(name, values, real)
 
     @classmethod
     def of_words(cls, name: str, words: Iterable[str | None], codes: NDArray[Any]) -> "Column":
-        """Each cell is given by its position in `words`."""
-        column = cls(name)
-        column._words, column._values = cells_of(words), codes
-        return column
-
-    @property
-    def cells(self) -> _core.Cells:
-        if self._cells is None:
-            self._cells = self._spelled()
-        return self._cells
-
-    @cells.setter
-    def cells(self, cells: _core.Cells) -> None:
-        self._cells, self._values, self._words = cells, None, None
-
-    def _spelled(self) -> _core.Cells:
-        cells, values = _core.Cells(), self._values
-        if values is None:
-            return cells
-        if self._words is not None:
-            words = [*map(self._words.text, range(len(self._words)))]
-            cells.extend(map(words.__getitem__, values.tolist()))
-        elif values.dtype.kind == "i" and values.min(initial=0) != NO_INTEGER:
-            cells.extend_integers(values)
-        else:
-            cells.extend(map(self.text, range(len(values))))
-        return cells
+        """Each row is given by its position in `words`."""
+        return cls(name, cells_of(words), codes=codes)
 
     @property
     def size(self) -> int:
-        return len(self._cells or ()) if self._values is None else len(self._values)
+        return len(self._values if self._codes is None else self._codes)
 
     @property
     def is_text(self) -> bool:
-        return self._values is None or self._words is not None
+        return isinstance(self._values, _core.Cells)
+
+    @property
+    def cells(self) -> _core.Cells:
+        """The text of every row. Only a column of plain text returns its own, and not a copy."""
+        if self._codes is None:
+            return self._spelled()
+        return cells_of(map(self.text, range(self.size)))
 
     def text(self, row: int) -> str:
-        if self._values is None:
-            return self.cells.text(row)
-        value = self._values.item(row)
-        if self._words is not None:
-            return self._words.text(value)
-        if isinstance(value, float):
+        place = row if self._codes is None else self._codes.item(row)
+        if isinstance(self._values, _core.Cells):
+            return self._values.text(place)
+        if isinstance(value := self._values.item(place), float):
             return "" if math.isnan(value) else repr(value).removesuffix(".0")
         return "" if value == NO_INTEGER else str(value)
 
     def integers(self, *, copy: bool = True) -> NDArray[np.int64] | None:
         """Return the column if it holds only plain integers, with `NO_INTEGER` for a gap."""
-        if self._values is None:
-            return self.cells.integers()
-        if self._words is not None:
-            return None if (words := self._words.integers()) is None else words[self._values]
-        return self._values.astype(np.int64, copy=copy) if self._values.dtype.kind == "i" else None
+        if isinstance(values := self._values, _core.Cells):
+            return None if (integers := values.integers()) is None else self._by_row(integers)
+        return values.astype(np.int64, copy=copy) if values.dtype.kind == "i" else None
 
     def numbers(self) -> tuple[NDArray[np.uint8], NDArray[np.uint64], NDArray[np.float64]]:
-        """Return for each cell its `Kind`, its bits as an integer, and its nearest float."""
-        if (values := self._values) is None:
-            return self.cells.numbers()
-        if self._words is not None:
-            kinds, bits, floats = self._words.numbers()
-            return kinds[values], bits[values], floats[values]
+        """Return for each row its `Kind`, its bits as an integer, and its nearest float."""
+        if isinstance(values := self._values, _core.Cells):
+            kinds, bits, floats = map(self._by_row, values.numbers())
+            return kinds, bits, floats
         if values.dtype.kind == "i":
             filled = values != NO_INTEGER
             floats = np.where(filled, values, np.nan)
@@ -179,30 +150,50 @@ class Column:
 
     def take(self, rows: NDArray[np.intp]) -> "Column":
         """Return a column of some of the rows."""
-        column = Column(self.name, real=self.real)
-        column.native = None if self.native is None else self.native[rows]
-        values = self._values
-        if values is None and len(rows) * _GLANCE > self.size:
-            values = self.integers()
-        if values is None:
-            column.cells = cells_of(map(self.cells.text, rows.tolist()))
-        else:
-            column._values, column._words = values[rows], self._words
-        return column
+        native = None if self.native is None else self.native[rows]
+        is_many = len(rows) * _GLANCE > self.size
+        if not isinstance(values := self._values, _core.Cells):
+            return Column(self.name, values[rows], self.real, native)
+        if is_many and self._codes is not None:
+            return Column(self.name, values, self.real, native, self._codes[rows])
+        if is_many and (integers := values.integers()) is not None:
+            return Column(self.name, integers[rows], self.real, native)
+        return Column(self.name, cells_of(map(self.text, rows.tolist())), self.real, native)
 
     def append(self, other: "Column", rows: NDArray[np.intp]) -> None:
         """Add some rows of `other`, which may be this column."""
-        piece, own = other.take(rows), self.integers() if self._values is None else self._values
+        more = other.take(rows)
         if self.native is not None:
-            self.native = (
-                np.concatenate([self.native, self.native[rows]]) if other is self else None
-            )
-        more = piece._values if piece._words is self._words else None
-        if own is not None and more is not None and own.dtype == more.dtype:
-            self._cells, self._values = None, np.concatenate([own, more])
+            both = np.concatenate([self.native, self.native[rows]]) if other is self else None
+            self.native = both
+        if self._codes is not None and more._codes is not None and more._values is self._values:
+            self._codes = np.concatenate([self._codes, more._codes])
+            return
+        own = self.integers() if self.is_text else self._values
+        added = more._values
+        if (
+            isinstance(own, np.ndarray)
+            and isinstance(added, np.ndarray)
+            and own.dtype == added.dtype
+        ):
+            self._values, self._codes = np.concatenate([own, added]), None
         else:
-            self.cells.extend(map(piece.text, range(piece.size)))
-            self._values = self._words = None
+            self._values, self._codes = self.cells, None
+            self._values.extend(map(more.text, range(more.size)))
+
+    def _by_row(self, each: NDArray[Any]) -> NDArray[Any]:
+        """Turn an array with an entry for each value into one with an entry for each row."""
+        return each if self._codes is None else each[self._codes]
+
+    def _spelled(self) -> _core.Cells:
+        """Return the values as text."""
+        if isinstance(values := self._values, _core.Cells):
+            return values
+        if values.dtype.kind == "f" or values.min(initial=0) == NO_INTEGER:
+            return cells_of(map(self.text, range(len(values))))
+        cells = _core.Cells()
+        cells.extend_integers(values)
+        return cells
 
 
 def _are_whole(values: NDArray[np.float64]) -> bool:
@@ -212,12 +203,11 @@ def _are_whole(values: NDArray[np.float64]) -> bool:
 
 def encode(columns: Sequence[Column]) -> tuple[list[str], list[NDArray[np.uint32]]]:
     """Return the sorted distinct texts of `columns`, and each cell's position among them."""
-    texts, found = _core.encode_cells([c.cells if c._words is None else c._words for c in columns])
-    pairs = list(zip(columns, found, strict=True))
-    codes = [each if c._words is None else each[c._values] for c, each in pairs]
-    if all(column._words is None for column in columns):
+    texts, found = _core.encode_cells([column._spelled() for column in columns])
+    codes = [column._by_row(each) for column, each in zip(columns, found, strict=True)]
+    if all(column._codes is None for column in columns):
         return texts, codes
-    # Some words may be in no cell. The extra slot is for missing cells.
+    # Some values may be in no row. The extra slot is for missing cells.
     used = np.zeros(len(texts) + 1, np.bool_)
     for each in codes:
         np.put(used, each, True, mode="clip")

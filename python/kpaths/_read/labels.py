@@ -20,7 +20,6 @@ from kpaths._read.numbers import Mask, Numbers, decoded
 
 Numbered: TypeAlias = tuple[Labels, Positions, Positions]
 
-_SAMPLE = 100
 ROLES = ("source", "target")
 # Python may refuse to convert longer integers, so those stay text.
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,599}")
@@ -43,7 +42,7 @@ class Keys:
 
     @classmethod
     def of(cls, columns: Sequence[Column], *, declared: bool = False) -> "Keys":
-        """Where a format has `declared` its nodes, any text is the name of one."""
+        """Return the keys of `columns`. Among nodes that a format `declared`, NA is a name too."""
         integers = [column.integers(copy=False) for column in columns]
         if all(values is not None for values in integers):
             return cls([values for values in integers if values is not None])
@@ -52,7 +51,7 @@ class Keys:
 
     @classmethod
     def of_integers(cls, frame: Frame, columns: Sequence[Column]) -> "Keys":
-        """For the formats whose nodes must be numbers."""
+        """Return the keys of a format whose nodes must be numbers, or refuse the file."""
         return cls([Numbers(frame, column).whole_numbers("node") for column in columns])
 
     def missing(self, index: int) -> Mask:
@@ -124,7 +123,7 @@ def _warn_of_case(frame: Frame, keys: Keys) -> None:
 
 
 def text_labels(labels: Labels) -> tuple[str, ...] | None:
-    """A file's labels are all integers, or all text and sorted."""
+    """Return a file's sorted labels if they are text, or None if they are integers."""
     is_text = isinstance(labels, tuple) and labels and isinstance(labels[0], str)
     return cast(tuple[str, ...], labels) if is_text else None
 

@@ -30,8 +30,6 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u00a0\u2009\u202f", "--'   ")
 _DECORATED = re.compile(r"[^\w\[{]{0,2}\d[\d.,'\s]*\D{0,8}")
 _SAMPLE = 1000
 _GLANCE = 20
-
-
 _POINTS = Kind.POINT, Kind.POINT_OR_THOUSANDS
 _COMMAS = Kind.COMMA, Kind.COMMA_OR_THOUSANDS
 _UNSURE = {".": Kind.POINT_OR_THOUSANDS, ",": Kind.COMMA_OR_THOUSANDS}
@@ -99,6 +97,7 @@ class Numbers:
         self._counts = np.array([np.count_nonzero(self._kinds == np.uint8(kind)) for kind in Kind])
 
     def _read_other_spellings(self) -> None:
+        """Parse what the tokeniser took for text: grouped thousands, durations, a Unicode minus."""
         rows = np.flatnonzero(self._kinds == np.uint8(Kind.TEXT))
         # A column of words is not worth going through.
         glance = [_respelled(self._column.text(row)) for row in rows[:_GLANCE].tolist()]
@@ -114,11 +113,15 @@ class Numbers:
         self._marks = {m: int(rows[(shown_marks == m).argmax()]) for m in ".," if m in marks}
         self._count()
         if ":" in marks:
-            self.has_durations = True
-            bare = (self._kinds > Kind.TEXT) & (self._kinds < Kind.INFINITE) & (self._floats != 0)
-            bare[rows[shown_marks == ":"]] = False
-            if bare.any():
-                self._doubt = int(bare.argmax()), "is among durations. Write it as h:mm:ss too."
+            self._check_durations(rows[shown_marks == ":"])
+
+    def _check_durations(self, rows: NDArray[np.intp]) -> None:
+        """A bare number among the durations in `rows` has no known unit, unless it is 0."""
+        self.has_durations = True
+        bare = (self._kinds > Kind.TEXT) & (self._kinds < Kind.INFINITE) & (self._floats != 0)
+        bare[rows] = False
+        if bare.any():
+            self._doubt = int(bare.argmax()), "is among durations. Write it as h:mm:ss too."
 
     def _settle_marks(self) -> None:
         """Decide whether the likes of 2.400 and 1,234 have a fraction or thousands."""
@@ -209,13 +212,13 @@ class Numbers:
     def turn_costs(self) -> Weights:
         """Return the column as `weights` does, with infinity for an empty cell."""
         self._refuse([Kind.TEXT], "cost", "is not a number. Give one, or inf for a ban.")
-        self._check_marks("cost")
+        self._refuse_doubt("cost")
         return self.weights(self.missing())
 
     def volumes(self) -> NDArray[np.float64]:
         """Return finite floats, none negative, or refuse the column. An empty cell is 0."""
         self._refuse([Kind.TEXT], "volume", "is not a number. Correct it.")
-        self._check_marks("volume")
+        self._refuse_doubt("volume")
         volumes = self.floats()
         for row in np.flatnonzero(~((volumes >= 0) & (volumes < np.inf))).tolist():
             if self._column.text(row):
@@ -227,7 +230,7 @@ class Numbers:
     def coordinates(self) -> NDArray[np.float64]:
         """Return floats, with NaN for an empty cell, or refuse the column."""
         self._refuse([Kind.TEXT], "coordinate", "is not a number. Correct it.")
-        self._check_marks("coordinate")
+        self._refuse_doubt("coordinate")
         return self.floats()
 
     def data(self) -> NDArray[Any] | None:
@@ -242,7 +245,7 @@ class Numbers:
         if not self._has(Kind.MISSING):
             return self._as_integers()
         if not self._has(Kind.SIGNED, Kind.UNSIGNED) and self._floats is not None:
-            # Only the likes of NA, which is then more likely a word.
+            # A column with no number, but only words such as NA, is text.
             return None
         return with_gaps(self._as_integers(), self.missing())
 
@@ -285,9 +288,9 @@ class Numbers:
             row = int(below.argmax())
             problem = "is not allowed. Give a finite number, or inf to close the edge."
             raise self._frame.error(row, f"{self._about(row, 'weight')} {problem}")
-        self._check_marks("weight")
+        self._refuse_doubt("weight")
 
-    def _check_marks(self, role: str) -> None:
+    def _refuse_doubt(self, role: str) -> None:
         if self._doubt is not None:
             row, problem = self._doubt
             raise self._frame.error(row, f"{self._about(row, role)} " + problem)

@@ -15,6 +15,7 @@ Format = Literal[
     "table",
     "parquet",
     "xlsx",
+    "records",
     "tntp",
     "graphml",
     "gml",
@@ -59,6 +60,7 @@ _XML_START = re.compile(
     rb"(?:<(?:[\w.-]+:)?([\w.-]+)(?=\s|/?>))?",
     re.DOTALL,
 )
+# What only XML starts with.
 _PROLOGS = (b"<?xml", b"<!--", b"<!DOCTYPE")
 _BY_ROOT = {"graphml": "graphml", "net": "sumo", "network": "matsim", "osm": "osm"}
 _SNDLIB_XML = re.compile(rb"<(\w+:)?network\s[^>]{0,999}sndlib\.zib\.de|<(\w+:)?networkStructure\b")
@@ -70,111 +72,99 @@ _LAYERS = {
     ".zip": rb"(?=PK\x03\x04).*?PK\x03\x04.{26}[^\0]{1,200}?\.(?i:shp|shx|dbf|prj|cpg)",
 }
 _JSON_TOKEN = re.compile(rb'"((?:[^"\\]|\\.)*+)"\s*(:?)|[\[\]{}]')
-# What an encoding adds to ASCII.
+# The zeros and byte order marks that Unicode's encodings add to ASCII text.
 NOT_ASCII = b"\0\xef\xbb\xbf\xfe\xff"
+# The formats that cannot be read. Each has its name, and the way out.
 _EXPORT = "Save the graph as CSV, GraphML or GML"
-_STREETS = "Convert it to .osm.pbf with osmium cat"
 _LINES = "Save the lines as a GeoPackage or GeoJSON"
 _SHEET = "Save the sheet as .xlsx or CSV"
 _TABLE = "Save the table of edges as CSV or Parquet"
-_SHP = "Give the .shp file that it belongs to, or save it as CSV"
 _EXTRACT = "Extract the graph's file, and give that"
-_RECOMPRESS = "Decompress it, or compress it with gzip, bzip2 or xz"
+_DECOMPRESS = "Decompress it, and give the result"
 _NETCONVERT = "Build a .net.xml file from it with netconvert"
 _NETWORK = "Give the network's file"
-# In each table: how the format shows, its name, and the way out.
-_BINARY = (
-    (rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis", "an OpenDocument file", _SHEET),
-    (rb"PK\x03\x04.{26}[^\0]{1,80}\.npy", "a NumPy archive", "Load it, and use Graph.from_scipy"),
-    (rb"PK\x03\x04", "a zip archive or a spreadsheet", "Extract it, or save the sheet as CSV"),
-    (rb"\xd0\xcf\x11\xe0", "an old Excel workbook (.xls) or another Office file", _SHEET),
-    (rb"\x28\xb5\x2f\xfd", "compressed with zstd", _RECOMPRESS),
-    (rb"\x04\x22\x4d\x18", "compressed with LZ4", _RECOMPRESS),
-    (rb"\x1f\x8b|\xfd7zXZ\0|BZh\d1AY&SY", "compressed twice", "Decompress it once"),
-    (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "a 7-Zip or RAR archive", _EXTRACT),
-    (rb".{257}ustar(\0|  \0)", "a tar archive", _EXTRACT),
-    (rb"ARROW1\0", "an Arrow file", "Save it as Parquet, or read pyarrow.feather.read_table of it"),
-    (rb"\xff\xe0\x04o5[mc]2", "OpenStreetMap data (o5m)", _STREETS),
-    (rb"SQLite format 3\0", "an SQLite database", _TABLE),
-    (rb".{8}DUCK.\0\0\0", "a DuckDB database", _TABLE),
-    (rb"[\x03\x30\x83].[\x01-\x0c][\x01-\x1f].{8}\0\0", "a dBASE table (.dbf)", _SHP),
-    (rb"Obj\x01|ORC[\0-\x1f]", "an Avro or ORC file", _TABLE),
-    (rb"<stata_dta>|\$FL[23]@\(#\)", "a Stata or SPSS file", _TABLE),
-    (rb"\x93NUMPY", "a NumPy array", "Load it, and use Graph.from_scipy or Graph.from_arrays"),
-    (rb"\x80[\x02-\x05]", "a Python pickle", "Load it, and use Graph.from_networkx or the like"),
-    (rb"\x89HDF\r\n", "an HDF5 file, such as an OMX matrix", _TABLE),
-    (rb"MATLAB \d\.\d MAT-file", "a MATLAB file", "Save the matrix as Matrix Market"),
-    (rb"(RD[XAB]\d\n)?X\n\0\0\0", "saved R data", _EXPORT),
-    (rb"\xe2\x9b\xbe gt", "a graph-tool file", _EXPORT),
-    (rb"%PDF-\d|\x89PNG\r\n|\xff\xd8\xff", "a PDF document or a picture", _EXPORT),
-)
-# These are tried on the first line that is not blank or a comment. Read as tables, they would
-# give a graph of nonsense.
-_TEXT = (
-    (rb"(?i)\*(vertices|network)\b", "Pajek", _EXPORT),
-    (rb'(?i)(strict\s+)?(di)?graph(\s+([\w.]+|"[^"]*"))?\s*\{', "Graphviz's DOT", _EXPORT),
-    (rb"@(nodes|arcs|edges|red_nodes|attributes)[ \t]*\n", "LEMON's LGF", _EXPORT),
-    (rb"nodedef>", "GDF", _EXPORT),
-    (rb"(?i)dl[\s,]+n[mrc]?\s*=\s*\d", "UCINET's DL", _EXPORT),
-    (rb'\(tlp\s+"', "Tulip's TLP", _EXPORT),
-    (rb"LEDA\.GRAPH\s", "LEDA", _EXPORT),
-    (rb"(?i)33D32945\s+STP", "SteinLib's STP", _EXPORT),
-    (rb"NAME\s*:.*\n(COMMENT.*\n){0,9}TYPE\s*:\s*[A-Z]", "TSPLIB", _EXPORT),
-    (rb">>(di)?(graph|sparse)6<<", "graph6 or sparse6", _EXPORT),
-    (rb"\$VISION\s", "a Visum network", "Save its list of links as CSV"),
-    (rb"(?i)<!doctype html|<html[\s>]", "HTML", "If it was a download, get the raw file"),
-    (rb"version https://git-lfs", "a Git LFS pointer", "Get the file itself with git lfs pull"),
-)
-_COMMENTS = re.compile(rb"(?:\s+|(?:[#%]|//).*|/\*(?s:.*?)\*/)*+")
-# These have no mark of their own.
-_SUFFIXES = {
-    ".metis": ("a METIS graph", _EXPORT),
-    ".g6": ("graph6", _EXPORT),
-    ".s6": ("sparse6", _EXPORT),
-    **dict.fromkeys([".rua", ".rsa"], ("a Harwell-Boeing matrix", "Save it as Matrix Market")),
+_ARRAYS = "Load it in Python, and use Graph.from_scipy or Graph.from_arrays"
+# These are known by their first bytes.
+_BINARY = {
+    rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": ("an OpenDocument file", _SHEET),
+    rb"PK\x03\x04.{26}[^\0]{1,80}\.npy": ("a NumPy archive", _ARRAYS),
+    rb"PK\x03\x04": ("a zip archive or a spreadsheet", "Extract it, or save the sheet as CSV"),
+    rb"\xd0\xcf\x11\xe0": ("an old Excel workbook (.xls) or another Office file", _SHEET),
+    rb"\x28\xb5\x2f\xfd": ("compressed with zstd", _DECOMPRESS),
+    rb"\x04\x22\x4d\x18": ("compressed with LZ4", _DECOMPRESS),
+    rb"\x1f\x8b|\xfd7zXZ\0|BZh\d1AY&SY": ("compressed twice", _DECOMPRESS),
+    rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07": ("a 7-Zip or RAR archive", _EXTRACT),
+    rb".{257}ustar(\0|  \0)": ("a tar archive", _EXTRACT),
+    rb"ARROW1\0|\xff{4}..\0\0\x10\0\0\0": ("an Arrow or Feather file", _TABLE),
+    rb"\xff\xe0\x04o5[mc]2": ("OpenStreetMap data (o5m)", "Convert it to .osm.pbf with osmium cat"),
+    rb"SQLite format 3\0": ("an SQLite database", _TABLE),
+    rb".{8}DUCK.\0\0\0": ("a DuckDB database", _TABLE),
+    rb"[\x03\x30\x83].[\x01-\x0c][\x01-\x1f].{8}\0\0": (
+        "a dBASE table (.dbf)",
+        "Give the .shp file that it belongs to, or save it as CSV",
+    ),
+    rb"Obj\x01|ORC[\0-\x1f]": ("an Avro or ORC file", _TABLE),
+    rb"<stata_dta>|\$FL[23]@\(#\)": ("a Stata or SPSS file", _TABLE),
+    rb"\x93NUMPY": ("a NumPy array", _ARRAYS),
+    rb"\x80[\x02-\x05]": ("a Python pickle", "Load it, and use Graph.from_networkx or the like"),
+    rb"\x89HDF\r\n": ("an HDF5 file", f"An OMX matrix can be read only as demand. {_TABLE}"),
+    rb"MATLAB \d\.\d MAT-file": ("a MATLAB file", "Save the matrix as Matrix Market"),
+    rb"(RD[XAB]\d\n)?X\n\0\0\0": ("saved R data", _EXPORT),
+    rb"\xe2\x9b\xbe gt": ("a graph-tool file", _EXPORT),
+    rb"%PDF-\d|\x89PNG\r\n|\xff\xd8\xff": ("a PDF document or a picture", _EXPORT),
 }
+# These are known by the first line that is not blank or a comment. Read as tables, they would
+# give a graph of nonsense.
+_TEXT = {
+    rb"(?i)\*(vertices|network)\b": ("Pajek", _EXPORT),
+    rb'(?i)(strict\s+)?(di)?graph(\s+([\w.]+|"[^"]*"))?\s*\{': ("Graphviz's DOT", _EXPORT),
+    rb"@(nodes|arcs|edges|red_nodes|attributes)[ \t]*\n": ("LEMON's LGF", _EXPORT),
+    rb"nodedef>": ("GDF", _EXPORT),
+    rb"(?i)dl[\s,]+n[mrc]?\s*=\s*\d": ("UCINET's DL", _EXPORT),
+    rb'\(tlp\s+"': ("Tulip's TLP", _EXPORT),
+    rb"LEDA\.GRAPH\s": ("LEDA", _EXPORT),
+    rb"(?i)33D32945\s+STP": ("SteinLib's STP", _EXPORT),
+    rb"NAME\s*:.*\n(COMMENT.*\n){0,9}TYPE\s*:\s*[A-Z]": ("TSPLIB", _EXPORT),
+    rb">>(di)?(graph|sparse)6<<": ("graph6 or sparse6", _EXPORT),
+    rb"\$VISION\s": ("a Visum network", "Save its list of links as CSV"),
+    rb"(?i)<!doctype html|<html[\s>]": ("HTML", "If it was a download, get the raw file"),
+    rb"version https://git-lfs": ("a Git LFS pointer", "Get the file itself with git lfs pull"),
+}
+_COMMENTS = re.compile(rb"(?:\s+|(?:[#%]|//).*|/\*(?s:.*?)\*/)*+")
+# These have no mark of their own, and are known by the ending of their name.
+_SUFFIXES = {
+    r"\.metis": ("a METIS graph", _EXPORT),
+    r"\.[gs]6": ("graph6 or sparse6", _EXPORT),
+    r"\.r[us]a": ("a Harwell-Boeing matrix", "Save it as Matrix Market"),
+}
+# These are known by their root element.
 _XML_ROOTS = {
     "gexf": ("GEXF", "Export the graph from Gephi or NetworkX as GraphML"),
-    "graph": ("XGMML or another XML graph", _EXPORT),
-    "gxl": ("GXL", _EXPORT),
+    "graph|gxl": ("XGMML, GXL or another XML graph", _EXPORT),
     "osmChange": ("a file of changes to OpenStreetMap", "Give an extract"),
-    "kml": ("KML", _LINES),
-    "gpx": ("GPX", _LINES),
+    "kml|gpx": ("KML or GPX", _LINES),
     "FeatureCollection": ("Geography Markup Language", _LINES),
     "OpenDRIVE": ("an OpenDRIVE road network", _NETCONVERT),
     "Workbook": ("an Excel 2003 XML workbook", _SHEET),
     "svg": ("an SVG picture", _EXPORT),
-    "sbml": ("an SBML model", _EXPORT),
-    "pathway": ("a KEGG pathway (KGML)", _EXPORT),
+    "sbml|pathway|RDF": ("a pathway in SBML, KGML or BioPAX, or other RDF", _EXPORT),
     "entrySet": ("PSI-MI XML", "Download the interactions as a table (MITAB)"),
-    "RDF": ("RDF, such as BioPAX", _EXPORT),
-    **dict.fromkeys(["plans", "population"], ("a file of MATSim plans", _NETWORK)),
-    **{
-        root: (f"a file of MATSim {content}", _NETWORK)
-        for root, content in [
-            ("config", "settings"),
-            ("events", "events"),
-            ("facilities", "facilities"),
-            ("counts", "counts"),
-            ("transitSchedule", "transit schedules"),
-            ("vehicleDefinitions", "vehicles"),
-            ("networkChangeEvents", "network changes"),
-        ]
-    },
-    "routes": ("a file of SUMO routes or trips", "Give the .net.xml file"),
-    "additional": ("a SUMO additional file", "Give the .net.xml file"),
-    **dict.fromkeys(
-        ["configuration", "sumoConfiguration", "netconvertConfiguration"],
-        ("a SUMO configuration", "Give the .net.xml file"),
+    "plans|population": ("a file of MATSim plans", _NETWORK),
+    "config|events|facilities|counts|transitSchedule|vehicleDefinitions|networkChangeEvents": (
+        "one of MATSim's other files",
+        _NETWORK,
     ),
-    **{
-        root: (f"a SUMO plain XML file of {root}", _NETCONVERT)
-        for root in ("nodes", "edges", "connections", "types")
-    },
-    **dict.fromkeys(["model", "solution"], ("an SNDlib model or solution", _NETWORK)),
+    "routes": ("a file of SUMO routes or trips", "Give the .net.xml file"),
+    "additional|(c|sumoC|netconvertC)onfiguration": (
+        "a SUMO configuration or additional file",
+        "Give the .net.xml file",
+    ),
+    "nodes|edges|connections|types": ("a SUMO plain XML file", _NETCONVERT),
+    "model|solution": ("an SNDlib model or solution", _NETWORK),
 }
-FOREIGN_KEYS = {
-    "features": ("GeoJSON with a long preamble", "Give `format='lines'`"),
+# These are known by a key of their outermost object.
+_JSON_KEYS = {
+    "features": ("GeoJSON with a long preamble", 'Put its "type" and "features" first'),
     "osm3s": ("JSON from Overpass", "Ask it for XML, with [out:xml]"),
     "elements": ("JSON from Cytoscape", "Export the network as GraphML"),
     "adjacency": ("NetworkX's adjacency JSON", "Write it with node_link_data"),
@@ -184,7 +174,7 @@ FOREIGN_KEYS = {
 
 
 def recognise(text: Text) -> str:
-    """Return one of `FORMATS`, by the name's ending where that tells, else by the content."""
+    """Return one of `FORMATS`, by the name's ending or else the content, or "frame"."""
     source = text.source
     if source.data_frame is not None:
         return "frame"
@@ -199,13 +189,13 @@ def recognise(text: Text) -> str:
     ending = layer_ending(source)
     if ending is not None and (ending != ".geojson" or _is_geojson(source)):
         return "lines"
-    refuse_binary(source)
+    _refuse_binary(source)
     # JSON may be one long line, so this goes by the bytes, without those that an encoding adds.
     head = text.sample() if source.hints.skip_rows else source.head
     if _JSON.match(head := head.translate(None, NOT_ASCII)):
         return "records" if _holds_records(source, head.lstrip()) else "node-link"
     sample = text.sample().strip() + b"\n"
-    refuse_text(source, sample)
+    _refuse_text(source, sample)
     if source.suffix == ".json" and b"{" in sample:
         return "node-link"
     by_suffix = _BY_SUFFIX.get(source.suffix)
@@ -266,11 +256,11 @@ def _xml_format(source: Source, sample: bytes, by_suffix: str | None) -> str | N
     if root is None:
         # The reader will say what is wrong, or what the root is.
         return "graphml" if is_declared else None
-    is_likely = root in _BY_ROOT or is_known_root(root) or source.suffix == ".xml"
+    is_likely = root in _BY_ROOT or _entry(_XML_ROOTS, root) or source.suffix == ".xml"
     if not is_declared and (by_suffix == "table" or not is_likely):
         return None
     if root not in _BY_ROOT:
-        refuse_xml(source, root)
+        _refuse_xml(source, root)
     return "sndlib" if root == "network" and _SNDLIB_XML.search(sample) else _BY_ROOT[root]
 
 
@@ -279,17 +269,17 @@ def _is_parquet(source: Source) -> bool:
     return source.head.startswith(b"PAR1") and source.head[4:5] in (b"\x15", b"\x19", b"\x26")
 
 
-def refuse_binary(source: Source) -> None:
-    for magic, name, advice in _BINARY:
+def _refuse_binary(source: Source) -> None:
+    for magic, (name, advice) in _BINARY.items():
         if re.match(magic, source.head, re.DOTALL):
             _refuse(source, name, advice)
 
 
-def refuse_text(source: Source, sample: bytes) -> None:
-    comments = _COMMENTS.match(sample)
-    start = sample[comments.end() if comments else 0 :]
-    found = [(name, advice) for mark, name, advice in _TEXT if re.match(mark, start)]
-    for name, advice in found or filter(None, [_SUFFIXES.get(source.suffix)]):
+def _refuse_text(source: Source, sample: bytes) -> None:
+    start = _COMMENTS.sub(b"", sample, count=1)
+    by_content = (entry for mark, entry in _TEXT.items() if re.match(mark, start))
+    if found := next(by_content, None) or _entry(_SUFFIXES, source.suffix):
+        name, advice = found
         raise source.error(
             1,
             f"this looks like {name}, which cannot be read. {advice}. If it is a table after all, "
@@ -297,21 +287,22 @@ def refuse_text(source: Source, sample: bytes) -> None:
         )
 
 
-def is_known_root(root: str) -> bool:
-    return root in _XML_ROOTS
+def _entry(formats: dict[str, tuple[str, str]], word: str) -> tuple[str, str] | None:
+    """Return the name and the advice of the format whose pattern is the whole `word`."""
+    return next((entry for mark, entry in formats.items() if re.fullmatch(mark, word)), None)
 
 
-def refuse_xml(source: Source, root: str) -> NoReturn:
+def _refuse_xml(source: Source, root: str) -> NoReturn:
     unknown = (
         f"XML with the root {shown(root)}",
         "Give GraphML, or a MATSim, SUMO or SNDlib network",
     )
-    _refuse(source, *_XML_ROOTS.get(root, unknown))
+    _refuse(source, *(_entry(_XML_ROOTS, root) or unknown))
 
 
 def refuse_json(source: Source, keys: Collection[str]) -> NoReturn:
     """Refuse a document that has these `keys`, and is not node-link JSON."""
-    for key, (name, advice) in FOREIGN_KEYS.items():
+    for key, (name, advice) in _JSON_KEYS.items():
         if key in keys:
             _refuse(source, name, advice)
     raise source.error(

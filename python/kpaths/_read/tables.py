@@ -13,13 +13,14 @@ from kpaths._read.frame import Frame, encode, stream_rows
 from kpaths._read.json_records import read_records
 from kpaths._read.labels import SHEET_ERRORS
 from kpaths._read.layout import COMMENT_MARKS, Layout, Subject, find_layout
-from kpaths._read.numbers import decoded
+from kpaths._read.numbers import Kind, decoded, kinds_of
 from kpaths._read.text import Text
 from kpaths._read.workbook import read_sheet
 
 _LEADING_ERROR = re.compile(f"(?m)^({'|'.join(map(re.escape, SHEET_ERRORS))})(?=[,;|\t])".encode())
 TABLE_FORMATS = ("table", "xlsx", "parquet", "frame", "records")
-_OWN_IDS = ("id", "edge", "edgeid", "link", "linkid")
+# So many cells are searched for line breaks, in rows that a gap in the line numbers follows.
+_MOST_SEARCHED = 50_000
 
 
 @dataclass
@@ -54,7 +55,41 @@ def _frames(text: Text, layout: Layout, whole: bool) -> Iterator[Frame]:
                 "this line starts like a comment but has the cells of a row. Put a space after its "
                 "mark to make it a comment, or quotes round its first cell to make it a row.",
             )
+        _warn_of_stray_quotes(frame)
         yield frame
+
+
+def _warn_of_stray_quotes(frame: Frame) -> None:
+    """Two stray quotes in a column make one valid cell of all the rows between them."""
+    if not len(frame):
+        return
+    rows = [*np.flatnonzero(np.diff(frame.places) > 1)[: _MOST_SEARCHED // len(frame.columns)], -1]
+    for row in (int(row) % len(frame) for row in rows):
+        cells = [column.text(row) for column in frame.columns]
+        if any(_holds_rows(cells, place, frame.separator) for place in range(len(cells))):
+            problem = "a quoted cell runs from here over several lines that look like rows."
+            frame.warn(row, f"{problem} If they are rows, remove the quotes.")
+            return
+
+
+def _holds_rows(cells: list[str], place: int, separator: str | None) -> bool:
+    """Say whether, without the quotes at `place`, the first and last lines would be like rows."""
+    cell = cells[place]
+    # Quotes that stand alone, as ditto marks do, leave a line break that the tokeniser strips.
+    if separator and place == 0 and cell.startswith(separator):
+        cell += "\n"
+    elif separator and place == len(cells) - 1 and cell.endswith(separator):
+        cell = "\n" + cell
+    if "\n" not in cell:
+        return False
+    top, *_, bottom = (line.split(separator) for line in cell.split("\n"))
+    first, last = cells[:place] + top, bottom + cells[place + 1 :]
+    return len(first) == len(cells) > 1 and _shape(first) == _shape(last)
+
+
+def _shape(cells: list[str]) -> list[bool]:
+    """Say which of the cells are numbers."""
+    return [kind > Kind.TEXT for kind in kinds_of([cell.strip() for cell in cells])]
 
 
 def _has_tags(frame: Frame) -> bool:

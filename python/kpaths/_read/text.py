@@ -1,7 +1,7 @@
 r"""A file as UTF-8 text with \n line ends, however it was saved."""
 
 import codecs
-import re
+import io
 from collections.abc import Iterator
 from itertools import chain
 
@@ -10,20 +10,14 @@ from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._read.source import LONGEST_LINE, Source
 
-_XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([A-Za-z][\w.-]*)""")
-_UNICODE = ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
 _WESTERN = "cp1252"
-# These are never read unless they are named, since a few labels cannot tell them apart.
-_RIVALS = (
-    *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+# What chardet chooses among. The rivals of Windows-1252 are there so that they can be refused.
+_CANDIDATES = (
+    *(_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254"),
     *("cp932", "cp949", "gb18030", "cp850", "mac-roman"),
 )
-# Windows-1252 is far commoner than its rivals, so it may trail the best by this share and margin.
-_SHARE, _MARGIN = 0.85, 0.005
-# No Western text has three accents in a row, a sign such as £ inside a word, or UTF-8's pairs.
-_GARBLED = re.compile(
-    rb"[\x80-\xff]{3}|[\xa3\xa5\xaf\xb3\xb9\xbc\xbe][a-z\xe0-\xff]|\xc3[\x80-\xbf]"
-)
+# chardet is this sure of a byte order mark, of UTF-16's zeros, and of an XML declaration.
+_SURE = 0.9
 _HEAD = 1 << 8
 _SAMPLE = 1 << 16
 
@@ -35,8 +29,10 @@ class Text:
         self.source = source
         # The number of the next line.
         self.line = 1 + source.hints.skip_rows
-        self._decoder = _Decoder(source)
-        self._blocks = self._after_skipped(self._decoder.blocks())
+        # The number of the first line that has not been decoded in full.
+        self._decoded_line = 1
+        self._ends_at_commas = False
+        self._blocks = self._after_skipped(self._whole_lines(self._decoded()))
         self._block = b""
         self._start = 0
 
@@ -78,7 +74,7 @@ class Text:
 
     def allow_long_lines(self) -> None:
         """Let a block end after any comma too. JSON is usually written as a single line."""
-        self._decoder.ends_at_commas = True
+        self._ends_at_commas = True
 
     def _after_skipped(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
         left = self.source.hints.skip_rows
@@ -93,130 +89,105 @@ class Text:
             problem = " leaves nothing of the file. Give a smaller number."
             raise self.source.error(None, f"`skip_rows={shown(count)}`" + problem)
 
-
-class _Decoder:
-    """Passes UTF-8 on as it is. For any other bytes, chardet says what they are."""
-
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._line = 1
-        # The first lines beyond ASCII decide this.
-        self._encoding: str | None = None
-        self.ends_at_commas = False
-
-    def blocks(self) -> Iterator[bytes]:
-        head = self._source.head
-        encoding = self._source.hints.encoding or self._declared_encoding()
-        if encoding is None and b"\0" in head[:_HEAD]:
-            encoding = next((name for name, _ in _ranked(head, _UNICODE)), None)
-        raw = self._source.blocks() if encoding is None else self._recoded(encoding)
-        for lines in self._whole_lines(raw):
-            if (place := lines.find(b"\0")) >= 0:
-                problem = "there is a NUL byte, so the file is damaged or is not text"
-                raise self._error(lines, place, problem)
-            block = lines if lines.isascii() else self._as_utf8(lines)
-            yield block
-            self._line += _core.count_lines(block)
-
-    def _error(self, block: bytes, place: int, problem: str) -> ReadError:
-        advice = "Save all of it as UTF-8" + self._source.or_give("encoding")
-        return self._source.error(self._line + block.count(b"\n", 0, place), f"{problem}. {advice}")
-
-    def _declared_encoding(self) -> str | None:
-        if not (declaration := _XML_ENCODING.match(self._source.head)):
-            return None
-        name = declaration[1].decode()
-        try:
-            readable = b"<?xml".decode(name, "replace") == "<?xml"
-        except (LookupError, ValueError):
-            problem = f"the encoding {shown(name)} is unknown. Save the file as UTF-8."
-            raise self._source.error(1, problem) from None
-        # A declaration that cannot be read in its own encoding is left over from another save.
-        return name if readable and codecs.lookup(name).name not in ("utf-8", "ascii") else None
-
-    def _recoded(self, encoding: str) -> Iterator[bytes]:
-        decoder = codecs.getincrementaldecoder(encoding)()
-        try:
-            for block in self._source.blocks():
-                yield decoder.decode(block).encode()
-            yield decoder.decode(b"", final=True).encode()
-        except ValueError as error:
-            good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
-            raise self._source.error(
-                self._line + good.decode(encoding, "replace").count("\n"),
-                f"this is not valid {encoding.upper()}, so the file is damaged or has another "
-                "encoding. Save it again as UTF-8" + self._source.or_give("encoding"),
-            ) from None
-
-    def _whole_lines(self, raw: Iterator[bytes]) -> Iterator[bytes]:
+    def _whole_lines(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
+        """Regroup `pieces` into blocks that end where a line does."""
         unfinished: list[bytes] = []
-        after_return = False
-        for block in filter(None, raw):
-            # A block may end between the two halves of \r\n.
-            text = block.removeprefix(b"\n") if after_return else block
-            after_return = block.endswith(b"\r")
-            if b"\r" in text:
-                text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            mark = b"," if self.ends_at_commas and b"\n" not in text else b"\n"
-            whole = text.rfind(mark) + 1
-            if sum(map(len, unfinished)) + (text.find(mark) if whole else len(text)) > LONGEST_LINE:
+        for piece in pieces:
+            if (place := piece.find(b"\0")) >= 0:
+                problem = "there is a NUL byte, so the file is damaged or is not text"
+                raise self._error(piece[:place], problem)
+            mark = b"," if self._ends_at_commas and b"\n" not in piece else b"\n"
+            end = piece.rfind(mark) + 1
+            if sum(map(len, unfinished)) + (piece.find(mark) if end else len(piece)) > LONGEST_LINE:
                 problem = f"this line is longer than the limit of {LONGEST_LINE >> 20} MiB."
-                raise self._source.error(self._line, f"{problem} Break it into lines.")
-            if whole:
-                yield b"".join([*unfinished, text[:whole]])
+                raise self.source.error(self._decoded_line, f"{problem} Break it into lines.")
+            if end:
+                yield _without_marks(b"".join([*unfinished, piece[:end]]))
+                self._decoded_line += _core.count_lines(piece)
                 unfinished.clear()
-            unfinished.append(text[whole:])
+            unfinished.append(piece[end:])
         if any(unfinished):
-            yield b"".join([*unfinished, b"\n"])
+            yield _without_marks(b"".join([*unfinished, b"\n"]))
 
-    def _as_utf8(self, block: bytes) -> bytes:
+    def _decoded(self) -> Iterator[bytes]:
+        r"""Yield the content as UTF-8 with \n line ends."""
+        blocks, encoding = filter(None, self.source.blocks()), self.source.hints.encoding
+        decoder = codecs.getincrementaldecoder(encoding or "ascii")()
+        newlines = io.IncrementalNewlineDecoder(None, translate=True)
         try:
-            text = block.decode(self._encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            is_cut = error.end == len(block) - 1 and error.end - error.start > 1
-            likely = self._source.hints.likely_encoding
-            if self._encoding or (not likely and (is_cut or not block[: error.start].isascii())):
-                name = (self._encoding or "utf-8").upper()
-                problem = f"only part of the file is {name}, so it is damaged or mixes encodings"
-                raise self._error(block, error.start, problem) from None
-            self._encoding = self._other_encoding(block, error.start)
-            return self._as_utf8(block)
-        self._encoding = self._encoding or "utf-8"
-        if self._encoding == "utf-8":
-            # Files that were joined have a byte order mark at each seam.
-            return block.replace(b"\n" + codecs.BOM_UTF8, b"\n").removeprefix(codecs.BOM_UTF8)
-        is_told = self._encoding == self._source.hints.likely_encoding
-        if not is_told and (found := _GARBLED.search(block)):
-            raise self._error(block, found.start(), "this is neither UTF-8 nor Windows-1252 text")
-        return text.encode()
+            for block in blocks:
+                # The encoding does not matter until there is more than ASCII.
+                if encoding is None and (not block.isascii() or _is_wide(self.source)):
+                    more = next(blocks, b"")
+                    block += more
+                    encoding = self._encoding_of(block, is_last=not more)
+                    decoder = codecs.getincrementaldecoder(encoding)()
+                yield newlines.decode(decoder.decode(block)).encode()
+            yield newlines.decode(decoder.decode(b"", final=True), final=True).encode()
+        except ReadError:
+            raise
+        except ValueError as error:
+            name = encoding or "ascii"
+            good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            problem = f"this is not valid {name.upper()}, so the file is damaged or has another"
+            before = good.decode(name, "replace").encode(errors="replace")
+            raise self._error(before, f"{problem} encoding") from None
 
-    def _other_encoding(self, block: bytes, place: int) -> str:
-        likely = self._source.hints.likely_encoding
-        # The lines were split as bytes, which suits only an encoding that extends ASCII.
-        if likely and not likely.startswith(("utf", "ascii")) and "a\n".encode(likely) == b"a\n":
-            return likely
-        # The lines of ASCII would drown the few that tell.
-        lines = block[max(0, place - _HEAD) : place + _SAMPLE].split(b"\n")
-        sample = b"\n".join(line for line in lines if not line.isascii()) + b"\n"
-        ranked, western = _ranked(sample, (_WESTERN, *_RIVALS)), sample.decode(_WESTERN, "replace")
-        for name, confidence in ranked:
-            is_near = confidence + _MARGIN >= _SHARE * ranked[0][1]
-            if is_near and sample.decode(name, "replace") == western:
-                return _WESTERN
-        perhaps = f", but perhaps {ranked[0][0]}" if ranked else ""
-        raise self._error(block, place, f"this is neither UTF-8 nor Windows-1252 text{perhaps}")
+    def _encoding_of(self, block: bytes, *, is_last: bool) -> str:
+        """Return the encoding of the first block that is not ASCII, or refuse the file."""
+        head, sample, lines = self.source.head, block, []
+        if not _is_wide(self.source):
+            if _is_utf8(block, is_whole=is_last):
+                return "utf-8"
+            # The caller's encoding for the edges serves here too, if it is a code page.
+            likely = self.source.hints.likely_encoding
+            if likely and not likely.startswith(("utf", "ascii")) and "a".encode(likely) == b"a":
+                return likely
+            # Rows of ASCII would drown the few that tell. The first line may declare an encoding.
+            lines = [line for line in block.splitlines() if not line.isascii()]
+            sample = b"\n".join([head[:_HEAD].partition(b"\n")[0], *lines, b""])
+        # Loading it takes longer than reading most files.
+        import chardet
+
+        found = chardet.detect(
+            sample,
+            compat_names=False,
+            include_encodings=None if not lines or head.startswith(b"<?xml") else _CANDIDATES,
+            no_match_encoding=None,
+        )
+        name = found["encoding"]
+        if name and found["confidence"] >= _SURE:
+            return name
+        if b"\0" in block or any(map(_is_utf8, lines)):
+            # The file is damaged or mixes encodings, and decoding it will show where.
+            return "utf-8"
+        if name and sample.decode(name, "replace") == sample.decode(_WESTERN, "replace"):
+            return _WESTERN
+        problem = f"this is not UTF-8, and could be {name or 'another encoding'} as well as cp1252"
+        raise self._error(block[: block.find(lines[0])] if lines else b"", problem)
+
+    def _error(self, before: bytes, problem: str) -> ReadError:
+        """Refuse the bytes that follow `before` in the block that is being decoded."""
+        line = self._decoded_line + len((before + b".").splitlines()) - 1
+        advice = "Save all of it as UTF-8" + self.source.or_give("encoding")
+        return self.source.error(line, f"{problem}. {advice}")
 
 
-def _ranked(sample: bytes, encodings: tuple[str, ...]) -> list[tuple[str, float]]:
-    """Return those of `encodings` that fit, the likeliest first, each with its confidence."""
-    # Loading it takes longer than reading most files.
-    import chardet
+def _is_wide(source: Source) -> bool:
+    """Say whether the file starts with zeros among its bytes, as UTF-16 and UTF-32 do."""
+    return b"\0" in source.head[:_HEAD]
 
-    found = chardet.detect_all(
-        sample,
-        ignore_threshold=True,
-        compat_names=False,
-        include_encodings=encodings,
-        no_match_encoding=None,
-    )
-    return [(each["encoding"], each["confidence"]) for each in found if each["encoding"]]
+
+def _is_utf8(content: bytes, *, is_whole: bool = True) -> bool:
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(content, final=is_whole)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _without_marks(lines: bytes) -> bytes:
+    """Remove the byte order mark, which files that were joined have at each seam too."""
+    if codecs.BOM_UTF8[:1] not in lines:
+        return lines
+    return lines.replace(b"\n" + codecs.BOM_UTF8, b"\n").removeprefix(codecs.BOM_UTF8)

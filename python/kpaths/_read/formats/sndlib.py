@@ -12,7 +12,7 @@ from kpaths._read.formats.records import (
     keep_ids_as_written,
     network_of_records,
 )
-from kpaths._read.frame import Frame, cells_of
+from kpaths._read.frame import Column, Frame, cells_of
 from kpaths._read.names import AUTO, Request
 from kpaths._read.network import Network
 from kpaths._read.source import Source
@@ -85,9 +85,10 @@ def _parsed(text: Text, demands: Records | None) -> "_Gathered":
 
 def _fill_costs(links: Frame) -> None:
     """In XML a cost or capacity is optional. The native format has 0 in its place."""
-    for column in links.columns:
+    for place, column in enumerate(links.columns):
         if column.name in _COSTS:
-            column.cells = cells_of([column.text(row) or "0" for row in range(len(links))])
+            cells = cells_of([column.text(row) or "0" for row in range(len(links))])
+            links.columns[place] = Column(column.name, cells, column.real)
 
 
 class _Gathered:

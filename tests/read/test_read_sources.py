@@ -188,6 +188,43 @@ def test_interval_as_duckdb_gives_it_counts_as_seconds():
     assert graph.weights.tolist() == [90, 86_400, float("inf")]
 
 
+@pytest.mark.parametrize("kind", ["sheet", "json", "frame"])
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_cell_that_is_stored_as_a_number_has_no_decimal_mark(kind, decimal):
+    rows = [["source", "target", "km"], [1, 2, 4], [2, 3, "5,5"], [3, 4, 1.125]]
+    frame = pd.DataFrame(rows[1:], columns=rows[0])
+    file = {
+        "sheet": io.BytesIO(workbook(Edges=rows)),
+        "json": io.StringIO(frame.to_json(orient="records")),
+        "frame": frame,
+    }[kind]
+    assert kpaths.read(file, directed=True, decimal=decimal).weights.tolist() == [4, 5.5, 1.125]
+
+
+def test_padded_number_beside_a_bare_one_could_have_thousands():
+    content = b"source\ttarget\tlength\na\tb\t2.400\nb\tc\t950\n"
+    with pytest.raises(ReadError, match=r"line 2: .* decimal=','"):
+        read(content)
+    assert read(content, decimal=",").weights.tolist() == [2400, 950]
+    assert read(content.replace(b"2.400", b"2.401")).weights.tolist() == [2.401, 950]
+
+
+@pytest.mark.parametrize("sign", ["#BEZUG!", "#\u00a1REF!", "-", "?", "."])
+def test_sign_among_integer_labels_is_missing(sign):
+    content = f"source,target\n1,2\n2,{sign}\n{sign},3\n".encode()
+    with pytest.raises(ReadError, match="line 3: the target"):
+        read(content)
+    assert read(content, missing="close").edge_count == 3
+
+
+@pytest.mark.parametrize("key", ["data", "edges"])
+def test_wrapped_records_are_read_as_advised(key):
+    content = b'{"count": 1,\n"%s": [{"source": 1, "target": 2}]}' % key.encode()
+    with pytest.raises(ReadError, match=f"'{key}' has the edges, give format='records'"):
+        read(content)
+    assert read(content, format="records").edge(0) == (1, 2, 1)
+
+
 def test_labels_in_two_letter_cases_get_a_warning():
     with pytest.warns(UserWarning, match="line 3: the label 'brook' differs from 'Brook'"):
         assert len(read(b"source,target\na,Brook\nbrook,c").nodes) == 4

@@ -97,7 +97,9 @@ def _series(source: Source, name: str, values: Any) -> Column:
         return column
     texts = (None if gap else str(each) for each, gap in zip(objects, gaps, strict=True))
     with _guarded(source, f"column {shown(name)} cannot be read", "Correct it"):
-        return Column(name, cells_of(texts), native=objects)
+        column = Column(name, cells_of(texts), native=objects)
+    column.were_numbers = np.array([not isinstance(each, str) for each in objects], np.bool_)
+    return column
 
 
 def _column(source: Source, name: str, values: Any) -> Column:
@@ -126,6 +128,8 @@ def _column(source: Source, name: str, values: Any) -> Column:
         column = Column.of_floats(name, seconds, real=False)
     else:
         column = _spelled(source, name, values)
+    if types.is_decimal(kind):
+        column.were_numbers = np.ones(len(values), np.bool_)
     if not (types.is_integer(kind) or types.is_decimal(kind) or "string" in str(kind)[:12]):
         # NumPy and Python have no type for some values, such as times of day in nanoseconds.
         with suppress(arrow.ArrowNotImplementedError, ValueError, OverflowError):

@@ -82,6 +82,8 @@ class Column:
         self.real = real
         # What `edge_data` gets, where the values are of another type, such as dates or shapes.
         self.native = native
+        # The rows of a column of text that were numbers in their source, so that 1.125 is sure.
+        self.were_numbers: NDArray[np.bool_] | None = None
 
     @classmethod
     def of_integers(cls, name: str, values: NDArray[np.int64], gaps: NDArray[np.bool_]) -> "Column":
@@ -150,15 +152,19 @@ class Column:
 
     def take(self, rows: NDArray[np.intp]) -> "Column":
         """Return a column of some of the rows."""
-        native = None if self.native is None else self.native[rows]
-        is_many = len(rows) * _GLANCE > self.size
-        if not isinstance(values := self._values, _core.Cells):
-            return Column(self.name, values[rows], self.real, native)
-        if is_many and self._codes is not None:
-            return Column(self.name, values, self.real, native, self._codes[rows])
-        if is_many and (integers := values.integers()) is not None:
-            return Column(self.name, integers[rows], self.real, native)
-        return Column(self.name, cells_of(map(self.text, rows.tolist())), self.real, native)
+        values, codes, is_many = self._values, None, len(rows) * _GLANCE > self.size
+        if not isinstance(values, _core.Cells):
+            values = values[rows]
+        elif is_many and self._codes is not None:
+            codes = self._codes[rows]
+        elif is_many and (integers := values.integers()) is not None:
+            values = integers[rows]
+        else:
+            values = cells_of(map(self.text, rows.tolist()))
+        column = Column(self.name, values, self.real, codes=codes)
+        column.native = None if self.native is None else self.native[rows]
+        column.were_numbers = None if self.were_numbers is None else self.were_numbers[rows]
+        return column
 
     def append(self, other: "Column", rows: NDArray[np.intp]) -> None:
         """Add some rows of `other`, which may be this column."""
@@ -166,6 +172,8 @@ class Column:
         if self.native is not None:
             both = np.concatenate([self.native, self.native[rows]]) if other is self else None
             self.native = both
+        if self.were_numbers is not None or more.were_numbers is not None:
+            self.were_numbers = np.concatenate([self._typed_rows(), more._typed_rows()])
         if self._codes is not None and more._codes is not None and more._values is self._values:
             self._codes = np.concatenate([self._codes, more._codes])
             return
@@ -180,6 +188,11 @@ class Column:
         else:
             self._values, self._codes = self.cells, None
             self._values.extend(map(more.text, range(more.size)))
+
+    def _typed_rows(self) -> NDArray[np.bool_]:
+        return (
+            np.full(self.size, not self.is_text) if self.were_numbers is None else self.were_numbers
+        )
 
     def _by_row(self, each: NDArray[Any]) -> NDArray[Any]:
         """Turn an array with an entry for each value into one with an entry for each row."""
@@ -230,7 +243,10 @@ def column_of(name: str, values: Sequence[Any], spell: Callable[[Any], str] = st
                 return Column.of_floats(name, floats)
     if kinds == {str} and "".join(values).isprintable():
         return Column(name, cells_of(map(str.strip, values)))
-    return Column(name, cells_of(None if each is None else spell(each).strip() for each in values))
+    column = Column(name, cells_of(None if v is None else spell(v).strip() for v in values))
+    if float in kinds:
+        column.were_numbers = np.array([type(value) is float for value in values])
+    return column
 
 
 @dataclass

@@ -10,7 +10,7 @@ from typing import Any
 
 from kpaths._messages import shown
 from kpaths._read.frame import Column, Frame, column_of
-from kpaths._read.recognise import NOT_ASCII
+from kpaths._read.recognise import is_json_lines, key_of_records
 from kpaths._read.source import (
     DEEPEST_NESTING,
     EMPTY_CELLS_PER_VALUE,
@@ -45,16 +45,19 @@ def read_json(text: Text) -> Any:
 
 
 def read_records(text: Text) -> Frame:
-    """Return a list of objects, or JSON Lines, with a row for each object."""
+    """Return JSON Lines, or a list of objects that may be wrapped, with a row for each object."""
     source = text.source
     places: Sequence[int]
-    if text.source.head.translate(None, NOT_ASCII).lstrip().startswith(b"["):
-        records, unit = read_json(text), "record"
-        places = range(1, len(records) + 1)
-    else:
+    if is_json_lines(text):
         lines = {number: line for number, line in text.numbered_lines() if line.strip()}
         records = [_parsed(source, line, number, is_line=True) for number, line in lines.items()]
         places, unit = [*lines], None
+    else:
+        document = read_json(text)
+        if (key := key_of_records(document)) is not None:
+            document = document[key]
+        records = document if isinstance(document, list) else [document]
+        places, unit = range(1, len(records) + 1), "record"
     frame = Frame(source, [], places, unit)
     for row in (row for row, record in enumerate(records) if type(record) is not dict):
         raise frame.error(row, 'this is not an object. Write it like {"source": 1, "target": 2}.')

@@ -23,13 +23,11 @@ Numbered: TypeAlias = tuple[Labels, Positions, Positions]
 ROLES = ("source", "target")
 # Python may refuse to convert longer integers, so those stay text.
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,599}")
-# What a spreadsheet leaves where a formula failed.
-SHEET_ERRORS = frozenset(
-    ("#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!", "#NV")
-)
-# An integer, which may have been saved as a float, or a word for a missing one.
+# What a spreadsheet leaves where a formula failed, in any language: #N/A, #REF! or #BEZUG!.
+SHEET_ERROR = re.compile(r'#(?:N/[ADB]|NV|[^\sa-z,;|"#!?]{3,20}[!?])')
+# An integer, which may have been saved as a float, or a word or a sign for a missing one.
 _AMONG_INTEGERS = re.compile(
-    rf"^(?:({PLAIN_INTEGER.pattern})(?:\.0+)?|(?i:na|nan|n/a|<na>|null|none)|)$"
+    rf"^(?:({PLAIN_INTEGER.pattern})(?:\.0+)?|(?i:na|nan|n/a|<na>|null|none)|[-\u2013\u2014?.]*)$"
 )
 
 
@@ -79,8 +77,10 @@ def encode_labels(
 def _as_meant(texts: list[str]) -> list[str]:
     """Empty the texts that stand for a missing label, and write 2.0 among integers as 2."""
     plain = texts
-    if any(position_in(texts, error) is not None for error in SHEET_ERRORS):
-        plain = ["" if text in SHEET_ERRORS else text for text in plain]
+    # The texts are sorted, so those that start with # are together.
+    marked = texts[bisect_left(texts, "#") : bisect_left(texts, "$")]
+    if errors := set(filter(SHEET_ERROR.fullmatch, marked)):
+        plain = ["" if text in errors else text for text in texts]
     if all(map(_AMONG_INTEGERS.fullmatch, plain)):
         integers = [_AMONG_INTEGERS.sub(r"\1", t) if not t.isdigit() else t for t in plain]
         if any(integers) and integers != plain:

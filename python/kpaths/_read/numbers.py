@@ -79,6 +79,9 @@ class Numbers:
         if integers is None:
             self._kinds, bits, self._floats = column.numbers()
             integers = bits.view(np.int64)
+            if column.were_numbers is not None:
+                # Such a float is not subject to a decimal mark, and proves none.
+                self._kinds[column.were_numbers & np.isin(self._kinds, _POINTS)] = Kind.EXPONENT
         else:
             self._kinds = (integers != NO_INTEGER) * np.uint8(Kind.SIGNED)
         self._integers = integers
@@ -139,8 +142,7 @@ class Numbers:
             self._doubt = row, f"{problem} commas. Write all with the same decimal mark."
         elif self._has(*_UNSURE.values()):
             known = next(iter(marks), told)
-            # Programs write points. Only where commas may be decimal do points group thousands.
-            if not known and self._frame.separator != ";" and not self._has(_UNSURE[","]):
+            if not known and not self._has(_UNSURE[","]) and not self._may_group_by_points():
                 known = "."
             if known := known or self._mark_of_other_columns():
                 self._as_thousands(_UNSURE[_OTHER_MARK[known]])
@@ -148,6 +150,17 @@ class Numbers:
                 problem = "could have a decimal mark or a thousands separator. "
                 advice = "Say which is the decimal mark with `decimal='.'` or `decimal=','`."
                 self._doubt = self._first(*_UNSURE.values()), problem + advice
+
+    def _may_group_by_points(self) -> bool:
+        """Programs write decimal points, so 2.400 is 2.4 unless something suggests otherwise."""
+        if self._frame.separator in (";", ","):
+            return self._frame.separator == ";"
+        # A program that pads 2.4 to 2.400 would not leave 950 bare.
+        bare = np.abs(self._integers[self._kinds == np.uint8(Kind.SIGNED)])
+        if not 0 < bare.max(initial=0) < 1000:
+            return False
+        unsure = self.floats()[self._kinds == np.uint8(_UNSURE["."])]
+        return bool((np.rint(unsure * 1000) % 10 == 0).any())
 
     def _mark_of_other_columns(self) -> str | None:
         """A table with semicolons and decimal commas elsewhere has them here too."""

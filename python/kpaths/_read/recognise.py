@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 from typing import Literal, NoReturn, get_args
 
 from kpaths._messages import shown
@@ -73,7 +72,7 @@ _LAYERS = {
 }
 _JSON_TOKEN = re.compile(rb'"((?:[^"\\]|\\.)*+)"\s*(:?)|[\[\]{}]')
 # The zeros and byte order marks that Unicode's encodings add to ASCII text.
-NOT_ASCII = b"\0\xef\xbb\xbf\xfe\xff"
+_NOT_ASCII = b"\0\xef\xbb\xbf\xfe\xff"
 # The formats that cannot be read. Each has its name, and the way out.
 _EXPORT = "Save the graph as CSV, GraphML or GML"
 _LINES = "Save the lines as a GeoPackage or GeoJSON"
@@ -190,10 +189,8 @@ def recognise(text: Text) -> str:
     if ending is not None and (ending != ".geojson" or _is_geojson(source)):
         return "lines"
     _refuse_binary(source)
-    # JSON may be one long line, so this goes by the bytes, without those that an encoding adds.
-    head = text.sample() if source.hints.skip_rows else source.head
-    if _JSON.match(head := head.translate(None, NOT_ASCII)):
-        return "records" if _holds_records(source, head.lstrip()) else "node-link"
+    if _JSON.match(head := _json_head(text)):
+        return "records" if _holds_records(text, head) else "node-link"
     sample = text.sample().strip() + b"\n"
     _refuse_text(source, sample)
     if source.suffix == ".json" and b"{" in sample:
@@ -208,14 +205,26 @@ def recognise(text: Text) -> str:
     return "table"
 
 
-def _holds_records(source: Source, head: bytes) -> bool:
+def _json_head(text: Text) -> bytes:
+    """JSON may be one long line, so this goes by the bytes, without those that an encoding adds."""
+    head = text.sample() if text.source.hints.skip_rows else text.source.head
+    return head.translate(None, _NOT_ASCII).lstrip()
+
+
+def _holds_records(text: Text, head: bytes) -> bool:
     """Say whether JSON is a list of objects, or has one on each line."""
     if head.startswith(b"["):
         return head[1:].lstrip().startswith(b"{")
     if _GRAPH_KEY.search(head.partition(b"\n")[0]):
         return False
     is_alone = not _NESTED.search(head, 1) and head.rstrip().endswith(b"}") and head.count(b":") > 1
-    return source.suffix in (".jsonl", ".ndjson") or is_alone or bool(_JSON_LINES.match(head))
+    return is_alone or is_json_lines(text)
+
+
+def is_json_lines(text: Text) -> bool:
+    """Say whether JSON has an object on each line, and so is not one document."""
+    head, is_named = _json_head(text), text.source.suffix in (".jsonl", ".ndjson")
+    return head.startswith(b"{") and (is_named or bool(_JSON_LINES.match(head)))
 
 
 def is_pbf(source: Source) -> bool:
@@ -229,12 +238,12 @@ def layer_ending(source: Source) -> str | None:
             return ending
     if source.head.startswith(b"PK\x03\x04") and source.name.lower().endswith(".shp.zip"):
         return ".zip"
-    return ".geojson" if source.head.translate(None, NOT_ASCII).lstrip()[:1] == b"{" else None
+    return ".geojson" if source.head.translate(None, _NOT_ASCII).lstrip()[:1] == b"{" else None
 
 
 def _is_geojson(source: Source) -> bool:
     """Go by the outermost object's keys, since node-link data may have GeoJSON inside it."""
-    head, depth, key = source.head[: 1 << 16].translate(None, NOT_ASCII), 0, None
+    head, depth, key = source.head[: 1 << 16].translate(None, _NOT_ASCII), 0, None
     if not _JSON.match(head):
         return False
     for token in _JSON_TOKEN.finditer(head):
@@ -300,17 +309,26 @@ def _refuse_xml(source: Source, root: str) -> NoReturn:
     _refuse(source, *(_entry(_XML_ROOTS, root) or unknown))
 
 
-def refuse_json(source: Source, keys: Collection[str]) -> NoReturn:
-    """Refuse a document that has these `keys`, and is not node-link JSON."""
+def refuse_json(source: Source, document: object) -> NoReturn:
+    """Refuse a document that is not node-link JSON."""
     for key, (name, advice) in _JSON_KEYS.items():
-        if key in keys:
+        if isinstance(document, dict) and key in document:
             _refuse(source, name, advice)
+    advice = "Save a list with an object for each edge, as pandas does with orient='records'."
+    if (key := key_of_records(document)) is not None:
+        advice = f"If its list {shown(key)} has the edges, give `format='records'`."
     raise source.error(
         None,
         'this JSON is not node-link data, which is an object with a list "nodes" and a list '
-        '"edges" or "links", nor a list of records. Save a list with an object for each edge, as '
-        "pandas does with orient='records'. If it is a table after all, give `format='table'`.",
+        f'"edges" or "links", nor a list of records. {advice}',
     )
+
+
+def key_of_records(document: object) -> str | None:
+    """Return the key of an object's only list of objects, in which web services wrap a table."""
+    members = document.items() if isinstance(document, dict) else ()
+    keys = [key for key, v in members if isinstance(v, list) and v and isinstance(v[0], dict)]
+    return keys[0] if len(keys) == 1 else None
 
 
 def _refuse(source: Source, name: str, advice: str) -> NoReturn:

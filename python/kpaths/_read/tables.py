@@ -11,13 +11,13 @@ import numpy as np
 from kpaths._read.arrow import frame_of_data, parquet_frames
 from kpaths._read.frame import Frame, encode, stream_rows
 from kpaths._read.json_records import read_records
-from kpaths._read.labels import SHEET_ERRORS
+from kpaths._read.labels import SHEET_ERROR
 from kpaths._read.layout import COMMENT_MARKS, Layout, Subject, find_layout, without_repeated_header
 from kpaths._read.numbers import Kind, decoded, kinds_of
 from kpaths._read.text import Text
 from kpaths._read.workbook import read_sheet
 
-_LEADING_ERROR = re.compile(f"(?m)^({'|'.join(map(re.escape, SHEET_ERRORS))})(?=[,;|\t])".encode())
+_LEADING_ERROR = re.compile(f"(?m)^({SHEET_ERROR.pattern})(?=[,;|\t])".encode())
 TABLE_FORMATS = ("table", "xlsx", "parquet", "frame", "records")
 # So many cells are searched for line breaks, in rows that a gap in the line numbers follows.
 _MOST_SEARCHED = 50_000

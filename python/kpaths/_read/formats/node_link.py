@@ -24,7 +24,7 @@ def read_node_link(text: Text, request: Request) -> Network:
     source, document = text.source, read_json(text)
     keys = document if isinstance(document, dict) else {}
     if "nodes" not in keys or not keys.keys() & {"links", "edges"}:
-        refuse_json(source, keys)
+        refuse_json(source, document)
     if "links" in keys and "edges" in keys:
         raise source.error(None, 'there are both "links" and "edges". Keep one.')
     with checked_values(source):

@@ -1,6 +1,7 @@
 """Tables with a row for each node: a node file's data, or a set of sources or targets."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from kpaths._read.network import Network, check_short_rows
 from kpaths._read.numbers import Numbers, as_data, decoded
 from kpaths._read.recognise import recognise
 from kpaths._read.sets import lookalikes
-from kpaths._read.side import NodeNames, distinct, open_side_table, refuse_totals
+from kpaths._read.side import NodeNames, distinct, open_side_table, refuse_totals, texts_of
 from kpaths._read.source import Hints, Readable, open_source, pass_on_warnings
 from kpaths._read.text import Text
 
@@ -43,50 +44,50 @@ _MARKS = {
 }
 
 
-def add_node_file(text: Text, network: Network, *, declares_nodes: bool) -> None:
+def add_node_file(network: Network, file: Readable, hints: Hints, *, declares_nodes: bool) -> None:
     """Nodes without a row get gaps. Rows of other nodes are skipped, unless `declares_nodes`."""
     nodes = NodeNames(LabelIndex(network.labels))
-    format = recognise(text)
-    frame = _read_frame(text, format, nodes)
+    with open_source(file, hints) as source:
+        source.warnings = network.origin.source.warnings
+        text = Text(source)
+        format = recognise(text)
+        frame = _read_frame(text, format, nodes)
     if len(frame.columns) < 2:
         raise frame.header_error("a node file needs a column of nodes, and at least one more.")
     column, positions = _node_column(frame, nodes)
     if declares_nodes and (is_new := positions == _ABSENT).any() and not is_new.all():
         if is_new[-1]:
             refuse_totals(frame)
-        _add_nodes(network, {*distinct([column.take(np.flatnonzero(is_new))])[0]} - {""})
+        _add_nodes(network, {*texts_of(column.take(np.flatnonzero(is_new)))} - {""})
         positions = _positions(column, NodeNames(LabelIndex(network.labels)))
     rows = _row_of_each_node(frame, column, positions, network.labels)
-    gaps = rows == _ABSENT
     if not len(rows):
         return
-    if gaps.all():
-        raise frame.header_error(
-            "the first column has none of the graph's nodes, such as "
-            f"{shown(label_at(network.labels, 0))}. Put the nodes first or name their column "
-            "node_id, or give another `node_file`."
-        )
-    added = _node_data(frame, column, np.flatnonzero(positions != _ABSENT))
-    zones = network.node_data.get("zone")
-    if zones is not None and zones.dtype == bool and "zone" in added:
-        # TNTP's zones say where trips may start, so another meaning must not replace them.
-        added["node_file_zone"] = added.pop("zone")
-    network.zone_names = [*zone_members(added)]
+    data = _node_data(frame, column, np.flatnonzero(positions != _ABSENT))
+    network.zone_names = [*zone_members(data)]
     if alike := lookalikes(zone for zone in network.zone_names if isinstance(zone, str)):
         problem = f"{shown(alike[0])} and {shown(alike[1])} are two zones."
-        frame.source.warn(None, f"{problem} If they are one, spell them alike.")
-    added = {name: with_gaps(values[rows], gaps) for name, values in added.items()}
-    network.node_data |= added
-    if {"x", "y"} <= set(added):
+        source.warn(None, f"{problem} If they are one, spell them alike.")
+    data = {name: with_gaps(values[rows], rows == _ABSENT) for name, values in data.items()}
+    _attach(network, data)
+    numbers = (values for values in data.values() if values.dtype != object)
+    if format == "dimacs" and any((np.abs(values) > 360).any() for values in numbers):
+        network.units_per_degree = 1_000_000
+
+
+def _attach(network: Network, data: dict[str, NDArray[Any]]) -> None:
+    """Add a node file's columns, and put aside what they outdate in the network's own file."""
+    zones = network.node_data.get("zone")
+    if zones is not None and zones.dtype == bool and "zone" in data:
+        # TNTP's zones say where trips may start, so another meaning must not replace them.
+        data["node_file_zone"] = data.pop("zone")
+    if {"x", "y"} <= set(data):
         if network.plane_unit is not None and "geometry" in network.edge_data:
             # The lines would no longer meet their nodes.
             network.edge_data["file_geometry"] = network.edge_data.pop("geometry")
         network.plane_unit = network.crs = None
-    network.terminals = [*network.terminals, *centroids(added)]
-    if format == "dimacs" and any(
-        a.dtype != object and (np.abs(a) > 360).any() for a in added.values()
-    ):
-        network.units_per_degree = 1_000_000
+    network.node_data |= data
+    network.terminals = [*network.terminals, *centroids(data)]
 
 
 def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) -> list[object]:
@@ -98,15 +99,8 @@ def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) ->
     with open_source(path, hints) as source:
         text = Text(source)
         format = recognise(text)
-        if format == "table" and _is_list(text, names):
-            first = text.peek() or ""
-            is_name = _may_name_nodes(first) or simplified(first) in (role, role[:-1], nodes.noun)
-            has_header = is_name and names.find(first) is None
-            text.skip(has_header)
-            syntax = Syntax([first if has_header else "node"], _NO_SEPARATOR, comments=b"#")
-            frame = read_rows(source, text.line, text.rest(), syntax)
-        else:
-            frame = _read_frame(text, format, names)
+        is_list = format == "table" and _is_list(text, names)
+        frame = _read_list(text, names, role) if is_list else _read_frame(text, format, names)
     column, positions = _node_column(frame, names)
     if names_zones(column.name) and isinstance(nodes, Model) and own_zones(nodes).labels:
         raise frame.header_error(
@@ -175,6 +169,16 @@ def _is_list(text: Text, nodes: NodeNames) -> bool:
     return not is_split or 2 * sum(nodes.find(line) is not None for line in lines) >= len(lines)
 
 
+def _read_list(text: Text, nodes: NodeNames, role: str) -> Frame:
+    """The first line is a title, such as "sources" or "node_id", unless it is a node."""
+    first = text.peek() or ""
+    is_title = _may_name_nodes(first) or simplified(first) in (role, role[:-1], nodes.index.noun)
+    has_header = is_title and nodes.find(first) is None
+    text.skip(has_header)
+    syntax = Syntax([first if has_header else "node"], _NO_SEPARATOR, comments=b"#")
+    return read_rows(text.source, text.line, text.rest(), syntax)
+
+
 def _read_frame(text: Text, format: str, nodes: NodeNames) -> Frame:
     if format == "dimacs":
         return read_coordinates(text)
@@ -201,22 +205,19 @@ def _may_name_nodes(name: str) -> bool:
 
 
 def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int64]]:
-    """Return the column that names the nodes, and each row's node."""
+    """Return the column that names the nodes, and each row's node.
+
+    The columns are tried in groups, from the surest names down. In the first group that has any
+    of the graph's nodes, the column with the most wins, and a tie is refused.
+    """
     names = frame.names
     first = [at for at, name in enumerate(names) if name and simplified(name) not in _ROW_NUMBERS]
     sure = [at for name in _SURE_NAMES for at in named(names, name)]
     likely = [*first[:1], *(at for at in frame.index if names[at]), *named(names, *_NODE_NAMES)]
     others = [at for at, name in enumerate(names) if _may_name_nodes(name) and at not in likely]
-    found: dict[int, NDArray[np.int64]] = {}
-    counts: dict[int, int] = {}
-
-    def count(place: int) -> int:
-        """Return how many different nodes a column has."""
-        if place not in found:
-            found[place] = _positions(frame.columns[place], nodes)
-            counts[place] = int(np.count_nonzero(np.bincount(found[place] + 1)[1:]))
-        return counts[place]
-
+    positions = cache(lambda at: _positions(frame.columns[at], nodes))
+    # How many different nodes a column has.
+    count = cache(lambda at: int(np.count_nonzero(np.bincount(positions(at) + 1)[1:])))
     # The numbers of a data frame's rows are nodes only if no column with a name has any.
     for group in (sure, likely, others, [*frame.index, 0]):
         if not group or not count(best := max(group, key=count)):
@@ -224,13 +225,15 @@ def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int
         rivals = [] if group is sure else [at for at in group if count(at) == count(best)]
         if group is likely and count(best) < min(len(frame), len(nodes.index.labels)):
             rivals += [at for at in others if count(at) > count(best)]
-        if rivals := [at for at in dict.fromkeys(rivals) if (found[at] != found[best]).any()]:
+        rivals = [at for at in dict.fromkeys(rivals) if (positions(at) != positions(best)).any()]
+        if rivals:
             either = listed(names[at] for at in (best, *rivals))
             problem = f"the nodes could be in any of the columns {either}."
             raise frame.header_error(f"{problem} Name the right one node_id.")
-        return frame.columns[best], found[best]
-    best = (sure or likely or [0])[0]
-    return frame.columns[best], found[best]
+        break
+    else:
+        best = (sure or likely or [0])[0]
+    return frame.columns[best], positions(best)
 
 
 def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
@@ -238,9 +241,8 @@ def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
         positions = nodes.index.positions(numbers).astype(np.int64)
         return np.where(positions == _core.NO_NODE, _ABSENT, positions)
     names, (codes,) = distinct([column])
-    return np.array([_ABSENT if at is None else at for at in map(nodes.find, names)], np.int64)[
-        codes
-    ]
+    found = [_ABSENT if at is None else at for at in map(nodes.find, names)]
+    return np.array(found, np.int64)[codes]
 
 
 def _row_of_each_node(
@@ -250,6 +252,11 @@ def _row_of_each_node(
     if len(known) and (missing := Keys.of([column]).missing(0)).any():
         problem = f"the node is missing from {frame.title(column)}. Fill it in."
         raise frame.error(int(missing.argmax()), problem)
+    if len(labels) and not len(known):
+        raise frame.header_error(
+            f"the first column has none of the graph's nodes, such as {shown(label_at(labels, 0))}"
+            ". Put the nodes first or name their column node_id, or give another `node_file`."
+        )
     rows = np.full(len(labels), _ABSENT)
     rows[positions[known]] = known
     if np.count_nonzero(rows != _ABSENT) < len(known):

@@ -60,6 +60,8 @@ COMPILED = (scipy_costs, igraph_costs)
 PROTEINS = "ppi/iref_mitab_miscore_2013_08_12_interactome.txt.gz"
 
 
+# iRefIndex spells one gene both rab1b and RAB1B.
+@pytest.mark.filterwarnings("ignore:.*iref_mitab.* only in letter case")
 @pytest.mark.parametrize(
     ("file", "reading", "pair_count", "k", "libraries"),
     [
@@ -77,6 +79,7 @@ PROTEINS = "ppi/iref_mitab_miscore_2013_08_12_interactome.txt.gz"
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("ignore:.*'rab1b' differs from 'RAB1B' only in letter case")
 def test_costs_on_a_real_graph_are_those_of_other_libraries(
     shared_graphs, file, reading, pair_count, k, libraries
 ):

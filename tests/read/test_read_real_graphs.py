@@ -2,6 +2,7 @@
 
 import gzip
 import warnings
+from contextlib import nullcontext
 
 import networkx as nx
 import numpy as np
@@ -81,10 +82,14 @@ GRAPHS = [
 @pytest.mark.parametrize(
     ("name", "arguments", "nodes", "edges", "directed"), GRAPHS, ids=[row[0] for row in GRAPHS]
 )
+@pytest.mark.filterwarnings("ignore:.*'rab1b' differs from 'RAB1B' only in letter case")
 def test_real_graph_has_its_published_counts(
     shared_graphs, name, arguments, nodes, edges, directed
 ):
-    graph = kpaths.read(shared_graphs / name, **arguments)
+    # iRefIndex spells one gene both rab1b and RAB1B.
+    has_flaw = name.startswith("ppi/iref")
+    with pytest.warns(UserWarning, match="only in letter case") if has_flaw else nullcontext():
+        graph = kpaths.read(shared_graphs / name, **arguments)
     assert (len(graph.nodes), graph.edge_count, graph.directed) == (nodes, edges, directed)
 
 

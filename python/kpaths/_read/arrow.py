@@ -97,7 +97,9 @@ def _series(source: Source, name: str, values: Any) -> Column:
         return column
     texts = (None if gap else str(each) for each, gap in zip(objects, gaps, strict=True))
     with _guarded(source, f"column {shown(name)} cannot be read", "Correct it"):
-        return Column(name, cells_of(texts), native=objects)
+        column = Column(name, cells_of(texts), native=objects)
+    column.were_numbers = np.array([not isinstance(each, str) for each in objects], np.bool_)
+    return column
 
 
 def _column(source: Source, name: str, values: Any) -> Column:
@@ -109,6 +111,8 @@ def _column(source: Source, name: str, values: Any) -> Column:
         kind = arrow.large_string() if types.is_string_view(kind) else kind
         decoded = (chunk.dictionary.cast(kind).take(chunk.indices) for chunk in values.chunks)
         values = arrow.chunked_array(decoded, kind)
+    if types.is_interval(values.type):
+        values = _as_durations(values)
     kind = values.type
     if types.is_floating(kind):
         return Column.of_floats(name, values.to_numpy().astype(np.float64, copy=False))
@@ -124,11 +128,22 @@ def _column(source: Source, name: str, values: Any) -> Column:
         column = Column.of_floats(name, seconds, real=False)
     else:
         column = _spelled(source, name, values)
+    if types.is_decimal(kind):
+        column.were_numbers = np.ones(len(values), np.bool_)
     if not (types.is_integer(kind) or types.is_decimal(kind) or "string" in str(kind)[:12]):
         # NumPy and Python have no type for some values, such as times of day in nanoseconds.
         with suppress(arrow.ArrowNotImplementedError, ValueError, OverflowError):
             column.native = values.to_numpy().copy()
     return column
+
+
+def _as_durations(intervals: Any) -> Any:
+    """DuckDB gives a span of time as months, days and nanoseconds. Months have no fixed length."""
+    arrow, spans = require("pyarrow", "arrow"), intervals.to_pylist()
+    if any(span and span.months for span in spans):
+        return intervals
+    micros = [span and span.days * 86_400 * 10**6 + span.nanoseconds // 1000 for span in spans]
+    return arrow.chunked_array([micros], arrow.duration("us"))
 
 
 def _spelled(source: Source, name: str, values: Any) -> Column:

@@ -20,17 +20,14 @@ from kpaths._read.numbers import Mask, Numbers, decoded
 
 Numbered: TypeAlias = tuple[Labels, Positions, Positions]
 
-_SAMPLE = 100
 ROLES = ("source", "target")
 # Python may refuse to convert longer integers, so those stay text.
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,599}")
-# What a spreadsheet leaves where a formula failed.
-SHEET_ERRORS = frozenset(
-    ("#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!", "#NV")
-)
-# An integer, which may have been saved as a float, or a word for a missing one.
+# What a spreadsheet leaves where a formula failed, in any language: #N/A, #REF! or #BEZUG!.
+SHEET_ERROR = re.compile(r'#(?:N/[ADB]|NV|[^\sa-z,;|"#!?]{3,20}[!?])')
+# An integer, which may have been saved as a float, or a word or a sign for a missing one.
 _AMONG_INTEGERS = re.compile(
-    rf"^(?:({PLAIN_INTEGER.pattern})(?:\.0+)?|(?i:na|nan|n/a|<na>|null|none)|)$"
+    rf"^(?:({PLAIN_INTEGER.pattern})(?:\.0+)?|(?i:na|nan|n/a|<na>|null|none)|[-\u2013\u2014?.]*)$"
 )
 
 
@@ -43,7 +40,7 @@ class Keys:
 
     @classmethod
     def of(cls, columns: Sequence[Column], *, declared: bool = False) -> "Keys":
-        """Where a format has `declared` its nodes, any text is the name of one."""
+        """Return the keys of `columns`. Among nodes that a format `declared`, NA is a name too."""
         integers = [column.integers(copy=False) for column in columns]
         if all(values is not None for values in integers):
             return cls([values for values in integers if values is not None])
@@ -52,7 +49,7 @@ class Keys:
 
     @classmethod
     def of_integers(cls, frame: Frame, columns: Sequence[Column]) -> "Keys":
-        """For the formats whose nodes must be numbers."""
+        """Return the keys of a format whose nodes must be numbers, or refuse the file."""
         return cls([Numbers(frame, column).whole_numbers("node") for column in columns])
 
     def missing(self, index: int) -> Mask:
@@ -80,8 +77,10 @@ def encode_labels(
 def _as_meant(texts: list[str]) -> list[str]:
     """Empty the texts that stand for a missing label, and write 2.0 among integers as 2."""
     plain = texts
-    if any(position_in(texts, error) is not None for error in SHEET_ERRORS):
-        plain = ["" if text in SHEET_ERRORS else text for text in plain]
+    # The texts are sorted, so those that start with # are together.
+    marked = texts[bisect_left(texts, "#") : bisect_left(texts, "$")]
+    if errors := set(filter(SHEET_ERROR.fullmatch, marked)):
+        plain = ["" if text in errors else text for text in texts]
     if all(map(_AMONG_INTEGERS.fullmatch, plain)):
         integers = [_AMONG_INTEGERS.sub(r"\1", t) if not t.isdigit() else t for t in plain]
         if any(integers) and integers != plain:
@@ -124,7 +123,7 @@ def _warn_of_case(frame: Frame, keys: Keys) -> None:
 
 
 def text_labels(labels: Labels) -> tuple[str, ...] | None:
-    """A file's labels are all integers, or all text and sorted."""
+    """Return a file's sorted labels if they are text, or None if they are integers."""
     is_text = isinstance(labels, tuple) and labels and isinstance(labels[0], str)
     return cast(tuple[str, ...], labels) if is_text else None
 

@@ -1,6 +1,7 @@
 """Tables with a row for each node: a node file's data, or a set of sources or targets."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._errors import NodeNotFound
 from kpaths._messages import listed, message_of, shown
-from kpaths._model.column_names import simplified, words_of
+from kpaths._model.column_names import named_points, simplified, words_of
 from kpaths._model.columns import with_gaps
 from kpaths._model.labels import Labels
 from kpaths._model.lookup import LabelIndex, finder, label_at
@@ -32,6 +33,7 @@ from kpaths._read.text import Text
 _SURE_NAMES = ("nodeid", "node", "osmid")
 _NODE_NAMES = (*_SURE_NAMES, "id", "name", "label")
 _ID_WORDS = frozenset(("id", "code", "no", "nr", "number", "name", "key", "node"))
+_PLACE_WORDS = frozenset(("point", "pos", "position", "node", "stop", "centroid", "utm", "m"))
 _ROW_NUMBERS = ("fid", "objectid", "ogcfid", "index", "row", "unnamed0")
 _SHEETS = ("nodes", "node", "vertices")
 _ABSENT = -1
@@ -98,15 +100,8 @@ def read_node_set(path: Readable, nodes: LabelIndex, hints: Hints, role: str) ->
     with open_source(path, hints) as source:
         text = Text(source)
         format = recognise(text)
-        if format == "table" and _is_list(text, names):
-            first = text.peek() or ""
-            is_name = _may_name_nodes(first) or simplified(first) in (role, role[:-1], nodes.noun)
-            has_header = is_name and names.find(first) is None
-            text.skip(has_header)
-            syntax = Syntax([first if has_header else "node"], _NO_SEPARATOR, comments=b"#")
-            frame = read_rows(source, text.line, text.rest(), syntax)
-        else:
-            frame = _read_frame(text, format, names)
+        is_list = format == "table" and _is_list(text, names)
+        frame = _read_list(text, names, role) if is_list else _read_frame(text, format, names)
     column, positions = _node_column(frame, names)
     if names_zones(column.name) and isinstance(nodes, Model) and own_zones(nodes).labels:
         raise frame.header_error(
@@ -147,14 +142,32 @@ def _node_data(frame: Frame, nodes: Column, used: NDArray[np.intp]) -> dict[str,
     data = as_data(frame, columns)
     if {"x", "y"} <= {n for n, values in with_coordinates(data).items() if values.dtype != object}:
         return with_coordinates(data)
-    as_numbers = with_coordinates(dict.fromkeys(data, np.zeros(0)))
-    for column, name, axis in zip(columns, list(data), as_numbers, strict=True):
-        is_odd = axis in ("x", "y") and {"x", "y"} <= {*as_numbers} and data[name].dtype == object
-        if is_odd and Numbers(frame, column).resembles_numbers():
+    names = list(data)
+    axes = [(names[at], columns[at]) for at in _coordinate_columns(names)]
+    for name, column in axes:
+        if data[name].dtype == object and Numbers(frame, column).resembles_numbers():
             rows = replace(frame, places=np.asarray(frame.places)[used])
             data[name] = np.full(len(frame), np.nan)
             data[name][used] = Numbers(rows, column.take(used)).coordinates()
-    return with_coordinates(data)
+    point = [data[name] for name, _ in axes if data[name].dtype != object]
+    data = with_coordinates(data)
+    if len(point) == 2 and data.keys().isdisjoint(("x", "y")):
+        data["x"], data["y"] = point
+    return data
+
+
+def _coordinate_columns(names: list[str]) -> list[int]:
+    """Return those with the usual names, or else the only pair such as stop_lon and stop_lat."""
+    renamed = [*with_coordinates(dict.fromkeys(names, np.zeros(0)))]
+    if "x" in renamed and "y" in renamed:
+        return [renamed.index("x"), renamed.index("y")]
+    # A plain x may end any name, as it does in the columns that pandas merges.
+    points = [
+        point
+        for owner, point in named_points(names).items()
+        if owner <= _PLACE_WORDS or "x" not in words_of(names[point[0]])
+    ]
+    return points[0] if len(points) == 1 else []
 
 
 def _add_nodes(network: Network, names: set[str]) -> None:
@@ -173,6 +186,16 @@ def _is_list(text: Text, nodes: NodeNames) -> bool:
     lines = [cells[0] for _, cells in split(text.sample(), _NO_SEPARATOR, 10)]
     is_split = any(mark in line for line in lines for mark in " \t,;|")
     return not is_split or 2 * sum(nodes.find(line) is not None for line in lines) >= len(lines)
+
+
+def _read_list(text: Text, nodes: NodeNames, role: str) -> Frame:
+    """The first line is a title, such as "sources" or "node_id", unless it is a node."""
+    first = text.peek() or ""
+    is_title = _may_name_nodes(first) or simplified(first) in (role, role[:-1], nodes.index.noun)
+    has_header = is_title and nodes.find(first) is None
+    text.skip(has_header)
+    syntax = Syntax([first if has_header else "node"], _NO_SEPARATOR, comments=b"#")
+    return read_rows(text.source, text.line, text.rest(), syntax)
 
 
 def _read_frame(text: Text, format: str, nodes: NodeNames) -> Frame:
@@ -201,22 +224,19 @@ def _may_name_nodes(name: str) -> bool:
 
 
 def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int64]]:
-    """Return the column that names the nodes, and each row's node."""
+    """Return the column that names the nodes, and each row's node.
+
+    The columns are tried in groups, from the surest names down. In the first group that has any
+    of the graph's nodes, the column with the most wins, and a tie is refused.
+    """
     names = frame.names
     first = [at for at, name in enumerate(names) if name and simplified(name) not in _ROW_NUMBERS]
     sure = [at for name in _SURE_NAMES for at in named(names, name)]
     likely = [*first[:1], *(at for at in frame.index if names[at]), *named(names, *_NODE_NAMES)]
     others = [at for at, name in enumerate(names) if _may_name_nodes(name) and at not in likely]
-    found: dict[int, NDArray[np.int64]] = {}
-    counts: dict[int, int] = {}
-
-    def count(place: int) -> int:
-        """Return how many different nodes a column has."""
-        if place not in found:
-            found[place] = _positions(frame.columns[place], nodes)
-            counts[place] = int(np.count_nonzero(np.bincount(found[place] + 1)[1:]))
-        return counts[place]
-
+    positions = cache(lambda at: _positions(frame.columns[at], nodes))
+    # How many different nodes a column has.
+    count = cache(lambda at: int(np.count_nonzero(np.bincount(positions(at) + 1)[1:])))
     # The numbers of a data frame's rows are nodes only if no column with a name has any.
     for group in (sure, likely, others, [*frame.index, 0]):
         if not group or not count(best := max(group, key=count)):
@@ -224,13 +244,15 @@ def _node_column(frame: Frame, nodes: NodeNames) -> tuple[Column, NDArray[np.int
         rivals = [] if group is sure else [at for at in group if count(at) == count(best)]
         if group is likely and count(best) < min(len(frame), len(nodes.index.labels)):
             rivals += [at for at in others if count(at) > count(best)]
-        if rivals := [at for at in dict.fromkeys(rivals) if (found[at] != found[best]).any()]:
+        rivals = [at for at in dict.fromkeys(rivals) if (positions(at) != positions(best)).any()]
+        if rivals:
             either = listed(names[at] for at in (best, *rivals))
             problem = f"the nodes could be in any of the columns {either}."
             raise frame.header_error(f"{problem} Name the right one node_id.")
-        return frame.columns[best], found[best]
-    best = (sure or likely or [0])[0]
-    return frame.columns[best], found[best]
+        break
+    else:
+        best = (sure or likely or [0])[0]
+    return frame.columns[best], positions(best)
 
 
 def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
@@ -238,9 +260,8 @@ def _positions(column: Column, nodes: NodeNames) -> NDArray[np.int64]:
         positions = nodes.index.positions(numbers).astype(np.int64)
         return np.where(positions == _core.NO_NODE, _ABSENT, positions)
     names, (codes,) = distinct([column])
-    return np.array([_ABSENT if at is None else at for at in map(nodes.find, names)], np.int64)[
-        codes
-    ]
+    found = [_ABSENT if at is None else at for at in map(nodes.find, names)]
+    return np.array(found, np.int64)[codes]
 
 
 def _row_of_each_node(

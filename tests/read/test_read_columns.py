@@ -220,7 +220,7 @@ def test_links_that_are_all_listed_both_ways_are_taken_once(files):
     assert not graph.directed
     assert graph.weights.tolist() == [1, math.inf] * 5
     assert [path.edges for path in graph.shortest_paths(0, 2, 9)] == [[0, 2]]
-    assert graph.updated(add=[(5, 6, 1)]).shortest_paths(6, 0, 1)
+    assert graph.updated(add=[(0, 5, 1)]).shortest_paths(5, 0, 1)[0].cost == 1
     assert files.read(doubled + "7,8\n", directed=False).weights.tolist() == [1] * 11
     assert files.read("1,1\n", directed=False).weights.tolist() == [1]
 

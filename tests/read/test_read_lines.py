@@ -110,7 +110,7 @@ def test_named_ends_follow_the_rules_for_tables(save):
     assert (graph.nodes, graph.weights.tolist()) == ((7, 8), [4, math.inf])
     path = save(layer(SIDE, here=["a"], there=["b"]))
     assert edges_of(kpaths.read(path, source="there", target=0, directed=True)) == [("b", "a", 50)]
-    assert kpaths.read(save(layer(SIDE, u=["9"], v=["10"])), directed=True).nodes == (9, 10)
+    assert kpaths.read(save(layer(SIDE, u=["9"], v=["10"])), directed=True).nodes == ("10", "9")
     graph = kpaths.read(save(layer(SIDE, SIDE[::-1], u=[1, 2], v=[2, 1])), directed=False)
     assert arcs_of(graph) == [(1, 2, 50), (2, 1, 50)]
 

@@ -303,7 +303,7 @@ def test_frame_of_edges_without_names_is_no_matrix(nodes, count):
     ("lines", "message"),
     [
         (layer([(0, 0, 0), (1, 0, 0)], [(1, 0, 8), (1, 1, 8)]), "different heights"),
-        (layer(*([(n, 0), (n + 1, 0)] for n in range(9)), u=7, v=8), "lies far from"),
+        (layer(*([(n, 0), (n + 1, 0)] for n in range(9)), u=[7] * 9, v=8), "lies far from"),
     ],
     ids=["heights", "numbers"],
 )

@@ -177,7 +177,7 @@ def test_a_bad_flag_gets_one_line_that_names_it(run, flags, words):
         ("u,v,weight\n1,2,1\n", "1 7", "target 7 is not in the graph, whose nodes are 1 to 2"),
         ("u,v,length,time\n1,2,1,1\n", "1 2", "Choose one with --weight."),
         ("u,v,weight\n1,2,1\n1,2,x\n", "1 2", "g.csv, line 3"),
-        ('{"nodes": []}', "1 2", "give --input-format table."),
+        ('{"data": [{"u": 1, "v": 2}]}', "1 2", "give --input-format records."),
         ("\0\1\2", "1 2", "g.csv"),
     ],
 )

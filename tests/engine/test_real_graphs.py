@@ -60,8 +60,6 @@ COMPILED = (scipy_costs, igraph_costs)
 PROTEINS = "ppi/iref_mitab_miscore_2013_08_12_interactome.txt.gz"
 
 
-# iRefIndex spells one gene both rab1b and RAB1B.
-@pytest.mark.filterwarnings("ignore:.*iref_mitab.* only in letter case")
 @pytest.mark.parametrize(
     ("file", "reading", "pair_count", "k", "libraries"),
     [

@@ -82,7 +82,6 @@ GRAPHS = [
 @pytest.mark.parametrize(
     ("name", "arguments", "nodes", "edges", "directed"), GRAPHS, ids=[row[0] for row in GRAPHS]
 )
-@pytest.mark.filterwarnings("ignore:.*'rab1b' differs from 'RAB1B' only in letter case")
 def test_real_graph_has_its_published_counts(
     shared_graphs, name, arguments, nodes, edges, directed
 ):

@@ -134,8 +134,8 @@ class Column:
     def numbers(self) -> tuple[NDArray[np.uint8], NDArray[np.uint64], NDArray[np.float64]]:
         """Return for each row its `Kind`, its bits as an integer, and its nearest float."""
         if isinstance(values := self._values, _core.Cells):
-            kinds, bits, floats = map(self._by_row, values.numbers())
-            return kinds, bits, floats
+            kinds, bits, floats = values.numbers()
+            return self._by_row(kinds), self._by_row(bits), self._by_row(floats)
         if values.dtype.kind == "i":
             filled = values != NO_INTEGER
             floats = np.where(filled, values, np.nan)

@@ -315,8 +315,8 @@ def refuse_json(source: Source, document: object) -> NoReturn:
         if isinstance(document, dict) and key in document:
             _refuse(source, name, advice)
     advice = "Save a list with an object for each edge, as pandas does with orient='records'."
-    if (key := key_of_records(document)) is not None:
-        advice = f"If its list {shown(key)} has the edges, give `format='records'`."
+    if (wrapped := key_of_records(document)) is not None:
+        advice = f"If its list {shown(wrapped)} has the edges, give `format='records'`."
     raise source.error(
         None,
         'this JSON is not node-link data, which is an object with a list "nodes" and a list '

@@ -54,8 +54,7 @@ def _frames(text: Text, layout: Layout, whole: bool) -> Iterator[Frame]:
     def blocks() -> Iterator[bytes]:
         nonlocal may_repeat_header
         for block in text.rest():
-            # Searching the bytes is much quicker than comparing the cells of every row.
-            may_repeat_header = may_repeat_header or all(name in block for name in names)
+            may_repeat_header = may_repeat_header or _has_all(block, names)
             # A spreadsheet's error at the start of a row must not pass for a comment.
             yield _LEADING_ERROR.sub(rb'"\1"', block) if b"#" in block else block
 
@@ -70,12 +69,19 @@ def _frames(text: Text, layout: Layout, whole: bool) -> Iterator[Frame]:
         yield without_repeated_header(frame) if may_repeat_header else frame
 
 
+def _has_all(block: bytes, names: list[bytes]) -> bool:
+    """Searching the bytes is much quicker than comparing cells, and quickest for a single byte."""
+    return all(name[:1] in block for name in names) and all(name in block for name in names)
+
+
 def _warn_of_stray_quotes(frame: Frame) -> None:
     """Two stray quotes in a column make one valid cell of all the rows between them."""
     if not len(frame):
         return
-    rows = [*np.flatnonzero(np.diff(frame.places) > 1)[: _MOST_SEARCHED // len(frame.columns)], -1]
-    for row in (int(row) % len(frame) for row in rows):
+    # Such a cell leaves a gap in the line numbers, unless it is in the last row.
+    has_gaps = frame.places[-1] - frame.places[0] >= len(frame)
+    before_gaps = np.flatnonzero(np.diff(frame.places) > 1).tolist() if has_gaps else []
+    for row in [*before_gaps[: _MOST_SEARCHED // len(frame.columns)], len(frame) - 1]:
         cells = [column.text(row) for column in frame.columns]
         if any(_holds_rows(cells, place, frame.separator) for place in range(len(cells))):
             problem = "a quoted cell runs from here over several lines that look like rows."

@@ -182,6 +182,9 @@ def test_lines_that_meet_at_different_levels_are_not_joined_in_silence(columns):
     arms = [(0, 1), (1, 1)], [(1, 1), (2, 1)], [(1, 0), (1, 1)], [(1, 1), (1, 2)]
     with pytest.raises(ReadError, match=f"1, 1 at different levels by '{next(iter(columns))}'"):
         kpaths.read(layer(*arms, **columns))
+    first, last = next(iter(columns)), [*columns][-1]
+    parted = kpaths.read(layer(*arms, **columns), source=first, target=last)
+    assert [edge[:2] for edge in edges_of(parted)] == [(0, 1), (1, 2), (3, 5), (5, 4)]
     joined = kpaths.read(layer(*arms, **columns), source="geometry", target="geometry")
     assert (joined.node_count, joined.edge_count) == (5, 4)
     lines = layer(*arms, **columns, a=[1, 2, 4, 5], b=[2, 3, 5, 6])
@@ -333,3 +336,18 @@ def test_only_column_of_numbers_is_not_passed_over_for_its_gaps(files):
     with pytest.raises(ReadError, match=r"'xq'.* weight=None"):
         files.edges(text)
     assert files.edges(text, weight=None)[-1] == (3, 4, 1)
+
+
+def test_faulty_cell_of_a_matrix_is_named_with_its_own_column(files):
+    with pytest.raises(ReadError, match=r"line 3: '#DIV/0!' .column 'c'. .* In a matrix"):
+        files.read(",a,b,c\na,0,1,2\nb,3,0,#DIV/0!\nc,4,5,0\n")
+
+
+def test_speeds_for_each_direction_are_not_offered_as_the_weight():
+    with pytest.raises(ReadError, match="add a column oneway"):
+        kpaths.read(layer(*CHAIN, SPEED_FT=[50, 50, 0], SPEED_TF=[50, 0, 50]))
+
+
+@pytest.mark.parametrize("names", ["Nach,Von", "destino,origen", "Arrivée,Départ", "naar,van"])
+def test_target_may_come_first_in_other_languages_too(files, names):
+    assert files.edges(f"{names},line,km\nb,a,7,3\n") == [("a", "b", 3)]

@@ -230,9 +230,13 @@ def refuse_unread_pairs(frame: Frame, *, is_weight_given: bool) -> None:
         is_rival = not is_weight_given and meaning_of(stem) == Meaning.COST
         if closes or (is_rival and not np.array_equal(there, back, equal_nan=True)):
             first, second = (shown(frame.names[at]) for at in pair)
+            # Speeds or lanes would make the closed ways the cheapest.
+            use = f"Use them with `weight={first}`"
+            if meaning_of(stem) & ~Meaning.COST:
+                use = "If they close some ways, add a column oneway of yes, no and -1"
             raise frame.header_error(
                 f"the columns {first} and {second} differ by direction, but are not the weight. "
-                f"Use them with `weight={first}`, or pass them over with {CHOOSE_DIRECTION}."
+                f"{use}, or pass them over with {CHOOSE_DIRECTION}."
             )
 
 

@@ -41,6 +41,10 @@ _NUMBERED = (("1", "2"), (" a", " b"), (" a", " z"))
 _OPPOSITES = (
     *(("from", "to"), ("source", "target"), ("src", "dst"), ("src", "dest"), ("start", "end")),
     *(("origin", "destination"), ("origin", "dest"), ("orig", "dest"), ("subject", "object")),
+    *(("departure", "arrival"), ("sender", "receiver"), ("sender", "recipient"), ("van", "naar")),
+    *(("von", "nach"), ("start", "ziel"), ("quelle", "ziel"), ("de", "vers"), ("de", "à")),
+    *(("départ", "arrivée"), ("depart", "arrivee"), ("origine", "destination")),
+    *(("origen", "destino"), ("origem", "destino"), ("origine", "destinazione")),
     *(("o", "d"), ("a", "b"), ("a", "z"), ("i", "j")),
 )
 _NODE_WORD = re.compile(

@@ -92,8 +92,9 @@ def _joined(
 ) -> tuple[Ends | None, LayerEdges]:
     """Join the lines by the columns that name their ends, or else at their vertices."""
     warn, given = partial(frame.source.warn, None), {request.source, request.target} - {None}
-    by_vertices = given == {_GEOMETRY}
-    if not by_vertices and (ends := layer_ends(frame, request)) is not None:
+    levels = _Levels(frame)
+    by_levels = bool(given) and given == {*levels.names}
+    if given != {_GEOMETRY} and not by_levels and (ends := layer_ends(frame, request)) is not None:
         keys = Keys.of([frame.columns[end] for end in ends])
         is_named = ~(keys.missing(0) | keys.missing(1))
         nodes = _own_labels(table, ends, is_named) or number_found(frame, keys, ~is_named)
@@ -111,9 +112,12 @@ def _joined(
                 f"join lines at their vertices instead, give {_BY_VERTICES}.",
             )
     edges, stacked = layer.joined_at_vertices()
-    if not by_vertices:
-        _refuse_overpass(frame, stacked, "at different heights")
-        _refuse_unread_levels(frame, edges)
+    if by_levels:
+        edges = levels.parted(edges)
+    elif not given:
+        levels.refuse_crossings(edges)
+        advice = "remove that vertex from it, or name the junctions in two columns"
+        _refuse_overpass(frame, stacked, "at different heights", advice)
     advice = "Lines join only where they share a vertex exactly, so snap those with gaps."
     warn_if_scattered(edges, np.ones(len(edges.rows), np.bool_), advice, warn)
     return None, edges
@@ -125,44 +129,64 @@ def _own_labels(table: Any, ends: Ends, is_named: Mask) -> Numbered | None:
     if all(column.dtype.kind in "iuf" for column in columns):
         return None
     labels, *known = index_ends(*columns)
-    if all(isinstance(label, str) for label in labels) and not all(map(str.isdigit, labels)):
+    words = [label for label in labels if isinstance(label, str)]
+    if len(words) == len(labels) and not all(map(str.isdigit, words)):
         return None
     positions = np.full((2, len(table)), _core.NO_NODE, np.uint32)
     positions[:, is_named] = known
     return labels, positions[0], positions[1]
 
 
-def _refuse_overpass(frame: Frame, places: Floats, sign: str) -> None:
+def _refuse_overpass(frame: Frame, places: Floats, sign: str, advice: str) -> None:
     """Ask about the `places` where lines share a vertex, though one may pass over the other."""
     for x, y in places[:1, :2]:
         raise frame.header_error(
-            f"lines share the vertex {x:.10g}, {y:.10g} {sign}. If they do join, give "
-            f"{_BY_VERTICES}. If one passes over the other, remove that vertex from it, or choose "
-            "two columns that name the junctions with `source` and `target`."
+            f"lines share the vertex {x:.10g}, {y:.10g} {sign}. If one passes over the other, "
+            f"{advice}. If they do join, give {_BY_VERTICES}."
         )
 
 
-def _refuse_unread_levels(frame: Frame, edges: LayerEdges) -> None:
-    columns = _level_columns(frame)
-    nodes = np.concatenate([edges.tails, edges.heads])
-    if "first" in columns and "last" in columns:
-        # These are the levels of a whole line's tips, and not those of the pieces between.
+class _Levels:
+    """What a layer's columns say of the level of each line's first and last point."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame, columns = frame, _level_columns(frame)
+        self._are_of_tips = "first" in columns and "last" in columns
+        used = [columns["first"], columns["last"]] if self._are_of_tips else []
+        # In OpenStreetMap a shared node is a junction, whatever the layers of its ways.
+        if not used and "whole" in columns and not named(frame.names, "highway", "osmid"):
+            used = [columns["whole"]] * 2
+        self.names, self._values = [name for name, _ in used], [values for _, values in used]
+
+    def refuse_crossings(self, edges: LayerEdges) -> None:
+        if self.names:
+            first, last = map(shown, self.names)
+            _refuse_overpass(
+                self._frame,
+                self.parted(edges).places[len(edges.places) :],
+                f"at different levels by {listed(dict.fromkeys(self.names))}",
+                f"give `source={first}` and `target={last}` to join lines only at one level",
+            )
+
+    def parted(self, edges: LayerEdges) -> LayerEdges:
+        """Where lines pass a node at several levels, give each further level a new node."""
+        nodes = np.concatenate([edges.tails, edges.heads])
+        first, last = (values[edges.rows] for values in self._values)
         changes = np.diff(edges.rows, prepend=-1, append=-1) != 0
-        is_tip, least = np.concatenate([changes[:-1], changes[1:]]), 1
-        used = [columns["first"], columns["last"]]
-    # In OpenStreetMap a shared node is a junction, whatever the layers of its ways.
-    elif "whole" in columns and not named(frame.names, "highway", "osmid"):
-        # A bridge meets the ground at its end, so only two lines that go on make a crossing.
-        is_tip, least = np.ones(len(nodes), np.bool_), 2
-        used = [columns["whole"]] * 2
-    else:
-        return
-    levels = np.concatenate([values[edges.rows] for _, values in used])
-    kinds, counts = np.unique(np.stack([nodes, levels])[:, is_tip], axis=1, return_counts=True)
-    # A node is here once for each level at which lines pass it.
-    passed = kinds[0, counts >= least]
-    crossings = passed[1:][np.diff(passed) == 0]
-    _refuse_overpass(frame, edges.places[crossings], f"at different levels by {listed(dict(used))}")
+        # A line that is split stays at its first level up to its last point.
+        levels = np.concatenate([first, np.where(changes[1:], last, first)])
+        (node_of, _), kinds = np.unique(np.stack([nodes, levels]), axis=1, return_inverse=True)
+        kinds = kinds.ravel()
+        if self._are_of_tips:
+            passes = np.unique(kinds[np.concatenate([changes[:-1], changes[1:]])])
+        else:
+            # A bridge meets the ground at its end, so only lines that go on make a crossing.
+            passes = np.flatnonzero(np.bincount(kinds) > 1)
+        further = passes[1:][np.diff(node_of[passes]) == 0]
+        places = np.concatenate([edges.places, edges.places[node_of[further]]])
+        node_of[further] = np.arange(len(edges.places), len(places))
+        tails, heads = np.split(node_of[kinds].astype(np.uint32), 2)
+        return replace(edges, labels=range(len(places)), tails=tails, heads=heads, places=places)
 
 
 def _level_columns(frame: Frame) -> dict[str, tuple[str, NDArray[np.int64]]]:

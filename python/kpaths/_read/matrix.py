@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from kpaths._messages import shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.ends import numbered_names, opposite_names
 from kpaths._read.frame import Column, Frame, cells_of
@@ -110,13 +112,7 @@ def unfolded(frame: Frame) -> Frame:
     nor does a word on the diagonal.
     """
     side, body = _side_and_body(frame)
-    entries = []
-    for column in body:
-        numbers = Numbers(frame, column)
-        is_entry = ~numbers.missing() & (numbers.floats() != 0)
-        for row in np.flatnonzero(is_entry & np.isnan(numbers.floats())).tolist():
-            is_entry[row] = column.text(row) not in _DASHES and side.text(row) != column.name
-        entries.append(np.flatnonzero(is_entry))
+    entries = [_entries(frame, side, column) for column in body]
     rows = np.concatenate(entries)
     order = np.argsort(rows, kind="stable")
     owners = np.repeat(np.arange(len(body)), [*map(len, entries)])
@@ -129,6 +125,19 @@ def unfolded(frame: Frame) -> Frame:
     columns[2].real = any(column.real for column in body)
     places = np.asarray(frame.places)[rows[order]]
     return replace(frame, columns=columns, places=places, short_rows=[], index=[], noun="entries")
+
+
+def _entries(frame: Frame, side: Column, column: Column) -> NDArray[np.intp]:
+    """Return the rows at which one column of a matrix has an edge."""
+    numbers = Numbers(frame, column)
+    is_entry = ~numbers.missing() & (numbers.floats() != 0)
+    for row in np.flatnonzero(is_entry & np.isnan(numbers.floats())).tolist():
+        is_entry[row] = column.text(row) not in _DASHES and side.text(row) != column.name
+        # Where no cell is a number above 0, a mark such as x may stand for an edge.
+        if is_entry[row] and (numbers.floats() > 0).any():
+            problem = f"{shown(column.text(row))} ({frame.title(column)}) is not a number."
+            raise frame.error(row, f"{problem} In a matrix, write a number, or nothing for none.")
+    return np.flatnonzero(is_entry)
 
 
 def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:

@@ -137,7 +137,8 @@ class Rules:
 
 def build_network(frame: Frame, request: Request, rules: Rules) -> Network:
     ends = choose_ends(frame, request, rules.ends)
-    ways, direction = rules.ways, []
+    ways = rules.ways
+    direction: list[int] = []
     if ways is None and request.one_way is not None:
         ways, direction = told_directions(frame, request.one_way)
     elif ways is None and rules.two_way is None:
@@ -342,7 +343,8 @@ def _take_each_link_once(network: Network, *, stays_two_way: bool) -> None:
         network.two_way = False
     else:
         is_paired = np.zeros(len(links), np.bool_)
-        is_paired[links] = np.isin(*_edge_keys(network, links, network.float_weights()))
+        there, back = _edge_keys(network, links, network.float_weights())
+        is_paired[links] = np.isin(there, back)
         network.two_way = network.two_way & ~is_paired
 
 

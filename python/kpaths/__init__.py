@@ -37,8 +37,7 @@ from kpaths._model.zones import ZonePair as _ZonePair  # noqa: F401
 from kpaths._path_table import PathTable
 from kpaths._plot import plot
 from kpaths._queries.options import SearchOptions
-from kpaths._read.pairs import Demand, read_demand
-from kpaths._reading import read
+from kpaths._reading import Demand, read, read_demand
 
 __all__ = [
     "Assignment",

@@ -1,15 +1,21 @@
-"""The public `read`. The package `_read` does its work."""
+"""The public `read` and `read_demand`. The package `_read` does their work."""
 
 from collections.abc import Hashable, Iterable
-from typing import Literal
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from kpaths._graph import Graph, graph_of
-from kpaths._messages import warn
+from kpaths._messages import counted, warn
 from kpaths._model.arguments import check_choice
-from kpaths._read.arguments import check_file, check_hints, check_request
+from kpaths._read.arguments import check_file, check_hints, check_request, name_or_position
+from kpaths._read.labels import PLAIN_INTEGER
 from kpaths._read.load import load
+from kpaths._read.pairs import PairColumns, PairsFile
 from kpaths._read.recognise import FORMATS, Format
-from kpaths._read.source import Readable
+from kpaths._read.source import Readable, open_source, pass_on_warnings
 
 
 def read(
@@ -140,3 +146,109 @@ def read(
     for flaw in loaded.warnings:
         warn(flaw)
     return graph_of(loaded.model)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Demand:
+    r"""The origin-destination pairs and volumes that `read_demand` returns.
+
+    Attributes
+    ----------
+    pairs : list of tuple
+        Each ``(origin, destination)``, in the file's order, for `Graph.batch`. Pairs from columns
+        of zones, such as ``o_zone_id``, stay zones: a batch looks them up in `Graph.zones`.
+    volumes : numpy.ndarray
+        The positive volume of each, as a float, for `assign`.
+
+    Examples
+    --------
+    >>> import io
+    >>> demand = kpaths.read_demand(io.StringIO("origin,destination,volume\nA,C,90\n"))
+    >>> graph = kpaths.Graph([("A", "B", 4), ("B", "C", 1)])
+    >>> table = graph.batch(demand.pairs, k=3)
+    >>> kpaths.assign(graph, table, demand.volumes, theta=0.1).loads.tolist()
+    [90.0, 90.0]
+    """
+
+    __module__ = "kpaths"
+
+    pairs: list[tuple[Any, Any]]
+    volumes: NDArray[np.float64]
+
+    def __repr__(self) -> str:
+        return f"<kpaths.Demand: {counted(len(self.pairs), 'pair')}, {self.volumes.sum():g} in all>"
+
+
+def read_demand(
+    path: Readable,
+    *,
+    origin: str | int | None = None,
+    destination: str | int | None = None,
+    volume: str | int | Literal[False] | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    skip_rows: int = 0,
+    sheet: str | int | None = None,
+    decimal: Literal[".", ","] | None = None,
+) -> Demand:
+    r"""Read origin-destination demand from a table, a matrix, OMX, TNTP trips or SNDlib demands.
+
+    Parameters
+    ----------
+    path : path, open file or data frame
+        A table, such as GMNS's demand.csv, has a row for each pair. A matrix has its origins down
+        its side, and its destinations along its top.
+    origin, destination : str or int, optional
+        A table's two columns, by name or by position from 0. For OMX, the mapping that has the
+        zones of the rows or of the columns, or else the number of the first zone.
+    volume : str, int or False, optional
+        The column of the volumes, or the name of an OMX matrix. False counts each row of a table
+        as 1, which is the default if no column could have volumes.
+    delimiter, header, encoding, skip_rows, sheet, decimal : optional
+        How a table is written, as for `read`.
+
+    Returns
+    -------
+    Demand
+        The entries with a positive volume. As in `read`, the labels are integers if all are
+        written so, and else text.
+
+    Raises
+    ------
+    ReadError
+        The file is faulty, cut off or ambiguous, or a volume is negative or no number.
+    OSError
+        The file cannot be opened.
+    ImportError
+        The format needs an extra that is not installed.
+
+    Examples
+    --------
+    >>> import io
+    >>> demand = kpaths.read_demand(io.StringIO("o_zone_id,d_zone_id,volume\n1,2,7\n2,1,0\n"))
+    >>> demand.pairs, demand.volumes.tolist()
+    ([(1, 2)], [7.0])
+    """
+    check_file(path, "path")
+    hints = check_hints(delimiter, header, encoding, skip_rows, sheet, decimal)
+    columns = PairColumns(
+        name_or_position(origin, "origin"),
+        name_or_position(destination, "destination"),
+        False if volume is False else name_or_position(volume, "volume"),
+    )
+    with open_source(path, hints) as source:
+        file = PairsFile(source, None, columns)
+        origins: list[str] = []
+        destinations: list[str] = []
+        volumes: list[float] = []
+        for starts, ends, trips in file.blocks(None, has_volumes=True):
+            origins += starts
+            destinations += ends
+            volumes += trips
+        pass_on_warnings(source)
+    names = {*origins, *destinations}
+    kind = int if all(map(PLAIN_INTEGER.fullmatch, names)) else str
+    label = {name: kind(name) for name in names}.__getitem__
+    pairs = zip(map(label, origins), map(label, destinations), strict=True)
+    return Demand(list(map(file.pair_type, pairs)), np.array(volumes, np.float64))

@@ -80,6 +80,7 @@ def _layer_network(source: Source, lines: Any, request: Request) -> Network:
     network.edge_data = {str(name): _values(column)[rows] for name, column in table.items()}
     network.add_edge_column("row", rows.astype(np.int64))
     network.add_edge_column("geometry", edges.geometry[pieces])
+    network.has_objects_as_labels = True
     network.node_data = {axis: edges.places[:, at].copy() for at, axis in enumerate("xy")}
     network.origin, network.crs = replace(network.origin, columns=frame.names), crs_name(lines.crs)
     if lines.crs is not None and not lines.crs.is_geographic:

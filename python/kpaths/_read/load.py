@@ -137,8 +137,8 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
 def _model_of(
     network: Network, terminals: Callable[[Model], Iterable[Any]] | None, *, is_folder: bool
 ) -> Model:
-    # A layer's labels may be any objects, in any order.
-    model = Model(network.labels, (finder if format == "lines" else lazy_finder)(network.labels))
+    find = finder if network.has_objects_as_labels else lazy_finder
+    model = Model(network.labels, find(network.labels))
     model.set_data(network.edge_data, network.node_data)
     model.crs, model.zone_names = network.crs, tuple(network.zone_names)
     if terminals is not None:

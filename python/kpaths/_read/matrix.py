@@ -22,25 +22,23 @@ def matrix_header(rows: list[list[str]]) -> list[str] | None:
     """Return the first of a text's rows, if it has the labels of a matrix."""
     top, *below = rows
     side, body = [row[0] for row in below], [row[1:] for row in below]
-    # The diagonal may have a word.
-    if not below or any(_words_in(row) > 1 for row in body):
+    if not below:
         return None
     # R leaves out the cell in the corner.
-    if all(len(row) == len(top) for row in body):
-        labels, is_sure = top, False
-    else:
-        labels, is_sure = top[1:], not top[0] or not _numbers_in(top)
-    if is_sure:
+    lacks_corner = all(len(row) == len(top) for row in body)
+    labels = top if lacks_corner else top[1:]
+    if not lacks_corner and not (top[0] and _numbers_in(top)):
         is_labelled = _has_matrix_labels([*filter(None, labels)], side)
-        is_labelled &= not top[0] or any(_numbers_in(row) > 1 for row in below)
+        is_labelled = is_labelled and (not top[0] or any(_numbers_in(row) > 1 for row in below))
     else:
         # Counts or an edge above the rows may have some of their labels by chance.
         least = 3 if _numbers_in(top) else 2
-        is_labelled = labels[: len(side)] == side and len(side) >= least
-        is_labelled &= labels is top or _words_in(top[:1]) == 1
-    if not is_labelled:
+        is_labelled = [*filter(None, labels)][: len(side)] == side and len(side) >= least
+        is_labelled &= lacks_corner or _words_in(top[:1]) == 1
+    # The diagonal may have a word.
+    if not is_labelled or any(_words_in(row) > 1 for row in body):
         return None
-    return ["", *top] if labels is top else top
+    return ["", *top] if lacks_corner else top
 
 
 def _words_in(cells: list[str]) -> int:

@@ -26,7 +26,7 @@ from kpaths._read.names import (
     choose_ends,
     chosen,
 )
-from kpaths._read.numbers import Mask, Numbers, Weights, as_data, with_closed
+from kpaths._read.numbers import Mask, Numbers, Weights, as_data
 from kpaths._read.source import Source
 
 TwoWay: TypeAlias = bool | Mask
@@ -83,6 +83,8 @@ class Network:
     # Set where the coordinates are known not to be degrees, for which small ones would pass.
     plane_unit: str | None = None
     crs: str | None = None
+    # A layer's labels may be any objects. Those of other files are integers, or sorted text.
+    has_objects_as_labels: bool = False
     # Makes the file's own turn rules, if it has any, once the nodes have their final positions.
     turns: Callable[[Network], TurnRules | None] | None = None
 
@@ -102,12 +104,13 @@ class Network:
 
     def close(self, edges: Mask) -> None:
         weights = np.ones(len(edges), np.int64) if self.weights is None else self.weights
-        if not isinstance(weights, np.ndarray):
-            self.weights = with_closed(np.array(weights, object), edges)
-        elif weights.dtype.kind == "f":
+        if isinstance(weights, np.ndarray) and weights.dtype.kind == "f":
             self.weights = np.where(edges, np.inf, weights)
         else:
-            self.weights = with_closed(weights, edges)
+            integers = np.full(len(edges), None, object)
+            is_list = not isinstance(weights, np.ndarray)
+            integers[~edges] = np.asarray(weights, object if is_list else None)[~edges]
+            self.weights = integers.tolist()
 
     def add_edge_column(self, name: str, values: NDArray[Any]) -> None:
         """A column of the file that has this name makes way."""
@@ -351,8 +354,12 @@ def _take_each_link_once(network: Network, *, stays_two_way: bool) -> None:
 def close_ways_back(network: Network, edges: Mask, weights: NDArray[Any]) -> None:
     """Among some edges, close those that lead against the first with their ends and weight."""
     there, back = _edge_keys(network, edges, weights)
-    _, firsts, links = np.unique(np.minimum(there, back), return_index=True, return_inverse=True)
+    links = np.minimum(there, back)
+    # This is several times quicker than numpy.unique, whose sort is stable.
+    order = np.argsort(links)
+    starts = np.flatnonzero(np.diff(links[order], prepend=~links[order[:1]]))
+    firsts = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=len(order)))
     is_way_back = np.zeros(len(edges), np.bool_)
-    is_way_back[edges] = there != there[firsts][links]
+    is_way_back[np.flatnonzero(edges)[order]] = there[order] != there[firsts]
     if is_way_back.any():
         network.close(is_way_back)

@@ -19,7 +19,7 @@ from kpaths._read.frame import (
 from kpaths._read.labels import number_declared
 from kpaths._read.names import AUTO, Request
 from kpaths._read.network import Network, Rules, build_network
-from kpaths._read.numbers import Mask, Numbers, with_closed
+from kpaths._read.numbers import Mask, Numbers
 from kpaths._read.source import check_node_count
 from kpaths._read.text import Text
 
@@ -78,13 +78,8 @@ def _repeats(network: Network, *, two_way: bool, by_weight: bool) -> Mask:
 def _close_repeats(network: Network) -> None:
     """An undirected edge that is listed again at the same weight is still one edge."""
     repeats = _repeats(network, two_way=bool(np.all(network.two_way)), by_weight=True)
-    if not repeats.any():
-        return
-    weights = np.ones(len(repeats), np.int64) if network.weights is None else network.weights
-    if isinstance(weights, np.ndarray) and weights.dtype.kind == "f":
-        network.weights = np.where(repeats, np.inf, weights)
-    else:
-        network.weights = with_closed(np.asarray(weights, object), repeats)
+    if repeats.any():
+        network.close(repeats)
 
 
 def read_dimacs(text: Text, request: Request) -> Network:

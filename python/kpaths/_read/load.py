@@ -23,6 +23,7 @@ from kpaths._read.formats.osm import read_osm
 from kpaths._read.formats.simulators import read_matsim, read_sumo
 from kpaths._read.formats.sndlib import read_sndlib
 from kpaths._read.formats.tntp import read_tntp
+from kpaths._read.frame import Frame
 from kpaths._read.labels import lazy_finder
 from kpaths._read.layers import read_lines
 from kpaths._read.names import GEODESIC, Request
@@ -93,18 +94,16 @@ def load(
     settle_weights(network, request)
 
     edge_ids = EdgeIds(network, request.edge_ids)
-    model = _model_of(network, terminals, is_folder=folder is not None and folder.is_named)
+    model = _model_of(network, format, terminals, is_folder=folder is not None and folder.is_named)
     given = None if turns is None else turns_table(turns, network, side_hints)
     if own_turns:
         # The caller's movements take the place of the model's movement.csv.
         is_replaced = given is not None and gmns.lists_movements(given)
         rules = _own_rules(network, None if is_replaced else folder, request, edge_ids)
         model = with_rules(model, network, rules, are_own=True)
-    if given is not None and gmns.lists_movements(given):
-        rules = gmns.movement_rules(given, network, request, folder, are_own=False)
+    if given is not None:
+        rules = _rules_in(given, network, folder, request, edge_ids, are_own=False)
         model = with_rules(model, network, rules, are_own=False)
-    elif given is not None:
-        model = with_rules(model, network, table_rules(given, network, edge_ids), are_own=False)
     if warning := width_warning(model):
         source.warn(None, warning)
     return Loaded(model, _account(network, request, format), source.warnings, edge_ids)
@@ -135,7 +134,11 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
 
 
 def _model_of(
-    network: Network, terminals: Callable[[Model], Iterable[Any]] | None, *, is_folder: bool
+    network: Network,
+    format: str,
+    terminals: Callable[[Model], Iterable[Any]] | None,
+    *,
+    is_folder: bool,
 ) -> Model:
     # A layer's labels may be any objects, in any order.
     model = Model(network.labels, (finder if format == "lines" else lazy_finder)(network.labels))
@@ -163,9 +166,21 @@ def _own_rules(
         return network.turns(network) if network.turns else None
     with advising(OR_IGNORE):
         table = turns_table(file, network, folder.hints)
-        if gmns.lists_movements(table):
-            return gmns.movement_rules(table, network, request, folder, are_own=True)
-        return table_rules(table, network, edge_ids)
+        return _rules_in(table, network, folder, request, edge_ids, are_own=True)
+
+
+def _rules_in(
+    table: Frame,
+    network: Network,
+    folder: gmns.Folder | None,
+    request: Request,
+    edge_ids: EdgeIds,
+    *,
+    are_own: bool,
+) -> TurnRules | None:
+    if gmns.lists_movements(table):
+        return gmns.movement_rules(table, network, request, folder, are_own=are_own)
+    return table_rules(table, network, edge_ids)
 
 
 def _format_of(text: Text, request: Request, given: str | None) -> str:

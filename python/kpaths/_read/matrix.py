@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from kpaths._messages import shown
 from kpaths._model.column_names import usual_ends
 from kpaths._read.ends import numbered_names, opposite_names
 from kpaths._read.frame import Column, Frame, cells_of
@@ -20,25 +22,23 @@ def matrix_header(rows: list[list[str]]) -> list[str] | None:
     """Return the first of a text's rows, if it has the labels of a matrix."""
     top, *below = rows
     side, body = [row[0] for row in below], [row[1:] for row in below]
-    # The diagonal may have a word.
-    if not below or any(_words_in(row) > 1 for row in body):
+    if not below:
         return None
     # R leaves out the cell in the corner.
-    if all(len(row) == len(top) for row in body):
-        labels, is_sure = top, False
-    else:
-        labels, is_sure = top[1:], not top[0] or not _numbers_in(top)
-    if is_sure:
+    lacks_corner = all(len(row) == len(top) for row in body)
+    labels = top if lacks_corner else top[1:]
+    if not lacks_corner and not (top[0] and _numbers_in(top)):
         is_labelled = _has_matrix_labels([*filter(None, labels)], side)
-        is_labelled &= not top[0] or any(_numbers_in(row) > 1 for row in below)
+        is_labelled = is_labelled and (not top[0] or any(_numbers_in(row) > 1 for row in below))
     else:
         # Counts or an edge above the rows may have some of their labels by chance.
         least = 3 if _numbers_in(top) else 2
-        is_labelled = labels[: len(side)] == side and len(side) >= least
-        is_labelled &= labels is top or _words_in(top[:1]) == 1
-    if not is_labelled:
+        is_labelled = [*filter(None, labels)][: len(side)] == side and len(side) >= least
+        is_labelled &= lacks_corner or _words_in(top[:1]) == 1
+    # The diagonal may have a word.
+    if not is_labelled or any(_words_in(row) > 1 for row in body):
         return None
-    return ["", *top] if labels is top else top
+    return ["", *top] if lacks_corner else top
 
 
 def _words_in(cells: list[str]) -> int:
@@ -110,13 +110,7 @@ def unfolded(frame: Frame) -> Frame:
     nor does a word on the diagonal.
     """
     side, body = _side_and_body(frame)
-    entries = []
-    for column in body:
-        numbers = Numbers(frame, column)
-        is_entry = ~numbers.missing() & (numbers.floats() != 0)
-        for row in np.flatnonzero(is_entry & np.isnan(numbers.floats())).tolist():
-            is_entry[row] = column.text(row) not in _DASHES and side.text(row) != column.name
-        entries.append(np.flatnonzero(is_entry))
+    entries = [_entries(frame, side, column) for column in body]
     rows = np.concatenate(entries)
     order = np.argsort(rows, kind="stable")
     owners = np.repeat(np.arange(len(body)), [*map(len, entries)])
@@ -129,6 +123,19 @@ def unfolded(frame: Frame) -> Frame:
     columns[2].real = any(column.real for column in body)
     places = np.asarray(frame.places)[rows[order]]
     return replace(frame, columns=columns, places=places, short_rows=[], index=[], noun="entries")
+
+
+def _entries(frame: Frame, side: Column, column: Column) -> NDArray[np.intp]:
+    """Return the rows at which one column of a matrix has an edge."""
+    numbers = Numbers(frame, column)
+    is_entry = ~numbers.missing() & (numbers.floats() != 0)
+    for row in np.flatnonzero(is_entry & np.isnan(numbers.floats())).tolist():
+        is_entry[row] = column.text(row) not in _DASHES and side.text(row) != column.name
+        # Where no cell is a number above 0, a mark such as x may stand for an edge.
+        if is_entry[row] and (numbers.floats() > 0).any():
+            problem = f"{shown(column.text(row))} ({frame.title(column)}) is not a number."
+            raise frame.error(row, f"{problem} In a matrix, write a number, or nothing for none.")
+    return np.flatnonzero(is_entry)
 
 
 def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:

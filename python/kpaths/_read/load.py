@@ -94,7 +94,7 @@ def load(
     settle_weights(network, request)
 
     edge_ids = EdgeIds(network, request.edge_ids)
-    model = _model_of(network, format, terminals, is_folder=folder is not None and folder.is_named)
+    model = _model_of(network, terminals, is_folder=folder is not None and folder.is_named)
     given = None if turns is None else turns_table(turns, network, side_hints)
     if own_turns:
         # The caller's movements take the place of the model's movement.csv.
@@ -134,11 +134,7 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
 
 
 def _model_of(
-    network: Network,
-    format: str,
-    terminals: Callable[[Model], Iterable[Any]] | None,
-    *,
-    is_folder: bool,
+    network: Network, terminals: Callable[[Model], Iterable[Any]] | None, *, is_folder: bool
 ) -> Model:
     find = finder if network.has_objects_as_labels else lazy_finder
     model = Model(network.labels, find(network.labels))

@@ -222,16 +222,17 @@ def _positions(frame: Frame, keys: Keys, end: int, by_id: dict[str, int]) -> NDA
     missing = keys.missing(end)
     positions = np.full(len(frame), _core.NO_NODE, np.uint32)
     rows = np.flatnonzero(~missing)
-    values = keys.columns[end][rows].tolist()
-    names = list(map(str if keys.texts is None else keys.texts.__getitem__, values))
-    try:
-        positions[rows] = [by_id[name] for name in names]
-    except KeyError as error:
+    distinct, codes = np.unique(keys.columns[end][rows], return_inverse=True)
+    names = list(map(str if keys.texts is None else keys.texts.__getitem__, distinct.tolist()))
+    found = np.array([by_id.get(name, _core.NO_NODE) for name in names], np.uint32)[codes]
+    if (is_unknown := found == _core.NO_NODE).any():
+        first = int(is_unknown.argmax())
         raise frame.error(
-            int(rows[names.index(error.args[0])]),
-            f"the {ROLES[end]} {shown(error.args[0])} is not the id of any node. Declare "
+            int(rows[first]),
+            f"the {ROLES[end]} {shown(names[codes[first]])} is not the id of any node. Declare "
             "that node, or correct the edge.",
-        ) from None
+        )
+    positions[rows] = found
     return positions
 
 

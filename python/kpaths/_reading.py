@@ -57,7 +57,8 @@ def read(
         endpoints' longitudes and latitudes.
     directed : bool, optional
         True makes each row one-way, and False two-way. By default it follows the file, and a
-        table that does not say is refused.
+        table that does not say is refused. With False, where every link is listed both ways, the
+        second row of each is closed, so that routes do not repeat.
     source, target : str or int, optional
         The columns of the two endpoints, by name or position. By default those with the usual
         names.

@@ -173,6 +173,7 @@ def test_lines_for_each_direction_give_each_route_once():
     "columns",
     [
         {"F_ZLEV": [0, 0, 0, 1], "T_ZLEV": [0, 0, 1, 0]},
+        {"FROM_LEVEL": [0, 0, 1, 1], "TO_LEVEL": [0, 0, 1, 1]},
         {"level": [0, 0, 1, 1]},
         {"frm_lvl_co": [13, 13, 13, 17], "to_lvl_co": [13, 13, 17, 13]},
     ],

@@ -260,33 +260,26 @@ def _without_counts(frame: Frame) -> Frame:
     first, second = (_counts_in(frame, row) for row in (0, 1))
     lines = 2 if len(first) == len(second) == 1 else 1
     counts = first + second if lines == 2 else first
-    edges, is_short = len(frame) - lines, len(first) < len(frame.columns)
+    edges, is_many = len(frame) - lines, len(frame) - lines >= _FEW_EDGES
     if not (edges and 1 <= len(counts) <= 3):
         return frame
     # Of three numbers, the last is a flag, unless they give the size of a square matrix.
     counts = counts[1:] if len(counts) == 3 and counts[0] == counts[1] else counts[:2]
-    is_many = edges >= _FEW_EDGES
     counts_edges = edges in (counts if is_many or lines == 2 else counts[-1:])
     if len(counts) == 2 and not counts_edges:
         return frame
     declared = counts[-1] if counts[0] == edges else counts[0]
-
     rest = only_rows(frame, np.arange(lines, len(frame)))
-    keys = Keys.of(rest.columns[:2])
-    nodes = np.unique(np.concatenate(keys.columns))
-    # Nodes without an edge count too, where they are numbered from 0 or 1.
-    sizes = {len(nodes)} if keys.texts else {len(nodes), int(nodes[-1]) + int(nodes[0] == 0)}
-    is_exact = declared in sizes
-    if is_short:
-        # Lines that cannot be edges need less proof.
-        is_proven = counts_edges and (len(first) == 1 or (is_many and declared >= len(nodes)))
-        return rest if is_exact or is_proven else frame
+    sizes, is_edge = _node_counts(rest, first[:2])
 
-    # With the cells of an edge, the line may be one by coincidence.
-    is_edge = keys.texts is None and np.isin(first[:2], nodes).all()
-    if is_exact and is_many and first[-1] == edges and not is_edge:
+    if len(first) < len(frame.columns):
+        # A line that is too short for an edge needs less proof.
+        is_proven = counts_edges and (len(first) == 1 or (is_many and declared >= sizes[0]))
+        return rest if declared in sizes or is_proven else frame
+    is_exact = declared in sizes and is_many
+    if is_exact and first[-1] == edges and not is_edge:
         return rest
-    if (is_exact and is_many) or (edges > 2 and declared >= max(sizes) and not is_edge):
+    if is_exact or (edges > 2 and declared >= max(sizes) and not is_edge):
         raise frame.error(
             0,
             "this row could be an edge, or the numbers of nodes and of edges. Give "
@@ -294,6 +287,16 @@ def _without_counts(frame: Frame) -> Frame:
             "it is an edge.",
         )
     return frame
+
+
+def _node_counts(frame: Frame, numbers: list[int]) -> tuple[list[int], bool]:
+    """Return the ways to count a table's nodes, and whether all of `numbers` are among them."""
+    keys = Keys.of(frame.columns[:2])
+    nodes = np.unique(np.concatenate(keys.columns))
+    if keys.texts is not None:
+        return [len(nodes)], False
+    # Nodes without an edge count too, where they are numbered from 0 or 1.
+    return [len(nodes), int(nodes[-1]) + int(nodes[0] == 0)], bool(np.isin(numbers, nodes).all())
 
 
 def _counts_in(frame: Frame, row: int) -> list[int]:

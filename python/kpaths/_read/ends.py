@@ -44,6 +44,7 @@ _OPPOSITES = (
     *(("departure", "arrival"), ("sender", "receiver"), ("sender", "recipient"), ("van", "naar")),
     *(("von", "nach"), ("start", "ziel"), ("quelle", "ziel"), ("de", "vers"), ("de", "à")),
     *(("départ", "arrivée"), ("depart", "arrivee"), ("origine", "destination")),
+    ("caller", "callee"),
     *(("origen", "destino"), ("origem", "destino"), ("origine", "destinazione")),
     *(("o", "d"), ("a", "b"), ("a", "z"), ("i", "j")),
 )

@@ -199,7 +199,9 @@ def _level_columns(frame: Frame) -> dict[str, tuple[str, NDArray[np.int64]]]:
             part = "first" if found[1] or found[3] else "last" if found[2] or found[4] else "whole"
             levels[levels == NO_INTEGER] = 0
             # Most streets are on the ground, so other numbers are heights or classes of road.
-            ground = 0 if part == "whole" else np.median(levels)
+            # In columns for the two ends, the ground may have any code, such as New York's 13.
+            values, counts = np.unique(levels, return_counts=True)
+            ground = 0 if part == "whole" else values[counts.argmax()]
             if 3 * np.count_nonzero(levels == ground) >= len(levels):
                 columns[part] = column.name, levels
     return columns

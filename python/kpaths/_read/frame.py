@@ -63,7 +63,7 @@ def cells_of(texts: Iterable[str | None]) -> _core.Cells:
 class Column:
     """A named column of text, integers or floats.
 
-    Its `values` are cells as they were written, integers with `NO_INTEGER` for a gap, or floats
+    Its values are cells as they were written, integers with `NO_INTEGER` for a gap, or floats
     with NaN. There is one for each row, unless `codes` gives each row's position among them.
     """
 
@@ -112,10 +112,14 @@ class Column:
 
     @property
     def cells(self) -> _core.Cells:
-        """The text of every row. Only a column of plain text returns its own, and not a copy."""
-        if self._codes is None:
-            return self._spelled()
-        return cells_of(map(self.text, range(self.size)))
+        """The values as text. A reader may fill a new column by extending these."""
+        if isinstance(values := self._values, _core.Cells):
+            return values
+        if values.dtype.kind == "f" or values.min(initial=0) == NO_INTEGER:
+            return cells_of(map(self.text, range(len(values))))
+        cells = _core.Cells()
+        cells.extend_integers(values)
+        return cells
 
     def text(self, row: int) -> str:
         place = row if self._codes is None else self._codes.item(row)
@@ -166,47 +170,9 @@ class Column:
         column.were_numbers = None if self.were_numbers is None else self.were_numbers[rows]
         return column
 
-    def append(self, other: "Column", rows: NDArray[np.intp]) -> None:
-        """Add some rows of `other`, which may be this column."""
-        more = other.take(rows)
-        if self.native is not None:
-            both = np.concatenate([self.native, self.native[rows]]) if other is self else None
-            self.native = both
-        if self.were_numbers is not None or more.were_numbers is not None:
-            self.were_numbers = np.concatenate([self._typed_rows(), more._typed_rows()])
-        if self._codes is not None and more._codes is not None and more._values is self._values:
-            self._codes = np.concatenate([self._codes, more._codes])
-            return
-        own = self.integers() if self.is_text else self._values
-        added = more._values
-        if (
-            isinstance(own, np.ndarray)
-            and isinstance(added, np.ndarray)
-            and own.dtype == added.dtype
-        ):
-            self._values, self._codes = np.concatenate([own, added]), None
-        else:
-            self._values, self._codes = self.cells, None
-            self._values.extend(map(more.text, range(more.size)))
-
-    def _typed_rows(self) -> NDArray[np.bool_]:
-        return (
-            np.full(self.size, not self.is_text) if self.were_numbers is None else self.were_numbers
-        )
-
     def _by_row(self, each: NDArray[Any]) -> NDArray[Any]:
         """Turn an array with an entry for each value into one with an entry for each row."""
         return each if self._codes is None else each[self._codes]
-
-    def _spelled(self) -> _core.Cells:
-        """Return the values as text."""
-        if isinstance(values := self._values, _core.Cells):
-            return values
-        if values.dtype.kind == "f" or values.min(initial=0) == NO_INTEGER:
-            return cells_of(map(self.text, range(len(values))))
-        cells = _core.Cells()
-        cells.extend_integers(values)
-        return cells
 
 
 def _are_whole(values: NDArray[np.float64]) -> bool:
@@ -216,7 +182,7 @@ def _are_whole(values: NDArray[np.float64]) -> bool:
 
 def encode(columns: Sequence[Column]) -> tuple[list[str], list[NDArray[np.uint32]]]:
     """Return the sorted distinct texts of `columns`, and each cell's position among them."""
-    texts, found = _core.encode_cells([column._spelled() for column in columns])
+    texts, found = _core.encode_cells([column.cells for column in columns])
     codes = [column._by_row(each) for column, each in zip(columns, found, strict=True)]
     if all(column._codes is None for column in columns):
         return texts, codes
@@ -229,6 +195,20 @@ def encode(columns: Sequence[Column]) -> tuple[list[str], list[NDArray[np.uint32
     moved = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
     moved[-1] = _core.NO_NODE
     return [*compress(texts, used.tolist())], [moved.take(each, mode="clip") for each in codes]
+
+
+def joined(name: str, first: Column, second: Column) -> Column:
+    """Return a column with the rows of `first` and then those of `second`."""
+    parts, real = (first, second), first.real or second.real
+    top, bottom = (part.integers() if part.is_text else part._values for part in parts)
+    if isinstance(top, np.ndarray) and isinstance(bottom, np.ndarray) and top.dtype == bottom.dtype:
+        return Column(name, np.concatenate([top, bottom]), real)
+    column = Column(name, cells_of(c.text(row) for c in parts for row in range(c.size)), real)
+    masks = (
+        np.full(c.size, not c.is_text) if c.were_numbers is None else c.were_numbers for c in parts
+    )
+    column.were_numbers = np.concatenate([*masks])
+    return column
 
 
 def column_of(name: str, values: Sequence[Any], spell: Callable[[Any], str] = str) -> Column:

@@ -20,7 +20,7 @@ from kpaths._read.directions import (
     refuse_unread_pairs,
     stated_directions,
 )
-from kpaths._read.frame import Column, Frame
+from kpaths._read.frame import Column, Frame, joined
 from kpaths._read.labels import Keys, Numbered, number_found
 from kpaths._read.names import (
     AUTO,
@@ -216,7 +216,5 @@ def _both_weights(frame: Frame, there: Column, back: Column, rows: NDArray[np.in
         for numbers in parsed:
             numbers.weights(np.zeros(len(frame), np.bool_))
         return Column.of_floats(name, np.concatenate([first, second[rows]]))
-    both = Column(name, real=there.real or back.real)
-    both.append(there, np.arange(len(frame)))
-    both.append(back, rows)
+    both = joined(f"{there.name}/{back.name}", there, back.take(rows))
     return both

@@ -8,11 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from kpaths import _core
 from kpaths._messages import shown
 from kpaths._model.model import crs_name
 from kpaths._read.formats.records import Element, Records, XmlReader, network_of_records, own_labels
-from kpaths._read.frame import Column, Frame
+from kpaths._read.frame import Column, Frame, encode
 from kpaths._read.names import AUTO, CHOOSE_DIRECTION, WEIGHT_NAMES, Request, named
 from kpaths._read.network import Network
 from kpaths._read.numbers import Numbers, as_data
@@ -69,7 +68,7 @@ def read_graphml(text: Text, request: Request) -> Network:
 
 def _warn_of_crossed_names(nodes: Frame, labels: Column) -> None:
     """Other programs name GraphML's nodes by id, so their users would ask for the wrong node."""
-    _, (ids, names) = _core.encode_cells([nodes.columns[0].cells, labels.cells])
+    _, (ids, names) = encode([nodes.columns[0], labels])
     if (crossed := (ids != names) & np.isin(names, ids)).any():
         row = int(crossed.argmax())
         nodes.warn(

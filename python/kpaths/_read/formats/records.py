@@ -15,7 +15,7 @@ from kpaths import _core
 from kpaths._errors import ReadError
 from kpaths._messages import shown
 from kpaths._model.columns import as_objects
-from kpaths._read.frame import Column, Frame, Kind
+from kpaths._read.frame import Column, Frame, Kind, encode
 from kpaths._read.labels import ROLES, Keys, Numbered, encode_labels, typed_labels
 from kpaths._read.names import AUTO, Request, matching, named, with_coordinates
 from kpaths._read.network import Network, Rules, TwoWay, build_network
@@ -122,7 +122,7 @@ def keep_ids_as_written(edges: Frame) -> None:
     """Other files refer to these edges by id, so 1.10 must not become 1.1, nor 007 become 7."""
     for column in edges.columns:
         if column.name == "id" and column.integers() is None:
-            texts, (codes,) = _core.encode_cells([column.cells])
+            texts, (codes,) = encode([column])
             column.native = decoded(as_objects([*texts, None]), codes)
 
 

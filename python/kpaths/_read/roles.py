@@ -216,5 +216,4 @@ def _both_weights(frame: Frame, there: Column, back: Column, rows: NDArray[np.in
         for numbers in parsed:
             numbers.weights(np.zeros(len(frame), np.bool_))
         return Column.of_floats(name, np.concatenate([first, second[rows]]))
-    both = joined(f"{there.name}/{back.name}", there, back.take(rows))
-    return both
+    return joined(name, there, back.take(rows))

@@ -4,6 +4,7 @@ import io
 import json
 import sys
 from datetime import time, timedelta
+from itertools import permutations
 
 import pandas as pd
 import polars as pl
@@ -230,7 +231,9 @@ def test_labels_in_two_letter_cases_get_a_warning():
         assert len(read(b"source,target\na,Brook\nbrook,c").nodes) == 4
 
 
-@pytest.mark.parametrize("label", ["Café", "Tromsø", "Nîmes", "Città", "Straße", "O\u2019Hare"])
+@pytest.mark.parametrize(
+    "label", ["Café", "Tromsø", "Nîmes", "Città", "Straße", "O\u2019Hare", "Muñoz", "Coruña"]
+)
 @pytest.mark.parametrize("before", [0, 300_000])
 def test_one_accent_in_windows_1252_is_read(label, before):
     text = "source,target\n" + "a,b\n" * before + f"a,{label}\n"
@@ -238,11 +241,20 @@ def test_one_accent_in_windows_1252_is_read(label, before):
 
 
 @pytest.mark.parametrize(
+    "names", ["King\u2019s Bank Earl\u2019s", "Logroño Coruña Peñíscola", "Tromsø Bodø Næstved"]
+)
+def test_names_in_windows_1252_that_resemble_a_rarer_encoding_are_read(names):
+    for first, second in permutations(names.split(), 2):
+        content = f"from,to,km\n{first},{second},3\n{second},{first},4\n".encode("cp1252")
+        assert set(read(content).nodes) == {first, second}
+
+
+@pytest.mark.parametrize(
     ("label", "encoding"),
     [
         ("Москва", "cp1251"),
         ("Wrocław", "cp1250"),
-        ("Poznań", "cp1250"),
+        ("Gdańsk Główny", "cp1250"),
         ("Zürich", "cp850"),
         ("東京", "cp932"),
     ],

@@ -63,7 +63,8 @@ def usual_ends(names: Sequence[str]) -> list[tuple[int, int]]:
     for position, name in enumerate(names):
         positions[simplified(name)].append(position)
     for pairs in (_USUAL_PAIRS, _LESS_USUAL_PAIRS):
-        found = [(u, v) for a, b in pairs for u in positions[a][:2] for v in positions[b][:2]]
+        present = [(positions[a], positions[b]) for a, b in pairs if a in positions]
+        found = [(u, v) for sources, targets in present for u in sources[:2] for v in targets[:2]]
         if found:
             return found
     return []

@@ -200,11 +200,14 @@ def _refuse_late_header(frame: Frame) -> None:
     """A title with as many cells as the header makes both look like rows."""
     if frame.source.hints.header is not None or frame.header_line is None:
         return
-    top = [[column.text(row) for column in frame.columns] for row in range(min(len(frame), 200))]
-    for row, cells in enumerate(top[:MOST_TITLES]):
+
+    def top(count: int) -> list[list[str]]:
+        return [[each.text(row) for each in frame.columns] for row in range(min(len(frame), count))]
+
+    for row, cells in enumerate(top(MOST_TITLES)):
         for pair in usual_ends(cells) if row or frame.has_header else ():
             names = {cells[end] for end in pair}
-            is_alone = sum(not names.isdisjoint(other) for other in top) == 1
+            is_alone = sum(not names.isdisjoint(other) for other in top(200)) == 1
             if is_alone and len(cells[pair[0]]) > 1 and cells != frame.names:
                 raise frame.error(
                     row,

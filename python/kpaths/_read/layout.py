@@ -214,7 +214,7 @@ def _split_sample(text: Text, delimiter: str | None, is_header: RowTest) -> _Sam
         rivals = fit[:-1] + ([spaces] if spaces.width > fit[-1].width else [])
         for rival in filter(_commas_are_decimal, rivals):
             return rival
-    return _best_fit(text, fit)
+    return fit[0] if len(fit) == 1 else _best_fit(text, fit)
 
 
 def _best_fit(text: Text, samples: list[_Sample]) -> _Sample:

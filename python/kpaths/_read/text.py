@@ -12,10 +12,12 @@ from kpaths._read.source import LONGEST_LINE, Source
 
 _WESTERN = "cp1252"
 # What chardet chooses among. The rivals of Windows-1252 are there so that they can be refused.
-_CANDIDATES = (
-    *(_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254"),
-    *("cp932", "cp949", "gb18030", "cp850", "mac-roman"),
-)
+# A few names are little evidence, so its confidence in each is weighted by how common that is.
+_CANDIDATES = {
+    _WESTERN: 1.0,
+    **dict.fromkeys(["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "gb18030"], 0.85),
+    **dict.fromkeys(["cp850", "mac-roman"], 0.65),
+}
 # chardet is this sure of a byte order mark, of UTF-16's zeros, and of an XML declaration.
 _SURE = 0.9
 _HEAD = 1 << 8
@@ -122,7 +124,9 @@ class Text:
                     block += more
                     encoding = self._encoding_of(block, is_last=not more)
                     decoder = codecs.getincrementaldecoder(encoding)()
-                yield newlines.decode(decoder.decode(block)).encode()
+                # Most blocks are as they should be, and decoding them would add a twentieth.
+                is_plain = encoding is None and b"\r" not in block and not newlines.getstate()[1]
+                yield block if is_plain else newlines.decode(decoder.decode(block)).encode()
             yield newlines.decode(decoder.decode(b"", final=True), final=True).encode()
         except ReadError:
             raise
@@ -149,12 +153,15 @@ class Text:
         # Loading it takes longer than reading most files.
         import chardet
 
-        found = chardet.detect(
+        is_open = not lines or head.startswith(b"<?xml")
+        guesses = chardet.detect_all(
             sample,
+            ignore_threshold=True,
             compat_names=False,
-            include_encodings=None if not lines or head.startswith(b"<?xml") else _CANDIDATES,
+            include_encodings=None if is_open else _CANDIDATES,
             no_match_encoding=None,
         )
+        found = max(guesses, key=lambda g: g["confidence"] * _CANDIDATES.get(str(g["encoding"]), 1))
         name = found["encoding"]
         if name and found["confidence"] >= _SURE:
             return name

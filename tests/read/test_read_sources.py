@@ -231,6 +231,42 @@ def test_labels_in_two_letter_cases_get_a_warning():
         assert len(read(b"source,target\na,Brook\nbrook,c").nodes) == 4
 
 
+@pytest.mark.parametrize(("label", "twin"), [("2", "02"), ("0", "000"), ("Dale", "Dale\u200b")])
+def test_labels_that_differ_in_padding_or_unseen_marks_get_a_warning(label, twin):
+    with pytest.warns(UserWarning, match="line 3: .* only in leading zeros or characters"):
+        assert len(read(f"source,target\n1,{label}\n{twin},3".encode()).nodes) == 4
+
+
+def test_padded_labels_without_a_twin_get_no_warning():
+    assert read(b"source,target\n007,010\n100,0a\na,1").node_count == 6
+
+
+def test_id_that_a_spreadsheet_rounded_gets_a_warning():
+    with pytest.warns(UserWarning, match=r"line 3: the label '1.23457E\+11' looks like a long id"):
+        read(b"source,target\n1,2\n2,1.23457E+11\n1.23457E+11,3")
+
+
+@pytest.mark.parametrize(
+    ("names", "first", "second", "cause"),
+    [
+        ("length,length_unit", "1,km", "800,m", "'length_unit' gives it several units"),
+        ("time,Units", "1,h", "30,min", "'Units' gives it several units"),
+        ("when", "20200101", "20200305", "time stamps"),
+        ("kmph", "100", "50", "a strength"),
+    ],
+)
+def test_weight_that_cannot_be_added_up_must_be_confirmed(names, first, second, cause):
+    content = f"source,target,{names}\na,b,{first}\nb,c,{second}\n".encode()
+    with pytest.raises(ReadError, match=cause):
+        read(content)
+    weights = read(content, weight=names.split(",")[0]).weights
+    assert weights.tolist() == [int(row.split(",")[0]) for row in (first, second)]
+
+
+def test_one_unit_for_all_weights_is_no_question():
+    assert read(b"source,target,length,unit\na,b,1,km\nb,c,2,KM\n").weights.tolist() == [1, 2]
+
+
 @pytest.mark.parametrize(
     "label", ["Café", "Tromsø", "Nîmes", "Città", "Straße", "O\u2019Hare", "Muñoz", "Coruña"]
 )

@@ -29,6 +29,11 @@ SHEET_ERROR = re.compile(r'#(?:N/[ADB]|NV|[^\sa-z,;|"#!?]{3,20}[!?])')
 _AMONG_INTEGERS = re.compile(
     rf"^(?:({PLAIN_INTEGER.pattern})(?:\.0+)?|(?i:na|nan|n/a|<na>|null|none)|[-\u2013\u2014?.]*)$"
 )
+# The soft hyphen, and the marks that have no width.
+_UNSEEN = re.compile(r"[\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+# These two search all labels at once, each of which follows a NUL.
+_PADDING = re.compile(r"\x000+(?=[0-9]+(?:\0|$))")
+_ROUNDED = re.compile(r"\0([1-9](?:[.,][0-9]+)?[Ee]\+[0-9]{2})(?=\0|$)")
 
 
 @dataclass
@@ -97,28 +102,42 @@ def as_label(text: str, find: Finder) -> Any:
     return int(found[1]) if found and found[1] and find(int(found[1])) is not None else None
 
 
-def case_twins(texts: Sequence[str]) -> tuple[int, int] | None:
-    """Return the positions of two texts that differ only in letter case."""
-    joined = "\0".join(texts)
-    if joined.isascii() and not any(c in joined and c.upper() in joined for c in ascii_lowercase):
+def _twins(joined: str, count: int) -> tuple[int, int] | None:
+    """Return two of the `joined` labels that differ only in case, padding or what is unseen."""
+    plain = _PADDING.sub("\0", joined if joined.isascii() else _UNSEEN.sub("", joined))
+    has_cases = (letter in joined and letter.upper() in joined for letter in ascii_lowercase)
+    if plain == joined and joined.isascii() and not any(has_cases):
         return None
-    if len(set(keys := joined.lower().split("\0"))) == len(texts):
+    if len(set(keys := plain.lower().split("\0")[1:])) == count:
         return None
     seen: dict[str, int] = {}
-    for position, key in enumerate(keys[: len(texts)]):
+    for position, key in enumerate(keys[:count]):
         if seen.setdefault(key, position) != position:
             return seen[key], position
     return None
 
 
-def _warn_of_case(frame: Frame, keys: Keys) -> None:
-    if keys.texts is not None and (twins := case_twins(keys.texts)):
-        rows = [int(np.logical_or(*(c == twin for c in keys.columns)).argmax()) for twin in twins]
-        (_, first), (row, second) = sorted(zip(rows, twins, strict=True))
+def _warn_of_flaws(frame: Frame, keys: Keys, texts: list[str]) -> None:
+    """Point out labels that may split one node in two, or make one of several."""
+
+    def first_row(code: int) -> int:
+        return int(np.logical_or(*(column == code for column in keys.columns)).argmax())
+
+    joined = "\0".join(["", *texts])
+    if twins := _twins(joined, len(texts)):
+        (_, first), (row, second) = sorted((first_row(code), texts[code]) for code in twins)
+        is_case = first.lower() == second.lower()
+        how = "letter case" if is_case else "leading zeros or characters that do not show"
         frame.warn(
             row,
-            f"the label {shown(keys.texts[second])} differs from {shown(keys.texts[first])} only "
-            "in letter case, and is another node. If they are one, spell them alike.",
+            f"the label {shown(second)} differs from {shown(first)} only in {how}, and is another "
+            "node. If they are one, spell them alike.",
+        )
+    if "+" in joined and (rounded := _ROUNDED.search(joined)):
+        frame.warn(
+            first_row(texts.index(rounded[1])),
+            f"the label {shown(rounded[1])} looks like a long id that a spreadsheet rounded, so "
+            "several nodes may have become one. If so, export the ids again as text.",
         )
 
 
@@ -157,7 +176,7 @@ def number_found(frame: Frame, keys: Keys, closed: Mask) -> Numbered:
     sources, targets = keys.columns
     if keys.texts is None:
         return _number_integers(sources, targets, closed)
-    _warn_of_case(frame, keys)
+    _warn_of_flaws(frame, keys, keys.texts)
     texts, kept = keys.texts, None
     if closed.any():
         used = np.zeros(len(texts), np.bool_)

@@ -283,7 +283,7 @@ _PATTERNS = {
     Meaning.STRENGTH: r"[ck]apa[cz]i[td]|bandwidth|speed|throughput|geschwindig|vitesse|veloci|"
     r"snelheid|voltage|\b(cap|bw|counts?|frequency|freq|"
     r"strength|similarity|sim|affinity|correlation|corr|flow|volume|traffic|aadt|passengers|"
-    r"trips|seats|rating|multiplicity|mph|kph|kmh|km h|[kmgt]bps|[kmgt]bit)\b",
+    r"trips|seats|rating|multiplicity|mph|km?ph|kmh|knots|km h|[kmgt]bps|[kmgt]bit)\b",
     Meaning.LABEL: r"\b(no|code|year|month|day|date|datetime|(time ?)?stamp|ts|epoch|line|route|"
     r"type|class|category|group|layer|level|zone|lanes|sign|effect|rank|direction|dir|oneway|"
     r"label|name|ref|mode|status|colou?r|flag|limit|width|index|key|lon|lat|longitude|latitude)$|"

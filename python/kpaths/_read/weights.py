@@ -25,6 +25,8 @@ TRANSFORMS = ("neg-log", "inverse")
 
 # Unix times from 1990 to 2040.
 _TIMESTAMPS = 631_152_000, 2_208_988_800
+# Dates from 1900 to 2099, as in 20200305.
+_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])\.0")
 # Beside a weight's name, these words suggest that a column is for the other direction.
 _OTHER_WAY = re.compile(
     r"\b(r|rev\w*|ret|return\w*|retour|back\w*|bw|bwd|opp|opposite|inv|inverse|contra\w*|against|"
@@ -94,12 +96,15 @@ def _doubt(network: Network, name: str) -> str | None:
         return f"which is 0 on every edge, so all paths would tie. Give {other}, or {COUNT_HOPS}"
     if Meaning.STRENGTH in meaning:
         return f"which is a strength, not a cost. Give `transform='inverse'`, or {COUNT_HOPS}"
+    if units := _mixed_units(network, name):
+        return f"but column {shown(units)} gives it several units. Convert it to one"
     if simplified(name) == "weight":
         return None
     is_time = Meaning.COST not in meaning or "time" in simplified(name)
     # A time stamp counts seconds, or thousandths, millionths or billionths of them.
     first, last = _TIMESTAMPS
     is_stamp = is_time and any(first < low / 1e3**n <= high / 1e3**n < last for n in range(4))
+    is_stamp = is_stamp or (not meaning and all(_DATE.fullmatch(str(end)) for end in (low, high)))
     is_sign = low == -1 and high <= 1 and np.isin(weights[is_open], (-1, 0, 1)).all()
     if is_stamp or (is_sign and not meaning) or meaning & ~Meaning.COST:
         kind = "time stamps" if is_stamp else "signs" if is_sign else "labels"
@@ -109,6 +114,17 @@ def _doubt(network: Network, name: str) -> str | None:
             "whose negative values would count as gains. If they mark closed edges, as in "
             "pgRouting, write inf in their place"
         )
+    return None
+
+
+def _mixed_units(network: Network, weight: str) -> str | None:
+    """Return the name of a column that gives the weight's unit, if that differs between edges."""
+    for name, values in network.edge_data.items():
+        is_unit = re.fullmatch(f"({re.escape(simplified(weight))})?(units?|uom)", simplified(name))
+        if is_unit and values.dtype == object:
+            units = {unit.lower() for unit in values.tolist() if isinstance(unit, str)}
+            if len(units) > 1:
+                return name
     return None
 
 

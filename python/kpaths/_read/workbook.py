@@ -188,8 +188,8 @@ def _choose_sheet(
         if position is None or position >= len(titles):
             problem = f" is not in the workbook, whose sheets are {listed(titles)}."
             raise source.error(None, f"`sheet={shown(told)}`" + problem)
-        return titles[position], book.get_sheet_by_name(titles[position])
-    sheets = {title: book.get_sheet_by_name(title) for title in titles}
+        return titles[position], book.get_sheet_by_name(titles[position], load_merged_cells=False)
+    sheets = {title: book.get_sheet_by_name(title, load_merged_cells=False) for title in titles}
     filled = [title for title in titles if sheets[title].start is not None]
     if not filled:
         raise source.error(None, "the workbook is empty. Check that it was saved in full.")

@@ -1,5 +1,7 @@
 """Plausible slips get the right answer or a message with the way out, never a wrong answer."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,6 +104,20 @@ def test_a_first_column_that_may_number_the_rows_is_not_an_end_in_silence(table)
 def test_a_labelled_matrix_is_not_read_as_a_list_of_edges(table, labels):
     matrix = pd.DataFrame(1, index=list(labels), columns=list(labels))
     assert table.edges(matrix.to_csv()) == [(u, v, 1) for u in labels for v in labels]
+
+
+@pytest.mark.parametrize("rows", [[[1, 2], [2, 3]], [[1, 2, 3], [2, 3, 4], [3, 4, 5]]])
+@pytest.mark.parametrize("is_file", [True, False])
+def test_a_small_numbered_square_is_refused_until_told_what_it_is(table, rows, is_file):
+    frame = pd.DataFrame(rows)
+    file = table.write(frame.to_csv()) if is_file else frame
+    with pytest.raises(ReadError, match=r"format='matrix'.* source=\d and target=\d") as refusal:
+        read(file, directed=True)
+    entries = [(u, v, cell) for u, row in enumerate(rows) for v, cell in enumerate(row)]
+    assert edges_of(read(file, format="matrix")) == entries
+    source, target = map(int, re.findall(r"=(\d)", str(refusal.value)))
+    listed = edges_of(read(file, directed=True, source=source, target=target))
+    assert [edge[:2] for edge in listed] == [(row[0], row[1]) for row in rows]
 
 
 def test_the_kind_of_a_sif_interaction_is_not_a_node(table, run):

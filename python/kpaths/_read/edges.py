@@ -18,11 +18,12 @@ from kpaths._read.frame import NO_INTEGER, Column, Frame, as_count, encode
 from kpaths._read.labels import PLAIN_INTEGER, Keys, position_in, text_labels
 from kpaths._read.layout import MOST_TITLES, Subject, only_rows
 from kpaths._read.matrix import (
+    check_matrix,
     is_matrix,
     is_triangle,
     labels_of,
     number_all,
-    refuse_bare_matrix,
+    refuse_possible_matrix,
     unfolded,
 )
 from kpaths._read.names import AUTO, CHOOSE_ENDS, WEIGHT_NAMES, Ends, Request, matching, named
@@ -62,8 +63,20 @@ def read_table(format: str, text: Text, request: Request) -> Network:
     if request.source is None and request.target is None:
         if is_matrix(frame):
             return _matrix_network(frame, request)
-        refuse_bare_matrix(frame, has_weight=request.weight not in (AUTO, None))
+        refuse_possible_matrix(frame, has_weight=request.weight not in (AUTO, None))
     return _table_network(_without_counts(_without_row_count(frame)), table, request)
+
+
+def read_matrix(format: str, text: Text, request: Request) -> Network:
+    """Read a table that the caller says is a matrix."""
+    source = text.source
+    if request.source is not None or request.target is not None:
+        raise source.error(None, "`source` and `target` do not apply to a matrix. Leave them out.")
+    if format in ("table", "xlsx"):
+        source.hints = replace(source.hints, header=True)
+    (frame,) = open_table(text, format, Subject(lambda _: False, _SHEETS), whole=True).frames
+    check_matrix(frame)
+    return _matrix_network(frame, request)
 
 
 def names_ends(cells: list[str], request: Request) -> bool:

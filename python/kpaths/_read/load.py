@@ -15,7 +15,7 @@ from kpaths._model.turns import TurnRules
 from kpaths._read import gmns
 from kpaths._read.arguments import check_request
 from kpaths._read.arrow import holds_lines
-from kpaths._read.edges import read_table
+from kpaths._read.edges import read_matrix, read_table
 from kpaths._read.formats.markup import read_gml, read_graphml
 from kpaths._read.formats.node_link import read_node_link
 from kpaths._read.formats.numbered import read_dimacs, read_mtx
@@ -81,9 +81,13 @@ def load(
     folder = gmns.Folder.at(path, side_hints)
     with open_source(folder.links if folder else path, hints) as source:
         text = Text(source)
-        format = _format_of(text, request, format)
+        # A matrix may be stored as any kind of table.
+        is_matrix = format == "matrix"
+        format = _format_of(text, request, None if is_matrix else format)
+        if is_matrix and format not in TABLE_FORMATS:
+            raise source.error(None, f"this is {format!r}, and no matrix. Leave out `format`.")
         _check_hints(source, format, hints)
-        network = _READERS[format](text, request)
+        network = (partial(read_matrix, format) if is_matrix else _READERS[format])(text, request)
 
     declares_nodes = folder is not None and format in TABLE_FORMATS
     folder = folder or gmns.Folder.around(network, side_hints)

@@ -72,12 +72,27 @@ def is_matrix(frame: Frame) -> bool:
             (diagonal if label == column.name else cells).append(column.text(row))
     if names == [str(position) for position in range(len(names))]:
         # pandas numbers the rows and columns of any frame in this way, even of a list of edges.
-        has_loops = any(cell.strip("0.,") for cell in diagonal if _numbers_in([cell]))
-        is_small = len(names) <= 3 and has_loops
+        is_small = len(names) <= 3 and (len(frame) < len(names) or could_be_either(frame))
         return is_square and len(frame) <= len(names) and not is_small and not _words_in(cells)
     if not is_square:
         return not _words_in(cells)
     return not side.name or _words_in(cells) < _numbers_in(cells + diagonal)
+
+
+def could_be_either(frame: Frame) -> bool:
+    """Say whether a square that pandas numbered makes sense as a list of edges and as a matrix."""
+    if not frame.has_header or len(frame) not in (2, 3) or len(_in_use(frame)) != len(frame) + 1:
+        return False
+    side, body = _side_and_body(frame)
+    numbers = [str(row) for row in range(len(frame))]
+    if not [*map(side.text, range(len(frame)))] == [column.name for column in body] == numbers:
+        return False
+    rows = [[column.text(row) for column in body] for row in range(len(frame))]
+    if any(map(_words_in, rows)):
+        return False
+    # A diagonal of zeros marks a matrix, and so do rows that would all be loops if they were edges.
+    has_diagonal = any(row[at].strip("0.,-") for at, row in enumerate(rows))
+    return has_diagonal and any(row[0] != row[1] for row in rows)
 
 
 def is_triangle(matrix: Frame) -> bool:
@@ -150,8 +165,15 @@ def number_all(matrix: Frame, rows: Frame, _: Keys, closed: Mask) -> Numbered:
     return labels, tails[: len(rows)], heads[: len(rows)]
 
 
-def refuse_bare_matrix(frame: Frame, *, has_weight: bool) -> None:
-    """A square of numbers without labels down its side would pass for a list of edges."""
+def refuse_possible_matrix(frame: Frame, *, has_weight: bool) -> None:
+    """A square of numbers without telling labels would pass for a list of edges."""
+    if could_be_either(frame):
+        first, second = map(frame.columns.index, _side_and_body(frame)[1][:2])
+        raise frame.header_error(
+            "this could be a matrix or a list of edges, since its rows and columns are only "
+            "numbered. Give `format='matrix'` for a matrix, or "
+            f"`source={first}` and `target={second}` if each row is an edge."
+        )
     # A column without a name, or an index, only numbers the rows.
     columns = [c for at, c in enumerate(frame.columns) if c.name and at not in frame.index]
     size, columns = len(frame), [column for column in columns if not column.is_empty()]
@@ -172,6 +194,13 @@ def refuse_bare_matrix(frame: Frame, *, has_weight: bool) -> None:
             "down its side, with an empty cell in the corner. If its rows are edges after all, "
             f"give `source={first}` and `target={second}`.",
         )
+
+
+def check_matrix(frame: Frame) -> None:
+    """Refuse a table that the caller calls a matrix, if it cannot be one."""
+    if len(_in_use(frame)) < 2 or not all(column.name for column in _side_and_body(frame)[1]):
+        problem = "a matrix needs a label at the start of each row and at the top of each column."
+        raise frame.header_error(f"{problem} Add them, or leave out `format`.")
 
 
 def labels_of(matrix: Frame) -> list[str]:

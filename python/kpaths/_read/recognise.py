@@ -15,6 +15,7 @@ Format = Literal[
     "parquet",
     "xlsx",
     "records",
+    "matrix",
     "tntp",
     "graphml",
     "gml",

@@ -65,6 +65,17 @@ def random_weights(count: int) -> np.ndarray:
     return np.random.default_rng(SEED).integers(1, 1001, count)
 
 
+def mesh(size: int, links: int) -> Case:
+    """A ring of two-way links with seeded chords and float weights, like a backbone network."""
+    random = np.random.default_rng(SEED)
+    ends = {(node, node + 1) for node in range(size - 1)} | {(0, size - 1)}
+    while len(ends) < links:
+        ends.add(tuple(sorted(random.choice(size, 2, replace=False).tolist())))
+    sources, targets = np.array(sorted(ends)).T
+    weights = random.uniform(1, 10, links)
+    return Case(f"A mesh of {size} nodes", size, sources, targets, weights, directed=False)
+
+
 def grid(side: int, *, weighted: bool) -> Case:
     """A square of two-way edges. Node `row * side + column` is at that row and column."""
     nodes = np.arange(side * side).reshape(side, side)

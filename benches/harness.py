@@ -137,6 +137,24 @@ def row_in_d(work: str, times: list[float], d: float, target: float | None) -> R
     return Row(work, result, f"{target:g} D", median <= target * d)
 
 
+def ratio_row(
+    work: str,
+    ours: Callable[[], object],
+    theirs: Callable[[], object],
+    target: float | None,
+    *,
+    calls: int = 1,
+    turns: int = 15,
+) -> Row:
+    """Time two jobs in turns, and compare the least time of each. A job makes so many `calls`."""
+    times = [(seconds(ours), seconds(theirs)) for _ in range(turns)]
+    own, other = (min(each) / calls for each in zip(*times, strict=True))
+    result = f"{own / other:.2f} times as long ({show_time(own)} against {show_time(other)})"
+    if target is None:
+        return Row(work, result)
+    return Row(work, result, f"{target:g} times", own <= target * other)
+
+
 def in_child(job: Callable[[], T]) -> T:
     """Run `job` in a forked process."""
     context = multiprocessing.get_context("fork")

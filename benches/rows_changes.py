@@ -1,14 +1,12 @@
 """Weights that change between queries, and edges that are closed for one."""
 
-import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-import igraph
 import numpy as np
 
 import graphs
-from harness import SEED, Row, pair_seconds, row_in_d, seconds, show_number, show_time
+from harness import SEED, Row, pair_seconds, row_in_d, seconds
 
 
 def bench_updated() -> Iterator[Row]:
@@ -20,34 +18,6 @@ def bench_updated() -> Iterator[Row]:
     for work, changes, target in (("1% of the", some, 0.15), ("all", weights, 0.3)):
         times = [seconds(partial(graph.updated, changes)) for _ in range(11)]
         yield row_in_d(f"New York, `updated` with {work} weights", times, d, target)
-
-
-def bench_small_graph() -> Iterator[Row]:
-    """New weights for every query, as in column generation."""
-    case, random = graphs.germany50(), np.random.default_rng(SEED)
-    graph = case.graph
-    peer = igraph.Graph(case.size, np.column_stack([case.sources, case.targets]))
-    jobs = [
-        (*pair, random.uniform(1, 2, graph.edge_count) * case.weights) for pair in case.pairs(500)
-    ]
-
-    def ours() -> list[list[int]]:
-        return [graph.updated(w).shortest_paths(s, t, 1)[0].edges for s, t, w in jobs]
-
-    def theirs() -> list[list[int]]:
-        return [peer.get_shortest_path(s, t, weights=w, output="epath") for s, t, w in jobs]
-
-    if ours() != theirs():
-        raise AssertionError("kpaths and igraph differ")
-    runs: list[Callable[[], object]] = [ours, theirs]
-    times = [[seconds(run) / len(jobs) for run in runs] for _ in range(11)]
-    own, other = map(statistics.median, zip(*times, strict=True))
-    yield Row(
-        "germany50, `updated` with an array and k = 1, against igraph's `get_shortest_path`",
-        f"{show_number(own / other)} times as long ({show_time(own)} against {show_time(other)})",
-        "3 times",
-        own <= 3 * other,
-    )
 
 
 def bench_masks() -> Iterator[Row]:

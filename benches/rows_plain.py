@@ -76,7 +76,7 @@ def bench_unit_grid() -> Iterator[Row]:
 
 def bench_facebook() -> Iterator[Row]:
     file = "snap/facebook_combined.txt.gz"
-    yield query_row(graphs.from_file("Facebook", file, weight=None, directed=False), 1000, 1)
+    yield query_row(graphs.from_file("Facebook", file, weight=None, directed=False), 1000, 0.8)
 
 
 def bench_other_graphs() -> Iterator[Row]:

@@ -23,7 +23,7 @@ from kpaths._model.arguments import (
 )
 from kpaths._model.build import (
     Weight,
-    add_networkx_places,
+    add_networkx_data,
     matrix_edges,
     model_from_columns,
     networkx_edges,
@@ -38,12 +38,19 @@ from kpaths._model.members import (
     check_avoided,
     check_endpoints,
     check_one_each,
-    check_terminals,
 )
 from kpaths._model.model import Model, warn_if_wide
 from kpaths._model.pickles import graph_state, model_from_state
 from kpaths._model.turns import Rules, check_turns
-from kpaths._model.updates import check_update, prepared_model, turned_model, warn_if_unprepared
+from kpaths._model.updates import (
+    NewWeights,
+    directed_model,
+    prepared_model,
+    reweighted,
+    turned_model,
+    updated_model,
+    warn_if_unprepared,
+)
 from kpaths._model.zones import ZoneNodes, zone_nodes
 from kpaths._path_table import PathTable, table_of
 from kpaths._queries.batch import Pairs, answer_batch
@@ -59,7 +66,6 @@ from kpaths._queries.methods import (
     walks_query,
 )
 from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node
-from kpaths._read.load import model_from_lines
 from kpaths._watch import Watcher
 
 # A node, or a collection of nodes.
@@ -206,7 +212,9 @@ class Graph(Generic[Label]):
         )
 
     @classmethod
-    def from_networkx(cls, graph: Any, weight: Weight) -> Self:
+    def from_networkx(
+        cls, graph: Any, weight: Weight, data: Iterable[Hashable] | bool = ()
+    ) -> Self:
         """Build a graph from a NetworkX graph, such as a street network of OSMnx.
 
         Parameters
@@ -216,6 +224,9 @@ class Graph(Generic[Label]):
         weight : str, callable or None
             An attribute that every edge has, or None to count hops, or a function
             ``f(u, v, data)`` of one edge's own data, which closes the edge by returning None.
+        data : iterable or True, optional
+            The edge attributes to keep in `edge_data`, or True for all. An edge that lacks one
+            has a missing value.
 
         Returns
         -------
@@ -226,7 +237,7 @@ class Graph(Generic[Label]):
         Raises
         ------
         InvalidInput
-            An edge lacks the attribute, or its weight is not valid.
+            An edge lacks its weight or has an invalid one, or no edge has an attribute of ``data``.
 
         Examples
         --------
@@ -238,7 +249,7 @@ class Graph(Generic[Label]):
         result = cls.from_arrays(
             *networkx_edges(graph, weight), directed=graph.is_directed(), nodes=nodes
         )
-        add_networkx_places(result._model, graph, nodes)
+        add_networkx_data(result._model, graph, nodes, data)
         return result
 
     @classmethod
@@ -322,6 +333,9 @@ class Graph(Generic[Label]):
         >>> kpaths.Graph.from_geopandas(lines).weights.tolist()
         [30.0, 40.0, 20.0]
         """
+        # The readers are half of the package, and most programs never need them.
+        from kpaths._read.load import model_from_lines
+
         return _holding(cls, model_from_lines(lines, weight, one_way))
 
     @property
@@ -526,24 +540,58 @@ class Graph(Generic[Label]):
         tail, head, weight = model.core.edge(check_edge_id(i, model.core.edge_count))
         return model.label(tail), model.label(head), weight
 
+    def edges_between(self, u: Hashable, v: Hashable) -> list[int]:
+        """Return the ids of the edges that lead from one node to another.
+
+        Wherever ``(u, v)`` names edges, as in ``avoid_edges`` or ``weights``, it names these.
+
+        Parameters
+        ----------
+        u, v : node
+            The edges can be taken from ``u`` to ``v``, so a two-way edge counts either way round.
+
+        Returns
+        -------
+        list of int
+            In order, and with closed edges too. It is empty if there is none.
+
+        Raises
+        ------
+        NodeNotFound
+            A node is not in the graph.
+
+        Examples
+        --------
+        >>> graph = kpaths.Graph([("A", "B", 4), ("B", "C", 1), ("A", "B", 6)])
+        >>> graph.edges_between("A", "B"), graph.edges_between("B", "A")
+        ([0, 2], [])
+        """
+        model = self._model
+        return model.core.edges_between(model.position(u), model.position(v))
+
     def updated(
         self,
-        weights: Mapping[int, Any] | Iterable[Any] | None = None,
+        weights: NewWeights | None = None,
         *,
         add: Iterable[Iterable[Any]] = (),
+        add_nodes: Iterable[Hashable] = (),
         terminals: Iterable[Hashable] | None = None,
     ) -> Self:
-        """Return a copy with other weights, more edges or other terminals.
+        """Return a copy with other weights, more nodes and edges, or other terminals.
 
-        Unless edges are added, it shares all but the weights with this graph, so it is cheap.
+        Unless something is added, it shares all but the weights with this graph, so it is cheap.
 
         Parameters
         ----------
         weights : array_like or dict, optional
-            A weight for every present edge, or ``{edge id: weight}`` for some.
+            A weight for every present edge, or a dict for some. Its keys are edge ids, or
+            ``(u, v)`` for all the `edges_between` two nodes.
         add : iterable of tuple, optional
-            Edges between existing nodes, which get the next ids. They are one-way if the graph
-            is `directed`, and have missing values in `edge_data`.
+            Edges, which get the next ids. They are one-way if the graph is `directed`, and have
+            missing values in `edge_data`.
+        add_nodes : iterable, optional
+            New nodes, which ``add`` and ``terminals`` may name. They come last in `nodes`, and
+            have missing values in `node_data`.
         terminals : iterable, optional
             The new graph's terminals, in place of this one's.
 
@@ -555,22 +603,43 @@ class Graph(Generic[Label]):
         Raises
         ------
         InvalidInput
-            An edge id or a weight is not valid.
+            An edge or a weight is not valid, or the graph has one of ``add_nodes`` already.
         NodeNotFound
-            A terminal, or an endpoint of a new edge, is not in the graph.
+            A terminal, or an endpoint of an edge, is not in the graph.
 
         Examples
         --------
         >>> graph = kpaths.Graph([("A", "B", 4), ("B", "C", 1)])
-        >>> graph.updated({0: 9}, add=[("A", "C", 7)]).weights.tolist()
+        >>> graph.updated({("A", "B"): 9}, add=[("C", "D", 7)], add_nodes=["D"]).weights.tolist()
         [9, 1, 7]
         """
-        model = self._model
-        update = check_update(model, model.core, weights, add)
-        positions = None if terminals is None else check_terminals(model, terminals)
-        core = model.core.updated(*update, positions)
-        updated = warn_if_unprepared(model.with_core(core, positions), model)
-        return _holding(type(self), warn_if_wide(updated, model))
+        return _holding(type(self), updated_model(self._model, weights, add, add_nodes, terminals))
+
+    def to_directed(self) -> Self:
+        """Return the same graph, in which each two-way edge has become two one-way edges.
+
+        Each direction then has its own weight, its own load and its own column of
+        `PathTable.incidence`.
+
+        Returns
+        -------
+        Graph
+            Every edge keeps its id, and the ways back follow in the same order. A self-loop stays
+            one edge. ``edge_data["edge"]`` has each edge's id in this graph, and an earlier column
+            of that name becomes ``edge_``. The other columns and the turn rules hold both ways.
+
+        Raises
+        ------
+        MemoryError
+            There is no room for the new graph.
+
+        Examples
+        --------
+        >>> graph = kpaths.Graph([("A", "B", 4), ("B", "C", 1)], directed=False).to_directed()
+        >>> graph.edge(2), graph.edge_data["edge"].tolist()
+        (('B', 'A', 4), [0, 1, 0, 1])
+        """
+        return _holding(type(self), directed_model(self._model))
 
     def with_turns(
         self,
@@ -731,6 +800,7 @@ class Graph(Generic[Label]):
         target: Endpoint,
         k: SupportsIndex | None,
         *,
+        weights: NewWeights | None = None,
         max_cost: Limit | None = None,
         max_stretch: Limit | None = None,
         max_hops: SupportsIndex | None = None,
@@ -756,6 +826,8 @@ class Graph(Generic[Label]):
             paths from any to any.
         k : int or None
             The number of paths, or None for all that the options allow.
+        weights : array_like or dict, optional
+            Other weights for this call, as `updated` takes them.
         max_cost : number, optional
             The greatest cost.
         max_stretch : number, optional
@@ -765,8 +837,8 @@ class Graph(Generic[Label]):
         avoid_nodes : iterable, optional
             Nodes not to pass through, or a boolean array by position. A path may still start or
             end there.
-        avoid_edges : iterable of int, optional
-            Ids of edges not to use, or a boolean array by edge id.
+        avoid_edges : iterable, optional
+            Edges not to use, by their ids or as ``(u, v)``, or a boolean array by edge id.
         parallel_edges : bool, default True
             If False, go from node to node only by the cheapest usable edge.
         via : iterable, optional
@@ -826,7 +898,7 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.shortest_paths, unknown)
-        model = self._model
+        model = self._model if weights is None else reweighted(self._model, weights)
         query = loopless_query(
             model, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges, parallel_edges, via,
             budgets, algorithm,
@@ -842,6 +914,7 @@ class Graph(Generic[Label]):
         source: Endpoint,
         target: Endpoint,
         *,
+        weights: NewWeights | None = None,
         max_cost: Limit | None = None,
         max_stretch: Limit | None = None,
         max_hops: SupportsIndex | None = None,
@@ -861,7 +934,7 @@ class Graph(Generic[Label]):
         ----------
         source, target : node or collection of nodes
             As in `shortest_paths`.
-        max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
+        weights, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
             As in `shortest_paths`.
         parallel_edges, via, budgets, algorithm : optional
             As in `shortest_paths`.
@@ -888,7 +961,7 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.iter_paths, unknown)
-        model = self._model
+        model = self._model if weights is None else reweighted(self._model, weights)
         query = loopless_query(
             model, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges, parallel_edges, via,
             budgets, algorithm,
@@ -908,6 +981,7 @@ class Graph(Generic[Label]):
         threads: SupportsIndex | None = None,
         progress: bool = False,
         pair_timeout: float | None = None,
+        weights: NewWeights | None = None,
         max_cost: Limit | None = None,
         max_stretch: Limit | None = None,
         max_hops: SupportsIndex | None = None,
@@ -938,7 +1012,8 @@ class Graph(Generic[Label]):
         ----------
         pairs : iterable of tuple, array or table
             Rows ``(source, target)``, an array of shape ``(n, 2)``, or a pandas, Polars or Arrow
-            table of two columns. Each endpoint is one node, or one zone.
+            table. A table of more than two columns must name its ends, as ``source`` and
+            ``target`` or ``from`` and ``to`` do. Each endpoint is one node, or one zone.
         k : int or None
             The number of paths for each pair, or None for all that the options allow.
         method : {"shortest", "diverse", "penalty", "disjoint", "walks"}, default "shortest"
@@ -958,7 +1033,7 @@ class Graph(Generic[Label]):
             Seconds to search for each pair.
         timeout : float, optional
             Seconds for the whole batch.
-        max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
+        weights, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
             As in `shortest_paths`, for the methods that have them.
         parallel_edges, via, budgets, cancel, algorithm : optional
             As in `shortest_paths`, for the methods that have them.
@@ -1007,6 +1082,7 @@ class Graph(Generic[Label]):
         target: Hashable,
         k: SupportsIndex | None,
         *,
+        weights: NewWeights | None = None,
         max_cost: Limit | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
@@ -1025,7 +1101,7 @@ class Graph(Generic[Label]):
         k : int or None
             The number of walks, or None for all. A cycle on the way makes them endless, unless
             it costs more than 0 and ``max_cost`` is given.
-        max_cost, avoid_nodes, avoid_edges, timeout, cancel : optional
+        weights, max_cost, avoid_nodes, avoid_edges, timeout, cancel : optional
             As in `shortest_paths`.
 
         Returns
@@ -1055,8 +1131,9 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.shortest_walks, unknown)
-        start, end = check_one_each(self._model, source, target)
-        query = walks_query(self._model, avoid_nodes, avoid_edges, max_cost)
+        model = self._model if weights is None else reweighted(self._model, weights)
+        start, end = check_one_each(model, source, target)
+        query = walks_query(model, avoid_nodes, avoid_edges, max_cost)
         return query.paths([start], [end], check_k(k), *check_stops(timeout, cancel))
 
     @hides_unknown
@@ -1065,6 +1142,7 @@ class Graph(Generic[Label]):
         source: Hashable,
         target: Hashable,
         *,
+        weights: NewWeights | None = None,
         max_cost: Limit | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
@@ -1078,7 +1156,7 @@ class Graph(Generic[Label]):
         ----------
         source, target : node
             One node each.
-        max_cost, avoid_nodes, avoid_edges, timeout, cancel : optional
+        weights, max_cost, avoid_nodes, avoid_edges, timeout, cancel : optional
             As in `iter_paths`.
 
         Returns
@@ -1099,8 +1177,9 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.iter_walks, unknown)
-        start, end = check_one_each(self._model, source, target)
-        query = walks_query(self._model, avoid_nodes, avoid_edges, max_cost)
+        model = self._model if weights is None else reweighted(self._model, weights)
+        start, end = check_one_each(model, source, target)
+        query = walks_query(model, avoid_nodes, avoid_edges, max_cost)
         return query.iterate([start], [end], *check_stops(timeout, cancel))
 
     @hides_unknown
@@ -1114,6 +1193,7 @@ class Graph(Generic[Label]):
         groups: Groups | None = None,
         max_cost: Limit | None = None,
         strict: bool = True,
+        weights: NewWeights | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         timeout: float | None = None,
@@ -1136,14 +1216,14 @@ class Graph(Generic[Label]):
         by : {"edge", "node"}, default "edge"
             With "node", the paths share no inner node either.
         groups : iterable or dict, optional
-            Shared risk link groups: collections of edge ids that fail together, or a dict of them
-            by name. No group has an edge on both paths.
+            Shared risk link groups: collections of edges that fail together, or a dict of them
+            by name. Edges are named as in ``avoid_edges``. No group has an edge on both paths.
         max_cost : number, optional
             The greatest cost of each path.
         strict : bool, default True
             If False, the two paths share as few edges, groups and (by node) inner nodes as any two
             do, and have the least total cost of those that share so few.
-        avoid_nodes, avoid_edges, timeout, cancel : optional
+        weights, avoid_nodes, avoid_edges, timeout, cancel : optional
             As in `shortest_paths`.
 
         Returns
@@ -1178,8 +1258,8 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.disjoint_paths, unknown)
-        start, end = check_one_each(self._model, source, target)
-        k, model = check_k(k), self._model
+        model = self._model if weights is None else reweighted(self._model, weights)
+        (start, end), k = check_one_each(model, source, target), check_k(k)
         query = disjoint_query(model, avoid_nodes, avoid_edges, by, groups, max_cost, strict)
         return query.paths([start], [end], k, *check_stops(timeout, cancel))
 
@@ -1190,6 +1270,7 @@ class Graph(Generic[Label]):
         target: Hashable,
         *,
         by: By = "edge",
+        weights: NewWeights | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         timeout: float | None = None,
@@ -1204,7 +1285,7 @@ class Graph(Generic[Label]):
             One node each.
         by : {"edge", "node"}, default "edge"
             What fails: each edge of the first shortest path, or each of its inner nodes.
-        avoid_nodes, avoid_edges, timeout, cancel : optional
+        weights, avoid_nodes, avoid_edges, timeout, cancel : optional
             As in `shortest_paths`. Neither the first path nor a detour uses what is avoided.
 
         Returns
@@ -1239,8 +1320,8 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.replacement_paths, unknown)
-        model, stops = self._model, check_stops(timeout, cancel)
-        ends = check_one_each(model, source, target)
+        model = self._model if weights is None else reweighted(self._model, weights)
+        ends, stops = check_one_each(model, source, target), check_stops(timeout, cancel)
         avoided = check_avoided(model, avoid_nodes, avoid_edges)
         return _core.replacement_paths(model.core, ends, check_by_node(by), avoided, *stops)
 
@@ -1255,6 +1336,7 @@ class Graph(Generic[Label]):
         max_stretch: Limit | None = None,
         exact: bool = False,
         local_optimality: Limit | None = None,
+        weights: NewWeights | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         timeout: float | None = None,
@@ -1281,7 +1363,7 @@ class Graph(Generic[Label]):
         local_optimality : number, optional
             From 0 to 1, such as 0.25. Each part of a route that costs at most this times the
             first route is itself a shortest path. Refused with ``exact=True``.
-        avoid_nodes, avoid_edges, timeout, cancel : optional
+        weights, avoid_nodes, avoid_edges, timeout, cancel : optional
             As in `shortest_paths`.
 
         Returns
@@ -1319,7 +1401,7 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.diverse_paths, unknown)
-        model = self._model
+        model = self._model if weights is None else reweighted(self._model, weights)
         sources, targets = check_endpoints(model, source, target)
         query = diverse_query(
             model, avoid_nodes, avoid_edges, max_overlap, max_stretch, exact, local_optimality
@@ -1335,6 +1417,7 @@ class Graph(Generic[Label]):
         *,
         penalty: Limit = 1.1,
         max_misses: SupportsIndex = 100,
+        weights: NewWeights | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         timeout: float | None = None,
@@ -1356,7 +1439,7 @@ class Graph(Generic[Label]):
             Above 1. A larger one gives routes that overlap less and cost more.
         max_misses : int, default 100
             Give up once more rounds than this, in all, have found no new route.
-        avoid_nodes, avoid_edges, timeout, cancel : optional
+        weights, avoid_nodes, avoid_edges, timeout, cancel : optional
             As in `shortest_paths`.
 
         Returns
@@ -1390,7 +1473,7 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.penalty_paths, unknown)
-        model = self._model
+        model = self._model if weights is None else reweighted(self._model, weights)
         sources, targets = check_endpoints(model, source, target)
         query = penalty_query(model, avoid_nodes, avoid_edges, penalty, max_misses)
         return query.paths(sources, targets, check_k(k), *check_stops(timeout, cancel))
@@ -1402,6 +1485,7 @@ class Graph(Generic[Label]):
         target: Hashable,
         k: SupportsIndex | None,
         *,
+        weights: NewWeights | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         timeout: float | None = None,
@@ -1416,6 +1500,8 @@ class Graph(Generic[Label]):
             One node each.
         k : int or None
             The number of paths, or None for all.
+        weights : array_like or dict, optional
+            The weights to start with, as `updated` takes them.
         avoid_nodes, avoid_edges : iterable, optional
             As in `shortest_paths`. They hold after every update.
         timeout : float, optional
@@ -1449,12 +1535,13 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.watch, unknown)
-        model, stops = self._model, check_stops(timeout, cancel)
+        graph = self if weights is None else self.updated(weights)
+        model, stops = graph._model, check_stops(timeout, cancel)
         ends = check_one_each(model, source, target)
         avoided = check_avoided(model, avoid_nodes, avoid_edges)
         engine = _core.Watch(model.core, ends, check_k(k), avoided, *stops)
         watch: Watch[Label] = Watch.__new__(Watch)
-        watch._watcher, watch._graph = Watcher(engine, model), self
+        watch._watcher, watch._graph = Watcher(engine, model), graph
         return watch
 
     def __repr__(self) -> str:
@@ -1529,7 +1616,7 @@ class Watch(Generic[Label]):
 
     def update(
         self,
-        weights: Mapping[int, Any] | Iterable[Any] | None = None,
+        weights: NewWeights | None = None,
         *,
         add: Iterable[Iterable[Any]] = (),
     ) -> bool:
@@ -1538,8 +1625,8 @@ class Watch(Generic[Label]):
         Parameters
         ----------
         weights : array_like or dict, optional
-            A weight for every present edge, or ``{edge id: weight}`` for some. ``inf`` closes an
-            edge.
+            A weight for every present edge, or a dict for some, by id or as ``(u, v)``. ``inf``
+            closes an edge.
         add : iterable of tuple, optional
             Edges between existing nodes, which get the next ids.
 

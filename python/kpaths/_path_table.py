@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Self, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, Generic, Self, SupportsIndex, overload
 
 import numpy as np
 
@@ -19,11 +19,21 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
-class PathTable(Sequence[list["Path[Label]"]]):
-    """The paths of `Graph.batch`: a sequence with one list for each pair, in the pairs' order.
+class _ListLike:
+    """Polars reads any `Sequence` as rows of objects, so a table has only the methods of one."""
+
+    __slots__ = ()
+
+    index: Any = Sequence.index
+    count: Any = Sequence.count
+
+
+class PathTable(_ListLike, Generic[Label]):
+    """The paths of `Graph.batch`, with one list for each pair, in the pairs' order.
 
     It is immutable and picklable, and makes `Path` objects only as they are asked for. A slice
-    is a `PathTable` of its own, whose pairs count from 0.
+    is a `PathTable` of its own, whose pairs count from 0. It has Arrow's stream interface, so
+    ``polars.DataFrame(table)``, ``pyarrow.table(table)`` and DuckDB take the rows of `to_arrow`.
 
     Examples
     --------
@@ -119,6 +129,9 @@ class PathTable(Sequence[list["Path[Label]"]]):
         [['A', 'C', 'B'], ['A', 'B']]
         """
         return self._answers.to_arrow()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
 
     def to_pandas(self) -> DataFrame:
         """Return a data frame with a row for each path.

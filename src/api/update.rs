@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use super::{Graph, Weight};
 use crate::error::Error;
-use crate::graph::{self, Connection, Number, Topology, Weights};
+use crate::graph::{self, Connection, Node, Number, Topology, Weights};
 use crate::interrupt::Interrupt;
 
-/// New weights, edges and terminals, which [`Graph::updated`] and
+/// New weights, nodes, edges and terminals, which [`Graph::updated`] and
 /// [`Watch::update`](crate::Watch::update) make all at once.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Update<W> {
     all_weights: Option<Arc<Weights>>,
     weights: Vec<(usize, Number)>,
+    added_nodes: usize,
     /// Ends, weight, and whether the edge is two-way.
     added: Vec<([usize; 2], Number, bool)>,
     terminals: Option<Vec<usize>>,
@@ -31,7 +32,7 @@ impl<W: Weight> Update<W> {
     /// No change.
     pub fn new() -> Self {
         let (all_weights, weights, added, terminals) = Default::default();
-        Self { all_weights, weights, added, terminals, weight: PhantomData }
+        Self { all_weights, weights, added_nodes: 0, added, terminals, weight: PhantomData }
     }
 
     /// Gives every present edge a new weight, by id. Those set for single edges take precedence.
@@ -58,7 +59,12 @@ impl<W: Weight> Update<W> {
         self
     }
 
-    /// Adds a one-way edge between existing nodes. It gets the next id.
+    /// Adds `count` nodes. They get the next positions, which new edges and terminals may name.
+    pub fn add_nodes(self, count: usize) -> Self {
+        Self { added_nodes: self.added_nodes.saturating_add(count), ..self }
+    }
+
+    /// Adds a one-way edge. It gets the next id.
     pub fn add_edge(mut self, from: usize, to: usize, weight: W) -> Self {
         self.added.push(([from, to], weight.into_number(), false));
         self
@@ -77,21 +83,55 @@ impl<W: Weight> Update<W> {
     }
 
     pub(super) fn on(self, topology: &Topology) -> Result<graph::Update, Error> {
-        let Self { all_weights, weights, added, terminals, .. } = self;
+        let Self { all_weights, weights, added_nodes, added, terminals, .. } = self;
+        let node =
+            |position| Node::among(topology.node_count.saturating_add(added_nodes), position);
         let added = added.into_iter().map(|([tail, head], weight, is_two_way)| {
-            let (tail, head) = (topology.node(tail)?, topology.node(head)?);
-            Ok((Connection { tail, head, is_two_way }, weight))
+            Ok((Connection { tail: node(tail)?, head: node(head)?, is_two_way }, weight))
         });
         let added = added.collect::<Result<_, Error>>()?;
-        let terminals = terminals.map(|nodes| topology.nodes(&nodes)).transpose()?;
-        Ok(graph::Update { all_weights, weights, added, terminals })
+        let terminals = terminals.map(|nodes| nodes.into_iter().map(node).collect()).transpose()?;
+        Ok(graph::Update { all_weights, weights, added_nodes, added, terminals })
     }
 }
 
 impl<W: Weight> Graph<W> {
-    /// A graph with other weights, more edges or other terminals. This one stays as it is.
+    /// The same graph, in which each two-way edge has become two one-way edges.
     ///
-    /// Unless edges are added, the two share their structure, and this takes a fraction of the time
+    /// Every edge keeps its id, and the ways back follow in the same order. A self-loop stays one edge.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(3, [(0, 1, 4), (1, 2, 5)])?.to_directed()?;
+    /// assert_eq!((graph.edge(1), graph.edge(3)), (Some((1, 2, 5)), Some((2, 1, 5))));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`] and [`Error::OutOfMemory`].
+    pub fn to_directed(&self) -> Result<Self, Error> {
+        Ok(Self::wrapping(Arc::new(self.inner.to_directed(&mut Interrupt::never())?)))
+    }
+
+    /// The ids of the edges that lead from one node to another, closed ones included.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(3, [(0, 1, 4), (1, 2, 5), (1, 0, 6)])?;
+    /// assert_eq!(graph.edges_between(0, 1)?, [0, 2]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NodeNotFound`].
+    pub fn edges_between(&self, from: usize, to: usize) -> Result<Vec<usize>, Error> {
+        let [from, to] = self.ends(from, to)?;
+        Ok(self.inner.topology.edges_between(from, to).map(graph::Edge::index).collect())
+    }
+
+    /// A graph with other weights, more nodes and edges, or other terminals. This one stays as it is.
+    ///
+    /// Unless something is added, the two share their structure, and this takes a fraction of the time
     /// of building a graph.
     ///
     /// ```

@@ -18,19 +18,25 @@ use std::time::{Duration, Instant};
 use agenda::Agenda;
 #[cfg(feature = "python")]
 pub(crate) use table::Listing;
-use table::Shelves;
 pub(crate) use table::Table;
+use table::{Packer, Shelves};
 use worker::Worker;
 
 use crate::error::Error;
 use crate::graph::{Node, Topology};
 use crate::interrupt::{Interrupt, deadline_after};
-use crate::query::Query;
+use crate::query::{Endpoints, Query};
+use crate::tuning::Tuned;
 
 /// How often the calling thread asks whether to stop.
 const WATCH_PERIOD: Duration = Duration::from_millis(5);
 /// More threads than this, and than there are cores, only cost memory.
 const MOST_SPARE_THREADS: usize = 256;
+
+/// The work that takes about as long as starting and ending threads.
+const BRIEF_WORK: Tuned = Tuned { shipped: 1 << 14, small: 1 << 9 };
+/// Starting a search takes about as long as this much work.
+const START_WORK: usize = 256;
 
 /// How much of each pair's list is wanted, and what may be spent on it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,7 +55,15 @@ pub(crate) struct Pairs<'a> {
     pub(crate) zones: Option<&'a [Vec<Node>]>,
 }
 
-impl Pairs<'_> {
+impl<'a> Pairs<'a> {
+    /// The nodes that two of its ends stand for.
+    fn nodes(self, ends: &'a [Node; 2]) -> [&'a [Node]; 2] {
+        ends.each_ref().map(|end| match self.zones {
+            Some(zones) => &zones[end.index()][..],
+            None => std::slice::from_ref(end),
+        })
+    }
+
     /// Returns the number of nodes or zones, having made sure that all are the graph's own.
     fn check(self, topology: &Topology, interrupt: &mut Interrupt) -> Result<usize, Error> {
         for zone in self.zones.unwrap_or_default() {
@@ -77,8 +91,8 @@ impl Pairs<'_> {
 
 /// Answers every pair. Running out of time is no error: the table says which pairs it cut short.
 ///
-/// The calling thread only watches. It keeps telling `cancelled` how many pairs are done, and the
-/// batch ends with `Error::Interrupted` if that returns true.
+/// Unless there is little to do, the calling thread only watches. It keeps telling `cancelled` how
+/// many pairs are done, and the batch ends with `Error::Interrupted` if that returns true.
 pub(crate) fn run(
     topology: &Topology,
     query: &dyn Query,
@@ -88,6 +102,15 @@ pub(crate) fn run(
 ) -> Result<Table, Error> {
     // An empty answer takes no search, so nothing can cut it short.
     let deadline = deadline_after(settings.timeout.filter(|_| settings.k > 0));
+    if settings.k > 0 && pairs.ends.len() <= BRIEF_WORK.get() / START_WORK && !cancelled(0) {
+        let deadline = deadline_after(settings.pair_timeout).into_iter().chain(deadline).min();
+        let briefly =
+            |stop: &mut Interrupt| Ok(one_by_one(topology, query, pairs, settings.k, stop));
+        match Interrupt::until(deadline).for_work(BRIEF_WORK.get(), briefly)? {
+            Some(Err(Error::Timeout)) | None => {}
+            Some(outcome) => return outcome,
+        }
+    }
     let mut cancelled_early = || cancelled(0);
     let mut interrupt = Interrupt::until(deadline).or_when(&mut cancelled_early);
     let mut prepare = || {
@@ -99,10 +122,34 @@ pub(crate) fn run(
         Err(Error::Timeout) => return Ok(Table::default()),
         other => other?,
     };
-    let (zones, (is_stopped, done)) = (pairs.zones, Default::default());
-    let batch = Batch { query, zones, agenda, shelves, settings, deadline, is_stopped, done };
+    let (is_stopped, done) = Default::default();
+    let batch = Batch { query, pairs, agenda, shelves, settings, deadline, is_stopped, done };
     batch.work_through(thread_count(settings.threads, pairs.ends.len()), cancelled)?;
     Ok(batch.shelves.into_table())
+}
+
+/// Answers the pairs on the calling thread, with no shared trees.
+fn one_by_one(
+    topology: &Topology,
+    query: &dyn Query,
+    pairs: Pairs,
+    k: usize,
+    interrupt: &mut Interrupt,
+) -> Result<Table, Error> {
+    pairs.check(topology, interrupt)?;
+    let shelves = Shelves::new(pairs.ends.len(), interrupt)?;
+    let mut packer = Packer::new(&shelves);
+    for (ends, position) in pairs.ends.iter().zip(0..) {
+        interrupt.poll()?;
+        let nodes = ends.map(Node);
+        let [sources, targets] = pairs.nodes(&nodes);
+        let mut stream = query.start(Endpoints { sources, targets }, k)?;
+        stream.advance_to(k, interrupt)?;
+        shelves.file(position, packer.pack(stream.into_found(), true)?);
+        interrupt.tick(START_WORK)?;
+    }
+    packer.seal();
+    Ok(shelves.into_table())
 }
 
 fn thread_count(asked: Option<NonZeroUsize>, pairs: usize) -> usize {
@@ -118,7 +165,7 @@ fn thread_count(asked: Option<NonZeroUsize>, pairs: usize) -> usize {
 /// What the threads of one batch have in common.
 struct Batch<'a> {
     query: &'a dyn Query,
-    zones: Option<&'a [Vec<Node>]>,
+    pairs: Pairs<'a>,
     agenda: Agenda,
     shelves: Shelves,
     settings: Settings,

@@ -65,15 +65,12 @@ impl<'a> Worker<'a> {
     }
 
     fn answer(&mut self, pair: Pair, group: &Group) -> Result<Listing, Error> {
-        let Batch { settings, deadline, zones, .. } = self.batch;
+        let Batch { settings, deadline, pairs, .. } = self.batch;
         if settings.k == 0 {
             return Ok(self.packer.pack(Found::default(), true)?);
         }
-        let nodes = [pair.shared, pair.other].map(|end| [Node(end)]);
-        let [shared, others] = match zones {
-            Some(zones) => [pair.shared, pair.other].map(|zone| &zones[zone as usize][..]),
-            None => nodes.each_ref().map(|node| &node[..]),
-        };
+        let ends = [pair.shared, pair.other].map(Node);
+        let [shared, others] = pairs.nodes(&ends);
         let endpoints = group.side.facing(shared, others);
         let deadline = deadline_after(settings.pair_timeout).into_iter().chain(*deadline).min();
         let has_set = shared.len() != 1 || others.len() != 1;

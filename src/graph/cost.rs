@@ -52,6 +52,12 @@ pub(crate) trait Cost:
         Self::BITS - self.leading_zeros()
     }
 
+    /// The product must fit.
+    fn times(self, count: usize) -> Self {
+        let bits = (0..usize::BITS).filter(|bit| count >> bit & 1 == 1);
+        bits.fold(Self::ZERO, |product, bit| product + (self << bit))
+    }
+
     fn is_negative(self) -> bool {
         self.leading_zeros() == 0
     }

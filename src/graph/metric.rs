@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use fixedbitset::FixedBitSet;
 
@@ -19,6 +20,8 @@ use crate::memory::{mapped, pieces, prefetch};
 /// The changed edges whose reads of memory overlap.
 const PATCHED_TOGETHER: usize = 64;
 
+const UNKNOWN: u32 = u32::MAX;
+
 /// Nodes that may start or end a path, and are never passed through. `None` if there are none.
 pub(super) type Terminals = Option<Arc<FixedBitSet>>;
 
@@ -34,8 +37,10 @@ pub(crate) struct Metric<C> {
     pub(crate) terminals: Terminals,
     /// No arc weighs less.
     pub(crate) lightest: C,
-    /// The weight below which a node has about two arcs.
-    pub(crate) light: C,
+    /// No open arc weighs more.
+    heaviest: C,
+    /// `UNKNOWN` until `light_bit` is first called, as few queries on a small graph need it.
+    light_bit: AtomicU32,
     spare_distances: Arc<NodeMapPool<C>>,
 }
 
@@ -116,10 +121,12 @@ impl<C: Cost> Metric<C> {
         terminals: Terminals,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Stop> {
+        let (lightest, heaviest) = extreme_weights(&forward, interrupt)?;
         Ok(Self {
             topology: Arc::clone(topology),
-            lightest: lightest_weight(&forward, interrupt)?,
-            light: light_weight(&forward),
+            lightest,
+            heaviest,
+            light_bit: UNKNOWN.into(),
             forward,
             backward,
             scale,
@@ -145,7 +152,7 @@ impl<C: Cost> Metric<C> {
         let topology = &self.topology;
         let mut forward = self.forward.copied(interrupt)?;
         let mut backward = self.backward.as_ref().map(|arcs| arcs.copied(interrupt)).transpose()?;
-        let (mut lightest, mut arcs) = (self.lightest, Vec::new());
+        let (mut extremes, mut arcs) = ((self.lightest, self.heaviest), Vec::new());
         arcs.try_reserve_exact(2 * PATCHED_TOGETHER)?;
         // Edges are often listed by node, so in this order the patch goes once through each array.
         let mut edges = mapped(changes, |&(edge, _)| edge, interrupt)?;
@@ -164,7 +171,7 @@ impl<C: Cost> Metric<C> {
                 let Connection { tail, head, is_two_way } = topology.connection(edge);
                 if tail != Node::NONE && head != Node::NONE {
                     let weight = self.scale.cost(weights.get(edge)).unwrap_or(C::INFINITE);
-                    lightest = lightest.min(weight);
+                    extremes = widened(extremes, weight);
                     arcs.push((tail, head, edge, weight));
                     arcs.extend(is_two_way.then_some((head, tail, edge, weight)));
                 }
@@ -179,8 +186,9 @@ impl<C: Cost> Metric<C> {
         }
         Ok(Self {
             topology: Arc::clone(topology),
-            lightest,
-            light: light_weight(&forward),
+            lightest: extremes.0,
+            heaviest: extremes.1,
+            light_bit: UNKNOWN.into(),
             forward,
             backward,
             scale: self.scale,
@@ -192,6 +200,26 @@ impl<C: Cost> Metric<C> {
 
     pub(crate) fn node_count(&self) -> usize {
         self.forward.node_count()
+    }
+
+    /// The nodes and arcs that a search scans to reach everything.
+    pub(crate) fn size(&self) -> usize {
+        self.node_count() + self.forward.links.len()
+    }
+
+    /// The weight of every open arc, if that is known to be the same for all, and above zero.
+    pub(crate) fn uniform_weight(&self) -> Option<C> {
+        let is_uniform = self.lightest == self.heaviest && self.johnson_potentials.is_empty();
+        (is_uniform && self.lightest > C::ZERO).then_some(self.lightest)
+    }
+
+    /// About the highest bit of the weight below which a node has two arcs. It affects speed only.
+    pub(crate) fn light_bit(&self) -> u32 {
+        if self.light_bit.load(Relaxed) == UNKNOWN {
+            let light = light_weight(&self.forward);
+            self.light_bit.store((light + (light >> 2)).bit_length() - 1, Relaxed);
+        }
+        self.light_bit.load(Relaxed)
     }
 
     /// The arcs that enter each node.
@@ -265,16 +293,25 @@ impl<C: Cost> Metric<C> {
     }
 }
 
-fn lightest_weight<C: Cost>(arcs: &Adjacency<C>, interrupt: &mut Interrupt) -> Result<C, Stop> {
-    let mut lightest = C::INFINITE;
+/// The least and the greatest weight of an open arc.
+fn extreme_weights<C: Cost>(
+    arcs: &Adjacency<C>,
+    interrupt: &mut Interrupt,
+) -> Result<(C, C), Stop> {
+    let mut extremes = (C::INFINITE, C::ZERO);
     for piece in pieces(arcs.links.len()) {
         interrupt.tick(piece.len())?;
-        lightest = arcs.links[piece].iter().fold(lightest, |least, link| least.min(link.weight));
+        extremes = arcs.links[piece].iter().map(|link| link.weight).fold(extremes, widened);
     }
-    Ok(lightest)
+    Ok(extremes)
 }
 
-/// Estimated from a sample of the positive weights. It affects speed only.
+#[inline]
+fn widened<C: Cost>((lightest, heaviest): (C, C), weight: C) -> (C, C) {
+    (lightest.min(weight), if weight == C::INFINITE { heaviest } else { heaviest.max(weight) })
+}
+
+/// Estimated from a sample of the positive weights.
 fn light_weight<C: Cost>(arcs: &Adjacency<C>) -> C {
     const SAMPLES: usize = 1024;
     let stride = (arcs.links.len() / SAMPLES) | 1;

@@ -8,6 +8,7 @@ mod changed_weights;
 #[cfg(feature = "python")]
 mod connected;
 mod cost;
+mod directed;
 mod ids;
 mod johnson;
 mod metric;

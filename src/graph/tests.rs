@@ -300,7 +300,7 @@ fn arcs_of(graph: &AnyGraph) -> Result<String, Error> {
         });
         let arcs: Vec<_> =
             arcs.inspect(|(_, arc)| assert!(metric.lightest <= arc.weight)).collect();
-        format!("{} {:?} {:?} {arcs:?}", C::BITS, metric.scale, metric.light)
+        format!("{} {:?} {:?} {arcs:?}", C::BITS, metric.scale, metric.light_bit())
     }
     super::with_metric!(graph, metric => Ok(listed(&metric)))
 }

@@ -115,9 +115,10 @@ impl Topology {
         }
     }
 
-    /// The same nodes, with more edges.
+    /// The same graph with more edges, and with nodes up to `node_count`.
     pub(super) fn extended(
         &self,
+        node_count: usize,
         added: impl ExactSizeIterator<Item = Connection> + Clone,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Error> {
@@ -128,8 +129,12 @@ impl Topology {
             TwoWay::All(all) if added.clone().all(|new| new.is_two_way == all) => TwoWay::All(all),
             _ => TwoWay::ByEdge(self.flags_with(added, interrupt)?),
         };
-        let topology = Self::new(self.node_count, ends, two_way, interrupt)?;
-        Ok(Self { pools: Arc::clone(&self.pools), ..topology })
+        let mut topology = Self::new(node_count, ends, two_way, interrupt)?;
+        // The pooled arrays have one place for each node.
+        if node_count == self.node_count {
+            topology.pools = Arc::clone(&self.pools);
+        }
+        Ok(topology)
     }
 
     fn flags_with(
@@ -159,6 +164,13 @@ impl Topology {
     pub(crate) fn connection(&self, edge: Edge) -> Connection {
         let (tail, head) = self.ends[edge.index()];
         Connection { tail, head, is_two_way: self.is_two_way(edge) }
+    }
+
+    /// The edges that lead from `tail` to `head`, open or closed, by id.
+    pub(crate) fn edges_between(&self, tail: Node, head: Node) -> impl Iterator<Item = Edge> {
+        let start = self.forward.find(tail, |(node, _)| node < head);
+        let arcs = &self.forward.incidences[start..self.forward.of(tail).end];
+        arcs.iter().take_while(move |&&(node, _)| node == head).map(|&(_, edge)| edge)
     }
 
     /// The other endpoint of each arc that leaves or enters `node`, be it open or closed.

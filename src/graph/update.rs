@@ -1,6 +1,6 @@
-//! New weights, edges and terminals, and the graph that they make of another.
+//! New weights, nodes, edges and terminals, and the graph that they make of another.
 //!
-//! Only new edges need a new topology. New weights need a new metric on the old one, and where
+//! Only new nodes and edges need a new topology. New weights need a new metric on the old one, and where
 //! they are few and in the old unit, that is a copy with a patch.
 
 use std::sync::Arc;
@@ -19,6 +19,8 @@ pub(crate) struct Update {
     pub(crate) all_weights: Option<Arc<Weights>>,
     /// By edge id. Of two for one edge, the last counts.
     pub(crate) weights: Vec<(usize, Number)>,
+    /// So many nodes get the next positions.
+    pub(crate) added_nodes: usize,
     /// They get the next ids.
     pub(crate) added: Vec<(Connection, Number)>,
     /// In place of the present ones.
@@ -34,7 +36,8 @@ impl Update {
         edge_count: usize,
         interrupt: &mut Interrupt,
     ) -> Result<Vec<(Edge, Number)>, Error> {
-        if edge_count + self.added.len() >= Node::NONE.index() {
+        let node_count = node_count.saturating_add(self.added_nodes);
+        if node_count.max(edge_count + self.added.len()) >= Node::NONE.index() {
             return Err(Error::TooLarge);
         }
         self.all_weights.iter().try_for_each(|all| all.check_count(edge_count))?;
@@ -84,10 +87,6 @@ impl AnyGraph {
     ) -> Result<Self, Error> {
         let (node_count, edge_count) = (self.topology.node_count, self.topology.edge_count());
         let changes = update.checked(node_count, edge_count, interrupt)?;
-        let terminals = match &update.terminals {
-            Some(terminals) => terminal_set(&self.topology, terminals)?,
-            None => self.terminals.clone(),
-        };
         let precision = update.precision(self.weights.precision(), self.measure.open_edges);
         let mut weights = Arc::clone(update.all_weights.as_ref().unwrap_or(&self.weights));
         if !changes.is_empty() {
@@ -101,15 +100,21 @@ impl AnyGraph {
             }
         }
         let (mut topology, mut turns) = (Arc::clone(&self.topology), self.turns.clone());
-        if !update.added.is_empty() {
+        let is_extended = !update.added.is_empty() || update.added_nodes > 0;
+        if is_extended {
             let added = update.added.iter().map(|&(connection, _)| connection);
-            topology = Arc::new(topology.extended(added, interrupt)?);
+            topology =
+                Arc::new(topology.extended(node_count + update.added_nodes, added, interrupt)?);
             if let Some(turns) = &mut turns {
                 *turns = Arc::new(Turns::new(&topology, Arc::clone(&turns.rules), interrupt)?);
             }
         }
+        let terminals = match &update.terminals {
+            Some(terminals) => terminal_set(&topology, terminals)?,
+            None => self.terminals.clone(),
+        };
         let is_small = update.all_weights.is_none()
-            && update.added.is_empty()
+            && !is_extended
             && changes.len() <= edge_count.div_ceil(PATCH_SLOWNESS);
         let earlier = is_small.then_some((self, &changes[..]));
         let graph = Self::weighed(topology, weights, terminals, turns, earlier, interrupt)?;

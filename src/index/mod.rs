@@ -19,7 +19,6 @@ mod streets;
 mod tests;
 
 use std::any::Any;
-use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -113,8 +112,12 @@ impl AnyIndex for Prepared {
             Some(Arc::clone(&self.hierarchy))
         } else {
             let order = match (&self.topology.junctions, &topology.junctions) {
-                (None, None) => Some(Cow::Borrowed(order)),
-                (Some(old), Some(new)) => Some(Cow::Owned(new.in_order_of(old, order)?)),
+                (None, None) => {
+                    // A new node's position is its place in the order, so it comes last.
+                    let at = |rank: usize| order.get(rank).copied().unwrap_or(rank as u32);
+                    Some(tabulated(topology.node_count, topology.node_count, at, interrupt)?)
+                }
+                (Some(old), Some(new)) => Some(new.in_order_of(old, order)?),
                 _ => None,
             };
             contract(topology, order.as_deref(), &Arc::default(), interrupt)?.ok()

@@ -21,6 +21,11 @@ impl<C: Cost> Ceiling<C> {
         ceiling
     }
 
+    /// Also refuses every cost above `most`.
+    pub(crate) fn at_most(self, most: C) -> Self {
+        Self { above: self.above.min(most.saturating_add(C::ONE)), ..self }
+    }
+
     #[inline]
     pub(crate) fn allows(&self, cost: C) -> bool {
         cost < self.above

@@ -7,6 +7,7 @@ mod kernel;
 mod options;
 mod planner;
 mod safeguard;
+mod small;
 mod solver;
 #[cfg(test)]
 pub(crate) mod tests;

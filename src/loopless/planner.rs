@@ -24,15 +24,25 @@ pub(crate) struct Planner<C> {
     pub(super) mask: Mask,
     /// Absent where masks and the ceiling are all that the options need.
     limits: Option<Arc<Limits>>,
+    /// What `max_hops` lets a path cost, where that limit has become one on cost. Else infinite.
+    cost_of_hops: C,
     pub(super) allowance: Allowance,
 }
 
 impl<C: Cost> Planner<C> {
     /// `metric` is the graph's, and the options must have passed their check.
-    pub(crate) fn new(graph: &AnyGraph, metric: Arc<Metric<C>>, options: Options) -> Self {
+    pub(crate) fn new(graph: &AnyGraph, metric: Arc<Metric<C>>, mut options: Options) -> Self {
+        // Where all arcs weigh the same, a limit on hops is one on cost, and needs no search of its own.
+        let mut cost_of_hops = C::INFINITE;
+        if options.algorithm == Algorithm::Auto
+            && let Some(weight) = metric.uniform_weight()
+            && let Some(hops) = options.max_hops.take()
+        {
+            cost_of_hops = weight.times(hops.min(metric.node_count()));
+        }
         let limits = Limits::new(&options, metric.node_count());
         let (index, mask) = (Index::of(graph), options.mask(&metric));
-        Self { metric, index, mask, options, limits, allowance: Allowance::USUAL }
+        Self { metric, index, mask, options, limits, cost_of_hops, allowance: Allowance::USUAL }
     }
 
     pub(crate) fn scope(&self, Endpoints { sources, targets }: Endpoints) -> Scope<C> {
@@ -40,7 +50,7 @@ impl<C: Cost> Planner<C> {
     }
 
     pub(crate) fn ceiling(&self, scope: &Scope<C>) -> Ceiling<C> {
-        Ceiling::new(scope, &self.options)
+        Ceiling::new(scope, &self.options).at_most(self.cost_of_hops)
     }
 
     pub(crate) fn stream(&self, scope: Scope<C>, k: usize) -> Result<Box<dyn PathStream>, Stop> {
@@ -71,7 +81,7 @@ impl<C: Cost> Planner<C> {
                 let engine = indexed_engine(index, &setting.scope, ceiling)?;
                 Ok(Box::new(Safeguarded::indexed(setting, engine)))
             }
-            (Algorithm::Auto, _) => setting.unindexed(),
+            (Algorithm::Auto, _) => setting.by_size(),
         }
     }
 
@@ -164,7 +174,7 @@ impl<C: Cost> Query for Planner<C> {
 
 impl<C: Cost> TreeSharing for Planner<C> {
     fn whole_tree(&self) -> usize {
-        self.metric.node_count() + self.metric.forward.links.len()
+        self.metric.size()
     }
 
     fn tree(&self, side: Side, nodes: &[Node]) -> Result<Box<dyn SharedTree + '_>, Stop> {

@@ -188,7 +188,7 @@ impl<'a, C: Cost> Safeguarded<'a, C> {
     /// Whether the waste that is likely for all the paths dwarfs the work of seeking a kernel.
     fn is_worth_a_kernel(&self, waste: usize) -> bool {
         let (Setting { scope, k, .. }, count) = (&self.setting, self.fast.count());
-        let size = scope.metric.node_count() + scope.metric.forward.links.len();
+        let size = scope.metric.size();
         // An iterator does not say how many paths it wants.
         let wanted = if *k == usize::MAX { 4 * count } else { *k };
         waste >= size && (waste / count).saturating_mul(wanted) / KERNEL_PAYOFF >= size

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use numpy::{Element, PyArray1, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{Element, PyArray1, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyList};
 use pyo3::{Borrowed, IntoPyObjectExt};
@@ -12,6 +12,7 @@ use super::detached::Breather;
 use super::exceptions::InvalidInput;
 use crate::graph::{Connection, Edge, Node, Number, Update, Weights};
 use crate::interrupt::Stop;
+use crate::memory::TryPush;
 
 /// Items copied between two looks for signals.
 const PIECE: usize = 1 << 16;
@@ -85,8 +86,10 @@ fn collect_in_pieces<T>(
     items.try_reserve_exact(len).map_err(Stop::from)?;
     let mut breather = Breather::new();
     for start in (0..len).step_by(PIECE) {
+        if start > 0 {
+            breather.breathe(py)?;
+        }
         extend(&mut items, start..len.min(start + PIECE))?;
-        breather.breathe(py)?;
     }
     Ok(items)
 }
@@ -115,7 +118,7 @@ fn read_piece<T: Element, R>(
 fn contiguous<'py, T: Element>(
     array: &Bound<'py, PyArray1<T>>,
 ) -> PyResult<Bound<'py, PyArray1<T>>> {
-    if array.try_readonly()?.as_slice().is_ok() {
+    if array.is_contiguous() && array.is_aligned() {
         return Ok(array.clone());
     }
     Ok(array.call_method0("copy")?.cast_into()?)
@@ -188,7 +191,7 @@ pub(super) fn update_from(
     });
     let added = added.collect::<PyResult<_>>()?;
     let all_weights = all_weights.map(weights_from).transpose()?.map(Arc::new);
-    Ok(Update { all_weights, weights, added, terminals: None })
+    Ok(Update { all_weights, weights, added, ..Update::default() })
 }
 
 /// Whether these are all valid, and of Python's own types. Python takes far longer to tell.
@@ -202,6 +205,69 @@ pub(super) fn are_plain_changes(changes: &Bound<'_, PyDict>, edge_count: usize) 
             && is_number
             && weight.extract().and_then(weight_from).is_ok_and(|valid| valid.as_weight(0).is_ok())
     })
+}
+
+/// Gathers Python's own floats and 64-bit integers, which need no checks in Python.
+#[derive(Default)]
+pub(super) struct PlainWeights {
+    floats: Vec<f64>,
+    /// The same numbers, until a float comes.
+    integers: Vec<i64>,
+    has_finite_float: bool,
+}
+
+impl PlainWeights {
+    /// Returns false for any other value, and for one that is no valid weight.
+    #[inline]
+    pub(super) fn push(&mut self, value: &Bound<'_, PyAny>) -> Result<bool, Stop> {
+        let number = if let Ok(float) = value.cast::<PyFloat>() {
+            self.has_finite_float |= float.value().is_finite();
+            Number::Float(float.value())
+        } else if let Some(integer) =
+            value.cast_exact::<PyInt>().ok().and_then(|v| v.extract().ok())
+        {
+            self.integers.try_push(integer)?;
+            Number::Integer(integer.into())
+        } else {
+            return Ok(false);
+        };
+        self.floats.try_push(number.to_f64())?;
+        Ok(number.as_weight(0).is_ok())
+    }
+
+    /// `None` for integers with infinity among them.
+    pub(super) fn finish(self) -> Option<Weights> {
+        if self.has_finite_float {
+            return Some(Weights::Double(self.floats));
+        }
+        (self.integers.len() == self.floats.len()).then_some(Weights::Signed(self.integers))
+    }
+}
+
+/// The weights in a plain array or a short list, or `None` if Python must convert or refuse them.
+pub(super) fn plain_weights(numbers: &Bound<'_, PyAny>) -> PyResult<Option<Weights>> {
+    if let Ok(list) = numbers.cast_exact::<PyList>()
+        && list.len() <= PIECE
+    {
+        let mut weights = PlainWeights::default();
+        weights.floats.try_reserve_exact(list.len()).map_err(Stop::from)?;
+        for value in list {
+            if !weights.push(&value)? {
+                return Ok(None);
+            }
+        }
+        return Ok(weights.finish());
+    }
+    // A subclass may be a masked array.
+    if !numbers.get_type().is(numbers.py().get_type::<PyUntypedArray>()) {
+        Ok(None)
+    } else if let Ok(array) = numbers.cast::<PyArray1<f64>>() {
+        copy(array).map(Weights::Double).map(Some)
+    } else if let Ok(array) = numbers.cast::<PyArray1<i64>>() {
+        copy(array).map(Weights::Signed).map(Some)
+    } else {
+        Ok(None)
+    }
 }
 
 pub(super) fn weight_from(number: Number) -> PyResult<Number> {

@@ -11,6 +11,9 @@ use crate::interrupt::{Interrupt, deadline_after};
 /// The longest time between two looks for signals. Beside a busy thread, each look waits 5 ms.
 const SIGNAL_PERIOD: Duration = Duration::from_millis(25);
 
+/// Work of a few microseconds keeps the interpreter, as taking it back can mean that same wait.
+pub(super) const BRIEF_WORK: usize = 2048;
+
 /// `None` also for a time too long to count.
 pub(super) fn duration(seconds: Option<f64>) -> Option<Duration> {
     Duration::try_from_secs_f64(seconds?.max(0.0)).ok()
@@ -87,6 +90,15 @@ pub(super) fn interruptibly<T: Send>(
     Stopping::default().run(py, work)
 }
 
+/// As `interruptibly`, for a few passes over `size` items. With few, it keeps the interpreter.
+pub(super) fn by_size<T: Send>(
+    py: Python<'_>,
+    size: usize,
+    work: impl FnOnce(&mut Interrupt) -> T + Send,
+) -> PyResult<T> {
+    if size <= BRIEF_WORK / 4 { Ok(work(&mut Interrupt::never())) } else { interruptibly(py, work) }
+}
+
 /// The clock of work that comes back to the interpreter between slices, to hand over its results.
 pub(super) struct Slices {
     deadline: Option<Instant>,
@@ -111,18 +123,19 @@ impl Slices {
 
 /// Lets signals and other threads in during a long loop that needs the interpreter.
 pub(super) struct Breather {
-    last: Instant,
+    /// Absent until the first breath, which most loops never take.
+    last: Option<Instant>,
 }
 
 impl Breather {
     pub(super) fn new() -> Self {
-        Self { last: Instant::now() }
+        Self { last: None }
     }
 
     pub(super) fn breathe(&mut self, py: Python<'_>) -> PyResult<()> {
-        if self.last.elapsed() >= SIGNAL_PERIOD {
+        if self.last.get_or_insert_with(Instant::now).elapsed() >= SIGNAL_PERIOD {
             py.detach(std::thread::yield_now);
-            self.last = Instant::now();
+            self.last = Some(Instant::now());
         }
         py.check_signals()
     }

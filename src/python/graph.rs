@@ -8,9 +8,9 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
-use super::detached::{Stopping, interruptibly};
+use super::detached::{Stopping, by_size, interruptibly};
 use super::labels::Labels;
-use super::{convert, errors, turns};
+use super::{adjacency, convert, errors, turns};
 use crate::error::Error;
 use crate::graph::{
     AnyGraph, Cost, EdgeList, Node, Number, Precision, TwoWay, Update, Weights, with_cost_type,
@@ -27,6 +27,12 @@ pub(super) struct Graph {
 }
 
 impl Graph {
+    fn of(edges: EdgeList, labels: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let size = edges.node_count + edges.ends.len();
+        let graph = by_size(labels.py(), size, |stop| AnyGraph::new(edges, stop))??;
+        Ok(Self { graph: Arc::new(graph), labels: Labels::new(labels)? })
+    }
+
     /// The graph that `make` makes of this one, with the same labels.
     fn derived(
         &self,
@@ -61,8 +67,19 @@ impl Graph {
             },
             terminals,
         };
-        let graph = interruptibly(labels.py(), |stop| AnyGraph::new(edges, stop))??;
-        Ok(Self { graph: Arc::new(graph), labels: Labels::new(labels)? })
+        Self::of(edges, labels)
+    }
+
+    /// The graph of a `NetworkX` graph's arcs, or `None` if Python must read those.
+    #[staticmethod]
+    fn from_adjacency(
+        labels: &Bound<'_, PyAny>,
+        positions: &Bound<'_, PyDict>,
+        adjacency: &Bound<'_, PyAny>,
+        weight: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<Option<Self>> {
+        let arcs = adjacency::arcs_of(adjacency, positions, weight)?;
+        arcs.map(|arcs| Self::of(arcs, labels)).transpose()
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
@@ -100,6 +117,23 @@ impl Graph {
         let edge = self.graph.topology.edge(edge)?;
         let (tail, head) = self.graph.topology.ends[edge.index()];
         Ok((tail.0, head.0, self.graph.weights.get(edge)))
+    }
+
+    fn edges_between(&self, tail: Node, head: Node) -> PyResult<Vec<u32>> {
+        self.graph.topology.check_nodes(&[tail, head])?;
+        Ok(self.graph.topology.edges_between(tail, head).map(|edge| edge.0).collect())
+    }
+
+    fn edges_with_way_back<'py>(&self, py: Python<'py>) -> PyResult<Positions<'py>> {
+        convert::array_of(py, &self.graph.topology.edges_with_way_back()?, |edge| edge.0)
+    }
+
+    fn to_directed(&self, py: Python<'_>) -> PyResult<Self> {
+        self.derived(py, AnyGraph::to_directed)
+    }
+
+    fn without_index(&self, py: Python<'_>) -> Self {
+        Self { graph: Arc::new(self.graph.with_index(None)), labels: self.labels.clone_ref(py) }
     }
 
     fn ends<'py>(&self, py: Python<'py>) -> PyResult<(Positions<'py>, Positions<'py>)> {
@@ -205,9 +239,31 @@ impl Graph {
         added: Vec<(Node, Node, Number)>,
         is_two_way: bool,
         terminals: Option<Vec<Node>>,
+        labels: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
+        let count = self.graph.topology.node_count;
+        let added_nodes = labels.map_or(Ok(count), PyAnyMethods::len)?.saturating_sub(count);
         let update = convert::update_from(all_weights, changed, added, is_two_way)?;
-        let update = Update { terminals, ..update };
-        self.derived(changed.py(), |graph, stop| graph.updated(&update, stop))
+        let update = Update { added_nodes, terminals, ..update };
+        let mut graph = self.derived(changed.py(), |graph, stop| graph.updated(&update, stop))?;
+        if let Some(labels) = labels {
+            graph.labels = Labels::new(labels)?;
+        }
+        Ok(graph)
+    }
+
+    /// As `updated`, with all new weights. `None` if Python must convert them or word an error.
+    fn reweighed(&self, weights: &Bound<'_, PyAny>) -> PyResult<Option<Self>> {
+        let (py, graph) = (weights.py(), &*self.graph);
+        let Some(weights) = convert::plain_weights(weights)? else { return Ok(None) };
+        let update = Update { all_weights: Some(Arc::new(weights)), ..Update::default() };
+        let size = graph.topology.edge_count() + graph.searched().node_count;
+        match by_size(py, size, |stop| graph.updated(&update, stop))? {
+            Ok(graph) => {
+                Ok(Some(Self { graph: Arc::new(graph), labels: self.labels.clone_ref(py) }))
+            }
+            Err(Error::InvalidWeight { .. } | Error::InvalidInput(_)) => Ok(None),
+            Err(error) => Err(error.into()),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod text;
 
+mod adjacency;
 mod avoided;
 mod batch;
 mod convert;
@@ -15,6 +16,7 @@ mod labels;
 mod path;
 mod query;
 mod replacement;
+mod steps;
 mod stream;
 mod turns;
 mod watch;
@@ -37,6 +39,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<watch::Watch>()?;
     module.add_function(wrap_pyfunction!(convert::are_plain_changes, module)?)?;
     module.add_function(wrap_pyfunction!(replacement::replacement_paths, module)?)?;
+    module.add_function(wrap_pyfunction!(steps::step_costs, module)?)?;
     module.add_function(wrap_pyfunction!(path::restore_path, module)?)?;
     // PyO3 lists all of the above as exports, but the package chooses what is public.
     module.delattr("__all__")

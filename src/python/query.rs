@@ -8,7 +8,7 @@ use pyo3::types::PyList;
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::avoided::GivenAvoided;
-use super::detached::{Stopping, interruptibly};
+use super::detached::{BRIEF_WORK, Stopping, interruptibly};
 use super::graph::Graph;
 use super::stream::{self, PathIterator};
 use super::{convert, errors};
@@ -187,8 +187,9 @@ impl Query {
         cancel: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyList>> {
         let (k, stopping) = (k.unwrap_or(usize::MAX), Stopping { timeout, cancel });
-        let labels = &self.graph.get().labels;
-        stream::collect(py, self.start(sources, targets, k)?, k, labels, &stopping)
+        let Graph { graph, labels } = self.graph.get();
+        let is_small = graph.topology.node_count + graph.topology.edge_count() <= BRIEF_WORK;
+        stream::collect(py, self.start(sources, targets, k)?, k, is_small, labels, &stopping)
     }
 
     fn iterate(

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 use pyo3::{PyTraverseError, PyVisit};
 
-use super::detached::{Slices, Stopping};
+use super::detached::{BRIEF_WORK, Slices, Stopping};
 use super::errors;
 use super::fork_lock::{ForkLock, Guard, Refusal};
 use super::labels::Labels;
@@ -26,16 +26,23 @@ const LONGEST_LEAD: Duration = Duration::from_millis(10);
 /// How long a thread sleeps while another is advancing the same iterator.
 const NAP: Duration = Duration::from_micros(200);
 
-/// The stream's first `k` paths.
+/// The stream's first `k` paths. If the graph `is_small`, it first tries with the interpreter held.
 ///
 /// Their objects are made along the way where possible, as millions at the end overrun a time-out.
 pub(super) fn collect<'py>(
     py: Python<'py>,
     mut stream: Stream,
     k: usize,
+    is_small: bool,
     labels: &Py<Labels>,
     stopping: &Stopping,
 ) -> PyResult<Bound<'py, PyList>> {
+    if is_small {
+        stopping.check(py)?;
+        if Interrupt::never().for_work(BRIEF_WORK, |brief| stream.advance_to(k, brief))?.is_some() {
+            return Answer::new(stream.into_found()).list(py, labels);
+        }
+    }
     let (answer, count) = (Answer::pending(), AtomicUsize::new(0));
     let mut objects = PathObjects::new(&answer, labels);
     let catch_up = |py: Python<'_>| objects.extend_early(py, count.load(Ordering::Relaxed));

@@ -180,6 +180,12 @@ impl Watch {
         Ok((tail.0, head.0, watch.weight(edge)))
     }
 
+    fn edges_between(&self, tail: Node, head: Node) -> PyResult<Vec<u32>> {
+        let watch = &self.snapshot().watch;
+        watch.base().topology.check_nodes(&[tail, head])?;
+        Ok(watch.edges_between(tail, head).map(|edge| edge.0).collect())
+    }
+
     fn edges_lacking_an_end(&self) -> Vec<u32> {
         self.lock().watch.base().topology.lacking_an_end.iter().map(|edge| edge.0).collect()
     }

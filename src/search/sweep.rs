@@ -71,7 +71,7 @@ impl<C: Cost> Sweep<C> {
             radius: C::ZERO,
             work: 0,
             reported: 0,
-            queue: Buckets::new((metric.light + (metric.light >> 2)).bit_length() - 1),
+            queue: Buckets::new(metric.light_bit()),
             batch: Vec::new(),
             done_in_batch: 0,
             group: Box::new(NodeGroup {

@@ -168,6 +168,17 @@ impl Watch {
         }
     }
 
+    /// As `Topology::edges_between`, on the present graph.
+    #[cfg(feature = "python")]
+    pub(crate) fn edges_between(&self, from: Node, to: Node) -> impl Iterator<Item = Edge> {
+        let topology = &self.base().topology;
+        let added = (topology.edge_count() as u32..self.edge_count() as u32).map(Edge);
+        topology.edges_between(from, to).chain(added.filter(move |&edge| {
+            let Connection { tail, head, is_two_way } = self.connection(edge);
+            (tail, head) == (from, to) || is_two_way && (head, tail) == (from, to)
+        }))
+    }
+
     pub(crate) fn weight(&self, edge: Edge) -> Number {
         self.noted.weights.get(&edge).copied().unwrap_or_else(|| self.base.weight(edge))
     }
@@ -218,6 +229,7 @@ impl Watch {
         let is_settled = precision == Precision::Integer || base.measure.open_edges > 0;
         if !is_settled
             || update.terminals.is_some()
+            || update.added_nodes > 0
             || singles.len() > MOST_NOTED
             || all.is_some_and(|all| all.precision() != precision)
             || update.precision(precision, self.open_edges) != precision

@@ -50,7 +50,8 @@ def kpaths() -> None:
 
 def _command(*own: click.Parameter) -> Callable[[Callable[..., Status]], click.Command]:
     """Every command also takes a graph's file, and the flags of input and output."""
-    return kpaths.command(params=[click.Argument(["file"]), *own, *shared.INPUT, *shared.OUTPUT])
+    output = [*shared.OUTPUT, shared.STEPS] if own else shared.OUTPUT
+    return kpaths.command(params=[click.Argument(["file"]), *own, *shared.INPUT, *output])
 
 
 @_command(

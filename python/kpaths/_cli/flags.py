@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 from typing import Any, TypeAlias
 
 import click
@@ -23,7 +24,7 @@ class Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Move the arguments behind `--`, so that the node -5 is not taken for a flag."""
         with_value = {
-            name
+            name: option.nargs
             for option in self.params
             if isinstance(option, click.Option) and not option.is_flag
             for name in option.opts
@@ -36,10 +37,11 @@ class Command(click.Command):
                 arguments.append(word)
             elif word not in with_value:
                 flags.append(word)
-            elif (value := next(words, None)) is not None:
-                flags += [word, value]
+            elif len(values := list(islice(words, with_value[word]))) == with_value[word]:
+                flags += [word, *values]
             else:
-                raise click.UsageError(f"{word} needs a value.", ctx)
+                wanted = "a value" if with_value[word] == 1 else f"{with_value[word]} values"
+                raise click.UsageError(f"{word} needs {wanted}.", ctx)
         return super().parse_args(ctx, [*flags, "--", *arguments])
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -171,6 +173,13 @@ EVERY_SEARCH = [
     repeatable("--avoid", "NODE", "Do not pass through this node."),
     repeatable("--avoid-edge", "ID", "Do not use this edge: its number from 0, or see --edge-ids."),
     flag(
+        "--avoid-between",
+        "FROM TO",
+        "Do not use any edge that leads from one node to the other. Repeatable.",
+        nargs=2,
+        multiple=True,
+    ),
+    flag(
         "--timeout",
         SECONDS,
         "Stop searching after this long, print what was found, and exit with 3.",
@@ -237,6 +246,7 @@ INPUT = [
         "COLUMN=F,T",
         "The column of directions, and its codes for one-way as written and against that.",
     ),
+    flag("--to-directed", None, "Split each two-way edge in two, so that loads go by direction."),
     flag("--source-column", "COLUMN", "The column where edges start."),
     flag("--target-column", "COLUMN", "The column where edges end."),
     flag(
@@ -296,6 +306,7 @@ INPUT = [
     flag("--lines", "COLUMN", "The column that names each edge's line."),
     flag("--line-change", NUMBER, "The cost of changing lines."),
 ]
+STEPS = flag("--steps", None, "Give a row for each edge of each path.")
 OUTPUT = [
     flag(
         "--format",
@@ -305,4 +316,9 @@ OUTPUT = [
     flag("-o --output", "FILE", "Write to a .csv, .json, .parquet, .geojson or .gpkg file."),
     flag("--plot", "FILE", "Also draw a picture: .png, .svg or .pdf."),
 ]
-_SECTIONS: dict[str, list[Any]] = {"Pairs": PAIRS, "Loads": LOADS, "Input": INPUT, "Output": OUTPUT}
+_SECTIONS: dict[str, list[Any]] = {
+    "Pairs": PAIRS,
+    "Loads": LOADS,
+    "Input": INPUT,
+    "Output": [*OUTPUT, STEPS],
+}

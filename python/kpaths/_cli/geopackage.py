@@ -25,7 +25,7 @@ from kpaths._queries.rows import Rows
 from kpaths._read.formats.gis import SQLITE_SIDE_FILES
 
 # A layer with these columns is an earlier result. A user's own layer may have the same name.
-_OWN_COLUMNS = {"routes": {"pair", "rank", "cost", "edges"}, "loads": {"edge", "source", "load"}}
+_OWN_COLUMNS = {"routes": {"pair", "rank", "cost"}, "loads": {"edge", "source", "load"}}
 _LOCK_WAIT_SECONDS = 5.0
 _ATTEMPTS = 3
 # Ctrl-C is heard between two steps of a copy.

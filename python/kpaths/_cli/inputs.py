@@ -25,6 +25,7 @@ from kpaths._messages import cost_text, listed, message_of, shown
 from kpaths._model.arguments import check_k
 from kpaths._model.labels import is_null
 from kpaths._model.lookup import LabelIndex
+from kpaths._model.members import named_edges
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
 from kpaths._read.arguments import check_hints, check_request
@@ -100,7 +101,8 @@ def load_graph(flags: Flags) -> Loaded:
     if flags["lines"] is not None:
         turns["lines"] = _edge_column(loaded.graph, flags["lines"], "--lines")
     with blaming_the_graph():
-        return replace(loaded, graph=loaded.graph.with_turns(**turns)) if turns else loaded
+        graph = loaded.graph.with_turns(**turns) if turns else loaded.graph
+        return replace(loaded, graph=graph.to_directed() if flags["to_directed"] else graph)
 
 
 def _one_way(text: str | None) -> str | tuple[str, str, str] | None:
@@ -210,7 +212,12 @@ def search_options(loaded: Loaded, flags: Flags) -> dict[str, Any]:
             options.setdefault("max_overlap", METHODS["diverse"].defaults["max_overlap"])
         _allow_for_rounding(options)
     options["avoid_nodes"] = [node(graph, flags, text, "--avoid") for text in flags["avoid"]]
-    options["avoid_edges"] = [edge for text in flags["avoid_edge"] for edge in edge_ids.named(text)]
+    avoided = [edge for text in flags["avoid_edge"] for edge in edge_ids.named(text)]
+    options["avoid_edges"] = _both_ways(graph, flags, avoided)
+    for ends in flags["avoid_between"]:
+        labels = tuple(node(graph, flags, text, "--avoid-between") for text in ends)
+        model = model_of(graph)
+        options["avoid_edges"] += named_edges(model, model.core, labels, "--avoid-between")
     if flags.get("via"):
         options["via"] = [node(graph, flags, text, "--via") for text in flags["via"]]
     if flags.get("budget"):
@@ -218,10 +225,18 @@ def search_options(loaded: Loaded, flags: Flags) -> dict[str, Any]:
     if flags.get("no_parallel_edges"):
         options["parallel_edges"] = False
     if flags.get("groups") is not None:
-        options["groups"] = read_groups(input_path(flags["groups"]), edge_ids, side_hints(flags))
+        groups = read_groups(input_path(flags["groups"]), edge_ids, side_hints(flags))
+        options["groups"] = [_both_ways(graph, flags, edges) for edges in groups]
     if flags.get("no_strict"):
         options["strict"] = False
     return options
+
+
+def _both_ways(graph: Graph, flags: Flags, edges: list[int]) -> list[int]:
+    """Flags and side files name the file's own edges, which --to-directed has split."""
+    if not flags["to_directed"]:
+        return edges
+    return np.flatnonzero(np.isin(graph.edge_data["edge"], edges)).tolist()
 
 
 def _check_query_takes_turns(graph: Graph, flags: Flags) -> None:

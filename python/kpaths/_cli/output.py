@@ -24,6 +24,7 @@ from kpaths._cli.text import Csv, GeoJson, Json
 from kpaths._messages import require
 from kpaths._model.model import Model
 from kpaths._queries.rows import Rows, arrow_table
+from kpaths._queries.steps import step_rows
 
 if TYPE_CHECKING:
     # It is imported only when it is needed, since Python can be built without SQLite.
@@ -122,6 +123,8 @@ class Output:
     results: Sink | None
     loads: Sink | None
     picture: Sink | None
+    has_steps: bool
+    _model: Model = field(init=False)
 
     @property
     def format(self) -> str | None:
@@ -129,6 +132,11 @@ class Output:
 
     def prepare(self, model: Model, table_columns: Sequence[str]) -> None:
         """`table_columns` come before the route in the table for people."""
+        self._model = model
+        if self.has_steps:
+            pair = ["pair"] if "source" in table_columns else []
+            own = [name for name in table_columns if name in ("without", "rank")]
+            table_columns = [*pair, *own, "step", "edge", "cost", "total"]
         for sink in filter(None, (self.results, self.loads)):
             sink.prepare(model, table_columns)
 
@@ -136,6 +144,8 @@ class Output:
         """Go through all the pieces, and write them if the results are wanted."""
         if self.results is None:
             deque(pieces, maxlen=0)
+        elif self.has_steps:
+            self.results.write(step_rows(self._model, rows) for rows in pieces)
         else:
             self.results.write(pieces)
 
@@ -186,7 +196,8 @@ def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
                 file = writing(name)
             encoding = sys.stdout.encoding if (name, format) == ("-", "table") else "utf-8"
             sinks[flag] = Sink(flag, files.enter_context(file), format, encoding, len(names) == 1)
-        yield Output(sinks.get("-o"), sinks.get("--loads"), sinks.get("--plot"))
+        has_steps = flags.get("steps", False)
+        yield Output(sinks.get("-o"), sinks.get("--loads"), sinks.get("--plot"), has_steps)
 
 
 def _format_of(flag: str, name: str, given: str | None, has_routes: bool) -> str:

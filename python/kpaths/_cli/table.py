@@ -11,7 +11,7 @@ from kpaths._cli.messages import tell
 from kpaths._cli.text import Speller, blocks
 from kpaths._messages import cost_text, printable
 from kpaths._model.model import Model
-from kpaths._queries.rows import Lists, Names, Rows, Values
+from kpaths._queries.rows import Names, Rows, Values
 
 # A row's cells, the nodes of its route, and its rank.
 _Row: TypeAlias = tuple[tuple[str, ...], list[str], int]
@@ -53,7 +53,7 @@ class Table:
 
     def _block(self, rows: Rows, part: slice) -> Iterator[_Row]:
         cells = zip(*(self._cells(rows, name, part) for name in self._columns), strict=True)
-        routes = self._speller.lists(cast(Lists, rows.columns["nodes"]), part)
+        routes = self._speller.routes(rows.routes, part)
         return zip(cells, routes, rows.numbers("rank")[part].tolist(), strict=True)
 
     def _cells(self, rows: Rows, name: str, part: slice) -> list[str]:

@@ -14,11 +14,11 @@ from kpaths._cli.messages import warn
 from kpaths._core import NO_NODE
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import Points, is_wgs84, parsed_crs, units_per_degree
-from kpaths._geo.geometry import Integers, Lines, RouteLines, cut_at_antimeridian
+from kpaths._geo.geometry import Integers, Lines, RouteLines, Routes, cut_at_antimeridian
 from kpaths._messages import printable, require, shown
 from kpaths._model.lookup import label_at
 from kpaths._model.model import Model
-from kpaths._queries.rows import Column, Lists, Names, Rows
+from kpaths._queries.rows import Column, Lists, Names, Rows, offsets
 
 # Few enough that their text stays in the processor's cache.
 _ROWS_IN_BLOCK = 1024
@@ -89,6 +89,11 @@ class Speller:
             )
         return list(map(self._by_column[name], column.positions[part].tolist()))
 
+    def routes(self, routes: Routes, part: slice) -> Iterator[list[str]]:
+        """Yield the nodes of some of the routes."""
+        bounds = routes.sizes[: part.start].sum() + offsets(routes.sizes[part])
+        return _split(self._nodes.of(routes.nodes[bounds[0] : bounds[-1]]), bounds)
+
     def lists(self, column: Lists, part: slice) -> Iterator[list[str]]:
         """Yield the nodes or the edge ids of each row in one part of a column."""
         bounds, members = column.offsets[part.start : part.stop + 1], column.members
@@ -96,7 +101,11 @@ class Speller:
             texts = self._nodes.of(members.positions[bounds[0] : bounds[-1]])
         else:
             texts = self._edges.of(members.values[bounds[0] : bounds[-1]])
-        return (texts[start:stop] for start, stop in pairwise((bounds - bounds[0]).tolist()))
+        return _split(texts, bounds)
+
+
+def _split(texts: list[str], bounds: Integers) -> Iterator[list[str]]:
+    return (texts[start:stop] for start, stop in pairwise((bounds - bounds[0]).tolist()))
 
 
 class _Records:

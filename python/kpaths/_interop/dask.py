@@ -18,6 +18,7 @@ from kpaths._messages import described, require, wrong_type
 from kpaths._model.arguments import Cancel, check_cancel
 from kpaths._model.labels import Positions
 from kpaths._model.members import AvoidEdges, AvoidNodes, Groups
+from kpaths._model.updates import NewWeights
 from kpaths._model.zones import ZoneNodes
 from kpaths._queries.batch import Batch, Pairs, check_batch
 from kpaths._queries.methods import MethodName, NoKeywords, hides_unknown, unknown_keyword
@@ -45,6 +46,7 @@ def batch(
     method: MethodName = "shortest",
     zones: ZoneNodes | None = None,
     pair_timeout: float | None = None,
+    weights: NewWeights | None = None,
     max_cost: Limit | None = None,
     max_stretch: Limit | None = None,
     max_hops: SupportsIndex | None = None,
@@ -77,7 +79,7 @@ def batch(
         The graph to search.
     pairs, k, method, zones, pair_timeout
         As in `kpaths.Graph.batch`.
-    max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
+    weights, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
         As in `kpaths.Graph.batch`.
     parallel_edges, via, budgets, algorithm : optional
         As in `kpaths.Graph.batch`.
@@ -115,6 +117,7 @@ def batch(
     if not isinstance(graph, Graph):
         raise wrong_type("graph", "a kpaths.Graph", graph)
     frames, dask = require("dask.dataframe", "dask"), require("dask", "dask")
+    graph = graph if weights is None else graph.updated(weights)
     checked = check_batch(model_of(graph), arguments)
     # The caller may change a budget's array before the frame is computed.
     checked = replace(checked, options=copy.deepcopy(checked.options), threads=1)

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from kpaths import _core
 from kpaths._graph import Graph, graph_of
 from kpaths._messages import require, shown
 from kpaths._model.build import Weight, networkx_nodes
 from kpaths._model.columns import types_in
-from kpaths._model.labels import Positions, positions_by_label
+from kpaths._model.labels import Positions, in_node_order, positions_by_label
 from kpaths._model.model import Model
 from kpaths._model.weights import as_numbers
 
@@ -93,6 +94,14 @@ def _are_same(first: list[Any] | None, second: list[Any] | None) -> bool:
 
 
 def convert(graph: Any, weight: Weight) -> Graph:
+    """Return the graph of `Arcs.weighted_by`. The engine reads the usual graphs by itself."""
+    if not callable(weight) and not graph.is_multigraph():
+        nodes = tuple(in_node_order(list(graph)))
+        positions = positions_by_label(nodes)
+        if core := _core.Graph.from_adjacency(nodes, positions, graph.adjacency(), weight):
+            model = Model(nodes, positions.get)
+            model.set_core(core, directed=True)
+            return graph_of(model)
     return Arcs(graph, has_data=weight is not None).weighted_by(weight)
 
 
@@ -100,12 +109,12 @@ def node_paths(
     graph: Any, source: Any, target: Any, converted: Callable[[], Graph]
 ) -> Generator[list[Any], None, None]:
     """Yield each path's nodes. As in NetworkX, nothing is read before the first `next()`."""
-    networkx = require("networkx", "networkx")
-    for role, node in (("source", source), ("target", target)):
-        if node not in graph:
-            raise networkx.NodeNotFound(f"{role} node {node} not in graph")
+    if source not in graph or target not in graph:
+        role, node = ("target", target) if source in graph else ("source", source)
+        raise require("networkx", "networkx").NodeNotFound(f"{role} node {node} not in graph")
     path = None
     for path in converted().iter_paths(source, target, parallel_edges=not graph.is_multigraph()):
         yield path.nodes
     if path is None:
-        raise networkx.NetworkXNoPath(f"No path between {source} and {target}.")
+        message = f"No path between {source} and {target}."
+        raise require("networkx", "networkx").NetworkXNoPath(message)

@@ -144,7 +144,7 @@ def check_limit(value: Any, name: str, *, floats: bool) -> int | float | None:
 def check_edge_id(edge: Any, edge_count: int, name: str = "the edge id") -> int:
     """Return `edge`, which must be the id of one of the graph's edges."""
     if isinstance(edge, tuple):
-        advice = "An edge's id is its position in the input, as in path.edges and graph.edge(i)."
+        advice = "graph.edges_between(u, v) gives the ids of the edges from u to v."
         raise wrong_type(name, "an integer", edge, advice)
     number = edge if type(edge) is int else check_integer(edge, name)
     if not 0 <= number < edge_count:

@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 from kpaths._errors import InvalidInput
 from kpaths._messages import listed, require, shown, wrong_type
 from kpaths._model.arguments import check_flag
-from kpaths._model.columns import INT64_MAX, as_column, as_list, check_length, is_collection
+from kpaths._model.columns import (
+    INT64_MAX,
+    as_column,
+    as_list,
+    as_members,
+    check_length,
+    column_of,
+    is_collection,
+)
 from kpaths._model.labels import Positions, in_node_order, index_ends_with_dict, is_null
 from kpaths._model.members import check_nodes
 from kpaths._model.model import Model, crs_name, warn_if_wide
@@ -95,15 +103,30 @@ def networkx_edges(graph: Any, weight: Weight) -> tuple[list[Any], list[Any], li
     return sources, targets, None if weight is None else weights
 
 
-def add_networkx_places(model: Model, graph: Any, nodes: list[Any]) -> None:
-    """Keep the nodes' coordinates, and with them the `geometry` and `crs` that OSMnx gives."""
-    coordinates, edge_data = networkx_coordinates(graph, nodes), {}
+def add_networkx_data(model: Model, graph: Any, nodes: list[Any], data: Any) -> None:
+    """Keep the attributes that `data` names, the nodes' coordinates, and OSMnx's lines and CRS."""
+    coordinates, edge_data = networkx_coordinates(graph, nodes), _edge_attributes(graph, data)
     if len(coordinates) == 2:
         model.crs = crs_name(graph.graph.get("crs"))
         lines = [line if _is_line(line) else None for *_, line in graph.edges(data="geometry")]
         if any(line is not None for line in lines):
             edge_data["geometry"] = np.fromiter(lines, object, len(lines))
     model.set_data(edge_data, coordinates)
+
+
+def _edge_attributes(graph: Any, data: Any) -> dict[str, NDArray[Any]]:
+    if data is True or data is False or data is None:
+        wanted = None if data else []
+    else:
+        wanted = [data] if isinstance(data, str) else as_list(as_members(data, "data"))
+    rows = [row for *_, row in graph.edges(data=True)] if wanted != [] else []
+    present = dict.fromkeys(name for row in rows for name in row)
+    for name in wanted or ():
+        if rows and name not in present:
+            others = f"The edges have {listed(present)}" if present else "The edges have none"
+            raise InvalidInput(f"`data` names {shown(name)}, which no edge has. {others}.")
+    names = present if wanted is None else wanted
+    return {str(name): column_of([row.get(name) for row in rows]) for name in names}
 
 
 def _is_line(value: Any) -> bool:

@@ -14,12 +14,16 @@ from kpaths._messages import named, shown, wrong_type
 # An array of numbers or flags, or else a list, with None for a null. It may be the caller's own.
 Column: TypeAlias = NDArray[Any] | list[Any]
 
+# Unzipping rows makes an iterator for each, and with many the cycle collector makes that slow.
+_MOST_UNZIPPED = 512
 EXACT_IN_FLOAT = 2**53
 INT64_MIN, INT64_MAX = -(2**63), 2**63 - 1
 
 
 def is_collection(value: object) -> bool:
     """Say whether `value` holds other values. Text does not."""
+    if type(value) in (list, tuple, bool):
+        return type(value) is not bool
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | bytearray)
@@ -27,6 +31,8 @@ def is_collection(value: object) -> bool:
 
 def as_column(values: Any, name: str) -> Column:
     """Return the values of the argument `name`, whose order matters."""
+    if type(values) is list:
+        return values
     if type(values) is np.ndarray and values.ndim == 1:
         return _from_numpy(values)
     unordered = isinstance(values, Set | Mapping) and not isinstance(values, type({}.keys()))
@@ -38,8 +44,8 @@ def as_column(values: Any, name: str) -> Column:
 
 def as_members(values: Any, name: str) -> Column:
     """Return the values of the argument `name`, which may be any collection."""
-    if type(values) is list:
-        return values
+    if type(values) in (list, tuple):
+        return values if type(values) is list else list(values)
     if not is_collection(values):
         wanted = "a list, an array or another collection"
         raise wrong_type(name, wanted, values, "Put a single value in a list.")
@@ -100,6 +106,10 @@ def split_rows(
 
     Errors call a row `noun`, show it as `form`, and give `advice` if its length is wrong.
     """
+    if type(rows) is list and len(rows) < _MOST_UNZIPPED and types_in(rows) == {tuple}:
+        lengths = set(map(len, rows))
+        if len(lengths) == 1 and lengths.pop() in widths:
+            return list(map(list, zip(*rows, strict=True)))
     firsts, seconds, thirds = [], [], []
     width = None
     for number, row in enumerate(rows):
@@ -223,6 +233,24 @@ def with_gaps(values: NDArray[Any], gaps: NDArray[np.bool_]) -> NDArray[Any]:
     marked = values.astype(np.float64 if exact else object)
     marked[gaps] = np.nan if exact else None
     return marked
+
+
+def column_of(values: list[Any]) -> NDArray[Any]:
+    """Return an array that loses nothing of `values`, in which None is a missing value."""
+    kinds = types_in(values) - {type(None)}
+    filled = [0 if value is None else value for value in values]
+    array = as_int64(filled)
+    if kinds and kinds <= {bool, np.bool_}:
+        array = np.array(filled, np.bool_)
+    elif array is None and all(
+        isinstance(value, float | np.float32)
+        or (type(value) in (int, np.int64) and abs(value) <= EXACT_IN_FLOAT)
+        for value in filled
+    ):
+        array = np.array(filled, np.float64)
+    if array is None:
+        return as_objects(values)
+    return with_gaps(array, np.array([value is None for value in values], np.bool_))
 
 
 def padded(values: NDArray[Any], length: int) -> NDArray[Any]:

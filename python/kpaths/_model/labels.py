@@ -35,6 +35,8 @@ _IndexedWithDict: TypeAlias = tuple[Labels, Positions, Positions, dict[Hashable,
 
 # Integers go in a table by value if it needs at most this many slots for each of them.
 _SLOTS_PER_VALUE = 4
+# Fewer values than this are numbered or looked up sooner in a dict than by calls of NumPy.
+FEW = 128
 _NEVER_NULL = {str, int, bytes, bool, tuple, frozenset}
 _END_NAMES = ("the source of edge {}", "the target of edge {}")
 # With the default, a bare `Graph` is `Graph[Any]`, even to a strict checker. Python's own `TypeVar`
@@ -61,12 +63,43 @@ def index_ends_with_dict(sources: Any, targets: Any, nodes: Any) -> _IndexedWith
             "one of each for every edge."
         )
     labels = None if nodes is None else _given_labels(nodes)
+    if labels is None and type(sources) is type(targets) is list and 0 < len(sources) < FEW:
+        kinds = types_in(sources + targets)
+        if (kinds == {int} or kinds == {str}) and (few := _index_few(sources, targets)):
+            return few
     if not isinstance(labels, tuple):
         tails = as_int64(ends[0])
         heads = None if tails is None else as_int64(ends[1])
         if tails is not None and heads is not None:
             return *_index_integers(tails, heads, labels), None
     return _index_objects(as_list(ends[0]), as_list(ends[1]), labels)
+
+
+def _index_few(sources: list[Any], targets: list[Any]) -> _IndexedWithDict | None:
+    """Number labels that are all `int` or all `str`. None if integers do not fit `int64`."""
+    ordered = sorted({*sources, *targets})
+    first, last = ordered[0], ordered[-1]
+    labels: Labels
+    if type(first) is str:
+        labels = tuple(ordered)
+    elif first < INT64_MIN or last >= INT64_MAX:
+        return None
+    else:
+        labels = range(first, last + 1) if last - first < len(ordered) else np.array(ordered)
+    known = positions_by_label(ordered)
+    tails = np.fromiter(map(known.__getitem__, sources), np.uint32, len(sources))
+    heads = np.fromiter(map(known.__getitem__, targets), np.uint32, len(targets))
+    return labels, tails, heads, known
+
+
+def extended_labels(labels: Labels, new: list[Any]) -> Labels:
+    """Return `labels` and then `new`, which must be checked and distinct."""
+    integers = None if isinstance(labels, tuple) else as_int64(new)
+    if integers is None:
+        return (*(labels.tolist() if isinstance(labels, np.ndarray) else labels), *new)
+    old = np.arange(labels.start, labels.stop) if isinstance(labels, range) else labels
+    both = np.concatenate([old, integers])
+    return _compact(both) if is_increasing(both) else both
 
 
 def in_node_order(labels: list[Any]) -> list[Any]:
@@ -125,7 +158,7 @@ def _given_labels(nodes: Any) -> Labels:
             return _compact(integers.copy())
         if len(sorted_distinct(integers)) == len(integers):
             return integers.copy()
-    labels = _checked_labels(as_list(column), "nodes[{}]")
+    labels = checked_labels(as_list(column), "nodes[{}]")
     seen: dict[Hashable, int] = {}
     for row, label in enumerate(labels):
         if seen.setdefault(label, row) != row:
@@ -247,7 +280,7 @@ def _distinct_objects(sources: list[Any], targets: list[Any]) -> list[Any]:
     both[::2], both[1::2] = sources, targets
     try:
         labels = list(dict.fromkeys(both))
-        checked = _checked_labels(labels, "")
+        checked = checked_labels(labels, "")
     except (TypeError, InvalidInput):
         # Go through the rows only now, to name the first that is at fault.
         for row, ends in enumerate(zip(sources, targets, strict=True)):
@@ -258,7 +291,7 @@ def _distinct_objects(sources: list[Any], targets: list[Any]) -> list[Any]:
     return checked if checked is labels else list(positions_by_label(checked))
 
 
-def _checked_labels(labels: list[Any], place: str) -> list[Any]:
+def checked_labels(labels: list[Any], place: str) -> list[Any]:
     if types_in(labels) <= _NEVER_NULL - {tuple}:
         return labels
     return [_checked_label(label, place, row) for row, label in enumerate(labels)]

@@ -1,6 +1,5 @@
 """Finds the position of a label, or says what may have been meant."""
 
-import difflib
 import string
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
@@ -16,6 +15,7 @@ from kpaths._errors import NodeNotFound
 from kpaths._messages import listed, shown, wrong_type
 from kpaths._model.columns import INT64_MAX, INT64_MIN, Column, as_int64, as_list, contiguous
 from kpaths._model.labels import (
+    FEW,
     Labels,
     Positions,
     locate,
@@ -32,6 +32,7 @@ _MOST_COMPARED = 2000
 _LONGEST_COMPARED = 100
 # Preparing to look up whole arrays of labels costs about one single look-up for this many nodes.
 _NODES_PER_LOOKUP = 256
+_FEW_LOOKUPS = 32
 
 
 class LabelIndex:
@@ -70,7 +71,8 @@ class LabelIndex:
     def positions(self, column: Column) -> Positions:
         """Look many labels up the quick way, which leaves `NO_NODE` where it fails."""
         labels = self.labels
-        if not isinstance(labels, tuple) and (integers := as_int64(column)) is not None:
+        is_many = len(column) >= _FEW_LOOKUPS
+        if is_many and not isinstance(labels, tuple) and (integers := as_int64(column)) is not None:
             if isinstance(labels, range):
                 pays = labels.step == 1
             else:
@@ -125,6 +127,8 @@ def finder(labels: Labels) -> Finder:
     """Return a look-up that, like a dict, takes any value equal to a label."""
     if isinstance(labels, tuple):
         return positions_by_label(labels).get
+    if len(labels) < FEW:
+        return positions_by_label(labels if isinstance(labels, range) else labels.tolist()).get
     if isinstance(labels, range):
         return _range_finder(labels)
     ordered, positions = sorted_with_positions(labels)
@@ -216,6 +220,8 @@ def _one_slip_from(text: str) -> Iterator[str]:
 
 
 def _spelled_like(text: str, labels: tuple[Any, ...], find: Finder) -> list[str]:
+    import difflib
+
     pool = list(labels[:_MOST_COMPARED])
     if len(labels) > _MOST_COMPARED:
         pool += [slip for slip in _one_slip_from(text) if find(slip) is not None]

@@ -6,24 +6,27 @@ from typing import Any, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from kpaths import _core
 from kpaths._core import NO_NODE
 from kpaths._errors import InvalidInput
 from kpaths._messages import described, named, shown, unmarked, wrong_type
-from kpaths._model.arguments import MANY, edge_ids
+from kpaths._model.arguments import MANY, check_edge_id, edge_ids
 from kpaths._model.columns import Column, as_list, as_members, is_collection, types_in
 from kpaths._model.labels import Positions
 from kpaths._model.model import Model
 
 FLAG_TYPES = frozenset({bool, np.bool_})
 AvoidNodes: TypeAlias = Iterable[Hashable] | NDArray[np.bool_] | None
-AvoidEdges: TypeAlias = Iterable[SupportsIndex] | NDArray[np.bool_] | None
+# An edge's id, or the ends `(u, v)` of all the edges that lead from u to v.
+EdgeName: TypeAlias = SupportsIndex | tuple[Hashable, Hashable]
+AvoidEdges: TypeAlias = Iterable[EdgeName] | NDArray[np.bool_] | None
 # Positions or edge ids, or else one bit for each there is.
 _Ids: TypeAlias = list[int] | bytes
 Avoided: TypeAlias = tuple[_Ids, _Ids]
 NOTHING: Avoided = [], []
 # Handing over one id takes about as long as this many bits.
 _BITS_PER_ID = 512
-_Group: TypeAlias = Iterable[SupportsIndex]
+_Group: TypeAlias = Iterable[EdgeName]
 Groups: TypeAlias = Iterable[_Group] | Mapping[Any, _Group]
 
 
@@ -119,13 +122,44 @@ def _is_meant_as_one_node(model: Model, end: Any) -> bool:
     return isinstance(model.labels[0], type(end)) and all(_found(model, m) is None for m in end)
 
 
+def named_edges(
+    model: Model, edges: _core.Graph | _core.Watch, name: Any, argument: str
+) -> list[int]:
+    """Return the edges that an id or a pair of ends names. `model` has the nodes of `edges`."""
+    if not isinstance(name, tuple | list):
+        return [check_edge_id(name, edges.edge_count, f"an edge id in {argument}")]
+    if len(name) != 2:
+        raise InvalidInput(
+            f"{argument} holds {shown(name)}. Name an edge by its id, or by its ends as (u, v)."
+        )
+    tail, head = _found(model, name[0]), _found(model, name[1])
+    if tail is None or head is None:
+        tail, head = (model.position(node, f"in {argument}, node") for node in name)
+    if found := edges.edges_between(tail, head):
+        return found
+    hint = " There is one the other way." if edges.edges_between(head, tail) else ""
+    raise InvalidInput(
+        f"{argument} holds {shown(name)}, but no edge leads from {shown(name[0])} to "
+        f"{shown(name[1])}.{hint}"
+    )
+
+
+def _edge_list(model: Model, column: Column, argument: str) -> Column:
+    """Return the ids of the edges that `column` names."""
+    if isinstance(column, list) and any(
+        issubclass(kind, tuple | list) for kind in types_in(column)
+    ):
+        return [edge for name in column for edge in named_edges(model, model.core, name, argument)]
+    return edge_ids(column, model.edge_count, f"an edge id in {argument}")
+
+
 def check_avoided(model: Model, avoid_nodes: Any, avoid_edges: Any) -> Avoided:
     """Return the nodes and the edges. They share no memory with the arguments."""
     if avoid_nodes is None and avoid_edges is None:
         return NOTHING
     return (
         [] if avoid_nodes is None else _nodes(model, avoid_nodes),
-        [] if avoid_edges is None else _edges(model.core.edge_count, avoid_edges),
+        [] if avoid_edges is None else _edges(model, avoid_edges),
     )
 
 
@@ -139,15 +173,18 @@ def _nodes(model: Model, given: Any) -> _Ids:
     return _bits(_checked(mask, "avoid_nodes", count, "node, in the order of graph.nodes"))
 
 
-def _edges(count: int, given: Any) -> _Ids:
+def _edges(model: Model, given: Any) -> _Ids:
     column, name = as_members(given, "avoid_edges"), "an edge id in `avoid_edges`"
+    count = model.core.edge_count
     mask = None if type(given) is list else _as_mask(given, column)
     if mask is not None:
         return _bits(_checked(mask, "avoid_edges", count, "edge, by id"))
     if len(column) and type(column[0]) in FLAG_TYPES:
         advice = "A mask must be an array with no gaps, such as numpy.array(flags)."
         raise wrong_type(name, "an integer", column[0], advice)
-    return _compact(edge_ids(column, count, name), count)
+    if len(column) == 2 and isinstance(column[0], str):
+        raise wrong_type(name, "an integer", column[0], "Write one edge's ends as [(u, v)].")
+    return _compact(_edge_list(model, column, "`avoid_edges`"), count)
 
 
 def _as_mask(given: Any, column: Column) -> NDArray[np.bool_] | None:
@@ -188,7 +225,7 @@ def _bits(mask: NDArray[np.bool_]) -> bytes:
     return np.packbits(mask, bitorder="little").tobytes()
 
 
-def check_groups(groups: Any, edge_count: int) -> list[list[int]]:
+def check_groups(model: Model, groups: Any) -> list[list[int]]:
     """Return each group's edge ids. They share no memory with the argument."""
     if not is_collection(groups):
         wanted = "a list of collections of edge ids, or a dict of them by name"
@@ -200,10 +237,11 @@ def check_groups(groups: Any, edge_count: int) -> list[list[int]]:
         )
     # A pandas Series has names for its groups, as a dict does.
     by_name = groups.items() if hasattr(groups, "items") else enumerate(groups)
-    return [_check_group(name, edges, edge_count) for name, edges in by_name]
+    return [_check_group(model, name, edges) for name, edges in by_name]
 
 
-def _check_group(name: Any, edges: Any, edge_count: int) -> list[int]:
+def _check_group(model: Model, name: Any, edges: Any) -> list[int]:
+    edge_count = model.core.edge_count
     # Most groups are a few plain ids, and wording an error for each would take longer than a query.
     if type(edges) in (list, tuple, set, frozenset) and all(
         type(edge) is int and 0 <= edge < edge_count for edge in edges
@@ -212,4 +250,4 @@ def _check_group(name: Any, edges: Any, edge_count: int) -> list[int]:
     place = f"group {shown(name)} of `groups`"
     if not is_collection(edges) or isinstance(edges, Mapping):
         raise wrong_type(place, "a collection of edge ids", edges, "Write one group as [[3, 4]].")
-    return as_list(edge_ids(as_members(edges, place), edge_count, f"an edge id in {place}"))
+    return as_list(_edge_list(model, as_members(edges, place), place))

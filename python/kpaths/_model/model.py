@@ -114,9 +114,14 @@ class Model(LabelIndex):
         if isinstance(weights, np.ndarray):
             weights = contiguous(weights)
         tails, heads = contiguous(tails), contiguous(heads)
-        self.directed = two_way is not True
-        self.terminals = tuple(sorted({int(position) for position in terminals}))
-        self.core = _core.Graph(self.labels, tails, heads, weights, two_way, self.terminals)
+        ordered = tuple(sorted(set(map(int, terminals))))
+        core = _core.Graph(self.labels, tails, heads, weights, two_way, ordered)
+        self.set_core(core, ordered, directed=two_way is not True)
+
+    def set_core(
+        self, core: _core.Graph, terminals: tuple[int, ...] = (), *, directed: bool
+    ) -> None:
+        self.core, self.terminals, self.directed = core, terminals, directed
         self._weights = self._edge_ends = None
         self.plain_queries = {}
 
@@ -134,8 +139,14 @@ class Model(LabelIndex):
         model._edge_ends, model._weights = self._edge_ends, None
         model.node_search, model.plain_queries, model.idle_turns = None, {}, self.idle_turns
         if (count := core.edge_count) != self.core.edge_count:
-            longer = {name: padded(values, count) for name, values in self.edge_data.items()}
-            model.edge_data, model._edge_ends = _read_only_data(longer), None
+            model.edge_data, model._edge_ends = _padded_data(self.edge_data, count), None
+        return model
+
+    def with_labels(self, labels: Labels) -> Model:
+        """Return a copy whose nodes are these, its own first. Its core does not have them yet."""
+        model = self.with_core(self.core, self.terminals)
+        LabelIndex.__init__(model, labels)
+        model.node_data = _padded_data(self.node_data, len(labels))
         return model
 
     @property
@@ -186,6 +197,10 @@ def _read_only_data(data: Data | None) -> Data:
     return MappingProxyType({name: read_only(column) for name, column in (data or {}).items()})
 
 
+def _padded_data(data: Data, length: int) -> Data:
+    return _read_only_data({name: padded(values, length) for name, values in data.items()})
+
+
 def read_only(values: NDArray[Any]) -> NDArray[Any]:
     array = np.asarray(values)
     array.flags.writeable = False
@@ -222,8 +237,8 @@ def width_warning(model: Model) -> str | None:
 
 def warn_if_wide(model: Model, before: Model | None = None) -> Model:
     """Warn of a new graph that needs the widest costs, unless it updates one that did."""
-    if (before is None or not is_wide(before.core)) and (warning := width_warning(model)):
-        warn(warning)
+    if model.core.cost_bits > _MOST_QUICK_BITS and (before is None or not is_wide(before.core)):
+        warn(str(width_warning(model)))
     return model
 
 

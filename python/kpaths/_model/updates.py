@@ -1,17 +1,27 @@
-"""New models from old ones: other weights, more edges, turn rules, or an index."""
+"""New models from old ones: other weights, more nodes and edges, turn rules, or an index."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from kpaths import _core
 from kpaths._errors import InvalidInput
-from kpaths._messages import warn
-from kpaths._model.arguments import Cancel, check_edge_id
-from kpaths._model.columns import INT64_MIN, as_column, check_length, contiguous, split_edges
-from kpaths._model.model import Model
+from kpaths._messages import shown, warn
+from kpaths._model.arguments import Cancel
+from kpaths._model.columns import (
+    INT64_MIN,
+    as_column,
+    as_list,
+    as_members,
+    check_length,
+    contiguous,
+    split_edges,
+)
+from kpaths._model.labels import checked_labels, extended_labels, in_node_order
+from kpaths._model.members import check_terminals, named_edges
+from kpaths._model.model import Model, warn_if_wide
 from kpaths._model.turns import TurnRules
 from kpaths._model.weights import (
     UINT64_MAX,
@@ -29,8 +39,9 @@ from kpaths._progress import ProgressBar
 Update: TypeAlias = tuple[
     Numbers | None, dict[int, int | float], list[tuple[int, int, int | float]], bool
 ]
+# A weight for every edge, or for some by their ids or their ends.
+NewWeights: TypeAlias = Mapping[Any, Any] | Iterable[Any]
 
-_EDGE_ID = "an edge id in `weights`"
 # With numpy's types, which `dict(zip(ids, values))` holds where those are arrays.
 _INTEGERS = frozenset({int, np.int32, np.int64, np.uint32, np.uint64})
 _FLOATS = frozenset({float, np.float32, np.float64})
@@ -42,6 +53,62 @@ _REASONS = {
     "separators": "unlike a road network, it has no small set of nodes that cuts it in two",
 }
 _OUTCOME = "Its queries give the same answers without one."
+
+
+def reweighted(model: Model, weights: Any) -> Model:
+    """Return what one query with `weights` searches. A new index would take longer than it does."""
+    core = model.core.without_index() if model.core.is_prepared else model.core
+    core = core.reweighed(weights) or core.updated(
+        *check_update(model, core, weights, ()), None, None
+    )
+    return warn_if_wide(model.with_core(core), model)
+
+
+def updated_model(
+    model: Model, weights: Any, add: Any = (), add_nodes: Any = (), terminals: Any = None
+) -> Model:
+    """Do the work of `Graph.updated`."""
+    is_only_weights = type(add) is type(add_nodes) is tuple and not (add or add_nodes)
+    if is_only_weights and terminals is None and (core := model.core.reweighed(weights)):
+        return warn_if_wide(model.with_core(core), model)
+    new_nodes = _new_nodes(model, add_nodes)
+    grown = model.with_labels(extended_labels(model.labels, new_nodes)) if new_nodes else model
+    update = check_update(grown, model.core, weights, add)
+    positions = None if terminals is None else check_terminals(grown, terminals)
+    core = model.core.updated(*update, positions, grown.labels if new_nodes else None)
+    return warn_if_wide(warn_if_unprepared(grown.with_core(core, positions), model), model)
+
+
+def _new_nodes(model: Model, nodes: Any) -> list[Any]:
+    new = checked_labels(as_list(as_members(nodes, "add_nodes")), "add_nodes[{}]")
+    seen = set()
+    for node in new:
+        if node in seen or node in model:
+            problem = " twice" if node in seen else ", which the graph has already"
+            raise InvalidInput(
+                f"`add_nodes` holds {shown(node)}{problem}. List each new node once."
+            )
+        seen.add(node)
+    # A set's own order changes from run to run.
+    return in_node_order(new) if isinstance(nodes, set | frozenset) else new
+
+
+def directed_model(model: Model) -> Model:
+    """Do the work of `Graph.to_directed`."""
+    directed = model.with_core(model.core.to_directed())
+    directed.directed = True
+    originals = np.append(np.arange(model.edge_count), model.core.edges_with_way_back())
+    columns = {name: values[originals] for name, values in model.edge_data.items()}
+    name = "edge"
+    while name in columns:
+        name += "_"
+    # A file's own column of that name must not be lost.
+    columns[name] = columns.get("edge", originals)
+    directed.set_data(columns | {"edge": originals}, model.node_data)
+    if model.idle_turns is not None:
+        turned = model.core.without_index().with_turns(model.idle_turns.for_engine())
+        directed.idle_turns = model.with_core(turned.to_directed()).turn_rules
+    return warn_if_unprepared(directed, model, "one-way edges")
 
 
 def check_update(model: Model, edges: _core.Graph | _core.Watch, weights: Any, add: Any) -> Update:
@@ -60,7 +127,7 @@ def check_update(model: Model, edges: _core.Graph | _core.Watch, weights: Any, a
     changed: dict[int, int | float] = {}
     has_huge = False
     if type(weights) is not np.ndarray and isinstance(weights, Mapping):
-        changed, has_huge = _changes(weights, edges.edge_count, place)
+        changed, has_huge = _changes(model, edges, weights, place)
     elif weights is not None:
         column = as_column(weights, "weights")
         check_length(column, "weights", edges.edge_count)
@@ -88,15 +155,21 @@ def check_update(model: Model, edges: _core.Graph | _core.Watch, weights: Any, a
 
 
 def _changes(
-    weights: Mapping[Any, Any], edge_count: int, place: Place
+    model: Model, edges: _core.Graph | _core.Watch, weights: Mapping[Any, Any], place: Place
 ) -> tuple[dict[int, int | float], bool]:
     """Also say whether an integer is past 64 bits."""
-    if len(weights) >= _MANY and (usual := _usual_changes(weights, edge_count)) is not None:
+    if len(weights) >= _MANY and (usual := _usual_changes(weights, edges.edge_count)) is not None:
         return usual, False
-    changed = {}
+    changed: dict[int, int | float] = {}
     for key, value in weights.items():
-        edge = check_edge_id(key, edge_count, _EDGE_ID)
-        changed[edge] = checked_number(value, place, edge)
+        for edge in named_edges(model, edges, key, "`weights`"):
+            weight = checked_number(value, place, edge)
+            if changed.setdefault(edge, weight) != weight:
+                raise InvalidInput(
+                    f"`weights` gives both {shown(changed[edge])} and {shown(weight)} as "
+                    f"{place(edge)}. Keep one. A two-way edge has one weight for both directions, "
+                    "and graph.to_directed() gives each its own."
+                )
     return changed, any(map(_is_huge, changed.values()))
 
 

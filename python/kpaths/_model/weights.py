@@ -29,6 +29,10 @@ def is_number(value: object) -> bool:
 
 def as_numbers(column: Column, place: Place, advice: str = _CLOSE) -> Numbers:
     """Return integers if all that is finite in `column` is integers, and else floats."""
+    # A sum is finite only if all its terms are.
+    is_floats = type(column) is list and len(column) > 0 and type(column[0]) is float
+    if is_floats and types_in(column) == {float} and math.isfinite(sum(column)):
+        return np.array(column, np.float64)
     integers = as_int64(column)
     if integers is not None:
         return integers

@@ -126,7 +126,9 @@ def zone_nodes(model: Model) -> Mapping[Any, tuple[Any, ...]]:
 def _tntp_zones(model: Model) -> list[int]:
     """In a TNTP network, each zone is the node of its own number."""
     marks = model.node_data.get("zone")
-    return np.flatnonzero(marks).tolist() if marks is not None and marks.dtype == bool else []
+    # A node that was added later has None.
+    is_flags = marks is not None and len(marks) > 0 and isinstance(marks[0], bool | np.bool_)
+    return np.flatnonzero(marks).tolist() if marks is not None and is_flags else []
 
 
 def _by_zone_id(model: Model) -> dict[Any, list[int]]:

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 _PICKLE_FORMAT = 2
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Answers:
     """The engine's table, with the pairs and the labels that it does not know."""
 
@@ -61,7 +61,7 @@ class Answers:
         own, other = model.labels, self.labels.labels
         if (count := self.edge_count or 0) > model.edge_count:
             problem = f"{counted(count, 'edge')}, but this one has {model.edge_count:,}"
-        elif own is not other and not _are_equal(own, other):
+        elif own is not other and not _are_equal(own[: len(other)], other):
             problem = "other nodes, or with its nodes in another order"
         else:
             return

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, Self, TypeAlias
 
@@ -22,7 +21,7 @@ from kpaths._model.arguments import (
     check_k,
     check_timeout,
 )
-from kpaths._model.column_names import usual_ends
+from kpaths._model.column_names import end_of, usual_ends, words_of
 from kpaths._model.columns import (
     INT64_MAX,
     INT64_MIN,
@@ -32,18 +31,26 @@ from kpaths._model.columns import (
     split_rows,
     types_in,
 )
-from kpaths._model.labels import Positions, is_null
+from kpaths._model.labels import FEW, Positions, is_null
 from kpaths._model.lookup import LabelIndex
-from kpaths._model.members import Avoided, check_avoided
+from kpaths._model.members import NOTHING, Avoided, check_avoided
 from kpaths._model.model import Model
-from kpaths._model.zones import Zones, check_zones, own_zones, pair_type, zones_named_by
+from kpaths._model.updates import updated_model
+from kpaths._model.zones import (
+    Zones,
+    check_zones,
+    names_zones,
+    own_zones,
+    pair_type,
+    zones_named_by,
+)
 from kpaths._progress import ProgressBar
 from kpaths._queries.answers import Answers
-from kpaths._queries.methods import METHODS, own_options
+from kpaths._queries.methods import METHODS, own_options, plain_query
 from kpaths._queries.rows import arrow_labels
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Batch:
     """A batch's checked arguments, but for the pairs. It pickles, and holds no graph."""
 
@@ -60,7 +67,7 @@ class Batch:
         """Return the batch with any zones that `pairs` name, and the pairs' positions."""
         columns, kinds = _columns(model, pairs)
         zones = self.zones
-        if zones is None:
+        if zones is None and kinds != {tuple}:
             if len(named := {zones_named_by(model, kind) for kind in kinds}) > 1:
                 raise InvalidInput(
                     "some of `pairs` name zones, and others nodes. If all are zones, give "
@@ -70,9 +77,11 @@ class Batch:
         sources, targets = _positions(zones or model, columns)
         if zones is not None and not METHODS[self.method].takes_sets:
             _check_one_node_each(zones, np.stack([sources, targets], axis=1).ravel(), self.method)
-        return replace(self, zones=zones), sources, targets
+        return self if zones is self.zones else replace(self, zones=zones), sources, targets
 
     def query(self, model: Model) -> _core.Query:
+        if self.method == "shortest" and not self.options and self.avoided is NOTHING:
+            return plain_query(model, self.method)
         return METHODS[self.method].build(model.core, self.avoided, **self.options)
 
     def run(
@@ -127,15 +136,18 @@ def check_batch(model: Model, arguments: Mapping[str, Any]) -> Batch:
 def answer_batch(model: Model, arguments: Mapping[str, Any]) -> Answers:
     """Do the work of `Graph.batch`, whose arguments are given by name."""
     started = time.monotonic()
+    if arguments["weights"] is not None:
+        model = updated_model(model, arguments["weights"])
     batch, cancel = check_batch(model, arguments), check_cancel(arguments["cancel"])
     # The command line gives a bar of its own, which goes on from one chunk of pairs to the next.
     bar = arguments["progress"] if isinstance(arguments["progress"], ProgressBar) else None
     needs_bar = bar is None and check_flag(arguments["progress"], "progress")
     batch, sources, targets = batch.with_pairs(model, arguments["pairs"])
     bar = ProgressBar(len(sources)) if needs_bar else bar
-    with bar.visible() if bar else nullcontext():
-        show = bar.show if bar else None
-        return batch.run(model, sources, targets, started=started, cancel=cancel, progress=show)
+    if bar is None:
+        return batch.run(model, sources, targets, started=started, cancel=cancel)
+    with bar.visible():
+        return batch.run(model, sources, targets, started=started, cancel=cancel, progress=bar.show)
 
 
 def cost_kind_of(model: Model, paths: Sequence[_core.Path]) -> str:
@@ -182,6 +194,8 @@ def _check_one_node_each(zones: Zones, used: Positions, method: str) -> None:
 
 def _positions(index: LabelIndex, columns: list[Column]) -> tuple[Positions, Positions]:
     sources, targets = map(index.positions, columns)
+    if len(sources) < FEW and NO_NODE not in sources.tolist() + targets.tolist():
+        return sources, targets
     # In the pairs' order, so that an error names the first that is at fault.
     for row in np.flatnonzero((sources == NO_NODE) | (targets == NO_NODE)).tolist():
         sources[row] = _position(index, columns[0][row], f"in `pairs`[{row}], source")
@@ -199,8 +213,8 @@ def _columns(model: Model, pairs: Any) -> tuple[list[Column], set[type]]:
     """Return the sources and the targets, and the types that say what the pairs name."""
     names: list[Any] = []
     if isinstance(pairs, np.ndarray) and pairs.dtype.names:
-        names = list(pairs.dtype.names)
-        ends = [pairs[names[column]] for column in _in_order(names)]
+        names = [pairs.dtype.names[column] for column in _in_order(list(pairs.dtype.names))]
+        ends = [pairs[name] for name in names]
     elif isinstance(pairs, np.ndarray) and pairs.ndim > 1:
         if pairs.shape[1:] != (2,):
             hint = " Transpose it with .T." if pairs.ndim == 2 and len(pairs) == 2 else ""
@@ -224,22 +238,28 @@ def _columns(model: Model, pairs: Any) -> tuple[list[Column], set[type]]:
 
 
 def _frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
-    """Return the names of the columns, and the sources and the targets."""
+    """Return the names of the source and target columns, and their values."""
     for method in ("compute", "collect"):
         if hasattr(type(frame), method):
             raise TypeError(f"pairs is a lazy data frame. Call its .{method}() first.")
-    if hasattr(type(frame), "column_names"):
-        names = frame.column_names
-        return names, [frame.column(column) for column in _in_order(names)]
-    names, by_position = list(frame.columns), getattr(frame, "iloc", frame)
-    return names, [by_position[:, column] for column in _in_order(names)]
+    is_arrow = hasattr(type(frame), "column_names")
+    names = list(frame.column_names if is_arrow else frame.columns)
+    chosen, by_position = _in_order(names), getattr(frame, "iloc", frame)
+    ends = [frame.column(column) if is_arrow else by_position[:, column] for column in chosen]
+    return [names[column] for column in chosen], ends
 
 
 def _in_order(names: list[Any]) -> tuple[int, int]:
     """Return the positions of a table's source column and target column."""
-    if len(names) != 2:
-        raise InvalidInput(
-            f"`pairs` needs two columns, but has {len(names)}: {listed(names)}. Select the sources "
-            "and the targets, in that order."
-        )
-    return (1, 0) if usual_ends([str(name) for name in names]) == [(1, 0)] else (0, 1)
+    texts = [str(name) for name in names]
+    sides = [end_of(words_of(text)) if names_zones(text) else 0 for text in texts]
+    zoned = [(sides.index(-1), sides.index(1))] if sides.count(-1) == sides.count(1) == 1 else []
+    found = usual_ends(texts) or zoned
+    if len(found) == 1:
+        return found[0]
+    if len(names) == 2:
+        return 0, 1
+    raise InvalidInput(
+        f"`pairs` has the columns {listed(names)}, whose names do not say which two are the ends. "
+        "Name those source and target, or select just them, in that order."
+    )

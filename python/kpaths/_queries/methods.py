@@ -1,6 +1,5 @@
 """The methods that find paths between two endpoints, and advice on the options they lack."""
 
-import difflib
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,7 +20,7 @@ from kpaths._queries.options import (
 
 MethodName: TypeAlias = Literal["shortest", "diverse", "penalty", "disjoint", "walks"]
 _F = TypeVar("_F", bound=Callable[..., Any])
-_OF_THE_GRAPH = ("weight", "weights", "directed", "terminals")
+_OF_THE_GRAPH = ("directed", "terminals")
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def loopless_query(
         and type(algorithm) is str
         and algorithm == "auto"
     ):
-        return model.plain_queries.get("shortest") or _plain_query(model, "shortest")
+        return model.plain_queries.get("shortest") or plain_query(model, "shortest")
     keywords = check_shortest(
         model,
         max_cost=max_cost,
@@ -98,7 +97,7 @@ def diverse_query(
         and type(max_overlap) is float
         and max_overlap == 0.5
     ):
-        return model.plain_queries.get("diverse") or _plain_query(model, "diverse")
+        return model.plain_queries.get("diverse") or plain_query(model, "diverse")
     keywords = check_diverse(
         model,
         max_overlap=max_overlap,
@@ -126,7 +125,7 @@ def disjoint_query(
         and type(by) is str
         and by == "edge"
     ):
-        return model.plain_queries.get("disjoint") or _plain_query(model, "disjoint")
+        return model.plain_queries.get("disjoint") or plain_query(model, "disjoint")
     keywords = check_disjoint(model, by=by, groups=groups, max_cost=max_cost, strict=strict)
     return _core.Query.disjoint(
         model.core, check_avoided(model, avoid_nodes, avoid_edges), **keywords
@@ -135,7 +134,7 @@ def disjoint_query(
 
 def walks_query(model: Model, avoid_nodes: Any, avoid_edges: Any, max_cost: Any) -> _core.Query:
     if max_cost is avoid_nodes is avoid_edges is None:
-        return model.plain_queries.get("walks") or _plain_query(model, "walks")
+        return model.plain_queries.get("walks") or plain_query(model, "walks")
     keywords = check_walks(model, max_cost=max_cost)
     return _core.Query.walks(model.core, check_avoided(model, avoid_nodes, avoid_edges), **keywords)
 
@@ -148,10 +147,11 @@ def penalty_query(
     return method.build(model.core, check_avoided(model, avoid_nodes, avoid_edges), **keywords)
 
 
-def _plain_query(model: Model, name: str) -> _core.Query:
-    """Make and keep a method's query with no option. Making one is much of a short call's time."""
-    method = METHODS[name]
-    query = model.plain_queries[name] = method.build(model.core, NOTHING, **method.check(model))
+def plain_query(model: Model, name: str) -> _core.Query:
+    """Return a method's query with no option. Making one is much of a short call's time."""
+    if (query := model.plain_queries.get(name)) is None:
+        method = METHODS[name]
+        query = model.plain_queries[name] = method.build(model.core, NOTHING, **method.check(model))
     return query
 
 
@@ -160,26 +160,27 @@ def methods_with(option: str) -> list[str]:
     return [name for name, method in METHODS.items() if option in method.defaults]
 
 
+# A batch's signature has the defaults of "shortest", and None for the other methods' options.
+_LEFT_OUT = {option: None for method in METHODS.values() for option in method.defaults}
+_LEFT_OUT |= METHODS["shortest"].defaults
+
+
 def own_options(name: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Pick a method's options from a batch's arguments, and refuse those of other methods."""
     own = {}
-    for option, value in arguments.items():
-        owners = [] if value is None else methods_with(option)
-        if name in owners:
+    for option, default in _LEFT_OUT.items():
+        value = arguments.get(option)
+        if value is None or (type(value) is type(default) and value == default):
+            continue
+        if name in (owners := methods_with(option)):
             own[option] = value
-        elif owners and not _is_left_out(option, value):
+        else:
             choices = " or ".join(f"`method={shown(owner)}`" for owner in owners)
             raise InvalidInput(
                 f"`{option}` is not an option of `method={shown(name)}`. Leave it out, or use "
                 f"{choices}."
             )
     return own
-
-
-def _is_left_out(option: str, value: Any) -> bool:
-    """A batch's signature has the defaults of "shortest", and None for the other options."""
-    default = METHODS["shortest"].defaults.get(option)
-    return type(value) is type(default) and bool(value == default)
 
 
 class NoKeywords(TypedDict):
@@ -210,6 +211,12 @@ def unknown_keyword(query: Callable[..., Any], unknown: Mapping[str, object]) ->
 def _advice(name: str, query: Callable[..., Any]) -> str:
     if name in _OF_THE_GRAPH:
         return "Give it when you build the graph."
+    if name == "weight":
+        return (
+            'Give it when you build the graph, or give a column as weights=graph.edge_data["km"].'
+        )
+    import difflib
+
     parameters = inspect.signature(query).parameters.values()
     options = sorted(each.name for each in parameters if each.kind is each.KEYWORD_ONLY)
     if owners := methods_with(name):

@@ -25,6 +25,7 @@ from kpaths._model.columns import as_column, check_length, contiguous, is_collec
 from kpaths._model.members import AvoidEdges, AvoidNodes, check_groups, check_nodes
 from kpaths._model.members import Groups as Groups
 from kpaths._model.model import Model
+from kpaths._model.updates import NewWeights
 from kpaths._model.weights import Numbers, as_numbers, is_number
 
 Limit: TypeAlias = float | Decimal | Fraction | np.integer[Any] | np.floating[Any]
@@ -47,6 +48,7 @@ class SearchOptions(TypedDict, total=False):
     [['A', 'B']]
     """
 
+    weights: NewWeights | None
     max_cost: Limit | None
     max_stretch: Limit | None
     max_hops: SupportsIndex | None
@@ -125,7 +127,7 @@ def check_disjoint(
     """Leave out each option that was not given."""
     chosen: dict[str, Any] = {"by_node": check_by_node(by)}
     if groups is not None:
-        chosen["groups"] = check_groups(groups, model.core.edge_count)
+        chosen["groups"] = check_groups(model, groups)
     if max_cost is not None:
         chosen["max_cost"] = _or_infinity(check_max_cost(model, max_cost))
     if strict is not None and not check_flag(strict, "strict"):

@@ -57,8 +57,8 @@ class ArrowLabels:
 
 def arrow_labels(index: LabelIndex) -> ArrowLabels:
     """Many small tables from one large graph must not each convert all its labels."""
-    labels: ArrowLabels = index.label_forms.setdefault("arrow", ArrowLabels(index.labels))
-    return labels
+    forms: dict[str, ArrowLabels] = index.label_forms
+    return forms.get("arrow") or forms.setdefault("arrow", ArrowLabels(index.labels))
 
 
 def _convert(pa: Any, labels: list[Any]) -> Any:
@@ -93,6 +93,9 @@ class Values(NamedTuple):
     values: NDArray[Any]
     is_known: NDArray[np.bool_] | None = None
 
+    def taken(self, rows: Integers) -> Values:
+        return Values(self.values[rows], None if self.is_known is None else self.is_known[rows])
+
     def tolist(self, part: slice) -> list[Any]:
         """Return some of the values, with None for a null."""
         values: list[Any] = self.values[part].tolist()
@@ -117,6 +120,9 @@ class Names(NamedTuple):
 
     labels: ArrowLabels
     positions: Integers
+
+    def taken(self, rows: Integers) -> Names:
+        return Names(self.labels, self.positions[rows])
 
     def to_arrow(self) -> pa.Array:
         if self.positions.max(initial=0) != NO_NODE:
@@ -183,6 +189,11 @@ def offsets(lengths: Integers) -> NDArray[np.int64]:
 def cost_type(cost_kind: str) -> np.dtype[Any]:
     """Return the type of the array that holds costs of the engine's `cost_kind`."""
     return _WIDE_INTEGER if cost_kind == "decimal" else np.dtype(cost_kind)
+
+
+def cost_kind(dtype: np.dtype[Any]) -> str:
+    """Do the reverse of `cost_type`."""
+    return "decimal" if dtype == _WIDE_INTEGER else dtype.name
 
 
 def route_rows(

@@ -88,7 +88,7 @@ impl Junctions {
         }
     }
 
-    /// These states, given the order of those of `before` some edges were added. The new come last.
+    /// These states, given the order of those of `before` the graph grew. The new come last.
     pub(crate) fn in_order_of(&self, before: &Self, order: &[u32]) -> Result<Vec<u32>, Stop> {
         let mut states = Vec::new();
         states.try_reserve_exact(self.state_count())?;
@@ -97,7 +97,9 @@ impl Junctions {
             state - before.start(junction).0 + self.start(junction).0
         }));
         for junction in self.all() {
-            states.extend(self.states(junction).skip(before.states(junction).len()));
+            let is_old = junction.index() + 1 < before.first.len();
+            let old_count = if is_old { before.states(junction).len() } else { 0 };
+            states.extend(self.states(junction).skip(old_count));
         }
         Ok(states)
     }

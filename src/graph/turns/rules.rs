@@ -27,13 +27,15 @@ pub(crate) struct TurnRules {
     pub(crate) costs: Weights,
     /// For a turn without a rule that leads straight back to the node before.
     pub(crate) u_turn: Number,
-    /// By edge id. Edges past the end were added later, and are all on one more line.
+    /// By edge id. Edges past the end were added later, and are all on `LATER_LINE`.
     pub(crate) lines: Option<Vec<u32>>,
     /// For any other turn without a rule, between edges of different lines.
     pub(crate) line_change: Number,
 }
 
 impl TurnRules {
+    pub(crate) const LATER_LINE: u32 = u32::MAX;
+
     pub(super) fn kind_count(&self) -> usize {
         FIRST_RULE as usize + self.rules.len()
     }
@@ -51,9 +53,11 @@ impl TurnRules {
     /// The kind of a turn that has no rule. Each edge comes with its end away from the junction.
     #[inline]
     pub(super) fn usual_kind(&self, from: (Node, Edge), to: (Node, Edge)) -> u32 {
+        let line =
+            |lines: &[u32], edge: Edge| *lines.get(edge.index()).unwrap_or(&Self::LATER_LINE);
         match &self.lines {
             _ if from.0 == to.0 => U_TURN,
-            Some(lines) if lines.get(from.1.index()) != lines.get(to.1.index()) => LINE_CHANGE,
+            Some(lines) if line(lines, from.1) != line(lines, to.1) => LINE_CHANGE,
             _ => FREE,
         }
     }

@@ -127,9 +127,8 @@ impl<C: Cost, P: Potential<C>> Forest<C, P> {
     fn has_room(&self) -> bool {
         let metric = &self.context.scope.metric;
         let bytes = metric.node_count() * (size_of::<C>() + 3 * size_of::<u32>());
-        let whole_tree = metric.node_count() + metric.forward.links.len();
         self.members.len() < (MOST_BYTES / bytes).clamp(FEWEST_TREES, MOST_TREES)
-            && self.counters().extra_tree_work < MOST_WHOLE_TREES * whole_tree
+            && self.counters().extra_tree_work < MOST_WHOLE_TREES * metric.size()
     }
 
     pub(super) fn counters(&self) -> Counters {

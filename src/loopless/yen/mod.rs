@@ -29,6 +29,7 @@
 //!   its application to the shortest path problem", Management Science 18(7), 1972.
 
 mod descent;
+mod guided_search;
 mod spur_search;
 mod trie;
 mod turn_search;
@@ -37,6 +38,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+pub(crate) use guided_search::GuidedSearch;
 pub(crate) use spur_search::SpurSearch;
 use trie::{Prefix, Trie};
 pub(crate) use turn_search::TurnSearch;
@@ -161,14 +163,19 @@ impl<C: Cost, S: Solver<C>> Yen<C, S> {
     }
 
     fn accept(&mut self, path: Candidate<C>) -> Result<(), Stop> {
-        let mut prefixes = Vec::new();
-        let mut prefix = Trie::start(path.source);
-        for &step in &path.steps {
-            prefixes.try_push(prefix)?;
-            prefix = self.trie.take(prefix, step)?;
-        }
         let start = self.scope.sources[path.source].0;
         self.accepted.push(self.scope.report(path.cost), start, path.steps.iter().copied())?;
+        if self.accepted.len() == self.wanted {
+            self.candidates.clear();
+            return Ok(());
+        }
+        let mut prefixes = Vec::new();
+        prefixes.try_reserve_exact(path.steps.len())?;
+        let mut prefix = Trie::start(path.source);
+        for &step in &path.steps {
+            prefixes.push(prefix);
+            prefix = self.trie.take(prefix, step)?;
+        }
         self.ceiling.accept(&self.scope, path.cost);
         // Lawler: the classes before the deviation have not changed, and are in the heap already.
         let spurs = path.deviation..path.steps.len();

@@ -13,8 +13,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 use pyo3::{PyTraverseError, PyVisit};
 
-use self::rows::{Columns, CostKind, Cursor, TableRows};
-use super::detached::{Breather, Stopping, duration, interruptibly};
+pub(super) use self::rows::CostKind;
+use self::rows::{Columns, Cursor, TableRows};
+use super::detached::{Breather, Stopping, by_size, duration, interruptibly};
 use super::graph::Graph;
 use super::labels::Labels;
 use super::path::{Answer, Path};
@@ -79,7 +80,8 @@ impl Table {
         let (py, started) = (sources.py(), Instant::now());
         let (Graph { graph, labels }, query) = (query.graph.get(), &*query.query);
         let ends = convert::copy_pairs(sources, targets, |source, target| [source, target])?;
-        let cost_kind = interruptibly(py, |interrupt| CostKind::of(graph, query, interrupt))??;
+        let size = graph.topology.edge_count();
+        let cost_kind = by_size(py, size, |interrupt| CostKind::of(graph, query, interrupt))??;
         let pairs = Pairs { ends: &ends, zones: zones.as_deref() };
         let settings = Settings {
             k: k.unwrap_or(usize::MAX),

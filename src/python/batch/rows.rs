@@ -33,7 +33,7 @@ pub(super) type Columns<'py> = (
 );
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum CostKind {
+pub(crate) enum CostKind {
     Int64,
     Decimal,
     Float64,
@@ -81,7 +81,7 @@ impl CostKind {
         }
     }
 
-    pub(super) fn named(name: &str) -> PyResult<Self> {
+    pub(crate) fn named(name: &str) -> PyResult<Self> {
         let mut kinds = [Self::Int64, Self::Decimal, Self::Float64].into_iter();
         kinds.find(|kind| kind.name() == name).ok_or_else(damaged)
     }
@@ -91,12 +91,14 @@ impl CostKind {
         if self == Self::Decimal { 2 } else { 1 }
     }
 
-    fn encode(self, cost: Number) -> [i64; 2] {
-        match cost {
+    /// A cost as Arrow lays it out.
+    pub(crate) fn words(self, cost: Number) -> impl Iterator<Item = i64> {
+        let words: [i64; 2] = match cost {
             Number::Float(cost) => [cost.to_bits().cast_signed(), 0],
             Number::Integer(cost) if self == Self::Decimal => bytemuck::cast(cost),
             Number::Integer(cost) => [cost as i64, 0],
-        }
+        };
+        words.into_iter().take(self.width())
     }
 
     fn decode(self, words: &[i64]) -> Number {
@@ -153,7 +155,7 @@ impl TableRows {
         self.pairs.try_push(pair)?;
         self.ranks.try_push(rank)?;
         self.hops.try_push(hops)?;
-        kind.encode(cost)[..kind.width()].iter().try_for_each(|&word| self.costs.try_push(word))
+        kind.words(cost).try_for_each(|word| self.costs.try_push(word))
     }
 
     fn push_steps(&mut self, paths: &PathSet, path: usize) -> Result<(), Stop> {

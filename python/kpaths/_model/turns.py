@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
@@ -48,12 +48,16 @@ class TurnRules:
     # By edge id, a number for its line.
     lines: Positions | None = None
     line_change: int | float | None = None
+    # Sequences of two or more edge ids that no route may take in a row.
+    banned: Sequence[Sequence[int]] = ()
+    # The ids of the edges that a route may use only in a run at its start, and in one at its end.
+    local: Positions | None = None
 
     def by_name(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def for_engine(self) -> tuple[Any, ...]:
-        values = self.by_name().values()
+        values = list(self.by_name().values())[:7]
         return tuple(contiguous(value) if hasattr(value, "flags") else value for value in values)
 
 

@@ -81,6 +81,10 @@ class Graph:
         adjacency: Iterable[tuple[Any, Any]],
         weight: Hashable | None,
     ) -> Graph | None: ...
+    @staticmethod
+    def from_rows(
+        rows: object, is_two_way: bool
+    ) -> tuple[Graph, _Labels, dict[Hashable, int]] | None: ...
     @property
     def edge_count(self) -> int: ...
     @property
@@ -128,6 +132,14 @@ class Graph:
         labels: _Labels | None,
     ) -> Graph: ...
     def reweighed(self, weights: object) -> Graph | None: ...
+    def plain_paths(
+        self,
+        find: Callable[[Any], int | None],
+        source: object,
+        target: object,
+        k: object,
+        weights: object,
+    ) -> list[Path[Any]] | None: ...
 
 @final
 class Query:
@@ -187,6 +199,9 @@ class Query:
         cancel: _Cancel | None,
     ) -> PathIterator: ...
 
+def plain_pairs(
+    pairs: object, find: Callable[[Any], int | None]
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32]] | None: ...
 def are_plain_changes(changes: dict[Any, Any], edge_count: int) -> bool: ...
 def step_costs(
     graph: Graph, heads: _Positions, edges: _Positions, hops: _Positions, cost_kind: str
@@ -287,12 +302,12 @@ class Table:
         targets: _Positions,
         k: int | None,
         *,
-        zones: Sequence[Sequence[int]] | None,
-        threads: int | None,
-        timeout: float | None,
-        pair_timeout: float | None,
-        cancel: _Cancel | None,
-        progress: Callable[[int], object] | None,
+        zones: Sequence[Sequence[int]] | None = None,
+        threads: int | None = None,
+        timeout: float | None = None,
+        pair_timeout: float | None = None,
+        cancel: _Cancel | None = None,
+        progress: Callable[[int], object] | None = None,
     ) -> Self: ...
     @staticmethod
     def from_rows(labels: _Labels, len: int, cost_kind: str, pieces: Sequence[_Rows]) -> Table: ...

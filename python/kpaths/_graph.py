@@ -26,10 +26,10 @@ from kpaths._model.build import (
     add_networkx_data,
     matrix_edges,
     model_from_columns,
+    model_from_rows,
     networkx_edges,
     networkx_nodes,
 )
-from kpaths._model.columns import split_edges
 from kpaths._model.labels import Label
 from kpaths._model.members import (
     AvoidEdges,
@@ -53,7 +53,7 @@ from kpaths._model.updates import (
 )
 from kpaths._model.zones import ZoneNodes, zone_nodes
 from kpaths._path_table import PathTable, table_of
-from kpaths._queries.batch import Pairs, answer_batch
+from kpaths._queries.batch import SHORTEST, Pairs, answer_batch, plain_answers
 from kpaths._queries.methods import (
     MethodName,
     NoKeywords,
@@ -65,7 +65,7 @@ from kpaths._queries.methods import (
     unknown_keyword,
     walks_query,
 )
-from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node
+from kpaths._queries.options import AUTO, Algorithm, Budgets, By, Limit, check_by_node
 from kpaths._watch import Watcher
 
 # A node, or a collection of nodes.
@@ -165,8 +165,7 @@ class Graph(Generic[Label]):
         nodes: Iterable[Hashable] | None = None,
         terminals: Iterable[Hashable] = (),
     ) -> None:
-        directed = check_flag(directed, "directed")
-        self._model = model_from_columns(*split_edges(edges, "edges"), directed, nodes, terminals)
+        self._model = model_from_rows(edges, directed, nodes, terminals)
 
     @classmethod
     def from_arrays(
@@ -898,7 +897,18 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.shortest_paths, unknown)
-        model = self._model if weights is None else reweighted(self._model, weights)
+        model = self._model
+        # On a small graph, checking the options would take longer than the search.
+        if (
+            max_cost is max_stretch is max_hops is avoid_nodes is avoid_edges is None
+            and via is budgets is timeout is cancel is None
+            and parallel_edges is True
+            and algorithm is AUTO
+            and (paths := model.core.plain_paths(model.find, source, target, k, weights))
+            is not None
+        ):
+            return paths
+        model = model if weights is None else reweighted(model, weights)
         query = loopless_query(
             model, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges, parallel_edges, via,
             budgets, algorithm,
@@ -1073,6 +1083,17 @@ class Graph(Generic[Label]):
         """
         if unknown:
             raise unknown_keyword(Graph.batch, unknown)
+        # For a few pairs on a small graph, checking the options would take longer than the search.
+        if (
+            max_cost is max_stretch is max_hops is avoid_nodes is avoid_edges is via is None
+            and budgets is timeout is cancel is zones is threads is pair_timeout is weights is None
+            and max_overlap is exact is local_optimality is penalty is max_misses is None
+            and by is groups is strict is None
+            and (progress is False and parallel_edges is True)
+            and (method is SHORTEST and algorithm is AUTO)
+            and (answers := plain_answers(self._model, pairs, k))
+        ):
+            return table_of(answers)
         return table_of(answer_batch(self._model, locals()))
 
     @hides_unknown

@@ -31,6 +31,11 @@ impl<C: Cost> Ceiling<C> {
         cost < self.above
     }
 
+    /// No allowed cost is greater.
+    pub(crate) fn most(&self) -> C {
+        self.above.max(C::ONE) - C::ONE
+    }
+
     /// Takes note of an accepted path. The first is the one that stretch is measured against.
     pub(crate) fn accept(&mut self, scope: &Scope<C>, cost: C) {
         if let Some(stretch) = self.stretch.take() {

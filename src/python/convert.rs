@@ -221,8 +221,9 @@ impl PlainWeights {
     #[inline]
     pub(super) fn push(&mut self, value: &Bound<'_, PyAny>) -> Result<bool, Stop> {
         let number = if let Ok(float) = value.cast::<PyFloat>() {
-            self.has_finite_float |= float.value().is_finite();
-            Number::Float(float.value())
+            let float = float.value();
+            self.has_finite_float |= float.is_finite();
+            Number::Float(float)
         } else if let Some(integer) =
             value.cast_exact::<PyInt>().ok().and_then(|v| v.extract().ok())
         {
@@ -258,8 +259,10 @@ pub(super) fn plain_weights(numbers: &Bound<'_, PyAny>) -> PyResult<Option<Weigh
         }
         return Ok(weights.finish());
     }
-    // A subclass may be a masked array.
-    if !numbers.get_type().is(numbers.py().get_type::<PyUntypedArray>()) {
+    // A subclass may be a masked array. No weights at all are no sign of floats.
+    if !numbers.get_type().is(numbers.py().get_type::<PyUntypedArray>())
+        || numbers.len().unwrap_or(0) == 0
+    {
         Ok(None)
     } else if let Ok(array) = numbers.cast::<PyArray1<f64>>() {
         copy(array).map(Weights::Double).map(Some)

@@ -5,18 +5,24 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
+use pyo3::types::{PyDict, PyInt, PyList};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
-use super::detached::{Stopping, by_size, interruptibly};
+use super::detached::{BRIEF_WORK, Stopping, by_size, interruptibly};
 use super::labels::Labels;
-use super::{adjacency, convert, errors, turns};
+use super::{convert, errors, plain, stream, turns};
 use crate::error::Error;
 use crate::graph::{
     AnyGraph, Cost, EdgeList, Node, Number, Precision, TwoWay, Update, Weights, with_cost_type,
 };
 use crate::index::{self, Declined};
 use crate::interrupt::Interrupt;
+use crate::loopless::{self, Options};
+use crate::memory::check_room;
+use crate::query::Endpoints;
+
+/// Up to this width, costs add nearly as fast as machine words. Python warns of wider ones.
+const MOST_QUICK_BITS: u32 = 256;
 
 type Positions<'py> = Bound<'py, PyArray1<u32>>;
 
@@ -31,6 +37,11 @@ impl Graph {
         let size = edges.node_count + edges.ends.len();
         let graph = by_size(labels.py(), size, |stop| AnyGraph::new(edges, stop))??;
         Ok(Self { graph: Arc::new(graph), labels: Labels::new(labels)? })
+    }
+
+    /// Whether a search of all of it is brief.
+    pub(super) fn is_small(&self) -> bool {
+        self.graph.topology.node_count + self.graph.topology.edge_count() <= BRIEF_WORK
     }
 
     /// The graph that `make` makes of this one, with the same labels.
@@ -78,8 +89,20 @@ impl Graph {
         adjacency: &Bound<'_, PyAny>,
         weight: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Option<Self>> {
-        let arcs = adjacency::arcs_of(adjacency, positions, weight)?;
+        let arcs = plain::arcs_of(adjacency, positions, weight)?;
         arcs.map(|arcs| Self::of(arcs, labels)).transpose()
+    }
+
+    /// The graph of a few edges, with its labels and their positions. `None` if Python must read them.
+    #[staticmethod]
+    fn from_rows<'py>(
+        rows: &Bound<'py, PyAny>,
+        is_two_way: bool,
+    ) -> PyResult<Option<(Self, Bound<'py, PyAny>, Bound<'py, PyDict>)>> {
+        let Some((edges, labels, positions)) = plain::edges_of(rows, is_two_way)? else {
+            return Ok(None);
+        };
+        Ok(Some((Self::of(edges, &labels)?, labels, positions)))
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
@@ -254,16 +277,53 @@ impl Graph {
 
     /// As `updated`, with all new weights. `None` if Python must convert them or word an error.
     fn reweighed(&self, weights: &Bound<'_, PyAny>) -> PyResult<Option<Self>> {
-        let (py, graph) = (weights.py(), &*self.graph);
-        let Some(weights) = convert::plain_weights(weights)? else { return Ok(None) };
-        let update = Update { all_weights: Some(Arc::new(weights)), ..Update::default() };
-        let size = graph.topology.edge_count() + graph.searched().node_count;
-        match by_size(py, size, |stop| graph.updated(&update, stop))? {
-            Ok(graph) => {
-                Ok(Some(Self { graph: Arc::new(graph), labels: self.labels.clone_ref(py) }))
+        let labels = self.labels.clone_ref(weights.py());
+        Ok(reweighed(&self.graph, weights)?.map(|graph| Self { graph: Arc::new(graph), labels }))
+    }
+
+    /// The whole of a call of `shortest_paths` that has no option but `weights`. `find` gives a
+    /// label's position. `None` if Python must convert an argument, word an error or warn.
+    fn plain_paths<'py>(
+        &self,
+        find: &Bound<'py, PyAny>,
+        source: &Bound<'py, PyAny>,
+        target: &Bound<'py, PyAny>,
+        k: &Bound<'py, PyAny>,
+        weights: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Option<Bound<'py, PyList>>> {
+        let k = k.cast_exact::<PyInt>().ok().and_then(|k| k.extract().ok());
+        let ends = (plain::position(find, source)?, plain::position(find, target)?);
+        let (Some(k), (Some(source), Some(target))) = (k, ends) else { return Ok(None) };
+        let changed;
+        let graph = match weights {
+            None => &*self.graph,
+            Some(weights) => {
+                // A new index would take longer than the query does.
+                let unindexed = self.is_prepared().then(|| self.graph.with_index(None));
+                changed = reweighed(unindexed.as_ref().unwrap_or(&self.graph), weights)?;
+                match &changed {
+                    Some(graph) if graph.cost_bits() <= MOST_QUICK_BITS => graph,
+                    _ => return Ok(None),
+                }
             }
-            Err(Error::InvalidWeight { .. } | Error::InvalidInput(_)) => Ok(None),
-            Err(error) => Err(error.into()),
-        }
+        };
+        check_room(stream::SETUP_BYTES)?;
+        graph.topology.check_nodes(&[source, target])?;
+        let query = loopless::query(graph, Options::default());
+        let query = query.map_err(|error| errors::labelled(find.py(), error, self.labels.get()))?;
+        let found = query.start(Endpoints { sources: &[source], targets: &[target] }, k)?;
+        let stopping = Stopping::default();
+        stream::collect(find.py(), found, k, self.is_small(), &self.labels, &stopping).map(Some)
+    }
+}
+
+fn reweighed(graph: &AnyGraph, weights: &Bound<'_, PyAny>) -> PyResult<Option<AnyGraph>> {
+    let Some(all) = convert::plain_weights(weights)? else { return Ok(None) };
+    let update = Update { all_weights: Some(Arc::new(all)), ..Update::default() };
+    let size = graph.topology.edge_count() + graph.searched().node_count;
+    match by_size(weights.py(), size, |stop| graph.updated(&update, stop))? {
+        Ok(graph) => Ok(Some(graph)),
+        Err(Error::InvalidWeight { .. } | Error::InvalidInput(_)) => Ok(None),
+        Err(error) => Err(error.into()),
     }
 }

@@ -2,7 +2,6 @@
 
 mod text;
 
-mod adjacency;
 mod avoided;
 mod batch;
 mod convert;
@@ -14,6 +13,7 @@ mod graph;
 mod integers;
 mod labels;
 mod path;
+mod plain;
 mod query;
 mod replacement;
 mod steps;
@@ -38,6 +38,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<stream::PathIterator>()?;
     module.add_class::<watch::Watch>()?;
     module.add_function(wrap_pyfunction!(convert::are_plain_changes, module)?)?;
+    module.add_function(wrap_pyfunction!(plain::plain_pairs, module)?)?;
     module.add_function(wrap_pyfunction!(replacement::replacement_paths, module)?)?;
     module.add_function(wrap_pyfunction!(steps::step_costs, module)?)?;
     module.add_function(wrap_pyfunction!(path::restore_path, module)?)?;

@@ -8,7 +8,7 @@ use pyo3::types::PyList;
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::avoided::GivenAvoided;
-use super::detached::{BRIEF_WORK, Stopping, interruptibly};
+use super::detached::{Stopping, interruptibly};
 use super::graph::Graph;
 use super::stream::{self, PathIterator};
 use super::{convert, errors};
@@ -25,9 +25,6 @@ use crate::query::{self, Endpoints};
 use crate::results::stream::Stream;
 use crate::search::Avoided;
 use crate::walks;
-
-/// Enough for the small fixed parts of a search.
-const SETUP_BYTES: usize = 32 << 10;
 
 #[pyclass(frozen, module = "kpaths._core")]
 pub(super) struct Query {
@@ -57,7 +54,7 @@ impl Query {
         k: usize,
     ) -> PyResult<Stream> {
         let (sources, targets) = (&convert::listed(sources)?, &convert::listed(targets)?);
-        check_room(SETUP_BYTES)?;
+        check_room(stream::SETUP_BYTES)?;
         self.graph.get().graph.topology.check_nodes(sources)?;
         self.graph.get().graph.topology.check_nodes(targets)?;
         Ok(self.query.start(Endpoints { sources, targets }, k)?)
@@ -187,9 +184,8 @@ impl Query {
         cancel: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyList>> {
         let (k, stopping) = (k.unwrap_or(usize::MAX), Stopping { timeout, cancel });
-        let Graph { graph, labels } = self.graph.get();
-        let is_small = graph.topology.node_count + graph.topology.edge_count() <= BRIEF_WORK;
-        stream::collect(py, self.start(sources, targets, k)?, k, is_small, labels, &stopping)
+        let (graph, found) = (self.graph.get(), self.start(sources, targets, k)?);
+        stream::collect(py, found, k, graph.is_small(), &graph.labels, &stopping)
     }
 
     fn iterate(

@@ -20,6 +20,8 @@ use crate::interrupt::{Interrupt, Stop};
 use crate::memory::check_room;
 use crate::results::stream::Stream;
 
+/// Enough for the small fixed parts of a search.
+pub(super) const SETUP_BYTES: usize = 32 << 10;
 const PATHS_BETWEEN_COUNTS: usize = 1024;
 /// How long an iterator goes on working ahead once it has a path to hand out.
 const LONGEST_LEAD: Duration = Duration::from_millis(10);
@@ -37,11 +39,12 @@ pub(super) fn collect<'py>(
     labels: &Py<Labels>,
     stopping: &Stopping,
 ) -> PyResult<Bound<'py, PyList>> {
-    if is_small {
-        stopping.check(py)?;
-        if Interrupt::never().for_work(BRIEF_WORK, |brief| stream.advance_to(k, brief))?.is_some() {
-            return Answer::new(stream.into_found()).list(py, labels);
-        }
+    let briefly = |brief: &mut Interrupt| stream.advance_to(k, brief);
+    if is_small
+        && stopping.cancel.is_none()
+        && Interrupt::never().for_work(BRIEF_WORK, briefly)?.is_some()
+    {
+        return Answer::new(stream.into_found()).list(py, labels);
     }
     let (answer, count) = (Answer::pending(), AtomicUsize::new(0));
     let mut objects = PathObjects::new(&answer, labels);

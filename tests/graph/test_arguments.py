@@ -198,7 +198,7 @@ def test_a_negative_limit_rounds_down():
         ({"avoid_nodes": [["b"]]}, TypeError, "must be a single node"),
         ({"avoid_edges": [6]}, InvalidInput, "avoid_edges is 6.*0 to 5"),
         ({"avoid_edges": [-1]}, InvalidInput, "avoid_edges is -1"),
-        ({"avoid_edges": [("a", "b")]}, TypeError, "avoid_edges must be an integer"),
+        ({"avoid_edges": [("a", "b", 0)]}, InvalidInput, r"by its id, or by its ends as \(u, v\)"),
         ({"avoid_edges": [True] * 6}, TypeError, "avoid_edges must be an integer.*numpy.array"),
         ({"avoid_edges": 1}, TypeError, "avoid_edges must be"),
         ({"parallel_edges": "no"}, TypeError, "True or False"),

@@ -46,7 +46,7 @@ def test_groups_are_any_collection_of_collections(groups):
         (2, {"groups": [np.arange(99)]}, kpaths.InvalidInput, "is 3, but there is no such edge"),
         (2, {"groups": [0, 1]}, TypeError, "group 0 of groups must be a collection"),
         (2, {"groups": ["01"]}, TypeError, "group 0 of groups must be a collection"),
-        (2, {"groups": [[("a", "b")]]}, TypeError, "position in the input"),
+        (2, {"groups": [[("a", "a")]]}, kpaths.InvalidInput, "no edge leads from 'a' to 'a'"),
         (2, {"groups": [[0.5]]}, TypeError, "must be an integer"),
         (2, {"groups": [[True, False]]}, TypeError, "must be an integer"),
         (2, {"groups": [np.ones(99, bool)]}, TypeError, "must be an integer"),

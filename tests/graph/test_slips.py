@@ -57,8 +57,7 @@ def test_a_frame_of_pairs_goes_by_the_same_names_as_a_file(names):
         (lambda: Graph.from_arrays([0], [1], "km"), "the column itself, not its name"),
         (lambda: Graph(EDGES).shortest_paths(0, 3, 1, budgets=[("toll", 8)]), "the column itself"),
         (lambda: Graph(EDGES).shortest_paths(0, 3, 1, weight="km"), "when you build the graph"),
-        (lambda: Graph(EDGES).shortest_paths(0, 3, 1, avoid_edges=[(0, 1)]), "its position"),
-        (lambda: Graph(EDGES).updated({(0, 1): 4}), "its position"),
+        (lambda: Graph(EDGES).shortest_paths(0, 3, 1, avoid_edges=("A", "B")), r"\[\(u, v\)\]"),
     ],
 )
 def test_a_habit_from_another_library_is_told_the_way_out(call, way_out):

@@ -27,4 +27,6 @@ def public_names():
 
 
 def inherits(owner, base):
-    return inspect.isclass(owner) and issubclass(owner, base)
+    # A table borrows the methods of a `Sequence`, and is none for the sake of Polars.
+    borrows = owner is kpaths.PathTable and base is Sequence
+    return borrows or (inspect.isclass(owner) and issubclass(owner, base))

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from kpaths import _core
 from kpaths._errors import InvalidInput
 from kpaths._messages import listed, require, shown, wrong_type
 from kpaths._model.arguments import check_flag
@@ -19,6 +20,7 @@ from kpaths._model.columns import (
     check_length,
     column_of,
     is_collection,
+    split_edges,
 )
 from kpaths._model.labels import Positions, in_node_order, index_ends_with_dict, is_null
 from kpaths._model.members import check_nodes
@@ -28,6 +30,18 @@ from kpaths._model.weights import Numbers, as_numbers
 Weight: TypeAlias = Hashable | Callable[[Any, Any, dict[Any, Any]], Any] | None
 # Rows, columns and values, in row-major order with no place twice.
 _Entries: TypeAlias = tuple[Positions, Positions, NDArray[Any]]
+
+
+def model_from_rows(edges: Any, directed: Any, nodes: Any, terminals: Any) -> Model:
+    """Check the arguments of `Graph`, and build from them."""
+    if type(directed) is not bool:
+        directed = check_flag(directed, "directed")
+    is_plain = nodes is None and type(terminals) is tuple and not terminals
+    if is_plain and (few := _core.Graph.from_rows(edges, not directed)):
+        model = Model(few[1], few[2].get)
+        model.set_core(few[0], directed=directed)
+        return warn_if_wide(model)
+    return model_from_columns(*split_edges(edges, "edges"), directed, nodes, terminals)
 
 
 def model_from_columns(

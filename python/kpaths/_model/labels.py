@@ -63,33 +63,13 @@ def index_ends_with_dict(sources: Any, targets: Any, nodes: Any) -> _IndexedWith
             "one of each for every edge."
         )
     labels = None if nodes is None else _given_labels(nodes)
-    if labels is None and type(sources) is type(targets) is list and 0 < len(sources) < FEW:
-        kinds = types_in(sources + targets)
-        if (kinds == {int} or kinds == {str}) and (few := _index_few(sources, targets)):
-            return few
+
     if not isinstance(labels, tuple):
         tails = as_int64(ends[0])
         heads = None if tails is None else as_int64(ends[1])
         if tails is not None and heads is not None:
             return *_index_integers(tails, heads, labels), None
     return _index_objects(as_list(ends[0]), as_list(ends[1]), labels)
-
-
-def _index_few(sources: list[Any], targets: list[Any]) -> _IndexedWithDict | None:
-    """Number labels that are all `int` or all `str`. None if integers do not fit `int64`."""
-    ordered = sorted({*sources, *targets})
-    first, last = ordered[0], ordered[-1]
-    labels: Labels
-    if type(first) is str:
-        labels = tuple(ordered)
-    elif first < INT64_MIN or last >= INT64_MAX:
-        return None
-    else:
-        labels = range(first, last + 1) if last - first < len(ordered) else np.array(ordered)
-    known = positions_by_label(ordered)
-    tails = np.fromiter(map(known.__getitem__, sources), np.uint32, len(sources))
-    heads = np.fromiter(map(known.__getitem__, targets), np.uint32, len(targets))
-    return labels, tails, heads, known
 
 
 def extended_labels(labels: Labels, new: list[Any]) -> Labels:

@@ -49,6 +49,8 @@ from kpaths._queries.answers import Answers
 from kpaths._queries.methods import METHODS, own_options, plain_query
 from kpaths._queries.rows import arrow_labels
 
+SHORTEST = "shortest"
+
 
 @dataclass(slots=True, eq=False)
 class Batch:
@@ -148,6 +150,15 @@ def answer_batch(model: Model, arguments: Mapping[str, Any]) -> Answers:
         return batch.run(model, sources, targets, started=started, cancel=cancel)
     with bar.visible():
         return batch.run(model, sources, targets, started=started, cancel=cancel, progress=bar.show)
+
+
+def plain_answers(model: Model, pairs: Any, k: Any) -> Answers | None:
+    """Answer a batch that has no option, if its pairs are a short list that needs no checks."""
+    ends = _core.plain_pairs(pairs, model.find)
+    if ends is None:
+        return None
+    table = _core.Table(plain_query(model, SHORTEST), *ends, check_k(k))
+    return Answers(table, arrow_labels(model), None, *ends, model.core.edge_count)
 
 
 def cost_kind_of(model: Model, paths: Sequence[_core.Path]) -> str:

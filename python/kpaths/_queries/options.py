@@ -32,6 +32,8 @@ Limit: TypeAlias = float | Decimal | Fraction | np.integer[Any] | np.floating[An
 Budgets: TypeAlias = Iterable[tuple[Iterable[Any], Limit]]
 Algorithm: TypeAlias = Literal["auto", "yen"]
 By: TypeAlias = Literal["edge", "node"]
+# A short cut tests for a default by identity, which unlike `==` is safe with any value.
+AUTO = "auto"
 
 
 class SearchOptions(TypedDict, total=False):

@@ -1,7 +1,7 @@
 //! On a small graph: a class's best path, by A* from the spur and a descent.
 //!
-//! One whole tree of distances to the targets guides every class's search, which so keeps close to
-//! its path. No search is long, so none can be stopped half-way.
+//! One tree of distances to the targets guides every class's search, which so keeps close to its
+//! path. No search is long, so none can be stopped half-way.
 
 use super::descent::Descent;
 use crate::graph::{Cost, Node, NodeMap, Step};
@@ -11,7 +11,7 @@ use crate::search::{Dijkstra, Move, Scope};
 
 pub(crate) struct GuidedSearch<C: Cost> {
     scope: Scope<C>,
-    /// Distances to the targets, whatever the root.
+    /// Distances to the targets, whatever the root. It grows only as far as a search asks.
     tree: Dijkstra<C>,
     /// Distances from the spur, without the root's nodes.
     search: Dijkstra<C>,
@@ -27,13 +27,6 @@ impl<C: Cost> GuidedSearch<C> {
         for &(target, offset) in &scope.targets {
             tree.offer(target, offset)?;
         }
-        while let Some((node, distance)) = tree.settle() {
-            for arc in metric.backward().neighbours(node) {
-                if scope.is_passable(arc.node) && !scope.mask.avoids(arc.edge) {
-                    tree.offer(arc.node, distance + arc.weight)?;
-                }
-            }
-        }
         Ok(Self {
             scope: scope.clone(),
             tree,
@@ -46,20 +39,32 @@ impl<C: Cost> GuidedSearch<C> {
 
     /// The least cost from the spur on, or infinity. It settles every node of every such path.
     fn measure(&mut self, class: &Class<C>) -> Result<C, Stop> {
-        let (mut best, mut next) = (C::INFINITE, Some((class.spur(), C::ZERO)));
-        self.search.clear();
+        let Self { scope, tree, search, work, .. } = self;
+        if class.most < class.cost {
+            return Ok(C::INFINITE);
+        }
+        let (mut best, mut most) = (C::INFINITE, class.most - class.cost);
+        let mut next = Some((class.spur(), C::ZERO));
+        search.clear();
         while let Some((node, cost)) = next {
-            for next in allowed_moves(&self.scope, class, node) {
+            let mut outcome = Ok(());
+            let visit = |next: Move<C>| {
                 let (head, arrival) = (next.step.head(), cost + next.weight);
-                if next.is_last {
-                    best = best.min(arrival);
-                } else if self.tree.distances.get(head) != C::INFINITE {
-                    let key = arrival + self.tree.distances.get(head);
-                    self.search.offer_keyed(head, arrival, key)?;
+                if arrival > most || !is_allowed(class, node, next.step) {
+                } else if next.is_last {
+                    (best, most) = (arrival, arrival);
+                } else if arrival < search.distances.get(head) {
+                    outcome = outcome.and_then(|()| {
+                        let rest = distance_within(tree, scope, head, most - arrival)?;
+                        let offer = |rest| search.offer_keyed(head, arrival, arrival + rest);
+                        rest.map(offer).transpose().map(drop)
+                    });
                 }
-            }
-            self.work += self.search.queue_work() + self.scope.metric.forward.degree(node);
-            next = if self.search.next_key() <= best { self.search.settle() } else { None };
+            };
+            scope.for_each_move(node, |_| true, visit);
+            outcome?;
+            *work += search.queue_work() + scope.metric.forward.degree(node);
+            next = if search.next_key() <= most { search.settle() } else { None };
         }
         Ok(best)
     }
@@ -71,26 +76,47 @@ impl<C: Cost> GuidedSearch<C> {
         (node, cost): (Node, C),
         best: C,
     ) -> Result<(), Stop> {
-        self.descent.offer(allowed_moves(&self.scope, class, node).filter(|next| {
+        self.descent.offer(self.scope.moves(node).filter(|next| {
             let (head, arrival) = (next.step.head(), cost + next.weight);
-            if next.is_last {
-                return arrival == best;
-            }
-            arrival == self.search.distances.get(head)
-                && arrival.saturating_add(self.tree.distances.get(head)) <= best
+            let is_tight = if next.is_last {
+                arrival == best
+            } else {
+                arrival == self.search.distances.get(head)
+                    && arrival.saturating_add(self.tree.distances.get(head)) <= best
+            };
+            is_tight && is_allowed(class, node, next.step)
         }))
     }
 }
 
-fn allowed_moves<C: Cost>(
+fn is_allowed<C>(class: &Class<C>, tail: Node, step: Step) -> bool {
+    if tail == class.spur() { class.is_open(step) } else { !class.returns_to_root(step) }
+}
+
+/// Grows the tree until it has the distance from `node`, or shows that to be above `most`.
+#[inline]
+fn distance_within<C: Cost>(
+    tree: &mut Dijkstra<C>,
     scope: &Scope<C>,
-    class: &Class<C>,
     node: Node,
-) -> impl Iterator<Item = Move<C>> {
-    let is_spur = node == class.spur();
-    let is_allowed =
-        move |step: Step| if is_spur { class.is_open(step) } else { !class.returns_to_root(step) };
-    scope.moves(node).filter(move |next| is_allowed(next.step))
+    most: C,
+) -> Result<Option<C>, Stop> {
+    while let radius = tree.next_key()
+        && radius < tree.distances.get(node)
+        && radius <= most
+        && let Some((head, distance)) = tree.settle()
+    {
+        for arc in scope.metric.backward().neighbours(head) {
+            let distance = distance + arc.weight;
+            if distance < tree.distances.get(arc.node)
+                && scope.is_passable(arc.node)
+                && !scope.mask.avoids(arc.edge)
+            {
+                tree.offer(arc.node, distance)?;
+            }
+        }
+    }
+    Ok(Some(tree.distances.get(node)).filter(|&distance| distance <= most))
 }
 
 impl<C: Cost> Solver<C> for GuidedSearch<C> {

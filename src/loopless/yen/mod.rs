@@ -129,7 +129,9 @@ impl<C: Cost, S: Solver<C>> Yen<C, S> {
             }
             while spurs.start < spurs.end {
                 let spur = spurs.start;
+                let left = self.wanted.saturating_sub(self.accepted.len());
                 let class = Class {
+                    most: cost_at_rank(&self.candidates, left).min(self.ceiling.most()),
                     start,
                     root: &path.steps[..spur],
                     cost: path.costs[spur],
@@ -145,10 +147,7 @@ impl<C: Cost, S: Solver<C>> Yen<C, S> {
                     let candidate = path.branch(spur, &tail)?;
                     debug_assert!(candidate > *path, "a class has a path before its parent");
                     self.candidates.try_push(Reverse(candidate))?;
-                    keep_best(
-                        &mut self.candidates,
-                        self.wanted.saturating_sub(self.accepted.len()),
-                    );
+                    keep_best(&mut self.candidates, left);
                 }
                 self.counters.classes += 1;
                 spurs.start += 1;
@@ -223,6 +222,17 @@ impl<C: Cost> Candidate<C> {
         }
         Ok(Self { cost, source: self.source, steps, costs, deviation: spur })
     }
+}
+
+/// The cost of the candidate that is `rank`-th from the best, where that is quick to find. Else infinite.
+fn cost_at_rank<C: Cost>(candidates: &BinaryHeap<Reverse<Candidate<C>>>, rank: usize) -> C {
+    const FEW: usize = 16;
+    if !(rank.max(1)..=FEW).contains(&candidates.len()) {
+        return C::INFINITE;
+    }
+    let costs = || candidates.iter().map(|candidate| candidate.0.cost);
+    let is_late_enough = |&cost: &C| costs().filter(|&other| other <= cost).count() >= rank;
+    costs().filter(is_late_enough).min().unwrap_or(C::INFINITE)
 }
 
 /// Drops what can never be asked for. Doing so only at twice the count spreads the work.

@@ -62,7 +62,8 @@ impl Table {
     /// Runs a batch. `progress` is called now and then with the number of pairs done.
     #[new]
     #[pyo3(signature = (
-        query, sources, targets, k, *, zones, threads, timeout, pair_timeout, cancel, progress,
+        query, sources, targets, k, *, zones=None, threads=None, timeout=None, pair_timeout=None,
+        cancel=None, progress=None,
     ))]
     #[allow(clippy::too_many_arguments)]
     fn new(

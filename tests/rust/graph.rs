@@ -232,3 +232,15 @@ fn bad_queries_are_errors_that_name_the_place() {
     assert!(error(Options::new().max_stretch(0.5)).to_string().contains("at least 1"));
     assert!(error(Options::new().max_stretch(2.0)).to_string().contains("negative"));
 }
+
+#[test]
+fn a_graph_grows_by_nodes_and_splits_by_direction() {
+    let graph = Graph::undirected(2, [(0, 1, 4), (1, 1, 1)]).unwrap();
+    let update = kpaths::Update::new().add_nodes(1).add_two_way_edge(1, 2, 3);
+    let split = graph.updated(update).unwrap().to_directed().unwrap();
+    assert_eq!((split.node_count(), split.edge_count()), (3, 5));
+    assert_eq!(split.edges_between(2, 1).unwrap(), [4]);
+    let back = &split.shortest_paths(2, 0, 2).unwrap()[..];
+    assert!(matches!(back, [path] if path.cost == 7 && path.edges == [4, 3]));
+    assert!(matches!(graph.edges_between(0, 2), Err(Error::NodeNotFound { node: 2, .. })));
+}

@@ -1,13 +1,43 @@
-"""Coordinates in, and lines out."""
+"""Coordinates in, routes with stops, and lines out."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 import graphs
 import kpaths
-from harness import SEED, Row, row_in_d, seconds
+from harness import SEED, Row, ratio_row, row_in_d, seconds
+
+PORTO = graphs.FOLDER / "osm" / "porto.osm.pbf"
+
+
+@cache
+def _porto() -> kpaths.Graph:
+    return kpaths.read(PORTO)
+
+
+def _joined_nodes(graph: kpaths.Graph, count: int) -> list[int]:
+    """Random nodes, from and to each of which there is a route."""
+    random, (x, y) = np.random.default_rng(SEED), (graph.node_data[axis] for axis in "xy")
+    picks = random.integers(graph.node_count, size=count)
+    return graph.nearest(x[picks], y[picks])
+
+
+def bench_trips() -> Iterator[Row]:
+    stops = np.reshape(_joined_nodes(_porto(), 5 * 30), (-1, 5)).tolist()
+    for name, graph, target in (
+        ("Porto", _porto(), 10),
+        ("Prepared Porto", _porto().prepared(), None),
+    ):
+        yield ratio_row(
+            f"{name}, trips of five stops against single queries, k = 3",
+            lambda graph=graph: [graph.trips(each, 3) for each in stops],
+            lambda graph=graph: [graph.shortest_paths(*each[:2], 3) for each in stops],
+            target,
+            calls=len(stops),
+            turns=5,
+        )
 
 
 def _new_york() -> kpaths.Graph:

@@ -105,6 +105,20 @@ impl<C: Cost> Scope<C> {
         }
     }
 
+    /// The same graph and mask, with other endpoints. These are states on a graph of turns, where a
+    /// source need not be a start. They are sorted, and come with their offsets.
+    pub(crate) fn with_ends(&self, sources: Vec<(Node, C)>, targets: Vec<(Node, C)>) -> Self {
+        Self {
+            only_source: only(&sources),
+            only_target: States::of_only(&self.metric, &targets),
+            bias: self.bias,
+            metric: Arc::clone(&self.metric),
+            mask: self.mask.clone(),
+            sources,
+            targets,
+        }
+    }
+
     /// For trees whose distances are the whole graph's, and whose routes may so pass the source.
     /// The source is on every root, which keeps paths off it.
     pub(crate) fn passing_source(&self) -> Self {

@@ -177,7 +177,7 @@ def node(graph: Graph, flags: Flags, text: str, role: str) -> Any:
     model, point = model_of(graph), _point(text)
     if flags["xy"] and point is not None:
         return nearest_nodes(model, point[0], point[1], role)
-    if flags["xy"] and role in ("source", "target"):
+    if flags["xy"] and role.startswith(("source", "target", "stop")):
         raise InvalidInput(
             f"{role} is {shown(text)}. With --xy, give X,Y without a space, such as 7.413,43.729."
         )

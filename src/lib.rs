@@ -16,6 +16,7 @@
 //! | Many queries on a petgraph graph | [`Graph::from_petgraph`] |
 //! | New weights, edges or terminals | [`Graph::updated`], or [`Graph::watch`] for one query |
 //! | Turn bans and turn costs | [`Graph::with_turns`] |
+//! | A route with stops | [`Graph::trips`] |
 //! | Many pairs of nodes or zones, by any [`Method`] | [`Graph::batch_by`] |
 //! | Stopping a query | [`Options::timeout`], [`Options::cancel`] |
 //! | The paths found before it stopped | [`Graph::search`] |
@@ -50,6 +51,7 @@ mod results;
 mod search;
 #[cfg(feature = "python")]
 mod text;
+mod trips;
 mod tuning;
 mod walks;
 mod watch;

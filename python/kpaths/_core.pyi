@@ -191,6 +191,15 @@ def are_plain_changes(changes: dict[Any, Any], edge_count: int) -> bool: ...
 def step_costs(
     graph: Graph, heads: _Positions, edges: _Positions, hops: _Positions, cost_kind: str
 ) -> list[NDArray[np.int64]]: ...
+def trips(
+    graph: Graph,
+    stops: list[int],
+    k: int | None,
+    max_cost: float | None,
+    avoided: _Avoided,
+    timeout: float | None,
+    cancel: _Cancel | None,
+) -> list[Path]: ...
 def replacement_paths(
     graph: Graph,
     ends: tuple[int, int],

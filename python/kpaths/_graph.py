@@ -66,6 +66,7 @@ from kpaths._queries.methods import (
     walks_query,
 )
 from kpaths._queries.options import Algorithm, Budgets, By, Limit, check_by_node
+from kpaths._queries.trips import find_trips
 from kpaths._watch import Watcher
 
 # A node, or a collection of nodes.
@@ -1074,6 +1075,63 @@ class Graph(Generic[Label]):
         if unknown:
             raise unknown_keyword(Graph.batch, unknown)
         return table_of(answer_batch(self._model, locals()))
+
+    @hides_unknown
+    def trips(
+        self,
+        stops: Iterable[Hashable],
+        k: SupportsIndex | None,
+        *,
+        weights: NewWeights | None = None,
+        max_cost: Limit | None = None,
+        avoid_nodes: AvoidNodes = None,
+        avoid_edges: AvoidEdges = None,
+        timeout: float | None = None,
+        cancel: Cancel | None = None,
+        **unknown: Unpack[NoKeywords],
+    ) -> list[_core.Path[Label]]:
+        """Return the k cheapest routes that serve some stops in order.
+
+        Each stop is served at the first visit to it after the stop before. The legs between stops
+        may overlap, but no loop can be cut out of one. Under turn rules, a turn at a stop counts
+        like any other, so a trip keeps its heading.
+
+        Parameters
+        ----------
+        stops : sequence of nodes
+            Two or more, from the start to the end. A node may be among them several times. A stop
+            is served even if it is a terminal or in ``avoid_nodes``.
+        k : int or None
+            The most trips, or None for all.
+        weights, max_cost, avoid_nodes, avoid_edges, timeout, cancel : optional
+            As in `shortest_paths`. ``max_cost`` limits the whole trip.
+
+        Returns
+        -------
+        list of Path
+            Each is a whole trip. They are sorted as the paths of `shortest_paths` are.
+
+        Raises
+        ------
+        InvalidInput
+            There are fewer than two stops, or another argument is not valid.
+        Error
+            The others of `shortest_paths`.
+
+        Notes
+        -----
+        Each leg takes one search for k paths, and under turn rules one for each way into its stop.
+
+        Examples
+        --------
+        >>> graph = kpaths.Graph([("A", "B", 1), ("B", "C", 1), ("A", "C", 3)], directed=False)
+        >>> [(trip.cost, "".join(trip.nodes)) for trip in graph.trips(["A", "C", "A"], k=2)]
+        [(4, 'ABCBA'), (5, 'ABCA')]
+        """
+        if unknown:
+            raise unknown_keyword(Graph.trips, unknown)
+        model = self._model if weights is None else reweighted(self._model, weights)
+        return find_trips(model, stops, k, max_cost, avoid_nodes, avoid_edges, timeout, cancel)
 
     @hides_unknown
     def shortest_walks(

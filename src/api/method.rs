@@ -175,7 +175,7 @@ impl<W: Weight> Graph<W> {
 
 /// Writes each path out as soon as it is found: that can take far longer than finding it, so none
 /// may be left to do when time is up.
-fn write_out<W: Weight>(
+pub(super) fn write_out<W: Weight>(
     mut stream: Stream,
     k: usize,
     paths: &mut Vec<Path<W>>,

@@ -12,6 +12,7 @@ mod petgraph;
 mod prepared;
 mod restrictions;
 mod stopping;
+mod trips;
 mod turns;
 mod update;
 mod walks;

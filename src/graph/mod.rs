@@ -14,6 +14,7 @@ mod johnson;
 mod metric;
 mod node_map;
 mod pools;
+mod remeasured;
 mod scale;
 #[cfg(test)]
 mod tests;

@@ -104,7 +104,7 @@ impl<C: Cost> Planner<C> {
         Ok(stream.into_found())
     }
 
-    fn stream_on<'a>(
+    pub(crate) fn stream_on<'a>(
         &self,
         tree: &'a mut SourceTree<C>,
         scope: Scope<C>,

@@ -18,6 +18,7 @@ mod query;
 mod replacement;
 mod steps;
 mod stream;
+mod trips;
 mod turns;
 mod watch;
 
@@ -40,6 +41,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(convert::are_plain_changes, module)?)?;
     module.add_function(wrap_pyfunction!(replacement::replacement_paths, module)?)?;
     module.add_function(wrap_pyfunction!(steps::step_costs, module)?)?;
+    module.add_function(wrap_pyfunction!(trips::trips, module)?)?;
     module.add_function(wrap_pyfunction!(path::restore_path, module)?)?;
     // PyO3 lists all of the above as exports, but the package chooses what is public.
     module.delattr("__all__")

@@ -30,6 +30,17 @@ pub(crate) fn is_chord<C: Cost>(
     step == Step::STOP || metric.turn_weight(state, step.head()).saturating_add(cost) <= arrival
 }
 
+/// Whether to come to `state` closes a loop that can be cut out, whatever follows.
+///
+/// A route from a junction's start could have taken any way on from there at once. A trip's leg
+/// starts with a heading instead, and may have to come back in another.
+#[inline]
+pub(crate) fn returns_to_start<C: Cost>(metric: &Metric<C>, start: Node, state: Node) -> bool {
+    let junction = metric.junction(start);
+    metric.junction(state) == junction
+        && (state == start || metric.states(junction).start == start.0)
+}
+
 /// The beginning of a route on a graph of turns, which grows and shrinks at its end.
 pub(crate) struct Trail<C> {
     metric: Arc<Metric<C>>,
@@ -97,8 +108,7 @@ impl<C: Cost> Trail<C> {
     /// The steps before the first visit that has a chord to there.
     fn chord_start(&self, tail: Node, step: Step, arrival: C) -> Option<usize> {
         let metric = &*self.metric;
-        // Whatever comes after a return to the start could have been done at once.
-        if metric.junction(step.head()) == metric.junction(self.visits[0].0.0) {
+        if returns_to_start(metric, self.visits[0].0.0, step.head()) {
             return Some(0);
         }
         let latest = self.latest.get(&metric.junction(tail)).copied();

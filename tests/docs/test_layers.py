@@ -32,7 +32,7 @@ RUST_LAYERS = [
     "query",
     "projected",
     "loopless goal_directed",
-    "walks failures diverse choice",
+    "walks failures diverse choice trips",
     "watch",
     "batch",
     "api python",

@@ -33,6 +33,7 @@ CALLS = {
     "Graph.shortest_paths": f"source, target, k, *, {OPTIONS}",
     "Graph.iter_paths": f"source, target, *, {OPTIONS}",
     "Graph.batch": f"pairs, k, *, threads=None, progress=False, {BATCH}",
+    "Graph.trips": f"stops, k, *, max_cost=None, {RESTRICTIONS}",
     "Graph.shortest_walks": f"source, target, k, *, max_cost=None, {RESTRICTIONS}",
     "Graph.iter_walks": f"source, target, *, max_cost=None, {RESTRICTIONS}",
     "Graph.disjoint_paths": f"source, target, k=2, *, by='edge', {RESTRICTIONS}",

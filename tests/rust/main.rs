@@ -8,4 +8,5 @@ mod graph;
 mod methods;
 mod petgraph;
 mod related;
+mod trips;
 mod turns;

@@ -11,6 +11,7 @@ from kpaths._cli.flags import COUNT, COUNT_OR_ALL, SECONDS, by, flag, how_many, 
 from kpaths._cli.info import answer_info
 from kpaths._cli.messages import Status
 from kpaths._cli.query import open_query
+from kpaths._cli.trips import answer_trips
 from kpaths._core import __version__
 from kpaths._queries.methods import METHODS
 
@@ -109,6 +110,18 @@ def batch(**flags: Any) -> Status:
     if flags["k"] is None:
         flags["k"] = 2 if flags["method"] == "disjoint" else 5
     return answer_batch(flags)
+
+
+@_command(
+    click.Argument(["stops"], nargs=-1, required=True),
+    shared.XY,
+    how_many(5, "The number of trips."),
+    shared.MAX_COST,
+    *shared.EVERY_SEARCH,
+)
+def trips(**flags: Any) -> Status:
+    """List the cheapest routes that serve two or more stops in order."""
+    return answer_trips(flags)
 
 
 @_command(*_ENDS, how_many(5, "The number of walks."), shared.MAX_COST, *shared.EVERY_SEARCH)

@@ -170,6 +170,7 @@ class Query:
     def _report_no_path(self) -> None:
         source = self._described(self.sources, "source", "from")
         target = self._described(self.targets, "target", "to")
+        target += " by way of the other stops" * (len(self.flags.get("stops", ())) > 2)
         limits = [name for name in _LIMITS if self.flags.get(name) not in (None, ())]
         if limits:
             ending = " with " + " and ".join(f"--{name.replace('_', '-')}" for name in limits) + "."

@@ -9,7 +9,7 @@ use super::strands::Strands;
 use crate::graph::{Cost, Metric, Node, Step};
 use crate::interrupt::Stop;
 use crate::results::path_set::Run;
-use crate::search::{Visit, is_chord};
+use crate::search::{Visit, is_chord, returns_to_start};
 
 /// Each return to a junction takes a pass over a tail's runs. With more, a strict descent is quicker.
 const MOST_RETURNS: usize = 32;
@@ -56,7 +56,7 @@ impl<C: Cost> Deadlines<'_, C> {
 
     /// The latest of the root's states that keeps a route from taking `step` out of `tail`.
     pub(super) fn barrier(self, start: Node, tail: Node, step: Step, arrival: C) -> Option<Node> {
-        if self.metric.junction(step.head()) == self.metric.junction(start) {
+        if returns_to_start(self.metric, start, step.head()) {
             return Some(start);
         }
         self.chord_start(tail, step, arrival)
@@ -84,8 +84,7 @@ impl<C: Cost> Deadlines<'_, C> {
         let is_too_late = |visit: Visit<C>| {
             visit.0 != self.root.spur && is_chord(self.metric, visit, step, earliest)
         };
-        self.metric.junction(state) == self.metric.junction(start)
-            || self.visits(departure).any(is_too_late)
+        returns_to_start(self.metric, start, state) || self.visits(departure).any(is_too_late)
     }
 
     /// Whether a route that comes to `run` at `cost` breaks a deadline in it.

@@ -46,7 +46,8 @@ impl<C: Cost> TurnSearch<C> {
         self.listed.clear();
         self.descent.clear();
         self.best = C::INFINITE;
-        self.dijkstra.offer(class.spur(), class.cost).map(drop)
+        // Deadlines leave out the source's offset, which the class's own cost has.
+        self.dijkstra.offer(class.spur(), self.root.tip().1).map(drop)
     }
 
     /// Settles every state that is reached at no more than the best route's cost.

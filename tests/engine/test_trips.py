@@ -22,7 +22,7 @@ MOST_TRIED = 4000
 
 
 def can_cut(turned, nodes, edges, first):
-    """Whether a loop can be cut out that starts at or after a visit, and ends at the last but one."""
+    """Whether a loop can be cut out, from the visit `first` or later to the last but one."""
     last, cost = len(edges) - 1, turned.exact_cost(nodes, edges)
     for visit in range(first, last):
         if nodes[visit] == nodes[last]:

@@ -19,7 +19,6 @@ from kpaths._read.edges import read_matrix, read_table
 from kpaths._read.formats.markup import read_gml, read_graphml
 from kpaths._read.formats.node_link import read_node_link
 from kpaths._read.formats.numbered import read_dimacs, read_mtx
-from kpaths._read.formats.osm import read_osm
 from kpaths._read.formats.simulators import read_matsim, read_sumo
 from kpaths._read.formats.sndlib import read_sndlib
 from kpaths._read.formats.tntp import read_tntp
@@ -29,6 +28,7 @@ from kpaths._read.layers import read_lines
 from kpaths._read.names import GEODESIC, Request
 from kpaths._read.network import Network
 from kpaths._read.nodes import add_node_file
+from kpaths._read.osm.streets import read_osm
 from kpaths._read.recognise import recognise
 from kpaths._read.side import EdgeIds, advising
 from kpaths._read.source import Hints, Readable, Source, open_source

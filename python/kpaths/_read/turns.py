@@ -64,6 +64,8 @@ def with_rules(model: Model, network: Network, rules: TurnRules | None, *, are_o
 
 def _changes_routes(network: Network, rules: TurnRules, nodes: NDArray[Any]) -> bool:
     """A free turn changes no route, and nor does a ban on a U-turn, which no simple path makes."""
+    if rules.banned or rules.local is not None:
+        return True
     came_from, going_to = (
         np.where(network.heads[edges] == nodes, network.tails[edges], network.heads[edges])
         for edges in (rules.from_edges, rules.to_edges)
@@ -177,8 +179,8 @@ class Turn(NamedTuple):
     node: int
 
 
-def turns_at(network: Network, nodes: Mask) -> Iterator[tuple[Turn, bool]]:
-    """Yield every turn at the marked nodes, and whether it is a U-turn."""
+def arcs_of(network: Network) -> tuple[Indices, NDArray[Any], NDArray[Any]]:
+    """Return the edge, the start and the end of each direction in which an edge can be taken."""
     tails, heads = network.tails, network.heads
     is_whole = (tails != _core.NO_NODE) & (heads != _core.NO_NODE)
     forward = np.flatnonzero(is_whole)
@@ -186,6 +188,12 @@ def turns_at(network: Network, nodes: Mask) -> Iterator[tuple[Turn, bool]]:
     edges = np.concatenate([forward, backward])
     starts = np.concatenate([tails[forward], heads[backward]])
     ends = np.concatenate([heads[forward], tails[backward]])
+    return edges, starts, ends
+
+
+def _turns_at(network: Network, nodes: Mask) -> Iterator[tuple[Turn, bool]]:
+    """Yield every turn at the marked nodes, and whether it is a U-turn."""
+    edges, starts, ends = arcs_of(network)
     arriving, leaving = np.flatnonzero(nodes[ends]), np.argsort(starts, kind="stable")
     degrees = np.bincount(starts, minlength=len(nodes))
     firsts = np.cumsum(degrees) - degrees
@@ -213,7 +221,7 @@ def only_listed(
     """
     costs: dict[Turn, float] = {}
     unused = set(listed)
-    for turn, is_u_turn in turns_at(network, nodes):
+    for turn, is_u_turn in _turns_at(network, nodes):
         key = names[turn.from_edge], names[turn.to_edge], turn.node
         unused.discard(key)
         cost = listed.get(key, math.inf)
@@ -230,8 +238,16 @@ def check_one_way(network: Network, rules: str) -> None:
         raise network.origin.source.error(None, problem + OR_IGNORE)
 
 
-def as_rules(costs: Mapping[Turn, float], u_turn: int | None = None) -> TurnRules | None:
-    if not costs:
+def as_rules(
+    costs: Mapping[Turn, float],
+    u_turn: int | None = None,
+    *,
+    banned: Sequence[Sequence[int]] = (),
+    local: Indices | None = None,
+) -> TurnRules | None:
+    ids = local.astype(np.uint32) if local is not None and len(local) else None
+    if not costs and not banned and ids is None:
         return None
-    from_edges, to_edges, nodes = (np.array(each, np.uint32) for each in zip(*costs, strict=True))
-    return TurnRules(from_edges, to_edges, as_numbers(list(costs.values()), str), nodes, u_turn)
+    from_edges, to_edges, nodes = np.array([*costs], np.uint32).reshape(-1, 3).T.copy()
+    numbers = as_numbers(list(costs.values()), str)
+    return TurnRules(from_edges, to_edges, numbers, nodes, u_turn, banned=banned, local=ids)

@@ -156,7 +156,7 @@ class _MatsimReader(XmlReader):
         self.records[element.tag].add(element.line, own, given | element.values | given)
 
     def bans(self, network: Network) -> TurnRules | None:
-        """A disallowed sequence of one link is a banned turn. Other turns are free, U-turns too."""
+        """Every turn that the sequences do not ban is free, U-turns too."""
         tails, heads = network.tails, network.heads
         numbers = {name: number for number, name in enumerate(self._ids)}
         banned: dict[Turn, float] = {}
@@ -174,17 +174,16 @@ class _MatsimReader(XmlReader):
                 if len(links) < 2 or (heads[links[:-1]] != tails[links[1:]]).any():
                     broken.append(line)
                 elif len(links) > 2:
-                    longer.append(line)
+                    longer.append(links)
                 else:
                     banned[Turn(link, links[1], int(heads[link]))] = math.inf
-        for lines, problem in (
-            (longer, "has several links, so it cannot be kept, and a route may break it"),
-            (broken, "is no sequence of links that follow it, so it bans nothing"),
-        ):
-            if lines:
-                problem = f"one of this link's disallowedNextLinks {problem}"
-                self.source.warn(lines[0], f"{problem} (rules like it: {len(lines):,}).")
-        return as_rules(banned, u_turn=0)
+        if broken:
+            self.source.warn(
+                broken[0],
+                "one of this link's disallowedNextLinks is no sequence of links that follow it, "
+                f"so it bans nothing (rules like it: {len(broken):,}).",
+            )
+        return as_rules(banned, u_turn=0, banned=longer)
 
 
 def _sequences_for_cars(text: str) -> list[list[Any]] | None:

@@ -1,0 +1,1 @@
+"""OpenStreetMap data: its objects, what their tags mean, and the network that they make."""

@@ -71,7 +71,7 @@ def test_ways_are_split_at_junctions_and_keep_their_ids_and_shapes(read):
         ({"junction": "circular", "oneway": "no"}, 30, 30),
         ({"highway": "motorway"}, 110, 0),
         ({"highway": "motorway_link"}, 60, 60),
-        *(({"access": value}, 0, 0) for value in ("no", "private", "agricultural;forestry")),
+        *(({"access": value}, 0, 0) for value in ("no", "emergency", "agricultural;forestry")),
         ({"access": "delivery;destination"}, 30, 30),
         ({"access": "no", "motor_vehicle": "yes"}, 30, 30),
         ({"motorcar": "no", "vehicle": "yes"}, 0, 0),
@@ -199,7 +199,7 @@ def test_restrictions_that_cannot_be_kept_are_counted_in_one_warning():
     text = osm(
         CROSS,
         way(5, [11, 22, 33]),
-        relation([1], [4], [2], "no_u_turn", number=11, via_type="way"),
+        relation([1], [22], [2], "give_way", number=11),
         relation([1], [22], [99], "no_left_turn", number=12),
         relation([1], [], [2], "no_left_turn", number=13),
         relation([1], [22], [2], number=14, restriction__conditional="no_left_turn @ (Sa)"),
@@ -210,7 +210,7 @@ def test_restrictions_that_cannot_be_kept_are_counted_in_one_warning():
     with pytest.warns(UserWarning, match="5 of the turn restrictions cannot be kept") as caught:
         assert exits(kpaths.read(io.StringIO(text))) == {21, 32}
     (warning,) = caught
-    for part in ("1 via a way, such as relation 11", "1 with a time", "3 with members"):
+    for part in ("1 of an unknown kind, such as relation 11", "1 with a time", "3 with members"):
         assert part in str(warning.message)
     assert not kpaths.read(io.StringIO(text), turns=False).has_turns
 

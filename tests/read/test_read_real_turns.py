@@ -4,7 +4,7 @@ import csv
 import random
 from collections import defaultdict
 from functools import partial
-from itertools import pairwise
+from itertools import chain, groupby, pairwise, product
 
 import networkx as nx
 import osmium
@@ -13,6 +13,7 @@ import shapely
 import sumolib
 
 import kpaths
+from support.street_support import read_with_rules
 
 
 def found(graph, pairs, k=10):
@@ -32,7 +33,7 @@ def turns_of(path, names):
     ]
 
 
-def check_against(read, names, is_legal, pairs, turn_cost=lambda before, after: 0):
+def check_against(read, names, is_legal, pairs, turn_cost=lambda before, after: 0, local=()):
     """Every route is legal, the best is the best legal one, and the rules made a difference."""
     graph, plain = read(), read(turns=False)
     paths = found(graph, pairs)
@@ -47,11 +48,15 @@ def check_against(read, names, is_legal, pairs, turn_cost=lambda before, after: 
         leaving[tail].append(edge)
     moves = nx.DiGraph()
     for edge, (tail, head, weight) in enumerate(edges):
-        moves.add_weighted_edges_from([(("from", tail), edge, weight), (edge, ("to", head), 0)])
-        for after in leaving[head]:
-            if is_legal(names[edge], head, names[after]):
-                cost = turn_cost(names[edge], names[after])
-                moves.add_edge(edge, after, weight=cost + edges[after][2])
+        moves.add_edge(("from", tail), (edge, False), weight=weight)
+        # A state says whether the route has gone from a public edge to a local one.
+        for is_ending in (False, True) if edge in local else (False,):
+            moves.add_edge((edge, is_ending), ("to", head), weight=0)
+            for after in leaving[head]:
+                if is_legal(names[edge], head, names[after]) and (after in local or not is_ending):
+                    cost = turn_cost(names[edge], names[after]) + edges[after][2]
+                    state = after, is_ending or (after in local and edge not in local)
+                    moves.add_edge((edge, is_ending), state, weight=cost)
     for source, target in pairs:
         try:
             best = [nx.bidirectional_dijkstra(moves, ("from", source), ("to", target))[0]]
@@ -73,14 +78,14 @@ def test_monaco_routes_obey_its_restrictions_and_one_way_streets(shared_graphs):
             rules[members["from"], members["via"]].append((each.tags["restriction"], members["to"]))
     assert sum(map(len, rules.values())) == 27
 
-    graph = kpaths.read(path)
+    graph, _, local = read_with_rules(path)
     names = [(way, *graph.edge(edge)[:2]) for edge, way in enumerate(graph.edge_data["way"])]
     for way, tail, head in names:
         nodes, tags = ways[way]
         one_way = tags.get("oneway", "yes" if tags.get("junction") == "roundabout" else "no")
         nodes = nodes[::-1] if one_way == "-1" else nodes
         assert head in (nodes if one_way == "no" else nodes[nodes.index(tail) + 1 :])
-        assert tags.get("motor_vehicle", tags.get("access")) not in ("no", "private")
+        assert tags.get("motor_vehicle", tags.get("access")) != "no"
 
     def is_legal(before, node, after):
         return before[1] != after[2] and all(
@@ -90,7 +95,79 @@ def test_monaco_routes_obey_its_restrictions_and_one_way_streets(shared_graphs):
     # Each restriction is put to the test by the trips across its junction.
     near = [(a, b) for a in names if (a[0], a[2]) in rules for b in names if b[1] == a[2]]
     pairs = seeded_pairs(graph, 150) + [(a[1], b[2]) for a, b in near if a[1] != b[2]]
-    check_against(lambda **how: kpaths.read(path, **how), names, is_legal, pairs)
+    local = {edge for edge, name in enumerate(names) if name[1:] in local}
+    check_against(partial(kpaths.read, path), names, is_legal, pairs, local=local)
+
+
+def restrictions_and_private_ways(path):
+    """Each restriction is whether it is an "only", its ways in order, and its via node or None."""
+    restrictions, private = [], set()
+    for each in osmium.FileProcessor(path, osmium.osm.WAY | osmium.osm.RELATION):
+        tags = each.tags
+        if each.is_way():
+            access = (tags.get(key) for key in ("motorcar", "motor_vehicle", "vehicle", "access"))
+            if next(filter(None, access), "") in (
+                "private",
+                "destination",
+                "customers",
+                "delivery",
+            ):
+                private.add(each.id)
+        elif "restriction" in tags and "motorcar" not in tags.get("except", ""):
+            members = defaultdict(list)
+            for member in each.members:
+                members[member.role, member.type].append(member.ref)
+            first, last = members["from", "w"], members["to", "w"]
+            if first and last and (members["via", "n"] or members["via", "w"]):
+                ways = [*first, *members["via", "w"], *last]
+                via = next(iter(members["via", "n"]), None)
+                restrictions.append((tags["restriction"].startswith("only"), ways, via))
+    return restrictions, private
+
+
+def breaks(restriction, ways, nodes):
+    """`ways` has the way of each of a route's edges."""
+    is_only, members, via = restriction
+    if via is not None:
+        turns = zip(ways, nodes[1:], ways[1:], strict=False)
+        taken = [after for before, node, after in turns if (before, node) == (members[0], via)]
+        return any((after == members[1]) != is_only for after in taken)
+    runs = [way for way, _ in groupby(ways)]
+    onward = [runs[at : at + len(members)] for at, way in enumerate(runs) if way == members[0]]
+    if is_only:
+        return any(run[1:2] == members[1:2] and run != members[: len(run)] for run in onward)
+    return members in onward
+
+
+@pytest.mark.filterwarnings("ignore:.*15 of the turn restrictions cannot be kept")
+@pytest.mark.parametrize(("name", "via_ways"), [("arizona.osm.gz", 3), ("porto.osm.pbf", 1)])
+def test_no_route_breaks_a_restriction_or_passes_through_a_private_road(
+    shared_graphs, name, via_ways
+):
+    restrictions, private = restrictions_and_private_ways(path := shared_graphs / "osm" / name)
+    assert sum(via is None for _, _, via in restrictions) == via_ways
+    graph = kpaths.read(path)
+    way_of, by_first_way, ends = graph.edge_data["way"], defaultdict(list), defaultdict(set)
+    for edge, way in enumerate(way_of.tolist()):
+        ends[way].update(graph.edge(edge)[:2])
+    # Besides random trips, there are those from the first way of each restriction to its last.
+    pairs = seeded_pairs(graph, 100 if private else 2000)
+    for each in restrictions:
+        by_first_way[each[1][0]].append(each)
+        pairs += product(sorted(ends[each[1][0]])[:3], sorted(ends[each[1][-1]])[:3])
+
+    def faults(graph):
+        for route in found(graph, pairs, k=5):
+            ways, nodes = way_of[route.edges].tolist(), route.nodes
+            for each in chain.from_iterable(by_first_way.get(way, ()) for way in {*ways}):
+                if breaks(each, ways, nodes):
+                    yield "via a way" if each[2] is None else "via a node"
+            if any([is_private for is_private, _ in groupby(way in private for way in ways)][1:-1]):
+                yield "private"
+
+    assert list(faults(graph)) == []
+    kinds = {"via a way", "via a node", *["private"] * bool(private)}
+    assert set(faults(graph.without_turns())) == kinds
 
 
 def test_lima_routes_use_only_its_movements(shared_graphs):

@@ -394,13 +394,14 @@ def test_matsim_rules_that_change_no_route_for_cars_give_no_turns(files, text):
     assert not disallowing(files, text).has_turns
 
 
-@pytest.mark.parametrize(
-    ("others", "message"),
-    [('["24","45"]', r"cannot be kept.* like it: 1\)"), ('["45"],[]', r"bans nothing.* it: 2\)")],
-)
-def test_matsim_counts_the_sequences_that_are_no_turns(files, others, message):
-    with pytest.warns(UserWarning, match=f"line 11: .* {message}"):
-        graph = disallowing(files, f'{{"car":[["23"],["99"],{others}]}}')
+def test_matsim_keeps_longer_sequences(files):
+    graph = disallowing(files, '{"car":[["23"],["24","45","52"]]}')
+    assert costs(graph) == [(12, BACK)]
+
+
+def test_matsim_counts_the_sequences_that_are_no_turns(files):
+    with pytest.warns(UserWarning, match=r"line 11: .* bans nothing.* it: 2\)"):
+        graph = disallowing(files, '{"car":[["23"],["99"],["45"],[]]}')
     assert costs(graph) == [(5, BLOCK), (12, BACK)]
 
 

@@ -1,7 +1,14 @@
 """Small layers of lines and OpenStreetMap files, for the tests of their readers."""
 
+import math
+from unittest import mock
+
 import geopandas
 import shapely
+
+import kpaths
+from kpaths._model.weights import as_values
+from kpaths._read import load
 
 UTM = "EPSG:32632"
 
@@ -48,3 +55,19 @@ def osm(*parts, nodes=range(1, 50)):
 
 def routes(graph, source, target):
     return [path.nodes for path in graph.shortest_paths(source, target, 20)]
+
+
+def read_with_rules(file, **arguments):
+    """Return a graph, and the nodes of each walk that its reader bans, and of each local edge."""
+    with mock.patch.object(load, "with_rules", wraps=load.with_rules) as spy:
+        graph = kpaths.read(file, **arguments)
+    if (rules := spy.call_args.args[2]) is None:
+        return graph, set(), set()
+
+    def nodes(*edges):
+        return graph.edge(edges[0])[0], *(graph.edge(edge)[1] for edge in edges)
+
+    turns = zip(rules.from_edges, rules.to_edges, as_values(rules.costs), strict=True)
+    banned = [*((a, b) for a, b, cost in turns if cost == math.inf), *rules.banned]
+    local = () if rules.local is None else rules.local
+    return graph, {nodes(*walk) for walk in banned}, {*map(nodes, local)}

@@ -66,6 +66,13 @@ pub(crate) fn shown(number: f64) -> String {
     if is_plain { format!("{number}") } else { format!("{number:e}") }
 }
 
+/// Users' own text for a message, cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 40;
+    let end = text.char_indices().nth(MOST_CHARACTERS).map_or(text.len(), |(end, _)| end);
+    format!("'{}{}'", text[..end].escape_debug(), if end < text.len() { "..." } else { "" })
+}
+
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
         match stop {

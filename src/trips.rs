@@ -21,7 +21,7 @@ use crate::memory::{TryPush, next_index};
 use crate::query::{Endpoints, Query};
 use crate::results::path_set::{PathSet, Run};
 use crate::results::stream::{PathStream, Stream};
-use crate::search::{Avoided, Scope, SourceTree};
+use crate::search::{Avoided, Scope, SourceTree, Trail};
 
 /// Up to this many trips are found in one pass over the stops. `k` may be far more than `max_cost`
 /// or the time allows, so each further pass looks for `GROWTH` times as many.
@@ -102,29 +102,44 @@ struct Arrivals<C> {
 impl<C: Cost> Trips<C> {
     fn find(&self, k: usize, found: &mut PathSet, interrupt: &mut Interrupt) -> Result<(), Stop> {
         let mut count = k.min(FIRST_PASS);
-        while count > found.len() {
-            *found = self.first(count, interrupt)?;
-            if found.len() < count {
+        while k > found.len() {
+            let has_more;
+            (*found, has_more) = self.first(count, k, interrupt)?;
+            if !has_more {
                 break;
             }
-            count = k.min(count.saturating_mul(GROWTH));
+            // Past `k`, the count makes up for the trips that were dropped for a loop.
+            count = if count < k {
+                k.min(count.saturating_mul(GROWTH))
+            } else {
+                count.saturating_mul(2)
+            };
         }
         Ok(())
     }
 
-    /// The first `count` trips that the ceiling allows, with the graph's own nodes.
-    fn first(&self, count: usize, interrupt: &mut Interrupt) -> Result<PathSet, Stop> {
+    /// Up to `k` trips from among the first `count` ways, with the graph's own nodes, and whether there
+    /// may be more.
+    fn first(
+        &self,
+        count: usize,
+        k: usize,
+        interrupt: &mut Interrupt,
+    ) -> Result<(PathSet, bool), Stop> {
         let mut all = vec![Arrivals::at_start(self.whole.source())];
         for (index, &stop) in self.stops.iter().enumerate().skip(1) {
             let is_last = index + 1 == self.stops.len();
             let next = self.arrivals(&all[index - 1], stop, is_last, count, interrupt)?;
             if next.ways.is_empty() {
-                return Ok(PathSet::default());
+                return Ok((PathSet::default(), false));
             }
             all.try_push(next)?;
         }
         let junctions = self.whole.metric.junctions();
-        Ok(self.spelled(&all, interrupt)?.projected(junctions.map(|junctions| &**junctions)))
+        let last = all[all.len() - 1].ways.get(count - 1);
+        let has_more = last.is_some_and(|last| self.ceiling.allows(last.cost));
+        let trips = self.spelled(&all, k, interrupt)?;
+        Ok((trips.projected(junctions.map(|junctions| &**junctions)), has_more))
     }
 
     /// The first `count` ways to each heading at `stop`. Those of the last stop count as one.
@@ -149,8 +164,14 @@ impl<C: Cost> Trips<C> {
             // An index's routes to one heading may pass the stop in another, which a leg may not.
             // Under a mask of its own, a search takes the index's distances only for bounds.
             scope.mask.block_junctions(junctions, std::iter::once(stop.index()));
-            for heading in states.filter(|&state| state != junctions.start(stop)) {
-                let scope = scope.with_ends(scope.sources.clone(), vec![(heading, C::ZERO)]);
+            // A stop on local edges is a destination, so the trip may leave them again.
+            let is_heading =
+                |&state: &Node| state != junctions.start(stop) && junctions.leaving(state) == state;
+            for heading in states.filter(is_heading) {
+                let ends = junctions.variants(junctions.base(heading));
+                let ends = ends.filter(|&state| junctions.leaving(state) == heading);
+                let scope = scope
+                    .with_ends(scope.sources.clone(), ends.map(|end| (end, C::ZERO)).collect());
                 add(heading, self.legs(&scope, tree.as_mut(), count, interrupt)?, interrupt)?;
             }
         } else {
@@ -213,15 +234,22 @@ impl<C: Cost> Trips<C> {
     }
 
     /// The ways to the last stop. Those that have a leg in common share its steps.
-    fn spelled(&self, all: &[Arrivals<C>], interrupt: &mut Interrupt) -> Result<PathSet, Stop> {
-        let (mut trips, mut runs) = (PathSet::default(), Vec::new());
+    fn spelled(
+        &self,
+        all: &[Arrivals<C>],
+        k: usize,
+        interrupt: &mut Interrupt,
+    ) -> Result<PathSet, Stop> {
+        let (mut trips, mut runs, mut starts) = (PathSet::default(), Vec::new(), Vec::new());
+        let mut trail = Trail::on(&self.whole.metric).filter(|_| self.whole.metric.is_widened());
         let mut stored = rustc_hash::FxHashMap::default();
         let ways = &all[all.len() - 1].ways;
         for (mut index, trip) in ways.iter().enumerate() {
-            if !self.ceiling.allows(trip.cost) {
+            if !self.ceiling.allows(trip.cost) || trips.len() == k {
                 break;
             }
             runs.clear();
+            starts.clear();
             for (stop, Arrivals { ways, legs, .. }) in all.iter().enumerate().skip(1).rev() {
                 let Way { leg, before, .. } = ways[index];
                 let (steps, end) = (&legs[leg].steps, next_index(&trips.steps)?);
@@ -233,9 +261,22 @@ impl<C: Cost> Trips<C> {
                 }
                 interrupt.tick(4 + steps.len() / 8)?;
                 runs.try_push(Run { start, len: steps.len() as u32 })?;
+                starts.try_push(legs[leg].from)?;
                 index = before;
             }
             runs.reverse();
+            // Whether a cut leads into a banned sequence may show only on a later leg.
+            if let Some(trail) = &mut trail {
+                trail.restart(self.whole.source())?;
+                for (run, &start) in runs.iter().zip(starts.iter().rev()) {
+                    interrupt.tick(4 * run.len as usize)?;
+                    trail.start_leg(start)?;
+                    trips.steps[run.range()].iter().try_for_each(|&step| trail.push(step))?;
+                }
+                if trail.first_cut(true).is_some() {
+                    continue;
+                }
+            }
             trips.push_runs(self.whole.report(trip.cost), self.whole.source(), &runs)?;
         }
         Ok(trips)

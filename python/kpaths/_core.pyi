@@ -24,7 +24,15 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Avoided: TypeAlias = tuple[_Ids, _Ids]
 
 _TurnRules: TypeAlias = tuple[
-    _Positions, _Positions, _Numbers, _Positions | None, int | float, _Positions | None, int | float
+    _Positions,
+    _Positions,
+    _Numbers,
+    _Positions | None,
+    int | float,
+    _Positions | None,
+    int | float,
+    list[list[int]],
+    _Positions | None,
 ]
 
 class _Cancel(Protocol):
@@ -156,6 +164,8 @@ class Query:
         parallel_edges: bool = True,
         via: Sequence[int] | None = None,
         budgets: Sequence[tuple[_Numbers, int | float]] | None = None,
+        pattern: tuple[_Positions, Sequence[tuple[str, int]], str] | None = None,
+        min_hops: int = 0,
         textbook: bool = False,
     ) -> Query: ...
     @staticmethod

@@ -65,7 +65,7 @@ from kpaths._queries.methods import (
     unknown_keyword,
     walks_query,
 )
-from kpaths._queries.options import AUTO, Algorithm, Budgets, By, Limit, check_by_node
+from kpaths._queries.options import AUTO, Algorithm, Budgets, By, Limit, Pattern, check_by_node
 from kpaths._queries.trips import find_trips
 from kpaths._watch import Watcher
 
@@ -645,6 +645,8 @@ class Graph(Generic[Label]):
         self,
         rules: Rules = (),
         *,
+        banned: Iterable[Iterable[SupportsIndex]] = (),
+        local: Iterable[SupportsIndex] | NDArray[np.bool_] | None = None,
         u_turn: Limit | None = None,
         lines: Iterable[Hashable] | None = None,
         line_change: Limit | None = None,
@@ -659,6 +661,11 @@ class Graph(Generic[Label]):
         rules : iterable of tuple, or table
             Rows ``(from_edge, to_edge, cost)``. The cost is added to a route that takes
             ``to_edge`` straight after ``from_edge``, and ``inf`` bans that turn.
+        banned : iterable of sequence, optional
+            Sequences of two or more edge ids that no route may take in a row.
+        local : iterable, optional
+            Edges that a route may use only in an unbroken run at its start, and in one at its
+            end, as on streets closed to through traffic. Give their ids, or a flag for each edge.
         u_turn : number, optional
             The cost of a turn without a rule that leads straight back to the node before. Until
             some call gives it, those turns are banned.
@@ -677,9 +684,9 @@ class Graph(Generic[Label]):
         Raises
         ------
         InvalidInput
-            A rule's edges never meet, two of these rules give one turn different costs, a cost or
-            a weight is negative, ``line_change`` has no lines to apply to, or the graph has over
-            200 million turns.
+            The edges of a rule or a sequence do not meet, two of these rules give one turn
+            different costs, a cost or a weight is negative, ``line_change`` has no lines to apply
+            to, or the graph has over 200 million turns.
 
         Notes
         -----
@@ -694,10 +701,8 @@ class Graph(Generic[Label]):
         [(4, ['A', 'B']), (8, ['A', 'C', 'B'])]
         """
         model = self._model
-        turned = turned_model(
-            model, check_turns(model.edge_count, rules, u_turn, lines, line_change)
-        )
-        turned = warn_if_unprepared(turned, model, "the turn rules")
+        added = check_turns(model.edge_count, rules, u_turn, lines, line_change, banned, local)
+        turned = warn_if_unprepared(turned_model(model, added), model, "the turn rules")
         return _holding(type(self), warn_if_wide(turned, model))
 
     def without_turns(self) -> Self:
@@ -804,6 +809,8 @@ class Graph(Generic[Label]):
         max_cost: Limit | None = None,
         max_stretch: Limit | None = None,
         max_hops: SupportsIndex | None = None,
+        min_hops: SupportsIndex | None = None,
+        pattern: Pattern | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         parallel_edges: bool | None = True,
@@ -832,8 +839,13 @@ class Graph(Generic[Label]):
             The greatest cost.
         max_stretch : number, optional
             The greatest ratio to the first path's cost: 1 or more. Refused on negative weights.
-        max_hops : int, optional
-            The most edges.
+        max_hops, min_hops : int, optional
+            The most edges, and the least.
+        pattern : tuple, optional
+            ``(labels, expression)``. The labels of a path's edges, in order, must match the whole
+            expression, such as ``"binds activates+ inhibits"``. Give a label for each edge id, or
+            the name of a column of `edge_data`. An expression has names, in quotes if they have
+            spaces, ``.`` for any edge, ``!name``, ``|``, brackets, and ``* + ? {m,n}``.
         avoid_nodes : iterable, optional
             Nodes not to pass through, or a boolean array by position. A path may still start or
             end there.
@@ -874,8 +886,8 @@ class Graph(Generic[Label]):
         -----
         With n nodes, m edges and paths of up to L edges, Yen's algorithm takes O(k L m log n)
         time. "auto" bounds Yen's candidates by one shortest-path tree and searches only those
-        that come due, so it usually takes about as long as one search. ``via`` and ``budgets``
-        make the problem NP-hard, so set a ``timeout`` with them.
+        that come due, so it usually takes about as long as one search. ``via``, ``budgets``,
+        ``pattern`` and ``min_hops`` make the problem NP-hard, so set a ``timeout`` with them.
 
         References
         ----------
@@ -902,7 +914,7 @@ class Graph(Generic[Label]):
         # On a small graph, checking the options would take longer than the search.
         if (
             max_cost is max_stretch is max_hops is avoid_nodes is avoid_edges is None
-            and via is budgets is timeout is cancel is None
+            and via is budgets is min_hops is pattern is timeout is cancel is None
             and parallel_edges is True
             and algorithm is AUTO
             and (paths := model.core.plain_paths(model.find, source, target, k, weights))
@@ -911,8 +923,8 @@ class Graph(Generic[Label]):
             return paths
         model = model if weights is None else reweighted(model, weights)
         query = loopless_query(
-            model, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges, parallel_edges, via,
-            budgets, algorithm,
+            model, max_cost, max_stretch, max_hops, min_hops, pattern, avoid_nodes, avoid_edges,
+            parallel_edges, via, budgets, algorithm,
         )  # fmt: skip
         sources, targets = check_endpoints(model, source, target)
         if timeout is not None or cancel is not None:
@@ -929,6 +941,8 @@ class Graph(Generic[Label]):
         max_cost: Limit | None = None,
         max_stretch: Limit | None = None,
         max_hops: SupportsIndex | None = None,
+        min_hops: SupportsIndex | None = None,
+        pattern: Pattern | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         parallel_edges: bool | None = True,
@@ -947,7 +961,7 @@ class Graph(Generic[Label]):
             As in `shortest_paths`.
         weights, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
             As in `shortest_paths`.
-        parallel_edges, via, budgets, algorithm : optional
+        min_hops, pattern, parallel_edges, via, budgets, algorithm : optional
             As in `shortest_paths`.
         timeout : float, optional
             Seconds for each ``next()``. The iterator can go on after a `Timeout`.
@@ -974,8 +988,8 @@ class Graph(Generic[Label]):
             raise unknown_keyword(Graph.iter_paths, unknown)
         model = self._model if weights is None else reweighted(self._model, weights)
         query = loopless_query(
-            model, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges, parallel_edges, via,
-            budgets, algorithm,
+            model, max_cost, max_stretch, max_hops, min_hops, pattern, avoid_nodes, avoid_edges,
+            parallel_edges, via, budgets, algorithm,
         )  # fmt: skip
         sources, targets = check_endpoints(model, source, target)
         timeout, cancel = check_stops(timeout, cancel)
@@ -996,6 +1010,8 @@ class Graph(Generic[Label]):
         max_cost: Limit | None = None,
         max_stretch: Limit | None = None,
         max_hops: SupportsIndex | None = None,
+        min_hops: SupportsIndex | None = None,
+        pattern: Pattern | None = None,
         avoid_nodes: AvoidNodes = None,
         avoid_edges: AvoidEdges = None,
         parallel_edges: bool | None = True,
@@ -1089,7 +1105,7 @@ class Graph(Generic[Label]):
             max_cost is max_stretch is max_hops is avoid_nodes is avoid_edges is via is None
             and budgets is timeout is cancel is zones is threads is pair_timeout is weights is None
             and max_overlap is exact is local_optimality is penalty is max_misses is None
-            and by is groups is strict is None
+            and by is groups is strict is min_hops is pattern is None
             and (progress is False and parallel_edges is True)
             and (method is SHORTEST and algorithm is AUTO)
             and (answers := plain_answers(self._model, pairs, k))

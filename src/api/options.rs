@@ -1,15 +1,18 @@
 //! Limits and filters for a query.
 
+use std::fmt::Display;
 use std::marker::PhantomData;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
+
 use super::{Restrictions, Weight};
 use crate::error::Error;
 use crate::graph::AnyGraph;
 use crate::interrupt::Interrupt;
-use crate::loopless::{self, Algorithm, Budget};
+use crate::loopless::{self, Algorithm, Budget, Pattern};
 
 /// Limits and filters, for a graph with weights of type `W`.
 ///
@@ -32,6 +35,8 @@ pub struct Options<W> {
     limits: loopless::Options,
     pub(super) restrictions: Restrictions,
     via: Vec<usize>,
+    /// Why the pattern is not valid, which only a query can report.
+    fault: Option<Error>,
     weight: PhantomData<W>,
 }
 
@@ -45,7 +50,7 @@ impl<W: Weight> Options<W> {
     /// No limits.
     pub fn new() -> Self {
         let (limits, restrictions, via) = Default::default();
-        Self { limits, restrictions, via, weight: PhantomData }
+        Self { limits, restrictions, via, fault: None, weight: PhantomData }
     }
 
     /// Keeps the paths whose reported cost is at most `limit`.
@@ -65,6 +70,41 @@ impl<W: Weight> Options<W> {
     /// Keeps the paths with at most `limit` edges.
     pub fn max_hops(mut self, limit: usize) -> Self {
         self.limits.max_hops = Some(limit);
+        self
+    }
+
+    /// Keeps the paths with at least this many edges. The problem is then NP-hard.
+    pub fn min_hops(mut self, limit: usize) -> Self {
+        self.limits.min_hops = limit;
+        self
+    }
+
+    /// Keeps the paths whose edges' labels, in order, match the whole expression. The problem is then
+    /// NP-hard.
+    ///
+    /// `labels` has one for each edge id, and they are compared as text. An expression has names, in
+    /// quotes if they have spaces, `.` for any edge, `!name`, `|`, brackets, and `* + ? {m,n}`. A query
+    /// gives [`Error::InvalidInput`] for a faulty expression, or a name that no edge has.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 2, 1), (0, 1, 1), (1, 2, 1)])?;
+    /// let options = kpaths::Options::new().pattern(["bus", "walk", "bus"], "walk+ bus");
+    /// assert_eq!(graph.shortest_paths_with(&[0], &[2], 5, &options)?[0].edges, [1, 2]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    pub fn pattern(mut self, labels: impl IntoIterator<Item: Display>, expression: &str) -> Self {
+        let mut numbers = FxHashMap::default();
+        let number = |label: String| {
+            let unused = numbers.len() as u32;
+            *numbers.entry(label).or_insert(unused)
+        };
+        let labels: Vec<u32> =
+            labels.into_iter().map(|label| label.to_string()).map(number).collect();
+        let mut names: Vec<_> = numbers.into_iter().collect();
+        names.sort_unstable_by_key(|&(_, number)| number);
+        let pattern = Pattern::new(&labels, &names, expression, &mut Interrupt::never());
+        self.fault = pattern.as_ref().err().cloned();
+        self.limits.pattern = pattern.ok().map(Arc::new);
         self
     }
 
@@ -126,6 +166,7 @@ impl<W: Weight> Options<W> {
     }
 
     pub(super) fn on(&self, graph: &AnyGraph) -> Result<loopless::Options, Error> {
+        self.fault.clone().map_or(Ok(()), Err)?;
         let avoided = self.restrictions.on(graph)?;
         let via = graph.topology.nodes(&self.via)?;
         Ok(loopless::Options { avoided, via, ..self.limits.clone() })

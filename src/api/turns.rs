@@ -23,6 +23,8 @@ pub struct Turns<W> {
     u_turn: Option<Number>,
     lines: Option<Vec<u32>>,
     line_change: Option<Number>,
+    banned: Vec<Vec<usize>>,
+    local: Vec<usize>,
     weight: PhantomData<W>,
 }
 
@@ -40,6 +42,8 @@ impl<W: Weight> Turns<W> {
             u_turn: None,
             lines: None,
             line_change: None,
+            banned: Vec::new(),
+            local: Vec::new(),
             weight: PhantomData,
         }
     }
@@ -53,6 +57,34 @@ impl<W: Weight> Turns<W> {
     /// Lets no route take the edge `to` straight after the edge `from`.
     pub fn ban(mut self, from: usize, to: usize) -> Self {
         self.rules.push(([from, to], Number::CLOSED));
+        self
+    }
+
+    /// No route may take all of these edges in a row. There must be two or more.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(4, [(0, 1, 1), (1, 2, 1), (2, 3, 1), (0, 2, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().ban_sequence([0, 1, 2]))?;
+    /// assert_eq!(turned.shortest_paths(0, 3, 1)?[0].edges, [3, 2]);
+    /// assert_eq!(turned.shortest_paths(0, 2, 1)?[0].edges, [0, 1]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    pub fn ban_sequence(mut self, edges: impl IntoIterator<Item = usize>) -> Self {
+        self.banned.push(edges.into_iter().collect());
+        self
+    }
+
+    /// A route may use these edges only in an unbroken run at its start, and in one at its end.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(4, [(0, 1, 1), (1, 2, 1), (2, 3, 1), (1, 3, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().local([1]))?;
+    /// assert_eq!(turned.shortest_paths(0, 3, 1)?[0].edges, [0, 3]);
+    /// assert_eq!(turned.shortest_paths(1, 3, 1)?[0].edges, [1, 2]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    pub fn local(mut self, edges: impl IntoIterator<Item = usize>) -> Self {
+        self.local.extend(edges);
         self
     }
 
@@ -103,7 +135,7 @@ impl<W: Weight> Graph<W> {
     /// edges never meet, two costs for one turn in `turns`, a negative cost or weight, the wrong number
     /// of lines, a cost for changing lines where there are none, or over 200 million turns.
     pub fn with_turns(&self, turns: Turns<W>) -> Result<Self, Error> {
-        let Turns { rules, u_turn, lines, line_change, .. } = turns;
+        let Turns { rules, u_turn, lines, line_change, banned, local, .. } = turns;
         let costs = rules.iter().map(|&(_, cost)| cost);
         let integer = |cost| if let Number::Integer(value) = cost { Some(value) } else { None };
         let costs = if costs.clone().all(|cost| cost == Number::CLOSED || integer(cost).is_some()) {
@@ -116,7 +148,10 @@ impl<W: Weight> Graph<W> {
             Ok(TurnRule { from: topology.edge(from)?, to: topology.edge(to)?, at: Node::NONE })
         });
         let rules = rules.collect::<Result<_, Error>>()?;
-        let rules = AddedRules { rules, costs, u_turn, lines, line_change };
+        let edges = |ids: Vec<usize>| ids.into_iter().map(|id| topology.edge(id)).collect();
+        let banned = banned.into_iter().map(edges).collect::<Result<_, Error>>()?;
+        let local = edges(local)?;
+        let rules = AddedRules { rules, costs, u_turn, lines, line_change, banned, local };
         Ok(Self::wrapping(Arc::new(self.inner.with_turns(rules, &mut Interrupt::never())?)))
     }
 

@@ -150,7 +150,8 @@ impl Loading<'_> {
     ) -> Result<(), Error> {
         let topology = &self.graph.topology;
         self.edges.try_reserve(steps.len()).map_err(Stop::from)?;
-        for (hop, step) in steps.enumerate() {
+        let mut state = None;
+        for step in steps {
             let joins = |Connection { tail, head, is_two_way }| {
                 (tail, head) == (at, step.head()) || is_two_way && (head, tail) == (at, step.head())
             };
@@ -163,9 +164,9 @@ impl Loading<'_> {
                 )));
             }
             if let Some(turns) = &self.graph.turns {
-                let before = self.edges.last().filter(|_| hop > 0);
-                self.turns
-                    .try_push(before.map_or(Number::Integer(0), |&by| turns.cost(by, at, step)))?;
+                let (cost, after) = turns.follow(state, step);
+                self.turns.try_push(cost)?;
+                state = Some(after);
             }
             self.edges.push(edge);
             at = step.head();

@@ -82,7 +82,29 @@ impl Directions<'_> {
         let costs =
             old.costs.changed((0, rules.len()), &costs, old.costs.precision(), interrupt)?;
         let lines = old.lines.as_deref().map(|lines| self.lines(lines, interrupt)).transpose()?;
-        Ok(TurnRules { rules, costs, lines, ..*old })
+        let (mut banned, mut local) = (Vec::new(), Vec::new());
+        for sequence in &old.banned {
+            interrupt.tick(8 * sequence.len())?;
+            self.walks(sequence).try_for_each(|walk| banned.try_push(walk))?;
+        }
+        for (edge, ..) in old.local.iter().flat_map(|&edge| self.of(edge)) {
+            local.try_push(edge)?;
+        }
+        local.sort_unstable();
+        Ok(TurnRules { rules, costs, lines, banned, local, ..*old })
+    }
+
+    /// The ways to take some earlier edges in a row. The direction of the first settles the rest.
+    fn walks(&self, sequence: &[Edge]) -> impl Iterator<Item = Vec<Edge>> {
+        self.of(sequence[0]).filter_map(|(first, _, mut end)| {
+            let onward = sequence[1..].iter().map(|&edge| {
+                let meets = |&(_, tail, _): &_| tail == end && end != Node::NONE;
+                let (edge, _, head) = self.of(edge).find(meets)?;
+                end = head;
+                Some(edge)
+            });
+            std::iter::once(Some(first)).chain(onward).collect()
+        })
     }
 
     /// The edges that were added after the lines were given are on one line of their own.

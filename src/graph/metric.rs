@@ -244,6 +244,11 @@ impl<C: Cost> Metric<C> {
         self.junctions().is_some()
     }
 
+    /// Whether the graph has banned sequences or local edges.
+    pub(crate) fn is_widened(&self) -> bool {
+        self.junctions().is_some_and(|junctions| junctions.is_widened())
+    }
+
     /// The graph's own node that `node` stands for.
     #[inline]
     pub(crate) fn junction(&self, node: Node) -> Node {
@@ -263,9 +268,33 @@ impl<C: Cost> Metric<C> {
         arc.map_or(C::INFINITE, |arc| links[arc].weight)
     }
 
+    /// The state that a turn from `from` into the arc of `state` leads to, and the turn's weight.
+    /// That is infinite if there is no such turn.
+    #[inline]
+    pub(crate) fn turn_like(&self, from: Node, state: Node) -> (Node, C) {
+        let (links, base) = (&self.forward.links[self.forward.arcs(from)], self.base(state));
+        match links.get(links.partition_point(|link| { link.node } < base)) {
+            Some(link) if self.base(link.node) == base => (link.node, link.weight),
+            _ => (state, C::INFINITE),
+        }
+    }
+
+    /// As `Junctions::base`. Without turns, every node is its own.
+    #[inline]
+    pub(crate) fn base(&self, state: Node) -> Node {
+        self.junctions().map_or(state, |junctions| junctions.base(state))
+    }
+
+    /// As `Junctions::progress`.
+    #[inline]
+    pub(crate) fn progress(&self, state: Node) -> usize {
+        self.junctions().map_or(0, |junctions| junctions.progress(state))
+    }
+
     /// For a state that comes by an edge: the start at the edge's tail, and the edge's own weight.
     #[inline]
     pub(crate) fn departure(&self, state: Node) -> (Node, C) {
+        let state = self.base(state);
         let Link { weight, node } = self.backward().links[self.backward().arcs(state).start];
         (node, weight)
     }

@@ -183,6 +183,7 @@ impl Topology {
     /// the same from its own arcs, where the edge's weight lies beside it.
     pub(crate) fn departure(&self, state: Node) -> Node {
         let backward = self.backward.as_ref().unwrap_or(&self.forward);
+        let state = self.junctions.as_ref().map_or(state, |junctions| junctions.base(state));
         backward.incidences[backward.of(state).start].0
     }
 

@@ -111,13 +111,16 @@ impl AnyIndex for Prepared {
         let hierarchy = if Arc::ptr_eq(&self.topology, topology) {
             Some(Arc::clone(&self.hierarchy))
         } else {
-            let order = match (&self.topology.junctions, &topology.junctions) {
+            let order = match (&self.topology.junctions, Streets::of(topology, interrupt)?) {
                 (None, None) => {
                     // A new node's position is its place in the order, so it comes last.
                     let at = |rank: usize| order.get(rank).copied().unwrap_or(rank as u32);
                     Some(tabulated(topology.node_count, topology.node_count, at, interrupt)?)
                 }
-                (Some(old), Some(new)) => Some(new.in_order_of(old, order)?),
+                (Some(_), Some(streets)) => {
+                    let order = streets.in_order_of(&self.topology, order, interrupt)?;
+                    Some(streets.states_in(&order, interrupt)?)
+                }
                 _ => None,
             };
             contract(topology, order.as_deref(), &Arc::default(), interrupt)?.ok()

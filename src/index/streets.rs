@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::skeleton::Skeleton;
 use crate::graph::{Junctions, Node, Topology};
 use crate::interrupt::{Interrupt, Stop};
-use crate::memory::{TryPush, filled, room_for};
+use crate::memory::{TryPush, filled, mapped, room_for, tabulated};
 
 const NONE: u32 = u32::MAX;
 
@@ -22,6 +22,13 @@ pub(super) struct Streets<'a> {
     before: Vec<u32>,
 }
 
+/// The two junctions of the street that a state comes by, the lower first.
+fn ends(turns: &Topology, state: Node) -> Option<(Node, Node)> {
+    let junctions = turns.junctions.as_ref()?;
+    let (tail, head) = (junctions.of(turns.departure(state)), junctions.of(state));
+    Some((tail.min(head), tail.max(head)))
+}
+
 impl<'a> Streets<'a> {
     /// `None` unless this is a graph of turns.
     pub(super) fn of(turns: &'a Topology, interrupt: &mut Interrupt) -> Result<Option<Self>, Stop> {
@@ -31,7 +38,8 @@ impl<'a> Streets<'a> {
         let mut streets = Self { turns, junctions, by_state, last: Vec::new(), before };
         let mut numbers = FxHashMap::default();
         for tail in junctions.all() {
-            for state in turns.adjacent(junctions.start(tail)) {
+            let bases = turns.adjacent(junctions.start(tail));
+            for state in bases.flat_map(|base| junctions.variants(base)) {
                 interrupt.tick(4)?;
                 let (head, unused) = (junctions.of(state), streets.last.len() as u32);
                 numbers.try_reserve(1)?;
@@ -68,6 +76,31 @@ impl<'a> Streets<'a> {
         let mut positions = room_for(self.last.len())?;
         positions.extend(0..self.last.len() as u32);
         Skeleton::new(positions, list, interrupt)
+    }
+
+    /// The streets in the order that their states have in `order`, on an `earlier` graph of turns
+    /// with the same junctions. New streets come last.
+    pub(super) fn in_order_of(
+        &self,
+        earlier: &Topology,
+        order: &[u32],
+        interrupt: &mut Interrupt,
+    ) -> Result<Vec<u32>, Stop> {
+        let (mut ranks, old) = (FxHashMap::default(), earlier.junctions.as_deref());
+        for (&state, rank) in order.iter().zip(0_u32..) {
+            interrupt.tick(4)?;
+            if old.is_some_and(|old| old.start(old.of(Node(state))).0 != state) {
+                ranks.try_reserve(1)?;
+                ranks.insert(ends(earlier, Node(state)), rank);
+            }
+        }
+        let rank = |street: usize| {
+            let rank = ranks.get(&ends(self.turns, Node(self.last[street])));
+            (rank.copied().unwrap_or(NONE), street as u32)
+        };
+        let mut streets = tabulated(self.last.len(), self.last.len(), rank, interrupt)?;
+        streets.sort_unstable();
+        mapped(&streets, |&(_, street)| street, interrupt)
     }
 
     /// The starts, on which no route through a junction depends, and then each street's states.

@@ -1,8 +1,12 @@
 //! `max_cost` and `max_stretch`, as one limit on exact costs.
 
 use super::Options;
-use crate::graph::{Cost, largest_allowed};
+use crate::graph::{Cost, Number, largest_allowed};
 use crate::search::Scope;
+
+pub(super) fn is_within_stretch(cost: Number, first: Number, stretch: f64) -> bool {
+    cost.is_at_most(first) || cost.to_f64() / first.to_f64() <= stretch
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Ceiling<C> {
@@ -21,9 +25,14 @@ impl<C: Cost> Ceiling<C> {
         ceiling
     }
 
-    /// Also refuses every cost above `most`.
-    pub(crate) fn at_most(self, most: C) -> Self {
-        Self { above: self.above.min(most.saturating_add(C::ONE)), ..self }
+    /// The same without `max_stretch`, which it returns too.
+    pub(crate) fn without_stretch(self) -> (Self, Option<f64>) {
+        (Self { stretch: None, ..self }, self.stretch)
+    }
+
+    /// Also refuses every cost from `above` on.
+    pub(crate) fn below(self, above: C) -> Self {
+        Self { above: self.above.min(above), ..self }
     }
 
     #[inline]
@@ -40,10 +49,7 @@ impl<C: Cost> Ceiling<C> {
     pub(crate) fn accept(&mut self, scope: &Scope<C>, cost: C) {
         if let Some(stretch) = self.stretch.take() {
             let first = scope.report(cost);
-            self.lower(|cost| {
-                let cost = scope.report(cost);
-                cost.is_at_most(first) || cost.to_f64() / first.to_f64() <= stretch
-            });
+            self.lower(|cost| is_within_stretch(scope.report(cost), first, stretch));
         }
     }
 

@@ -4,7 +4,9 @@ mod ceiling;
 mod constrained;
 mod fast;
 mod kernel;
+mod loops;
 mod options;
+mod pattern;
 mod planner;
 mod safeguard;
 mod small;
@@ -19,6 +21,7 @@ use std::sync::Arc;
 pub(crate) use ceiling::Ceiling;
 pub use options::Algorithm;
 pub(crate) use options::{Budget, Options};
+pub(crate) use pattern::Pattern;
 pub(crate) use planner::Planner;
 
 use crate::error::Error;

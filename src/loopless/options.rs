@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::Pattern;
 use crate::error::{Error, shown};
 use crate::graph::{AnyGraph, Cost, Edge, Measure, Metric, Node, Number, Weights};
 use crate::interrupt::Interrupt;
@@ -19,6 +20,9 @@ pub enum Algorithm {
     /// Yen's algorithm with Lawler's refinement, as in the textbooks: a baseline and a check.
     Yen,
 }
+
+/// The most states of the automaton that follows a pattern, a least number of hops and waypoints.
+const MOST_PROGRESS: usize = 4_000_000;
 
 /// How a message names a node.
 type NodeName<'a> = &'a dyn Fn(Node) -> String;
@@ -83,6 +87,8 @@ pub(crate) struct Options {
     pub(crate) max_cost: Option<Number>,
     pub(crate) max_stretch: Option<f64>,
     pub(crate) max_hops: Option<usize>,
+    pub(crate) min_hops: usize,
+    pub(crate) pattern: Option<Arc<Pattern>>,
     pub(crate) avoided: Avoided,
     pub(crate) parallel_edges: bool,
     pub(crate) via: Vec<Node>,
@@ -96,6 +102,8 @@ impl Default for Options {
             max_cost: None,
             max_stretch: None,
             max_hops: None,
+            min_hops: 0,
+            pattern: None,
             avoided: Avoided::default(),
             parallel_edges: true,
             via: Vec::new(),
@@ -134,6 +142,24 @@ impl Options {
         for (index, budget) in self.budgets.iter().enumerate() {
             budget.check(index, graph, name)?;
         }
+        if let Some(count) = self.pattern.as_ref().map(|pattern| pattern.edge_count())
+            && count != graph.topology.edge_count()
+        {
+            return invalid(format!(
+                "the labels of `pattern` have length {count}, but the number of edges is {}. Give \
+                 one label for each edge.",
+                graph.topology.edge_count()
+            ));
+        }
+        let states = self.pattern.as_ref().map_or(1, |pattern| pattern.state_count());
+        let states =
+            (states * (self.via.len() + 1)).saturating_mul(self.min_hops.saturating_add(1));
+        if states > MOST_PROGRESS && !self.allow_no_length(graph) {
+            return invalid(format!(
+                "`min_hops`, `pattern` and `via` need {states} states together, but may have at most \
+                 4 million. Ask for fewer hops, or use a simpler pattern."
+            ));
+        }
         if self.max_cost.is_some_and(|limit| limit.to_f64().is_nan()) {
             return invalid("`max_cost` is NaN. Give a number, or leave it out.".into());
         }
@@ -149,6 +175,12 @@ impl Options {
             ),
             _ => Ok(()),
         }
+    }
+
+    /// Whether `min_hops` is more than `max_hops`, or than any loopless path has.
+    pub(super) fn allow_no_length(&self, graph: &AnyGraph) -> bool {
+        let longest = graph.searched().node_count.saturating_sub(1);
+        self.min_hops > self.max_hops.map_or(longest, |most| most.min(longest))
     }
 
     pub(crate) fn mask<C: Cost>(&self, metric: &Metric<C>) -> Mask {

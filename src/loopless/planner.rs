@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::constrained::{Constrained, Filter, Limits};
+use super::constrained::{Automaton, Constrained, Filter, Limits, Matching, Race, Verdict};
 use super::fast::{Engine, TreeSearch};
+use super::loops::without_loops;
 use super::safeguard::{Allowance, Safeguarded, Setting};
 use super::yen::Yen;
 use super::{Algorithm, Ceiling, Options};
@@ -24,25 +25,30 @@ pub(crate) struct Planner<C> {
     pub(super) mask: Mask,
     /// Absent where masks and the ceiling are all that the options need.
     limits: Option<Arc<Limits>>,
-    /// What `max_hops` lets a path cost, where that limit has become one on cost. Else infinite.
-    cost_of_hops: C,
+    /// Present with a pattern or a least number of hops.
+    automaton: Option<Arc<Automaton>>,
+    /// The limits on hops allow no path of this cost or more. It is infinite unless they tell.
+    too_costly: C,
     pub(super) allowance: Allowance,
 }
 
 impl<C: Cost> Planner<C> {
     /// `metric` is the graph's, and the options must have passed their check.
     pub(crate) fn new(graph: &AnyGraph, metric: Arc<Metric<C>>, mut options: Options) -> Self {
-        // Where all arcs weigh the same, a limit on hops is one on cost, and needs no search of its own.
-        let mut cost_of_hops = C::INFINITE;
-        if options.algorithm == Algorithm::Auto
+        let mut too_costly = C::INFINITE;
+        if options.allow_no_length(graph) {
+            (too_costly, options) = (C::ZERO, Options::default());
+        } else if options.algorithm == Algorithm::Auto
             && let Some(weight) = metric.uniform_weight()
             && let Some(hops) = options.max_hops.take()
         {
-            cost_of_hops = weight.times(hops.min(metric.node_count()));
+            // Where all arcs weigh the same, a limit on hops is one on cost, and needs no search.
+            too_costly = weight.times(hops.min(metric.node_count())) + C::ONE;
         }
         let limits = Limits::new(&options, metric.node_count());
         let (index, mask) = (Index::of(graph), options.mask(&metric));
-        Self { metric, index, mask, options, limits, cost_of_hops, allowance: Allowance::USUAL }
+        let (automaton, allowance) = (Automaton::new(&options), Allowance::USUAL);
+        Self { metric, index, options, mask, limits, automaton, too_costly, allowance }
     }
 
     pub(crate) fn scope(&self, Endpoints { sources, targets }: Endpoints) -> Scope<C> {
@@ -50,21 +56,44 @@ impl<C: Cost> Planner<C> {
     }
 
     pub(crate) fn ceiling(&self, scope: &Scope<C>) -> Ceiling<C> {
-        Ceiling::new(scope, &self.options).at_most(self.cost_of_hops)
+        Ceiling::new(scope, &self.options).below(self.too_costly)
     }
 
     pub(crate) fn stream(&self, scope: Scope<C>, k: usize) -> Result<Box<dyn PathStream>, Stop> {
         let ceiling = self.ceiling(&scope);
-        let Some(limits) = self.limits.clone() else { return self.plain(scope, ceiling, k) };
-        if self.options.algorithm == Algorithm::Yen {
-            let solver = Constrained::new(&scope, &limits, ceiling);
-            return Ok(Box::new(Yen::new(scope, solver, ceiling, k)?));
+        let (limits, automaton) = (self.limits.clone(), self.automaton.clone());
+        if limits.is_none() && automaton.is_none() {
+            return self.plain(scope, ceiling, k);
         }
-        let (plain_scope, allowance) = (scope.clone(), self.allowance);
+        let (algorithm, plain_scope) = (self.options.algorithm, scope.clone());
+        let start =
+            move || limited(&scope, (limits.as_ref(), automaton.as_ref()), algorithm, ceiling, k);
+        if algorithm == Algorithm::Yen {
+            return start();
+        }
+        let (metric, limits, automaton) =
+            (Arc::clone(&self.metric), self.limits.clone(), self.automaton.clone());
+        let race = Race {
+            start_constrained: Box::new(start),
+            allowance: self.allowance,
+            has_stretch: self.options.max_stretch.is_some(),
+            // Where loops are cheap, as on roads, nearly every walk that matches can have one.
+            is_patient: automaton.is_some(),
+        };
+        let mut left = Vec::new();
+        let check = move |paths: &PathSet, path| {
+            let (mut passes, mut work) =
+                limits.as_ref().map_or((true, 0), |limits| limits.check(paths, path, &mut left));
+            if let Some(automaton) = automaton.as_ref().filter(|_| passes) {
+                let steps =
+                    paths.steps(path).map(|step| (step.edge(), metric.junction(step.head())));
+                passes = automaton.matches(metric.junction(paths.start(path)), steps);
+                work += paths.hops(path);
+            }
+            Ok((if passes { Verdict::Keep } else { Verdict::Drop }, work))
+        };
         let plain = |count| self.plain(plain_scope, ceiling, count);
-        let has_stretch = self.options.max_stretch.is_some();
-        let start = Box::new(move |limits: &_| constrained(scope.clone(), limits, ceiling));
-        Ok(Box::new(Filter::new(k, plain, limits, has_stretch, allowance, start)?))
+        Ok(Box::new(Filter::new(k, plain, Box::new(check), race)?))
     }
 
     /// The paths that masks and the ceiling allow.
@@ -74,22 +103,37 @@ impl<C: Cost> Planner<C> {
         ceiling: Ceiling<C>,
         k: usize,
     ) -> Result<Box<dyn PathStream>, Stop> {
-        let setting = self.setting(scope, ceiling, k);
-        match (self.options.algorithm, &self.index) {
-            (Algorithm::Yen, _) => setting.textbook(),
-            (Algorithm::Auto, Some(index)) if suits_an_index(&setting.scope) => {
-                let engine = indexed_engine(index, &setting.scope, ceiling)?;
-                Ok(Box::new(Safeguarded::indexed(setting, engine)))
+        self.exactly(self.setting(scope, ceiling, k), |setting| {
+            match (self.options.algorithm, &self.index) {
+                (Algorithm::Yen, _) => setting.textbook(),
+                (Algorithm::Auto, Some(index)) if suits_an_index(&setting.scope) => {
+                    let engine = indexed_engine(index, &setting.scope, ceiling)?;
+                    Ok(Box::new(Safeguarded::indexed(setting, engine)))
+                }
+                (Algorithm::Auto, _) => setting.by_size(),
             }
-            (Algorithm::Auto, _) => setting.by_size(),
+        })
+    }
+
+    /// Starts an engine without limits, and drops any routes with a loop that it can miss.
+    fn exactly<'a>(
+        &self,
+        setting: Setting<C>,
+        start: impl FnOnce(Setting<C>) -> Result<Box<dyn PathStream + 'a>, Stop>,
+    ) -> Result<Box<dyn PathStream + 'a>, Stop> {
+        if !self.metric.is_widened() {
+            return start(setting);
         }
+        // To cut a loop out costs nothing, so the first route sets the right stretch even if it has one.
+        let scope = setting.scope.clone();
+        Ok(without_loops(start(Setting { k: usize::MAX, ..setting })?, &scope, None))
     }
 
     /// For a query without limits. Its counters are the same whether the graph has an index or not.
     pub(crate) fn unindexed(&self, scope: Scope<C>, k: usize) -> Result<Box<dyn PathStream>, Stop> {
         debug_assert!(self.limits.is_none());
         let ceiling = self.ceiling(&scope);
-        self.setting(scope, ceiling, k).unindexed()
+        self.exactly(self.setting(scope, ceiling, k), Setting::unindexed)
     }
 
     /// The first path of a query without limits. `tree` is from its sources, under no greater mask.
@@ -113,7 +157,7 @@ impl<C: Cost> Planner<C> {
         let ceiling = self.ceiling(&scope);
         let search = TreeSearch::new(scope.clone(), tree, ceiling)?;
         let engine = Box::new(Engine::new(scope.clone(), search, ceiling)?);
-        Ok(self.safeguarded(scope, ceiling, k, engine))
+        self.safeguarded(scope, ceiling, k, engine)
     }
 
     fn setting(&self, scope: Scope<C>, ceiling: Ceiling<C>, k: usize) -> Setting<C> {
@@ -126,8 +170,10 @@ impl<C: Cost> Planner<C> {
         ceiling: Ceiling<C>,
         k: usize,
         engine: Box<dyn PathStream + 'a>,
-    ) -> Box<dyn PathStream + 'a> {
-        Box::new(Safeguarded::new(self.setting(scope, ceiling, k), engine))
+    ) -> Result<Box<dyn PathStream + 'a>, Stop> {
+        self.exactly(self.setting(scope, ceiling, k), |setting| {
+            Ok(Box::new(Safeguarded::new(setting, engine)))
+        })
     }
 }
 
@@ -152,6 +198,33 @@ fn indexed_engine<C: Cost>(
     Ok(Box::new(Engine::new(scope.clone(), search, ceiling)?))
 }
 
+/// An engine that solves every class within the limits and the automaton, one of which is given.
+fn limited<C: Cost>(
+    scope: &Scope<C>,
+    (limits, automaton): (Option<&Arc<Limits>>, Option<&Arc<Automaton>>),
+    algorithm: Algorithm,
+    ceiling: Ceiling<C>,
+    k: usize,
+) -> Result<Box<dyn PathStream>, Stop> {
+    let has_loops = automaton.is_some() || scope.metric.is_widened();
+    let (ceiling, stretch) = if has_loops { ceiling.without_stretch() } else { (ceiling, None) };
+    let (own, k) = (scope.clone(), if has_loops { usize::MAX } else { k });
+    let engine: Box<dyn PathStream> = match (automaton, limits) {
+        (Some(automaton), _) => {
+            let search = Matching::new(scope, automaton, limits.map(|limits| &**limits))?;
+            match algorithm {
+                Algorithm::Yen => Box::new(Yen::new(own, search, ceiling, k)?),
+                Algorithm::Auto => Box::new(Engine::new(own, search, ceiling)?),
+            }
+        }
+        (None, Some(limits)) if algorithm == Algorithm::Yen => {
+            Box::new(Yen::new(own, Constrained::new(scope, limits, ceiling), ceiling, k)?)
+        }
+        (None, limits) => constrained(own, limits.expect("there are limits"), ceiling)?,
+    };
+    Ok(if has_loops { without_loops(engine, scope, stretch) } else { engine })
+}
+
 /// The fast engine, with every class solved within the limits.
 pub(super) fn constrained<C: Cost>(
     scope: Scope<C>,
@@ -168,7 +241,8 @@ impl<C: Cost> Query for Planner<C> {
     }
 
     fn tree_sharing(&self) -> Option<&dyn TreeSharing> {
-        (self.options.algorithm == Algorithm::Auto && self.limits.is_none()).then_some(self)
+        let is_plain = self.limits.is_none() && self.automaton.is_none();
+        (self.options.algorithm == Algorithm::Auto && is_plain).then_some(self)
     }
 }
 
@@ -209,6 +283,6 @@ impl<C: Cost> SharedTree for Shared<'_, C, TreeSearch<C, NoPotential>> {
         let ceiling = self.planner.ceiling(&scope);
         self.tree.forget_query();
         let engine = Box::new(Engine::new(scope.clone(), &mut self.tree, ceiling)?);
-        Ok(self.planner.safeguarded(scope, ceiling, k, engine))
+        self.planner.safeguarded(scope, ceiling, k, engine)
     }
 }

@@ -3,6 +3,9 @@
 // PyO3 makes the arguments, so it cannot lend them.
 #![allow(clippy::needless_pass_by_value)]
 
+use std::sync::Arc;
+
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use pyo3::{PyTraverseError, PyVisit};
@@ -18,13 +21,16 @@ use crate::error::Error;
 use crate::failures::disjoint::protection::{self, Requirements};
 use crate::failures::{By, disjoint};
 use crate::graph::{AnyGraph, Node, Number};
-use crate::interrupt::Stop;
-use crate::loopless::{self, Algorithm, Budget, Options};
+use crate::interrupt::{Interrupt, Stop};
+use crate::loopless::{self, Algorithm, Budget, Options, Pattern};
 use crate::memory::check_room;
 use crate::query::{self, Endpoints};
 use crate::results::stream::Stream;
 use crate::search::Avoided;
 use crate::walks;
+
+/// The arguments of `Pattern::new`.
+type GivenPattern<'py> = (Bound<'py, PyArray1<u32>>, Vec<(String, u32)>, String);
 
 #[pyclass(frozen, module = "kpaths._core")]
 pub(super) struct Query {
@@ -66,7 +72,7 @@ impl Query {
     #[staticmethod]
     #[pyo3(signature = (
         graph, avoided, *, max_cost=None, max_stretch=None, max_hops=None, parallel_edges=true,
-        via=None, budgets=None, textbook=false,
+        via=None, budgets=None, pattern=None, min_hops=0, textbook=false,
     ))]
     #[allow(clippy::too_many_arguments)]
     fn shortest(
@@ -78,8 +84,15 @@ impl Query {
         parallel_edges: bool,
         via: Option<Vec<Node>>,
         budgets: Option<Vec<(Bound<'_, PyAny>, Number)>>,
+        pattern: Option<GivenPattern>,
+        min_hops: usize,
         textbook: bool,
     ) -> PyResult<Self> {
+        let pattern = pattern.map(|(labels, names, expression)| -> PyResult<_> {
+            let labels = convert::copy(&labels)?;
+            let compile = |stop: &mut Interrupt| Pattern::new(&labels, &names, &expression, stop);
+            Ok(Arc::new(interruptibly(graph.py(), compile)??))
+        });
         let budgets = budgets.into_iter().flatten().map(|(values, limit)| {
             let values = convert::weights_from(&values)?;
             Ok(interruptibly(graph.py(), |stop| Budget::new(values, limit, stop))??)
@@ -88,6 +101,8 @@ impl Query {
             max_cost,
             max_stretch,
             max_hops,
+            min_hops,
+            pattern: pattern.transpose()?,
             avoided: Avoided::default(),
             parallel_edges,
             via: via.unwrap_or_default(),

@@ -48,13 +48,16 @@ fn costs_and_totals<C: Cost>(
     let (scale, mut columns) = (graph.measure.scale, [Vec::new(), Vec::new()]);
     for &count in hops {
         let route = steps.split_off(..count as usize).unwrap_or_default();
-        let (mut total, mut before) = (C::ZERO, None::<Step>);
+        let (mut total, mut state) = (C::ZERO, None);
         for &step in route {
             interrupt.tick(16)?;
-            let turn = match graph.turns.as_ref().zip(before.replace(step)) {
-                Some((turns, before)) => turns.cost(before.edge(), before.head(), step),
-                None => Number::Integer(0),
-            };
+            let mut turn = Number::Integer(0);
+            if let Some(turns) = &graph.turns {
+                let after;
+                (turn, after) = turns.follow(state, step);
+                // A trip may leave the local edges on which it has a stop.
+                state = Some(turns.junctions().leaving(after));
+            }
             let parts = [graph.weights.get(step.edge()), turn].map(|part| scale.cost::<C>(part));
             let [Some(weight), Some(turn)] = parts else { return Ok(columns) };
             let cost = weight.wrapping_add(turn);

@@ -9,7 +9,7 @@ use crate::graph::{AddedRules, Edge, Node, Number, TurnRule, TurnRules};
 
 type Ids<'py> = Bound<'py, PyArray1<u32>>;
 /// The edges that the rules are from and to, their costs and nodes, a U-turn's cost, the edges'
-/// lines, and the cost of changing those.
+/// lines, the cost of changing those, the banned sequences, and the local edges.
 pub(super) type Fields<'py> = (
     Ids<'py>,
     Ids<'py>,
@@ -18,10 +18,13 @@ pub(super) type Fields<'py> = (
     Option<Number>,
     Option<Ids<'py>>,
     Option<Number>,
+    Vec<Vec<u32>>,
+    Option<Ids<'py>>,
 );
 
 pub(super) fn rules_from(fields: &Fields) -> PyResult<AddedRules> {
-    let (from, to, costs, nodes, u_turn, lines, line_change) = fields;
+    let (from, to, costs, nodes, u_turn, lines, line_change, banned, local) = fields;
+    let edges = |ids: &[u32]| ids.iter().copied().map(Edge).collect();
     let rule = |from, to| TurnRule { from: Edge(from), to: Edge(to), at: Node::NONE };
     let mut rules = convert::copy_pairs(from, to, rule)?;
     let (costs, count) = (convert::weights_from(costs)?, rules.len());
@@ -41,11 +44,13 @@ pub(super) fn rules_from(fields: &Fields) -> PyResult<AddedRules> {
         u_turn: u_turn.map(convert::weight_from).transpose()?,
         lines: lines.as_ref().map(convert::copy).transpose()?,
         line_change: line_change.map(convert::weight_from).transpose()?,
+        banned: banned.iter().map(|sequence| edges(sequence)).collect(),
+        local: edges(&local.as_ref().map_or(Ok(Vec::new()), convert::copy)?),
     })
 }
 
 pub(super) fn rules_into<'py>(py: Python<'py>, all: &TurnRules) -> PyResult<Fields<'py>> {
-    let TurnRules { rules, costs, u_turn, lines, line_change } = all;
+    let TurnRules { rules, costs, u_turn, lines, line_change, banned, local } = all;
     let has_nodes = rules.iter().any(|rule| rule.at != Node::NONE);
     Ok((
         convert::array_of(py, rules, |rule| rule.from.0)?,
@@ -55,5 +60,7 @@ pub(super) fn rules_into<'py>(py: Python<'py>, all: &TurnRules) -> PyResult<Fiel
         Some(*u_turn),
         lines.as_ref().map(|lines| convert::array_of(py, lines, |&line| line)).transpose()?,
         Some(*line_change),
+        banned.iter().map(|sequence| sequence.iter().map(|edge| edge.0).collect()).collect(),
+        (!local.is_empty()).then(|| convert::array_of(py, local, |edge| edge.0)).transpose()?,
     ))
 }

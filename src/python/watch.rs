@@ -159,7 +159,7 @@ impl Watch {
 
     #[getter]
     fn has_float_weights(&self) -> bool {
-        self.lock().watch.base().precision() != Precision::Integer
+        self.lock().watch.base().weights.precision() != Precision::Integer
     }
 
     /// Of the graph that was last searched.

@@ -134,6 +134,10 @@ impl<C: Cost> EndTree<C> {
         Ok(())
     }
 
+    pub(crate) fn grow_beyond(&mut self, limit: C, interrupt: &mut Interrupt) -> Result<(), Stop> {
+        self.grow_past(None, limit, interrupt)
+    }
+
     /// The graph has no negative weight.
     pub(crate) fn ellipse(
         &mut self,

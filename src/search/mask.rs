@@ -65,7 +65,7 @@ impl Mask {
                 }
                 let (kept, twin) =
                     if next.weight < kept.weight { (next, kept) } else { (kept, next) };
-                twins.insert(twin.node.index());
+                twins.extend(junctions.variants(twin.node).map(Node::index));
                 kept
             });
         }

@@ -39,5 +39,5 @@ pub(crate) use router::{Router, TreeVertex};
 pub(crate) use scope::{Move, Scope};
 pub(crate) use sweep::{Guide, Sweep};
 pub(crate) use to_target::ToTarget;
-pub(crate) use trail::{Trail, Visit, is_chord, returns_to_start};
+pub(crate) use trail::{Trail, Visit, is_chord, long_chord, returns_to_start};
 pub(crate) use work_meter::{Job, WorkMeter};

@@ -6,6 +6,10 @@
 //! early is never worse, so Dijkstra's search, A* and label setting all stay exact under deadlines.
 //!
 //! A cheapest tail has no chord that saves anything, but it may have one that saves nothing.
+//!
+//! A cut can lead into a banned sequence, and is then legal only if the route leaves that sequence in
+//! time. Such a *long* chord shows a few steps later, and a search sees it if the state remembers those
+//! steps. That rules out nearly all. `Trail::first_chord_of` tests a whole route, and misses none.
 
 use std::sync::Arc;
 
@@ -23,11 +27,65 @@ pub(crate) type Visit<C> = (Node, C);
 #[inline]
 pub(crate) fn is_chord<C: Cost>(
     metric: &Metric<C>,
-    (state, cost): Visit<C>,
+    earlier: Visit<C>,
     step: Step,
     arrival: C,
 ) -> bool {
-    step == Step::STOP || metric.turn_weight(state, step.head()).saturating_add(cost) <= arrival
+    step == Step::STOP || is_safe(metric, follow(metric, earlier, step.head()), 1, step, arrival)
+}
+
+/// Where a route from `visit` comes to by the arc that `state` stands for, or else an infinite cost.
+#[inline]
+fn follow<C: Cost>(metric: &Metric<C>, (from, cost): Visit<C>, state: Node) -> Visit<C> {
+    let (head, weight) = metric.turn_like(from, state);
+    (head, cost.saturating_add(weight))
+}
+
+/// Whether a route with a loop cut out, `steps` steps ago, can go on wherever the whole route can
+/// after `step`, and for no more. Cutting a loop out never breaks the rule of local edges.
+#[inline]
+fn is_safe<C: Cost>(
+    metric: &Metric<C>,
+    (state, cost): Visit<C>,
+    steps: usize,
+    step: Step,
+    arrival: C,
+) -> bool {
+    cost <= arrival && (state == step.head() || metric.progress(state) <= steps)
+}
+
+/// One of a root's visits from which a route has a long chord, once it takes `step` out of `tail`.
+/// `visits` lists the root's visits to the junction of a state.
+#[inline]
+pub(crate) fn long_chord<C: Cost, V: Iterator<Item = Visit<C>>>(
+    metric: &Metric<C>,
+    visits: impl Fn(Node) -> V,
+    (tail, step, arrival): (Node, Step, C),
+) -> Option<Visit<C>> {
+    let history = metric.junctions()?.history(tail)?;
+    let states: Vec<Node> = history.collect();
+    for (steps, &departure) in states.iter().enumerate().skip(1) {
+        let (junction, since) = (metric.junction(departure), &states[..steps]);
+        // The root's visits to such a junction may have come after this one.
+        if since.iter().any(|&state| metric.junction(state) == junction) {
+            break;
+        }
+        let is_cut = |&visit: &Visit<C>| {
+            let at_tail = since.iter().rfold(visit, |at, &state| follow(metric, at, state));
+            // The route's own visit leads to its own tail.
+            if at_tail.0 == tail || at_tail.1 == C::INFINITE {
+                false
+            } else if step == Step::STOP {
+                at_tail.1 <= arrival
+            } else {
+                is_safe(metric, follow(metric, at_tail, step.head()), steps + 1, step, arrival)
+            }
+        };
+        if let Some(visit) = visits(departure).find(is_cut) {
+            return Some(visit);
+        }
+    }
+    None
 }
 
 /// Whether to come to `state` closes a loop that can be cut out, whatever follows.
@@ -61,6 +119,18 @@ impl<C: Cost> Trail<C> {
         self.visits.clear();
         self.latest.clear();
         self.add((start, C::ZERO))
+    }
+
+    /// Goes on from the same junction in `state`, as a trip's next leg. No loop spans two legs.
+    pub(crate) fn start_leg(&mut self, state: Node) -> Result<(), Stop> {
+        let cost = self.visits.pop().map_or(C::ZERO, |((_, cost), _)| cost);
+        self.latest.clear();
+        self.add((state, cost))
+    }
+
+    /// The number of its steps.
+    pub(crate) fn len(&self) -> usize {
+        self.visits.len() - 1
     }
 
     pub(crate) fn tip(&self) -> Visit<C> {
@@ -105,23 +175,33 @@ impl<C: Cost> Trail<C> {
         self.chord_start(tail, step, arrival).is_some()
     }
 
+    /// From this index back, those of the visits to one junction.
+    fn back_from(&self, latest: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(latest, |&index| self.visits[index].1)
+    }
+
+    fn visits_to(&self, state: Node) -> impl Iterator<Item = usize> {
+        self.back_from(self.latest.get(&self.metric.junction(state)).copied())
+    }
+
     /// The steps before the first visit that has a chord to there.
     fn chord_start(&self, tail: Node, step: Step, arrival: C) -> Option<usize> {
-        let metric = &*self.metric;
+        let (metric, visit) = (&*self.metric, |index: usize| self.visits[index].0);
         if returns_to_start(metric, self.visits[0].0.0, step.head()) {
             return Some(0);
         }
-        let latest = self.latest.get(&metric.junction(tail)).copied();
-        let earlier = std::iter::successors(latest, |&index| self.visits[index].1);
         let has_chord = |&index: &usize| {
-            let visit = self.visits[index].0;
-            visit.0 != tail && is_chord(metric, visit, step, arrival)
+            visit(index).0 != tail && is_chord(metric, visit(index), step, arrival)
         };
-        earlier.filter(has_chord).min()
+        self.visits_to(tail).filter(has_chord).min().or_else(|| {
+            let visits = |state| self.visits_to(state).map(visit);
+            let start = long_chord(metric, visits, (tail, step, arrival))?;
+            self.visits_to(start.0).find(|&index| visit(index) == start)
+        })
     }
 
-    /// If `steps` would give the trail chords: the numbers of steps up to where the first of them
-    /// starts, and up to where the first ends. The trail stays as it is.
+    /// If `steps` would give the trail chords that `bars` sees: the numbers of steps up to where the
+    /// first of them starts, and up to where the first ends. The trail stays as it is.
     pub(crate) fn first_chord(
         &mut self,
         steps: impl IntoIterator<Item = Step>,
@@ -139,13 +219,42 @@ impl<C: Cost> Trail<C> {
         Ok(first)
     }
 
-    /// As `first_chord`, for a whole route, whose `steps` do not include its stop.
+    /// As `first_chord`, for every chord of a whole route, whose `steps` do not include its stop.
     pub(crate) fn first_chord_of(
         &mut self,
         start: Node,
         steps: impl IntoIterator<Item = Step>,
     ) -> Result<Option<(usize, usize)>, Stop> {
         self.restart(start)?;
-        self.first_chord(steps.into_iter().chain([Step::STOP]))
+        steps.into_iter().try_for_each(|step| self.push(step))?;
+        Ok(self.first_cut(true))
+    }
+
+    /// As `first_chord`, for every chord of the trail itself. Unless the route `ends` here, a cut that
+    /// is still inside a banned sequence is none.
+    pub(crate) fn first_cut(&self, ends: bool) -> Option<(usize, usize)> {
+        let returns = self.visits.iter().enumerate();
+        let loops = returns
+            .flat_map(|(end, &(_, before))| self.back_from(before).map(move |start| (start, end)));
+        let cuts = loops.filter_map(|(start, end)| Some((start, self.proof(start, end, ends)?)));
+        cuts.reduce(|a, b| (a.0.min(b.0), a.1.min(b.1)))
+    }
+
+    /// The number of steps after which it is sure that the loop between two visits can be cut out.
+    fn proof(&self, start: usize, end: usize, ends: bool) -> Option<usize> {
+        let (metric, mut cut) = (&*self.metric, self.visits[start].0);
+        let junctions = metric.junctions()?;
+        if returns_to_start(metric, cut.0, self.visits[end].0.0) {
+            return Some(end);
+        }
+        for (index, &((state, cost), _)) in self.visits.iter().enumerate().skip(end + 1) {
+            cut = follow(metric, (junctions.leaving(cut.0), cut.1), state);
+            if cut.1 > cost {
+                return None;
+            } else if is_safe(metric, cut, index - end, Step::to(state), cost) {
+                return Some(index);
+            }
+        }
+        ends.then_some(self.visits.len())
     }
 }

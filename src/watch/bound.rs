@@ -11,6 +11,9 @@
 //!
 //! With fewer than k paths, only a new path matters. The same argument holds with all weights zero,
 //! and a distance of one for what cannot be reached.
+//!
+//! Turn rules only make routes costlier, so the distances without them serve as well. Whether a loop can
+//! be cut out of a route depends on that route's own weights alone.
 
 use std::sync::Arc;
 
@@ -64,7 +67,8 @@ pub(super) fn new(
     query: &WatchedQuery,
     interrupt: &mut Interrupt,
 ) -> Result<Arc<dyn Bound>, Error> {
-    with_metric!(base.graph, metric => Ok(Arc::new(Trees::new(metric, base, query, interrupt)?)))
+    let roads = base.graph.without_turns(interrupt)?;
+    with_metric!(roads, metric => Ok(Arc::new(Trees::new(metric, base, query, interrupt)?)))
 }
 
 struct Trees<C: Cost> {
@@ -75,6 +79,7 @@ struct Trees<C: Cost> {
     /// `None` with fewer than k paths. It is shifted, like all costs here.
     kth_cost: Option<C>,
     radius: C,
+    has_turns: bool,
 }
 
 impl<C: Cost> Trees<C> {
@@ -85,11 +90,18 @@ impl<C: Cost> Trees<C> {
         interrupt: &mut Interrupt,
     ) -> Result<Self, Stop> {
         let ends @ [source, target] = query.ends;
-        let kth_cost = base.kth_path.as_ref().map(|edges| {
+        let has_turns = base.graph.turns.is_some();
+        let kth_cost = base.kth_path.as_ref().and_then(|(edges, cost)| {
+            if has_turns {
+                // The costs of turns may be in a finer unit, or far larger, so this is rounded up.
+                let above = cost.to_f64().next_up();
+                let cost = metric.scale.cost_below::<C>(Number::Float(above)) + C::ONE;
+                return (above.is_finite() && cost.bit_length() < C::BITS - 5).then_some(cost);
+            }
             let weight = |&edge| metric.scale.cost::<C>(base.graph.weights.get(edge));
             let shift =
                 metric.johnson_potential(target).wrapping_sub(metric.johnson_potential(source));
-            edges.iter().filter_map(weight).fold(shift, C::wrapping_add)
+            Some(edges.iter().filter_map(weight).fold(shift, C::wrapping_add))
         });
         let mask = query.options.mask(&metric);
         let scope = Scope::new(metric, mask, &[source], &[target]);
@@ -100,14 +112,14 @@ impl<C: Cost> Trees<C> {
             let ahead = scope.distances_from_sources(radius, interrupt)?;
             distances = Some([ahead, scope.distances_to_targets(radius, interrupt)?]);
         }
-        Ok(Self { scope, ends, distances, kth_cost, radius })
+        Ok(Self { scope, ends, distances, kth_cost, radius, has_turns })
     }
 
     fn is_usable(&self, Fall { edge, tail, head, .. }: Fall) -> bool {
         let [source, target] = self.ends;
         (tail == source || self.scope.is_passable(tail))
             && (head == target || self.scope.is_passable(head))
-            && tail != head
+            && (tail != head || self.has_turns)
             && !self.scope.mask.avoids(edge)
     }
 
@@ -133,7 +145,8 @@ impl<C: Cost> Bound for Trees<C> {
         };
         let (weight, kth_cost) = match self.kth_cost {
             Some(cost) => (weight, cost),
-            None if fall.was_open => return Verdict::Harmless,
+            // Under turn rules, a loop that gets cheaper may no longer be cut out of a route.
+            None if fall.was_open && !self.has_turns => return Verdict::Harmless,
             None => (C::ZERO, C::ZERO),
         };
         let [to_tail, to_head] = [tail, head].map(|node| self.cut_off(ahead.get(node)));

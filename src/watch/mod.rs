@@ -42,8 +42,8 @@ struct WatchedQuery {
 struct Base {
     graph: Arc<AnyGraph>,
     on_paths: FxHashSet<Edge>,
-    /// `None` with fewer than k paths.
-    kth_path: Option<Vec<Edge>>,
+    /// Its edges and its cost. `None` with fewer than k paths.
+    kth_path: Option<(Vec<Edge>, Number)>,
     /// Made when the first edge gets cheaper.
     bound: Memo<dyn Bound>,
 }
@@ -94,7 +94,6 @@ impl Watch {
         interrupt: &mut Interrupt,
     ) -> Result<(Self, PathSet), CutShort> {
         graph.topology.check_nodes(&ends)?;
-        graph.refuse_turns("a watch")?;
         let query = WatchedQuery { ends, k, options: avoided.into(), index: graph.index.clone() };
         let bare = Arc::new(graph.with_index(None));
         let (watch, paths) = Self::searching(bare, Arc::new(query), interrupt)?;
@@ -113,13 +112,15 @@ impl Watch {
             planner.stream(planner.scope(endpoints), *k)?
         });
         let outcome = stream.advance_to(*k, interrupt);
-        let paths = stream.into_found();
+        let junctions = graph.turns.as_ref().map(|turns| &**turns.junctions());
+        let paths = stream.into_found().projected(junctions);
         let on_paths = match outcome.and_then(|()| edges_of(&paths, interrupt)) {
             Ok(edges) => edges,
             Err(stop) => return Err(CutShort::after(paths, stop)),
         };
         let kth = k.checked_sub(1).filter(|&last| last < paths.len());
-        let kth_path = kth.map(|last| paths.steps(last).map(Step::edge).collect());
+        let kth_path =
+            kth.map(|last| (paths.steps(last).map(Step::edge).collect(), paths.cost(last)));
         let (present, open_edges) = (Memo::new(Some(Arc::clone(&graph))), graph.measure.open_edges);
         let base = Arc::new(Base { graph, on_paths, kth_path, bound: Memo::new(None) });
         let (noted, savings) = Default::default();
@@ -224,7 +225,7 @@ impl Watch {
     ) -> Result<Option<Changes>, Error> {
         let (base, all) = (self.base(), update.all_weights.as_deref());
         let singles = update.checked(base.topology.node_count, self.edge_count(), interrupt)?;
-        let precision = base.precision();
+        let precision = base.weights.precision();
         // Floats that are all closed may yet turn into integers, and all noted changes with them.
         let is_settled = precision == Precision::Integer || base.measure.open_edges > 0;
         if !is_settled

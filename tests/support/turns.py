@@ -2,7 +2,8 @@
 
 import math
 import random
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
@@ -35,10 +36,17 @@ class Turned:
     u_turn: float = math.inf
     lines: list | None = None
     line_change: float = 0
+    banned: tuple = ()
+    local: tuple = ()
 
     def on(self, graph):
         return graph.with_turns(
-            self.rules, u_turn=self.u_turn, lines=self.lines, line_change=self.line_change
+            self.rules,
+            banned=self.banned,
+            local=self.local,
+            u_turn=self.u_turn,
+            lines=self.lines,
+            line_change=self.line_change,
         )
 
     def graph(self):
@@ -53,6 +61,11 @@ class Turned:
     def costs(self):
         return {(first, second): cost for first, second, cost in self.rules}
 
+    @cached_property
+    def reach(self):
+        """A loop that ends so many edges back can be cut out of any longer route too."""
+        return max(map(len, self.banned), default=2) - 1
+
     def turn(self, before, first, second, after):
         """The exact cost of a turn, or None if it is banned."""
         if (first, second) in self.costs:
@@ -63,8 +76,21 @@ class Turned:
             cost = self.line_change if self.lines and self.lines[first] != self.lines[second] else 0
         return None if cost == math.inf else cost if type(cost) is int else Fraction(cost)
 
-    def exact_cost(self, nodes, edges, weights=None):
+    def allows(self, edges, stops=()):
+        """Whether a route keeps to `banned` and `local`. It has a stop after so many edges."""
+        for sequence in self.banned:
+            if any(tuple(edges[i : i + len(sequence)]) == sequence for i in range(len(edges))):
+                return False
+        kinds = "".join(
+            ("L" + "|" * (hop in stops)) if edge in self.local else "p"
+            for hop, edge in enumerate(edges, 1)
+        )
+        return not re.search("pL+p", kinds)
+
+    def exact_cost(self, nodes, edges, weights=None, stops=()):
         """None if the route is not legal."""
+        if (self.banned or self.local) and not self.allows(edges, stops):
+            return None
         turns = list(map(self.turn, nodes, edges, edges[1:], nodes[2:]))
         weights = weights or self.network.weights
         return None if None in turns else sum(turns) + sum(weights[edge] for edge in edges)
@@ -100,15 +126,15 @@ class Turned:
         """The legal ways to make a route one edge longer."""
         if not edges or nodes[-1] not in self.network.terminals:
             for head, edge in self.network.arcs[nodes[-1]]:
-                if not edges or self.turn(nodes[-2], edges[-1], edge, head) is not None:
+                is_free = not edges or self.turn(nodes[-2], edges[-1], edge, head) is not None
+                if is_free and self.allows([*edges, edge]):
                     yield [*nodes, head], [*edges, edge]
 
     def all_routes(self, sources, targets):
         found, pending = [], [([start], []) for start in set(sources)]
         while pending:
             nodes, edges = pending.pop()
-            # A loop before the last node can be cut out of any longer route too.
-            if not self.can_cut(nodes, edges, len(edges) - 1):
+            if not self.can_cut(nodes, edges, len(edges) - self.reach):
                 if nodes[-1] in targets and not self.can_cut(nodes, edges, len(edges)):
                     found.append(self.route(nodes, edges))
                 pending += self.steps(nodes, edges)
@@ -162,6 +188,21 @@ def with_random_rules(network, costs, rng):
         return Turned(network, rules, u_turn)
     lines = [rng.choice("abc") for _ in network.edges]
     return Turned(network, rules, u_turn, lines, rng.choice([*costs, math.inf]))
+
+
+def with_random_states(turned, rng):
+    """Add banned sequences, local edges or both. Some sequences overlap."""
+    arcs, count = turned.network.arcs, len(turned.network.edges)
+    banned, kind = [], rng.choice(["banned", "banned", "local", "both"])
+    for _ in range(0 if kind == "local" else rng.randint(1, 2 + count // 2)):
+        node, edges = rng.randrange(len(arcs)), []
+        while arcs[node] and len(edges) < rng.choice([2, 3, 3, 4, 5]):
+            node, edge = rng.choice(sorted(arcs[node]))
+            edges.append(edge)
+        banned += [tuple(edges)] * (len(edges) > 1)
+    share = 0 if kind == "banned" else rng.choice([0.1, 0.3, 0.6])
+    local = tuple(edge for edge in range(count) if rng.random() < share)
+    return replace(turned, banned=tuple(banned), local=local)
 
 
 @st.composite

@@ -83,6 +83,11 @@ def _budget(text: str) -> tuple[str, int | float] | None:
     return (column, value) if column and value is not None else None
 
 
+def _pattern(text: str) -> tuple[str, str] | None:
+    column, is_split, expression = text.partition("=")
+    return (column, expression) if column and is_split else None
+
+
 class _Value(click.ParamType):  # type: ignore[type-arg]
     """A value that `parse` turns into None if it is not what is `wanted`. Help calls it `name`."""
 
@@ -189,6 +194,12 @@ SIMPLE_PATHS = [
     MAX_COST,
     MAX_STRETCH,
     flag("--max-hops", COUNT, "The most edges on a path."),
+    flag("--min-hops", COUNT, "The fewest edges on a path."),
+    flag(
+        "--pattern",
+        _Value("COLUMN=EXPRESSION", "COLUMN=EXPRESSION, such as 'mode=walk bus+'", _pattern),
+        "The column's values along a path must match this, as in 'mode=walk bus+'.",
+    ),
     flag("--via", "NODE", "Visit this node. Repeat for several, in order.", multiple=True),
     repeatable(
         "--budget",
@@ -303,6 +314,8 @@ INPUT = [
         NUMBER,
         "The cost of going straight back to the node before, where no rule says.",
     ),
+    repeatable("--ban", "ID,ID,...", "No route may take these edges in a row."),
+    flag("--local", "COLUMN=A,B", "Edges with these values are closed to through traffic."),
     flag("--lines", "COLUMN", "The column that names each edge's line."),
     flag("--line-change", NUMBER, "The cost of changing lines."),
 ]

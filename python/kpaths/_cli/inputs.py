@@ -28,6 +28,7 @@ from kpaths._model.lookup import LabelIndex
 from kpaths._model.members import named_edges
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
+from kpaths._queries.patterns import label_names
 from kpaths._read.arguments import check_hints, check_request
 from kpaths._read.labels import as_label
 from kpaths._read.load import load
@@ -41,7 +42,7 @@ from kpaths._read.source import Hints
 _RANGE = re.compile(r"([0-9]{1,30})(?:-|\.\.)([0-9]{1,30})")
 # These flags are arguments of the library under the same names.
 _PASSED_ON = (
-    *("max_cost", "max_stretch", "max_hops", "algorithm", "timeout"),
+    *("max_cost", "max_stretch", "max_hops", "min_hops", "algorithm", "timeout"),
     *("max_overlap", "exact", "local_optimality", "penalty", "max_misses", "by"),
     *("method", "threads", "pair_timeout"),
 )
@@ -100,9 +101,42 @@ def load_graph(flags: Flags) -> Loaded:
     turns = {name: flags[name] for name in ("u_turn", "line_change") if flags[name] is not None}
     if flags["lines"] is not None:
         turns["lines"] = _edge_column(loaded.graph, flags["lines"], "--lines")
+    if flags["ban"]:
+        turns["banned"] = [_sequence(loaded.edge_ids, text) for text in flags["ban"]]
+    if flags["local"] is not None:
+        turns["local"] = _marked_edges(loaded.graph, flags["local"])
     with blaming_the_graph():
         graph = loaded.graph.with_turns(**turns) if turns else loaded.graph
         return replace(loaded, graph=graph.to_directed() if flags["to_directed"] else graph)
+
+
+def _sequence(edge_ids: EdgeIds, text: str) -> list[int]:
+    sequence = []
+    for name in text.split(","):
+        if len(edges := edge_ids.named(name.strip())) > 1:
+            raise InvalidInput(
+                f"--ban names {shown(name)}, which stands for {len(edges)} edges. A sequence needs "
+                "ids of single edges. For bans between two rows, use --turns."
+            )
+        sequence += edges
+    return sequence
+
+
+def _marked_edges(graph: Graph, text: str) -> NDArray[np.bool_]:
+    """Return a flag for each edge that --local names."""
+    column, is_split, values = text.partition("=")
+    if not is_split:
+        advice = "Give COLUMN=VALUES, such as access=private,destination."
+        raise click.UsageError(f"--local is {shown(text)}. {advice}")
+    numbers, names = label_names(_edge_column(graph, column, "--local"), "--local")
+    wanted = [value.strip() for value in values.split(",")]
+    for value in wanted:
+        if all(value != name for name, _ in names):
+            raise InvalidInput(
+                f"--local names {shown(value)}, which no edge has in the column {shown(column)}. "
+                f"Its values are {listed(name for name, _ in names)}."
+            )
+    return np.isin(numbers, [number for name, number in names if name in wanted])
 
 
 def _one_way(text: str | None) -> str | tuple[str, str, str] | None:
@@ -222,6 +256,9 @@ def search_options(loaded: Loaded, flags: Flags) -> dict[str, Any]:
         options["via"] = [node(graph, flags, text, "--via") for text in flags["via"]]
     if flags.get("budget"):
         options["budgets"] = [_budget(graph, name, limit) for name, limit in flags["budget"]]
+    if flags.get("pattern"):
+        column, expression = flags["pattern"]
+        options["pattern"] = _edge_column(graph, column, "--pattern"), expression
     if flags.get("no_parallel_edges"):
         options["parallel_edges"] = False
     if flags.get("groups") is not None:
@@ -244,8 +281,8 @@ def _check_query_takes_turns(graph: Graph, flags: Flags) -> None:
     is_disjoint = asks_for_disjoint_paths(flags)
     if not graph.has_turns or not (is_disjoint or flags.get("via")):
         return
-    names = ("turns", "u_turn", "lines", "line_change")
-    given = [f"--{name.replace('_', '-')}" for name in names if flags[name] is not None]
+    names = ("turns", "u_turn", "lines", "line_change", "ban", "local")
+    given = [f"--{name.replace('_', '-')}" for name in names if flags[name] not in (None, ())]
     raise InvalidInput(
         f"{'disjoint paths' if is_disjoint else '--via'} cannot follow turn rules, and this graph "
         f"has some. To ignore them, give --no-turns{' and leave out ' * bool(given)}"

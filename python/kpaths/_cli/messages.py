@@ -19,7 +19,7 @@ from kpaths._messages import message_of, printable, spelled
 T = TypeVar("T")
 
 PATIENCE_SECONDS = 3.0
-_HARD_FLAGS = ("via", "budget", "exact", "groups")
+_HARD_FLAGS = ("via", "budget", "pattern", "min_hops", "exact", "groups")
 _TIME_LIMITS = ("timeout", "pair_timeout")
 
 
@@ -49,6 +49,7 @@ def blaming_the_graph() -> Iterator[None]:
 _SAME_WORDS = (
     *("algorithm", "by", "exact", "groups", "method", "penalty", "threads", "via", "zones"),
     *("local_optimality", "max_cost", "max_hops", "max_misses", "max_overlap", "max_stretch"),
+    *("min_hops", "pattern", "local"),
     *("timeout", "pair_timeout", "theta", "beta", "lengths"),
     *("delimiter", "encoding", "missing", "node_file", "sheet", "skip_rows", "transform", "weight"),
     *("terminals", "turns", "u_turn", "lines", "line_change", "one_way", "decimal", "edge_ids"),
@@ -58,6 +59,7 @@ _SAME_WORDS = (
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_WORDS} | {
     "avoid_edges": "--avoid-edge",
     "avoid_nodes": "--avoid",
+    "banned": "--ban",
     "budgets": "--budget",
     "destination": "--destination-column",
     "directed": "--directed or --undirected",

@@ -25,7 +25,10 @@ from kpaths._plot import plot, plot_named
 from kpaths._queries.batch import cost_kind_of
 from kpaths._queries.rows import Names, Rows, Values, arrow_labels, path_rows
 
-_LIMITS = ("max_cost", "max_hops", "via", "budget", "avoid", "avoid_edge", "avoid_between")
+_LIMITS = (
+    *("max_cost", "max_hops", "min_hops", "pattern", "via", "budget"),
+    *("avoid", "avoid_edge", "avoid_between"),
+)
 _COMPARED_PATHS = 100
 _MOST_AT_ONCE = 100_000
 _NODES_IN_PIECE = 1 << 18

@@ -22,7 +22,7 @@ from kpaths._model.updates import NewWeights
 from kpaths._model.zones import ZoneNodes
 from kpaths._queries.batch import Batch, Pairs, check_batch
 from kpaths._queries.methods import MethodName, NoKeywords, hides_unknown, unknown_keyword
-from kpaths._queries.options import Algorithm, Budgets, By, Limit
+from kpaths._queries.options import Algorithm, Budgets, By, Limit, Pattern
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
@@ -50,6 +50,8 @@ def batch(
     max_cost: Limit | None = None,
     max_stretch: Limit | None = None,
     max_hops: SupportsIndex | None = None,
+    min_hops: SupportsIndex | None = None,
+    pattern: Pattern | None = None,
     avoid_nodes: AvoidNodes = None,
     avoid_edges: AvoidEdges = None,
     parallel_edges: bool | None = True,
@@ -81,7 +83,7 @@ def batch(
         As in `kpaths.Graph.batch`.
     weights, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
         As in `kpaths.Graph.batch`.
-    parallel_edges, via, budgets, algorithm : optional
+    min_hops, pattern, parallel_edges, via, budgets, algorithm : optional
         As in `kpaths.Graph.batch`.
     max_overlap, exact, local_optimality, penalty, max_misses, by, groups, strict : optional
         As in `kpaths.Graph.batch`.

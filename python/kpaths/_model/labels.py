@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._core import NO_NODE
 from kpaths._errors import InvalidInput
-from kpaths._messages import described, shown
+from kpaths._messages import described, shown, unmarked
 from kpaths._model.columns import (
     INT64_MAX,
     INT64_MIN,
+    Column,
     as_column,
     as_int64,
     as_list,
@@ -95,6 +96,25 @@ def in_node_order(labels: list[Any]) -> list[Any]:
 
 def positions_by_label(labels: Sequence[Any]) -> dict[Hashable, int]:
     return dict(zip(labels, range(len(labels)), strict=True))
+
+
+def numbered(column: Column, name: str) -> tuple[Positions, list[Any]]:
+    """Return a number for each of a column's labels, and the distinct labels by number.
+
+    All that are missing have one number, though NaN equals nothing.
+    """
+    if isinstance(column, np.ndarray):
+        distinct, inverse = np.unique(column, return_inverse=True)
+        return inverse.astype(np.uint32), distinct.tolist()
+    try:
+        found = dict.fromkeys(column)
+    except TypeError as error:
+        raise TypeError(
+            f"each of {unmarked(name)} must be a label, but one has an {error}"
+        ) from None
+    present = [label for label in found if not is_null(label)]
+    numbers = dict.fromkeys(found, len(present)) | positions_by_label(present)
+    return np.fromiter(map(numbers.__getitem__, column), np.uint32, len(column)), present
 
 
 def is_increasing(values: _Integers) -> bool:

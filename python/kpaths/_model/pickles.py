@@ -15,7 +15,7 @@ from kpaths._model.labels import Positions
 from kpaths._model.model import Model
 from kpaths._model.turns import TurnRules
 
-_GRAPH_FORMAT = 3
+_GRAPH_FORMAT = 4
 _STORED = ("labels", "tails", "heads", "weights", "two_way", "terminals")
 
 

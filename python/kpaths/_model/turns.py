@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
@@ -10,18 +9,21 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from kpaths._errors import InvalidInput
-from kpaths._messages import described, listed, wrong_type
-from kpaths._model.arguments import check_edge_id
+from kpaths._messages import listed, wrong_type
+from kpaths._model.arguments import check_edge_id, edge_ids
 from kpaths._model.columns import (
     Column,
     as_column,
     as_int64,
     as_list,
+    as_members,
+    check_length,
     contiguous,
     is_collection,
     split_rows,
+    types_in,
 )
-from kpaths._model.labels import Positions
+from kpaths._model.labels import Positions, numbered
 from kpaths._model.weights import Numbers, as_numbers, as_values
 
 # Rows, or a table such as a data frame.
@@ -57,12 +59,18 @@ class TurnRules:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def for_engine(self) -> tuple[Any, ...]:
-        values = list(self.by_name().values())[:7]
+        values = self.by_name().values()
         return tuple(contiguous(value) if hasattr(value, "flags") else value for value in values)
 
 
 def check_turns(
-    edge_count: int, rules: Any, u_turn: Any, lines: Any, line_change: Any
+    edge_count: int,
+    rules: Any,
+    u_turn: Any,
+    lines: Any,
+    line_change: Any,
+    banned: Any = (),
+    local: Any = None,
 ) -> TurnRules:
     """Check the types and the edge ids. The engine checks the rest."""
     from_edges, to_edges, costs = _columns(rules)
@@ -71,9 +79,34 @@ def check_turns(
         _edge_ids(to_edges, "to_edge", edge_count),
         as_numbers(costs, lambda row: f"the cost of `rules`[{row}]", _BAN),
         u_turn=_cost(u_turn, "u_turn"),
-        lines=None if lines is None else _line_numbers(lines),
+        lines=None if lines is None else numbered(as_column(lines, "lines"), "lines")[0],
         line_change=_cost(line_change, "line_change"),
+        banned=() if banned is None else _sequences(banned, edge_count),
+        local=None if local is None else _local_edges(local, edge_count),
     )
+
+
+def _sequences(banned: Any, edge_count: int) -> list[list[int]]:
+    if not is_collection(banned) or isinstance(banned, Mapping) or hasattr(banned, "columns"):
+        raise wrong_type("banned", "a list of sequences of edge ids", banned)
+    sequences = []
+    for row, edges in enumerate(banned):
+        name = f"`banned`[{row}]"
+        if not is_collection(edges):
+            advice = "Write one sequence as banned=[[3, 4, 5]]."
+            raise wrong_type(name, "a sequence of edge ids", edges, advice)
+        ids = edge_ids(as_column(edges, name), edge_count, f"an edge id in {name}")
+        sequences.append(as_list(ids))
+    return sequences
+
+
+def _local_edges(local: Any, edge_count: int) -> Positions:
+    column = as_members(local, "local")
+    is_mask = len(column) > 0 and types_in(column[:1]) <= {bool, np.bool_}
+    if is_mask and (isinstance(column, np.ndarray) or types_in(column) <= {bool, np.bool_}):
+        check_length(column, "local", edge_count)
+        return np.flatnonzero(column).astype(np.uint32)
+    return np.asarray(edge_ids(column, edge_count, "an edge id in `local`"), np.uint32)
 
 
 def _columns(rules: Any) -> list[Column]:
@@ -137,20 +170,3 @@ def _whole(value: Any) -> Any:
 
 def _cost(value: Any, name: str) -> int | float | None:
     return None if value is None else as_values(as_numbers([value], lambda _: f"`{name}`", _BAN))[0]
-
-
-def _line_numbers(lines: Any) -> Positions:
-    column = as_column(lines, "lines")
-    if isinstance(column, np.ndarray):
-        return np.unique(column, return_inverse=True)[1].astype(np.uint32)
-    numbers: dict[Any, int] = {}
-
-    def number(edge: int, label: Any) -> int:
-        # NaN equals nothing, but all the edges without a label are on one line.
-        is_missing = isinstance(label, float) and math.isnan(label)
-        try:
-            return numbers.setdefault(None if is_missing else label, len(numbers))
-        except TypeError:
-            raise TypeError(f"lines[{edge}] must be a label, not {described(label)}") from None
-
-    return np.fromiter(map(number, range(len(column)), column), np.uint32, len(column))

@@ -53,6 +53,8 @@ def loopless_query(
     max_cost: Any,
     max_stretch: Any,
     max_hops: Any,
+    min_hops: Any,
+    pattern: Any,
     avoid_nodes: Any,
     avoid_edges: Any,
     parallel_edges: Any,
@@ -63,6 +65,7 @@ def loopless_query(
     """Do as the method "shortest". This and the next three take a short cut if nothing is given."""
     if (
         max_cost is max_stretch is max_hops is avoid_nodes is avoid_edges is via is budgets is None
+        and min_hops is pattern is None
         and parallel_edges is True
         and type(algorithm) is str
         and algorithm == "auto"
@@ -73,6 +76,8 @@ def loopless_query(
         max_cost=max_cost,
         max_stretch=max_stretch,
         max_hops=max_hops,
+        min_hops=min_hops,
+        pattern=pattern,
         parallel_edges=parallel_edges,
         via=via,
         budgets=budgets,

@@ -27,6 +27,8 @@ from kpaths._model.members import Groups as Groups
 from kpaths._model.model import Model
 from kpaths._model.updates import NewWeights
 from kpaths._model.weights import Numbers, as_numbers, is_number
+from kpaths._queries.patterns import Pattern as Pattern
+from kpaths._queries.patterns import check_pattern
 
 Limit: TypeAlias = float | Decimal | Fraction | np.integer[Any] | np.floating[Any]
 Budgets: TypeAlias = Iterable[tuple[Iterable[Any], Limit]]
@@ -54,6 +56,8 @@ class SearchOptions(TypedDict, total=False):
     max_cost: Limit | None
     max_stretch: Limit | None
     max_hops: SupportsIndex | None
+    min_hops: SupportsIndex | None
+    pattern: Pattern | None
     avoid_nodes: AvoidNodes
     avoid_edges: AvoidEdges
     parallel_edges: bool | None
@@ -73,22 +77,25 @@ def check_shortest(
     max_cost: Any = None,
     max_stretch: Any = None,
     max_hops: Any = None,
+    min_hops: Any = None,
+    pattern: Any = None,
     parallel_edges: Any = True,
     via: Any = None,
     budgets: Any = None,
     algorithm: Any = "auto",
 ) -> dict[str, Any]:
-    """Leave out each option that filters nothing."""
+    """Leave out each option that was not given."""
     chosen: dict[str, Any] = {}
     if max_cost is not None:
         chosen["max_cost"] = check_max_cost(model, max_cost)
     if max_stretch is not None:
         chosen["max_stretch"] = _or_infinity(check_limit(max_stretch, "max_stretch", floats=True))
     if max_hops is not None:
-        # A loopless path has fewer edges than the graph has nodes. With turns, it repeats no arc.
-        most = 2 * model.edge_count if model.core.has_turns else len(model.labels)
-        if (hops := check_count(max_hops, "max_hops")) < most:
-            chosen["max_hops"] = hops
+        chosen["max_hops"] = check_count(max_hops, "max_hops")
+    if min_hops is not None:
+        chosen["min_hops"] = check_count(min_hops, "min_hops")
+    if pattern is not None:
+        chosen["pattern"] = check_pattern(model, pattern)
     if parallel_edges is not None and not check_flag(parallel_edges, "parallel_edges"):
         chosen["parallel_edges"] = False
     if via is not None and (waypoints := _check_via(model, via)):

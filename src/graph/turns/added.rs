@@ -17,6 +17,8 @@ pub(crate) struct AddedRules {
     pub(crate) u_turn: Option<Number>,
     pub(crate) lines: Option<Vec<u32>>,
     pub(crate) line_change: Option<Number>,
+    pub(crate) banned: Vec<Vec<Edge>>,
+    pub(crate) local: Vec<Edge>,
 }
 
 impl AnyGraph {
@@ -41,9 +43,13 @@ impl AnyGraph {
 
 impl From<AddedRules> for TurnRules {
     /// Unless they are given a cost, U-turns are banned and changes of lines are free.
-    fn from(AddedRules { rules, costs, u_turn, lines, line_change }: AddedRules) -> Self {
+    fn from(added: AddedRules) -> Self {
+        let AddedRules { rules, costs, u_turn, lines, line_change, banned, mut local } = added;
         let u_turn = u_turn.unwrap_or(Number::CLOSED);
-        Self { rules, costs, u_turn, lines, line_change: line_change.unwrap_or(Number::Integer(0)) }
+        let line_change = line_change.unwrap_or(Number::Integer(0));
+        local.sort_unstable();
+        local.dedup();
+        Self { rules, costs, u_turn, lines, line_change, banned, local }
     }
 }
 
@@ -79,6 +85,10 @@ impl AddedRules {
         self.u_turn.get_or_insert(old.u_turn);
         self.line_change.get_or_insert(old.line_change);
         self.lines = self.lines.take().or_else(|| old.lines.clone());
+        self.banned.try_reserve(old.banned.len())?;
+        self.banned.extend_from_slice(&old.banned);
+        self.local.try_reserve(old.local.len())?;
+        self.local.extend_from_slice(&old.local);
 
         // Only infinity can stand among integers. NaN must stay a float, to be refused.
         let needs_floats = |cost| matches!(cost, Number::Float(_)) && cost != Number::CLOSED;

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use super::rules::{FIRST_RULE, FREE, directions};
-use super::{Junctions, TurnRule, TurnRules};
+use super::widen::{Unfinished, widened};
+use super::{Junctions, TurnRule, TurnRules, sequences};
 use crate::error::Error;
 use crate::graph::arcs::{Arcs, Incidence};
 use crate::graph::{Edge, Node, Number, Topology};
@@ -12,7 +13,7 @@ use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{filled, mapped, room_for};
 
 /// Each takes about 50 bytes. Among hubs, a small graph can have billions.
-const MOST_TURNS: u64 = 200_000_000;
+pub(super) const MOST_TURNS: u64 = 200_000_000;
 /// In a table, in place of a turn's kind.
 const BANNED: u32 = u32::MAX;
 
@@ -22,6 +23,11 @@ pub(super) fn graph_of_turns(
     rules: &TurnRules,
     interrupt: &mut Interrupt,
 ) -> Result<(Topology, [Vec<u32>; 2]), Error> {
+    for (index, sequence) in rules.banned.iter().enumerate() {
+        interrupt.tick(8 * sequence.len())?;
+        sequences::check(roads, index, sequence)?;
+    }
+    rules.local.iter().try_for_each(|edge| roads.edge(edge.index()).map(drop))?;
     let cell_count = count_cells(roads, interrupt)?;
     let entering = match &roads.backward {
         Some(entering) => Arc::clone(entering),
@@ -34,7 +40,15 @@ pub(super) fn graph_of_turns(
         interrupt.tick(8)?;
         tables.apply(*rule, kind)?;
     }
-    Ok(tables.into_graph(interrupt)?)
+    let mut graph = tables.into_graph(interrupt)?;
+    if !rules.banned.is_empty() || !rules.local.is_empty() {
+        graph = widened(graph, rules, roads.edge_count(), interrupt)?;
+    }
+    let (junctions, forward, kinds) = graph;
+    let mut backward_kinds = filled(kinds.len(), &FREE, interrupt)?;
+    let backward =
+        forward.transposed_with(|old, new| backward_kinds[new] = kinds[old], interrupt)?;
+    Ok((Topology::of_turns(forward, backward, junctions), [kinds, backward_kinds]))
 }
 
 fn count_cells(roads: &Topology, interrupt: &mut Interrupt) -> Result<usize, Error> {
@@ -143,7 +157,7 @@ impl Tables<'_> {
         )))
     }
 
-    fn into_graph(mut self, interrupt: &mut Interrupt) -> Result<(Topology, [Vec<u32>; 2]), Stop> {
+    fn into_graph(mut self, interrupt: &mut Interrupt) -> Result<Unfinished, Stop> {
         let Self { roads, rules, ref junctions, ref mut cells, .. } = self;
         let mut count = 0;
         for piece in cells.chunks_mut(1 << 14) {
@@ -175,8 +189,6 @@ impl Tables<'_> {
         }
         first.push(count as u32);
         cells.truncate(count);
-        let (forward, mut kinds) = (Arcs::new(first, incidences), filled(count, &FREE, interrupt)?);
-        let backward = forward.transposed_with(|old, new| kinds[new] = cells[old], interrupt)?;
-        Ok((Topology::of_turns(forward, backward, self.junctions), [self.cells, kinds]))
+        Ok((self.junctions, Arcs::new(first, incidences), self.cells))
     }
 }

@@ -7,9 +7,25 @@ use fixedbitset::FixedBitSet;
 use crate::graph::arcs::Arcs;
 use crate::graph::{Edge, Node, Step};
 use crate::interrupt::{Interrupt, Stop};
-use crate::memory::tabulated;
+use crate::memory::{mapped, tabulated};
 
-/// States are numbered by junction. Each has first its start, and then its arrivals by edge id.
+/// What a state says of the route that has come to it, beside its last arc.
+#[derive(Clone, Copy)]
+pub(super) struct Past {
+    /// The state of a route that starts by the same arc.
+    pub(super) base: Node,
+    /// The same state, had the route taken only local edges.
+    pub(super) leaving: Node,
+    /// A state at the junction before, which remembers the same edges.
+    pub(super) before: Node,
+    /// How many of the route's last edges it knows. That is 0 outside all banned sequences.
+    pub(super) remembered: u32,
+    /// How many of the route's last edges begin a banned sequence.
+    pub(super) progress: u32,
+}
+
+/// States are numbered by junction. Each has first its start, and then its arrivals by edge id. The
+/// variants of an arrival (see `widen`) come straight after it.
 ///
 /// So steps between states compare as the steps that they stand for, and ties keep their order.
 pub(crate) struct Junctions {
@@ -18,6 +34,9 @@ pub(crate) struct Junctions {
     by_state: Vec<Node>,
     /// By state: the edge that it comes by. That of a start means nothing.
     edges: Vec<Edge>,
+    /// By state. A state past its end is a base that remembers nothing, as all are where the graph has
+    /// no banned sequences and no local edges.
+    pasts: Vec<Past>,
 }
 
 impl Junctions {
@@ -38,7 +57,66 @@ impl Junctions {
             edges.push(Edge(0));
             edges.extend(arrivals.iter().map(|&(_, edge)| edge));
         }
-        Ok(Self { first, by_state: junctions, edges })
+        Ok(Self { first, by_state: junctions, edges, pasts: Vec::new() })
+    }
+
+    /// With a state for each of `bases`, which are these states in order, some of them repeated.
+    pub(super) fn widened(
+        &self,
+        bases: &[Node],
+        pasts: Vec<Past>,
+        interrupt: &mut Interrupt,
+    ) -> Result<Self, Stop> {
+        let place = |&state: &u32| bases.partition_point(|base| base.0 < state) as u32;
+        Ok(Self {
+            first: mapped(&self.first, place, interrupt)?,
+            by_state: mapped(bases, |&base| self.of(base), interrupt)?,
+            edges: mapped(bases, |base| self.edges[base.index()], interrupt)?,
+            pasts,
+        })
+    }
+
+    /// Whether the graph has banned sequences or local edges.
+    #[inline]
+    pub(crate) fn is_widened(&self) -> bool {
+        !self.pasts.is_empty()
+    }
+
+    /// The edge that a state comes by. A start has none.
+    pub(super) fn edge(&self, state: Node) -> Option<Edge> {
+        (state != self.start(self.of(state))).then(|| self.edges[state.index()])
+    }
+
+    /// The state of a route that starts by the same arc. It has every turn that `state` has.
+    #[inline]
+    pub(crate) fn base(&self, state: Node) -> Node {
+        self.pasts.get(state.index()).map_or(state, |past| past.base)
+    }
+
+    /// A base state and its variants.
+    pub(crate) fn variants(&self, base: Node) -> impl Iterator<Item = Node> {
+        (base.0..).map(Node).take_while(move |&state| self.base(state) == base)
+    }
+
+    /// The same state, but free to leave the local edges that it has come into.
+    #[inline]
+    pub(crate) fn leaving(&self, state: Node) -> Node {
+        self.pasts.get(state.index()).map_or(state, |past| past.leaving)
+    }
+
+    /// How many of the last edges of a route in this state begin a banned sequence.
+    #[inline]
+    pub(crate) fn progress(&self, state: Node) -> usize {
+        self.pasts.get(state.index()).map_or(0, |past| past.progress as usize)
+    }
+
+    /// Inside a banned sequence: the state, and then states of the arcs that every route has taken
+    /// before it, the latest first. Of the last of them, only the junction counts.
+    #[inline]
+    pub(crate) fn history(&self, state: Node) -> Option<impl Iterator<Item = Node>> {
+        let count = self.pasts.get(state.index()).filter(|past| past.remembered > 0)?.remembered;
+        let before = |state: &Node| Some(self.pasts.get(state.index())?.before);
+        Some(std::iter::successors(Some(state), before).take(1 + count as usize))
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = Node> + use<> {
@@ -71,7 +149,7 @@ impl Junctions {
         self.first[junction.index()]..self.first[junction.index() + 1]
     }
 
-    /// The state of coming to `junction` by `edge`, which must lead there.
+    /// The base state of coming to `junction` by `edge`, which must lead there.
     #[inline]
     pub(crate) fn arrival(&self, junction: Node, edge: Edge) -> Node {
         let Range { start, end } = self.states(junction);
@@ -86,21 +164,5 @@ impl Junctions {
         for junction in junctions {
             states.insert_range(self.first[junction] as usize..self.first[junction + 1] as usize);
         }
-    }
-
-    /// These states, given the order of those of `before` the graph grew. The new come last.
-    pub(crate) fn in_order_of(&self, before: &Self, order: &[u32]) -> Result<Vec<u32>, Stop> {
-        let mut states = Vec::new();
-        states.try_reserve_exact(self.state_count())?;
-        states.extend(order.iter().map(|&state| {
-            let junction = before.of(Node(state));
-            state - before.start(junction).0 + self.start(junction).0
-        }));
-        for junction in self.all() {
-            let is_old = junction.index() + 1 < before.first.len();
-            let old_count = if is_old { before.states(junction).len() } else { 0 };
-            states.extend(self.states(junction).skip(old_count));
-        }
-        Ok(states)
     }
 }

@@ -3,11 +3,15 @@
 //! Its nodes are *states*: a route has just come to a node, its *junction*, by some arc, or starts
 //! there. Its arcs are the legal turns. Each bears the id of the edge that it turns into, and weighs
 //! that edge's weight plus the turn's cost. So whatever goes by edge id needs no translation.
+//!
+//! Banned sequences and local edges give some arcs several states, which `widen` adds.
 
 mod added;
 mod build;
 mod junctions;
 mod rules;
+mod sequences;
+mod widen;
 
 use std::sync::Arc;
 
@@ -49,16 +53,17 @@ impl Turns {
         self.topology.junctions.as_ref().expect("a graph of turns has junctions")
     }
 
-    /// The cost of taking `step` at `junction`, straight after `edge`. Both must be arcs of the graph.
-    pub(crate) fn cost(&self, edge: Edge, junction: Node, step: Step) -> Number {
+    /// The cost of the turn by which a route in some state takes `step`, an arc of the graph, and its
+    /// state after that. A route that has taken no step has no state.
+    pub(crate) fn follow(&self, state: Option<Node>, step: Step) -> (Number, Node) {
         let (junctions, arcs) = (self.junctions(), &self.topology.forward);
-        let from = junctions.arrival(junction, edge);
-        let to = junctions.arrival(step.head(), step.edge());
-        let arc = arcs.find(from, |(state, _)| state < to);
-        if arc < arcs.of(from).end && arcs.incidences[arc].0 == to {
-            self.rules.cost(self.kinds[0][arc])
+        let base = junctions.arrival(step.head(), step.edge());
+        let Some(from) = state else { return (Number::Integer(0), base) };
+        let arc = arcs.find(from, |(state, _)| state < base);
+        if arc < arcs.of(from).end && junctions.base(arcs.incidences[arc].0) == base {
+            (self.rules.cost(self.kinds[0][arc]), arcs.incidences[arc].0)
         } else {
-            Number::CLOSED
+            (Number::CLOSED, base)
         }
     }
 

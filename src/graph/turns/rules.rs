@@ -31,6 +31,10 @@ pub(crate) struct TurnRules {
     pub(crate) lines: Option<Vec<u32>>,
     /// For any other turn without a rule, between edges of different lines.
     pub(crate) line_change: Number,
+    /// No route may take all the edges of one of these in a row.
+    pub(crate) banned: Vec<Vec<Edge>>,
+    /// A route may use these edges only in a run at its start, and in one at its end. They are sorted.
+    pub(crate) local: Vec<Edge>,
 }
 
 impl TurnRules {
@@ -66,7 +70,7 @@ impl TurnRules {
     #[cfg(feature = "python")]
     pub(crate) fn has_bans(&self) -> bool {
         let mut kinds = FIRST_RULE - u32::from(self.lines.is_some())..self.kind_count() as u32;
-        kinds.any(|kind| self.cost(kind) == Number::CLOSED)
+        !self.banned.is_empty() || kinds.any(|kind| self.cost(kind) == Number::CLOSED)
     }
 
     /// The bits that the costs cover, and whether any is a finite float. It rejects negative costs.

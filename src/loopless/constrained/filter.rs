@@ -4,9 +4,6 @@
 //! the plain engine has done more work than the paths that passed account for, the constrained search
 //! starts from the first path and races it, as in `safeguard`. If most plain paths fail, it goes on alone.
 
-use std::sync::Arc;
-
-use super::Limits;
 use crate::interrupt::{Interrupt, Stop};
 use crate::loopless::safeguard::{Allowance, Runner, deserves_slice};
 use crate::results::counters::Counters;
@@ -21,18 +18,41 @@ const SPARE_REJECTIONS: Tuned = Tuned { shipped: 256, small: 6 };
 /// What a path costs the plain engine, apart from its searches.
 const PATH_WORK: usize = 64;
 
-type Starter = Box<dyn Fn(&Arc<Limits>) -> Result<Box<dyn PathStream>, Stop> + Send>;
+/// A patient filter gives the plain engine up only after so many failures, which take memory.
+const MOST_REJECTED: usize = 1 << 20;
 
-pub(crate) struct Filter {
-    limits: Arc<Limits>,
-    allowance: Allowance,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Keep,
+    Drop,
+    /// Drop this path and all after it.
+    End,
+}
+
+/// Judges the path with an index, which is called for each in turn. It also says how much work that took.
+type Check = Box<dyn FnMut(&PathSet, usize) -> Result<(Verdict, usize), Stop> + Send>;
+type Starter = Box<dyn Fn() -> Result<Box<dyn PathStream>, Stop> + Send>;
+
+/// How a filter brings in the constrained search.
+pub(crate) struct Race {
+    pub(crate) start_constrained: Starter,
+    pub(in crate::loopless) allowance: Allowance,
+    pub(crate) has_stretch: bool,
+    /// Whether the plain engine stays in the race even if most of its paths fail.
+    pub(crate) is_patient: bool,
+}
+
+pub(crate) struct Filter<'a> {
+    check: Check,
+    /// Absent where few paths can fail.
+    race: Option<Race>,
     most_rejected: usize,
     /// The plain engine. Once that is given up, the constrained one.
-    main: Runner<'static>,
+    main: Runner<'a>,
     is_given_up: bool,
+    has_ended: bool,
     /// The constrained engine, while they race.
     rival: Option<Runner<'static>>,
-    start_constrained: Starter,
     /// The answer so far, while that is not just what `main` has found.
     kept: Option<PathSet>,
     /// How many of the plain paths have passed, and the plain engine's work up to the last.
@@ -42,53 +62,54 @@ pub(crate) struct Filter {
     first_work: usize,
     /// The work of the last check, which the interrupt has yet to hear of.
     check_work: usize,
-    has_stretch: bool,
     /// `max_stretch` is measured against the first path that passes. If an earlier one fails, the
     /// plain list ends too soon.
     ends_too_soon: bool,
-    left: Vec<u64>,
     /// Its own, and those of a plain engine that was given up.
     counters: Counters,
 }
 
-impl Filter {
+impl<'a> Filter<'a> {
     /// A filter for up to `k` paths.
     ///
     /// `start_plain` is told the most paths that will be asked of it, which bounds its memory. Its
-    /// engine has all the query's options but `limits`.
-    pub(in crate::loopless) fn new(
+    /// engine has all the query's options but those that `check` tests.
+    pub(crate) fn new(
         k: usize,
         start_plain: impl FnOnce(usize) -> Result<Box<dyn PathStream>, Stop>,
-        limits: Arc<Limits>,
-        has_stretch: bool,
-        allowance: Allowance,
-        start_constrained: Starter,
+        check: Check,
+        race: Race,
     ) -> Result<Self, Stop> {
-        let most_rejected =
-            k.saturating_mul(REJECTED_PER_KEPT.get()).saturating_add(SPARE_REJECTIONS.get());
-        Ok(Self {
-            most_rejected,
-            limits,
-            allowance,
-            main: Runner::new(start_plain(k.saturating_add(most_rejected))?),
+        let spare = if race.is_patient { MOST_REJECTED } else { SPARE_REJECTIONS.get() };
+        let most_rejected = k.saturating_mul(REJECTED_PER_KEPT.get()).saturating_add(spare);
+        let plain = start_plain(k.saturating_add(most_rejected))?;
+        Ok(Self { race: Some(race), most_rejected, ..Self::alone(plain, check) })
+    }
+
+    /// A filter that only ever asks `engine`.
+    pub(crate) fn alone(engine: Box<dyn PathStream + 'a>, check: Check) -> Self {
+        Self {
+            check,
+            race: None,
+            most_rejected: usize::MAX,
+            main: Runner::new(engine),
             is_given_up: false,
+            has_ended: false,
             rival: None,
-            start_constrained,
             kept: None,
             passed: 0,
             passed_at: 0,
             first_work: 0,
             check_work: 0,
-            has_stretch,
             ends_too_soon: false,
-            left: Vec::new(),
             counters: Counters::default(),
-        })
+        }
     }
 
     /// Gives one engine a slice of the work. Returns false if that shows that there are no more paths.
     fn run_slice(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
         interrupt.tick(std::mem::take(&mut self.check_work))?;
+        let Some(race) = &self.race else { return self.advance_plain(usize::MAX, interrupt) };
         if self.counters.rejected == self.most_rejected {
             return self.give_up().map(|()| true);
         } else if self.main.count() == 0 {
@@ -96,7 +117,7 @@ impl Filter {
             self.first_work = self.main.work;
             return has_more;
         }
-        let Allowance { base, per_path, first_paths } = self.allowance;
+        let Allowance { base, per_path, first_paths } = race.allowance;
         // Until a path has passed, there may be none, and that takes little to prove.
         let first_paths = first_paths.min(1 + self.passed);
         // On a small graph, the constrained search has started in a fraction of the usual base.
@@ -104,13 +125,14 @@ impl Filter {
         let Some(waste) = self.main.work.checked_sub(allowed) else {
             return self.advance_plain(allowed - self.main.work, interrupt);
         };
-        let mostly_fails = self.counters.rejected > REJECTED_PER_KEPT.get() * self.passed;
+        let mostly_fails =
+            !race.is_patient && self.counters.rejected > REJECTED_PER_KEPT.get() * self.passed;
         if mostly_fails && (self.passed > 0 || waste >= self.first_work / 2) {
             return self.give_up().map(|()| true);
         }
         let rival = match &mut self.rival {
             Some(rival) => rival,
-            absent => absent.insert(Runner::new((self.start_constrained)(&self.limits)?)),
+            absent => absent.insert(Runner::new((race.start_constrained)()?)),
         };
         // Its bounds are most of its work at first, and count as one path.
         let (plain, other) = ((self.passed, waste), (rival.count() + 1, rival.work));
@@ -120,7 +142,7 @@ impl Filter {
             // The plain engine's lead says nothing of the next path, which may be far down its list.
             deserves_slice(other, plain) || rival.work < waste.min(self.main.work - self.passed_at)
         };
-        let slice = self.allowance.slice(waste);
+        let slice = race.allowance.slice(waste);
         if !is_rival_next {
             return self.advance_plain(slice, interrupt);
         }
@@ -140,6 +162,9 @@ impl Filter {
 
     /// As `run_slice`, for the plain engine and at most `work`.
     fn advance_plain(&mut self, work: usize, interrupt: &mut Interrupt) -> Result<bool, Stop> {
+        if self.has_ended {
+            return Ok(false);
+        }
         match self.main.advance(work, interrupt)? {
             Some(true) => self.check_last()?,
             Some(false) if self.ends_too_soon => self.give_up()?,
@@ -153,7 +178,9 @@ impl Filter {
     fn check_last(&mut self) -> Result<(), Stop> {
         let (paths, path) = (self.main.engine.found(), self.passed + self.counters.rejected);
         debug_assert_eq!(paths.len(), path + 1, "the plain engine adds one path at a time");
-        let (is_within, work) = self.limits.check(paths, path, &mut self.left);
+        let (verdict, work) = (self.check)(paths, path)?;
+        let is_within = verdict == Verdict::Keep;
+        self.has_ended = verdict == Verdict::End;
         self.check_work = PATH_WORK + work;
         match (&mut self.kept, is_within) {
             (Some(kept), true) if kept.len() == self.passed => kept.push_copy(paths, path)?,
@@ -165,7 +192,8 @@ impl Filter {
         } else {
             self.counters.rejected += 1;
             self.main.work += self.check_work;
-            self.ends_too_soon |= self.has_stretch && path == 0;
+            self.ends_too_soon |=
+                path == 0 && self.race.as_ref().is_some_and(|race| race.has_stretch);
         }
         Ok(())
     }
@@ -174,16 +202,17 @@ impl Filter {
     fn give_up(&mut self) -> Result<(), Stop> {
         debug_assert!(self.kept.is_some());
         self.counters = self.counters + self.main.engine.counters();
+        let race = self.race.as_ref().expect("only a filter with a race gives up");
         self.main = match self.rival.take() {
             Some(rival) => rival,
-            None => Runner::new((self.start_constrained)(&self.limits)?),
+            None => Runner::new((race.start_constrained)()?),
         };
         self.is_given_up = true;
         Ok(())
     }
 }
 
-impl PathStream for Filter {
+impl PathStream for Filter<'_> {
     fn advance(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
         let count = self.found().len();
         while !self.is_given_up {
@@ -211,7 +240,7 @@ impl PathStream for Filter {
     }
 
     fn counters(&self) -> Counters {
-        let engines = self.rival.iter().chain([&self.main]);
-        engines.fold(self.counters, |sum, runner| sum + runner.engine.counters())
+        let rival = self.rival.as_ref().map(|rival| rival.engine.counters());
+        self.counters + self.main.engine.counters() + rival.unwrap_or_default()
     }
 }

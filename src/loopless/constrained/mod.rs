@@ -11,12 +11,15 @@
 //! | `hubs` | Sorts the moves of a node that has many by those bounds, so that few are tried |
 //! | `via` | Keeps the legs between waypoints from sharing a node |
 //! | `partial_path`, `cutoff` | The root of a class, and how much is asked about it |
+//!
+//! With `pattern` or `min_hops`, `matching` takes the place of that search, for all the limits.
 
 mod bounds;
 mod cutoff;
 mod filter;
 mod hubs;
 mod labels;
+mod matching;
 mod partial_path;
 mod resource;
 mod rules;
@@ -27,14 +30,15 @@ use std::sync::Arc;
 
 use crate::search::Job;
 use cutoff::Solution;
-pub(super) use filter::Filter;
+pub(super) use filter::{Filter, Race, Verdict};
+pub(super) use matching::{Automaton, Matching};
 pub(super) use rules::Limits;
 use search::{ALL_MOVES, ConstrainedSearch, Request};
 
 use super::Ceiling;
-use super::fast::{ClassSearch, Detours, Key, LoadedClass, Outcome, Strands};
+use super::fast::{ClassSearch, Key, LoadedClass, Outcome};
 use super::solver::{Class, Solver};
-use crate::graph::{Cost, Node, Step, largest_allowed};
+use crate::graph::{Cost, Step, largest_allowed};
 use crate::interrupt::{Interrupt, Stop};
 use crate::results::counters::Counters;
 use crate::results::path_set::Run;
@@ -187,25 +191,8 @@ impl<C: Cost> ClassSearch<C> for Constrained<C> {
             _ => return Ok(beyond.map_or(Outcome::Empty, Outcome::Costlier)),
         };
         // The slots are this path's own, as their detours depend on what its root has spent.
-        let mut node = loaded.class.spur;
-        for (next, detour) in path.into_iter().zip(detours) {
-            let detours = Detours { best: detour, head: Node::NONE, elsewhere: detour };
-            let start = loaded.strands.push(node, next, detours)?;
-            loaded.strands.extend(tail, Run { start, len: 1 })?;
-            node = next.step.head();
-        }
+        loaded.lay(path.into_iter().zip(detours), tail)?;
         Ok(Outcome::Best(cost))
-    }
-
-    /// The bounds do not grow, so a slot's detours are already the best there are.
-    fn refresh(
-        &mut self,
-        _: &mut Strands<C>,
-        _: usize,
-        _: C,
-        _: &mut Interrupt,
-    ) -> Result<(), Stop> {
-        Ok(())
     }
 
     fn counters(&self) -> Counters {

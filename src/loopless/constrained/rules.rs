@@ -44,7 +44,7 @@ impl Limits {
     /// Whether a whole path is within the limits, and the work that it took to tell.
     ///
     /// `left` is scratch space.
-    pub(super) fn check(&self, paths: &PathSet, path: usize, left: &mut Vec<u64>) -> (bool, usize) {
+    pub(crate) fn check(&self, paths: &PathSet, path: usize, left: &mut Vec<u64>) -> (bool, usize) {
         let (hops, mut nodes) = (paths.hops(path), paths.nodes(path));
         let Some(resources) = &self.resources else { return (false, 0) };
         if self.max_hops.is_some_and(|most| hops > most) {

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use super::root::Root;
-use super::strands::Strands;
+use super::strands::{Detours, Strands};
 use crate::graph::{Cost, Node, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::results::counters::Counters;
 use crate::results::path_set::Run;
+use crate::search::Move;
 
 /// The paths that start with a root, and leave its last node, the spur, by a step not yet taken.
 pub(crate) struct OpenedClass<C> {
@@ -89,6 +90,23 @@ impl<C: Cost> LoadedClass<'_, C> {
             || self.class.has_given_paths && self.taken.contains(&(self.index, step))
     }
 
+    /// Gives the moves from the spur on slots of their own, and adds those to `tail`. Each move comes
+    /// with a bound on the cost from its tail on without it.
+    pub(crate) fn lay(
+        &mut self,
+        moves: impl IntoIterator<Item = (Move<C>, C)>,
+        tail: &mut Vec<Run>,
+    ) -> Result<(), Stop> {
+        let mut node = self.class.spur;
+        for (next, detour) in moves {
+            let detours = Detours { best: detour, head: Node::NONE, elsewhere: detour };
+            let start = self.strands.push(node, next, detours)?;
+            self.strands.extend(tail, Run { start, len: 1 })?;
+            node = next.step.head();
+        }
+        Ok(())
+    }
+
     /// Whether a path of the class may leave the spur this way.
     #[inline]
     pub(crate) fn is_open(&self, step: Step) -> bool {
@@ -124,11 +142,13 @@ pub(crate) trait ClassSearch<C: Cost>: Send {
     /// Raises a slot's detours if it can, as they would otherwise open a class at `cost`.
     fn refresh(
         &mut self,
-        strands: &mut Strands<C>,
-        slot: usize,
-        cost: C,
-        interrupt: &mut Interrupt,
-    ) -> Result<(), Stop>;
+        _strands: &mut Strands<C>,
+        _slot: usize,
+        _cost: C,
+        _interrupt: &mut Interrupt,
+    ) -> Result<(), Stop> {
+        Ok(())
+    }
 
     fn counters(&self) -> Counters;
 

@@ -9,7 +9,7 @@ use super::strands::Strands;
 use crate::graph::{Cost, Metric, Node, Step};
 use crate::interrupt::Stop;
 use crate::results::path_set::Run;
-use crate::search::{Visit, is_chord, returns_to_start};
+use crate::search::{Visit, is_chord, long_chord, returns_to_start};
 
 /// Each return to a junction takes a pass over a tail's runs. With more, a strict descent is quicker.
 const MOST_RETURNS: usize = 32;
@@ -65,7 +65,8 @@ impl<C: Cost> Deadlines<'_, C> {
     fn chord_start(self, tail: Node, step: Step, arrival: C) -> Option<Node> {
         let has_chord =
             |&visit: &Visit<C>| visit.0 != tail && is_chord(self.metric, visit, step, arrival);
-        self.visits(tail).find(has_chord).map(|(state, _)| state)
+        let long = || long_chord(self.metric, |state| self.visits(state), (tail, step, arrival));
+        self.visits(tail).find(has_chord).or_else(long).map(|(state, _)| state)
     }
 
     /// Whether a route may not leave the spur by `step`.
@@ -87,7 +88,13 @@ impl<C: Cost> Deadlines<'_, C> {
         returns_to_start(self.metric, start, state) || self.visits(departure).any(is_too_late)
     }
 
-    /// Whether a route that comes to `run` at `cost` breaks a deadline in it.
+    /// False only if no long chord from the root is under way in `state`.
+    pub(super) fn may_be_in_chord(self, state: Node) -> bool {
+        let history = self.metric.junctions().and_then(|junctions| junctions.history(state));
+        history.is_some_and(|all| all.skip(1).any(|at| self.root.contains(self.strands, at)))
+    }
+
+    /// Whether a route that comes to `run` at `cost` breaks a deadline in it, or may start a long chord.
     pub(super) fn bar(self, run: Run, cost: C) -> bool {
         let (strands, numbers) = (self.strands, self.strands.numbers(run));
         self.root.marks.among(numbers.clone()).any(|number| {
@@ -95,6 +102,7 @@ impl<C: Cost> Deadlines<'_, C> {
             let (tail, step) = (strands.tail(part.last()), strands.step(part.last()));
             let arrival = cost + strands.weight(part);
             self.visits(tail).any(|visit| is_chord(self.metric, visit, step, arrival))
+                || self.may_be_in_chord(step.head())
         })
     }
 }

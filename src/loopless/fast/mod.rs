@@ -29,5 +29,4 @@ mod tree_search;
 
 pub(super) use class::{ClassSearch, Key, LoadedClass, Outcome};
 pub(super) use engine::Engine;
-pub(super) use strands::{Detours, Strands};
 pub(super) use tree_search::TreeSearch;

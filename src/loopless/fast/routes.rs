@@ -102,6 +102,9 @@ impl<C: Cost, P: Potential<C>> Routes<'_, C, P> {
         interrupt: &mut Interrupt,
     ) -> Result<bool, Stop> {
         runs.clear();
+        if loaded.deadlines().is_some_and(|deadlines| deadlines.may_be_in_chord(node)) {
+            return Ok(false);
+        }
         // First exits can go round a cycle of weight zero. Brent's method notices that.
         let mut landmark = node;
         loop {

@@ -33,7 +33,8 @@ fn turned_case(rng: &mut Rng, nodes: u32) -> Case {
     let [u_turn, line_change] = [cost(), cost()].map(|c| c.map_or(Number::CLOSED, Number::Integer));
     let edges = case.graph.topology.edges();
     let lines = (rng.u8(..4) == 0).then(|| edges.map(|_| rng.u32(..2)).collect());
-    let rules = TurnRules { rules, costs, u_turn, lines, line_change };
+    let (banned, local) = Default::default();
+    let rules = TurnRules { rules, costs, u_turn, lines, line_change, banned, local };
     case.graph = case.graph.with_rules(Some(rules), &mut Interrupt::never()).unwrap();
     case
 }

@@ -237,7 +237,8 @@ fn engines_agree_on_tied_graphs_that_reach_every_rare_branch() {
         let case = random_case(rng, nodes);
         let (found, mut counters) = case.run(Algorithm::Auto, k, rng.bool());
         assert_eq!(found, case.run(Algorithm::Yen, k, false).0, "seed {seed}");
-        counters.trees -= 1;
+        // A few paths in a small graph take no tree at all.
+        counters.trees = counters.trees.saturating_sub(1);
         for (total, (_, count)) in reached.iter_mut().zip(counters.by_name()) {
             total.1 += count;
         }

@@ -98,7 +98,7 @@ impl Graph {
     fn from_rows<'py>(
         rows: &Bound<'py, PyAny>,
         is_two_way: bool,
-    ) -> PyResult<Option<(Self, Bound<'py, PyAny>, Bound<'py, PyDict>)>> {
+    ) -> PyResult<Option<plain::Labelled<'py, Self>>> {
         let Some((edges, labels, positions)) = plain::edges_of(rows, is_two_way)? else {
             return Ok(None);
         };

@@ -11,7 +11,7 @@ use super::convert::PlainWeights;
 use crate::graph::{EdgeList, Node, TwoWay, Weights};
 use crate::memory::{TryPush, check_room};
 
-/// With more rows, NumPy's arrays are quicker than a dictionary of labels.
+/// With more rows, arrays are quicker than a dictionary of labels.
 const MOST_ROWS: usize = 1024;
 /// More than a row takes while it is read.
 const ROW_BYTES: usize = 256;
@@ -58,14 +58,14 @@ pub(super) fn plain_pairs<'py>(
     Ok(Some(ends.map(|column| PyArray1::from_slice(pairs.py(), &column)).into()))
 }
 
-/// A graph's edges, its labels in the form that `Labels` takes, and their positions by label.
-type Labelled<'py> = (EdgeList, Bound<'py, PyAny>, Bound<'py, PyDict>);
+/// A graph, its labels in the form that `Labels` takes, and their positions by label.
+pub(super) type Labelled<'py, G> = (G, Bound<'py, PyAny>, Bound<'py, PyDict>);
 
 /// A few rows `(u, v)` or `(u, v, weight)`, whose labels are all `int` or all `str`.
 pub(super) fn edges_of<'py>(
     rows: &Bound<'py, PyAny>,
     is_two_way: bool,
-) -> PyResult<Option<Labelled<'py>>> {
+) -> PyResult<Option<Labelled<'py, EdgeList>>> {
     let py = rows.py();
     let Some(rows) = tuples_in(rows)?.filter(|rows| matches!(rows[0].len(), 2 | 3)) else {
         return Ok(None);
@@ -117,7 +117,9 @@ fn numbered<K: Ord>(keys: &[K]) -> (Vec<usize>, Vec<Node>) {
     order.sort_unstable_by_key(|&index| &keys[index]);
     let (mut distinct, mut ranks) = (Vec::with_capacity(keys.len()), vec![Node(0); keys.len()]);
     for equal in order.chunk_by(|&a, &b| keys[a] == keys[b]) {
-        equal.iter().for_each(|&index| ranks[index] = Node(distinct.len() as u32));
+        for &index in equal {
+            ranks[index] = Node(distinct.len() as u32);
+        }
         distinct.push(equal[0]);
     }
     (distinct, ranks)

@@ -1016,10 +1016,10 @@ class Graph(Generic[Label]):
             ``target`` or ``from`` and ``to`` do. Each endpoint is one node, or one zone.
         k : int or None
             The number of paths for each pair, or None for all that the options allow.
-        method : {"shortest", "diverse", "penalty", "disjoint", "walks"}, default "shortest"
-            The single query: `shortest_paths`, `diverse_paths`, `penalty_paths`,
-            `disjoint_paths` or `shortest_walks`. Its options apply to every pair, and None
-            stands for its default.
+        method : {"shortest", "diverse", "alternative", "penalty", "disjoint", "walks"}, optional
+            The single query: `shortest_paths`, which is the default, `diverse_paths`,
+            `alternative_paths`, `penalty_paths`, `disjoint_paths` or `shortest_walks`. Its
+            options apply to every pair, and None stands for its default.
         zones : dict, optional
             ``{zone: nodes}``, such as each zone's centroids. The pairs then name zones, and the
             paths go from any node of one to any node of the other. "disjoint" and "walks" need
@@ -1038,7 +1038,7 @@ class Graph(Generic[Label]):
         parallel_edges, via, budgets, cancel, algorithm : optional
             As in `shortest_paths`, for the methods that have them.
         max_overlap, exact, local_optimality : optional
-            As in `diverse_paths`.
+            As in `diverse_paths` and `alternative_paths`.
         penalty, max_misses : optional
             As in `penalty_paths`.
         by, groups, strict : optional
@@ -1405,6 +1405,72 @@ class Graph(Generic[Label]):
         sources, targets = check_endpoints(model, source, target)
         query = diverse_query(
             model, avoid_nodes, avoid_edges, max_overlap, max_stretch, exact, local_optimality
+        )
+        return query.paths(sources, targets, check_k(k), *check_stops(timeout, cancel))
+
+    @hides_unknown
+    def alternative_paths(
+        self,
+        source: Endpoint,
+        target: Endpoint,
+        k: SupportsIndex | None = 3,
+        *,
+        max_stretch: Limit | None = 1.3,
+        max_overlap: Limit = 0.75,
+        local_optimality: Limit | None = 0.25,
+        weights: NewWeights | None = None,
+        avoid_nodes: AvoidNodes = None,
+        avoid_edges: AvoidEdges = None,
+        timeout: float | None = None,
+        cancel: Cancel | None = None,
+        **unknown: Unpack[NoKeywords],
+    ) -> list[_core.Path[Label]]:
+        """Return the best route, then alternatives that a driver would take.
+
+        This is `diverse_paths` with other defaults. An alternative costs little more than the
+        best route, differs from the others, and makes no needless detour.
+
+        Parameters
+        ----------
+        source, target : node or collection of nodes
+            As in `shortest_paths`.
+        k : int or None, default 3
+            The most routes, the best one included, or None for all.
+        max_stretch : number or None, default 1.3
+            The greatest ratio to the first route's cost, or None for no limit.
+        max_overlap : number, default 0.75
+            From 0 to 1. The edges that any two routes share cost at most this times the cheaper
+            route.
+        local_optimality : number or None, default 0.25
+            From 0 to 1. Each part of a route that costs at most this times the first route is
+            itself a shortest path. None allows any detour.
+        weights, avoid_nodes, avoid_edges, timeout, cancel : optional
+            As in `shortest_paths`.
+
+        Returns
+        -------
+        list of Path
+            Up to ``k`` routes, by cost. Many pairs have fewer good ones.
+
+        Raises
+        ------
+        InvalidInput
+            An argument is not valid, or the graph has a negative weight.
+        Error
+            The others of `shortest_paths`.
+
+        Examples
+        --------
+        >>> graph = kpaths.Graph([(0, 1, 80), (1, 2, 10), (1, 2, 12), (0, 2, 95), (0, 2, 200)])
+        >>> [path.cost for path in graph.alternative_paths(0, 2)]
+        [90, 95]
+        """
+        if unknown:
+            raise unknown_keyword(Graph.alternative_paths, unknown)
+        model = self._model if weights is None else reweighted(self._model, weights)
+        sources, targets = check_endpoints(model, source, target)
+        query = diverse_query(
+            model, avoid_nodes, avoid_edges, max_overlap, max_stretch, False, local_optimality
         )
         return query.paths(sources, targets, check_k(k), *check_stops(timeout, cancel))
 

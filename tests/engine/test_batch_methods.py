@@ -50,7 +50,7 @@ def assert_batch_is_its_single_calls(graph, pairs, k, threads, options):
 @settings(max_examples=120)
 @given(st.sampled_from([0, 1, 2, 5, 12]), st.integers(1, 4), st.data())
 def test_a_batch_equals_its_single_calls_for_every_kind_of_weight(method, k, threads, data):
-    kinds = NON_NEGATIVE_WEIGHTS if method in ("diverse", "penalty") else WEIGHTS
+    kinds = NON_NEGATIVE_WEIGHTS if method in ("diverse", "alternative", "penalty") else WEIGHTS
     graph = data.draw(networks(kinds)).graph()
     pairs, options = data.draw(batches(graph, method, 7))
     assert_batch_is_its_single_calls(graph, pairs, k, threads, options)
@@ -107,14 +107,18 @@ def test_a_pair_that_times_out_keeps_a_prefix_of_its_answer(method, seconds):
 @pytest.mark.parametrize(
     ("method", "options", "owners"),
     [
-        ("shortest", {"max_overlap": 0.5}, "method='diverse'"),
+        ("shortest", {"max_overlap": 0.5}, "method='diverse' or method='alternative'"),
         ("shortest", {"exact": False}, "method='diverse'"),
         ("shortest", {"by": "edge"}, "method='disjoint'"),
         ("diverse", {"penalty": 2}, "method='penalty'"),
-        ("penalty", {"max_overlap": 0.5}, "method='diverse'"),
+        ("penalty", {"max_overlap": 0.5}, "method='diverse' or method='alternative'"),
         ("diverse", {"max_cost": 9}, "method='shortest' or method='disjoint' or method='walks'"),
         ("diverse", {"parallel_edges": False}, "method='shortest'"),
-        ("disjoint", {"max_stretch": 2}, "method='shortest' or method='diverse'"),
+        (
+            "disjoint",
+            {"max_stretch": 2},
+            "method='shortest' or method='diverse' or method='alternative'",
+        ),
         ("walks", {"via": np.array([1, 2])}, "method='shortest'"),
         ("walks", {"algorithm": "yen"}, "method='shortest'"),
     ],

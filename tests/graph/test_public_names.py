@@ -41,6 +41,10 @@ CALLS = {
         f"source, target, k, *, max_overlap=0.5, max_stretch=None, exact=False, "
         f"local_optimality=None, {RESTRICTIONS}"
     ),
+    "Graph.alternative_paths": (
+        f"source, target, k=3, *, max_stretch=1.3, max_overlap=0.75, local_optimality=0.25, "
+        f"{RESTRICTIONS}"
+    ),
     "Graph.penalty_paths": f"source, target, k, *, penalty=1.1, max_misses=100, {RESTRICTIONS}",
     "assign": "graph, table, demand, *, theta, beta=1.0, lengths=None",
     "read_demand": (

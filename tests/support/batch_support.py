@@ -10,11 +10,12 @@ COLUMNS = ["pair", "source", "target", "rank", "cost", "hops", "nodes", "edges"]
 SINGLE_CALLS = {
     "shortest": "shortest_paths",
     "diverse": "diverse_paths",
+    "alternative": "alternative_paths",
     "penalty": "penalty_paths",
     "disjoint": "disjoint_paths",
     "walks": "shortest_walks",
 }
-ON_SETS = ("shortest", "diverse", "penalty")
+ON_SETS = ("shortest", "diverse", "alternative", "penalty")
 
 
 def tied_graph(seed, size=120, weight=lambda draw: draw.randrange(3), label=int, **keywords):

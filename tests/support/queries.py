@@ -11,6 +11,7 @@ QUERIES = {
     "iter_walks": lambda graph, *ends, **options: _first(graph.iter_walks(*ends, **options)),
     "disjoint_paths": lambda graph, *ends, **options: graph.disjoint_paths(*ends, 3, **options),
     "diverse_paths": lambda graph, *ends, **options: graph.diverse_paths(*ends, 4, **options),
+    "alternative_paths": lambda graph, *ends, **options: graph.alternative_paths(*ends, **options),
     "penalty_paths": lambda graph, *ends, **options: graph.penalty_paths(*ends, 4, **options),
     "replacement_paths": lambda graph, *ends, **options: [
         *graph.replacement_paths(*ends, **options).values()
@@ -52,6 +53,7 @@ def query_options(graph, method):
             "algorithm": st.just("yen"),
         },
         "diverse": {**stretch, "max_overlap": st.sampled_from([0, 0.3, 1]), "exact": st.booleans()},
+        "alternative": {**stretch, "local_optimality": st.sampled_from([0.1, 0.5])},
         "penalty": {"penalty": st.sampled_from([1.01, 2, 1e30]), "max_misses": st.integers(0, 9)},
         "disjoint": {"by": st.sampled_from(["edge", "node"])},
         "walks": max_cost,

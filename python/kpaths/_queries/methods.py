@@ -11,6 +11,7 @@ from kpaths._messages import shown
 from kpaths._model.members import NOTHING, check_avoided
 from kpaths._model.model import Model
 from kpaths._queries.options import (
+    check_alternative,
     check_disjoint,
     check_diverse,
     check_penalty,
@@ -18,7 +19,7 @@ from kpaths._queries.options import (
     check_walks,
 )
 
-MethodName: TypeAlias = Literal["shortest", "diverse", "penalty", "disjoint", "walks"]
+MethodName: TypeAlias = Literal["shortest", "diverse", "alternative", "penalty", "disjoint", "walks"]
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OF_THE_GRAPH = ("directed", "terminals")
 
@@ -42,6 +43,9 @@ class Method:
 METHODS = {
     "shortest": Method("shortest_paths", check_shortest, _core.Query.shortest, takes_sets=True),
     "diverse": Method("diverse_paths", check_diverse, _core.Query.diverse, takes_sets=True),
+    "alternative": Method(
+        "alternative_paths", check_alternative, _core.Query.diverse, takes_sets=True
+    ),
     "penalty": Method("penalty_paths", check_penalty, _core.Query.penalty, takes_sets=True),
     "disjoint": Method("disjoint_paths", check_disjoint, _core.Query.disjoint, takes_sets=False),
     "walks": Method("shortest_walks", check_walks, _core.Query.walks, takes_sets=False),

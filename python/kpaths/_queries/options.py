@@ -116,6 +116,14 @@ def check_diverse(
     }
 
 
+def check_alternative(
+    model: Model, *, max_stretch: Any = 1.3, max_overlap: Any = 0.75, local_optimality: Any = 0.25
+) -> dict[str, Any]:
+    return check_diverse(
+        model, max_overlap=max_overlap, max_stretch=max_stretch, local_optimality=local_optimality
+    )
+
+
 def check_penalty(model: Model, *, penalty: Any = 1.1, max_misses: Any = 100) -> dict[str, Any]:
     factor = check_float(penalty, "penalty")
     return {"factor": factor, "max_misses": check_count(max_misses, "max_misses")}

@@ -121,15 +121,9 @@ impl Options {
     pub(crate) fn check_naming(&self, graph: &AnyGraph, name: NodeName) -> Result<(), Error> {
         let invalid = |problem: String| Err(Error::InvalidInput(problem));
         graph.topology.check_nodes(&self.via)?;
-        if !self.via.is_empty() {
-            graph.refuse_turns("`via`")?;
-        }
         let mut waypoints = FxHashSet::default();
         if let Some(&node) = self.via.iter().find(|&&node| !waypoints.insert(node)) {
-            return invalid(format!(
-                "`via` holds {} twice, but a simple path repeats no node. List each waypoint once.",
-                name(node)
-            ));
+            return invalid(format!("`via` holds {} twice. List each waypoint once.", name(node)));
         }
         for (index, budget) in self.budgets.iter().enumerate() {
             budget.check(index, graph, name)?;

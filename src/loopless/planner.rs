@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::constrained::{Constrained, Filter, Limits};
+use super::constrained::{Constrained, Filter, Limits, constrained};
 use super::fast::{Engine, TreeSearch};
 use super::safeguard::{Allowance, Safeguarded, Setting};
 use super::yen::Yen;
@@ -40,7 +40,7 @@ impl<C: Cost> Planner<C> {
         {
             cost_of_hops = weight.times(hops.min(metric.node_count()));
         }
-        let limits = Limits::new(&options, metric.node_count());
+        let limits = Limits::new(&options, &metric);
         let (index, mask) = (Index::of(graph), options.mask(&metric));
         Self { metric, index, mask, options, limits, cost_of_hops, allowance: Allowance::USUAL }
     }
@@ -150,16 +150,6 @@ fn indexed_engine<C: Cost>(
     let trees = if potential.is_exact() { scope.passing_source() } else { scope.clone() };
     let search = TreeSearch::new(trees, potential, ceiling)?;
     Ok(Box::new(Engine::new(scope.clone(), search, ceiling)?))
-}
-
-/// The fast engine, with every class solved within the limits.
-pub(super) fn constrained<C: Cost>(
-    scope: Scope<C>,
-    limits: &Arc<Limits>,
-    ceiling: Ceiling<C>,
-) -> Result<Box<dyn PathStream>, Stop> {
-    let search = Constrained::new(&scope, limits, ceiling);
-    Ok(Box::new(Engine::new(scope, search, ceiling)?))
 }
 
 impl<C: Cost> Query for Planner<C> {

@@ -54,6 +54,8 @@ counters! {
     kernels,
     /// Routes on a graph of turns that had a chord, and were searched for again.
     chords,
+    /// Times that a search for routes by way of waypoints began again, to let them repeat more junctions.
+    stages,
     /// Paths that a rival had first: the textbook engine, or one without the index.
     rival_paths,
     /// The part of `tree_work` that went to reading an index.
@@ -64,6 +66,8 @@ counters! {
     ties,
     /// Nodes that had to be guarded against two legs.
     guards,
+    /// Cases that were split on which leg avoids a node.
+    splits,
     /// Classes proved empty by a node that two legs must pass.
     bottlenecks,
     /// Classes proved empty by a waypoint up a small dead end.

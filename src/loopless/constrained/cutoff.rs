@@ -32,6 +32,11 @@ impl<C: Cost> Cutoff<C> {
         Self { cap, due, floor: C::ZERO, began_at: work, gives_up_at: None }
     }
 
+    /// Whether it is known that a bound will do.
+    pub(super) fn is_past_due(&self) -> bool {
+        self.floor > self.due
+    }
+
     /// Leaves some work out of the count, as it will not have to be done again.
     pub(super) fn discount(&mut self, work: usize) {
         self.began_at += work;

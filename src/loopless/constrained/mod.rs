@@ -10,6 +10,7 @@
 //! | `bounds` | Lower bounds from Lagrangian relaxation, which direct and prune that search |
 //! | `hubs` | Sorts the moves of a node that has many by those bounds, so that few are tried |
 //! | `via` | Keeps the legs between waypoints from sharing a node |
+//! | `stages` | Under turn rules, lets those legs share more junctions as costs rise |
 //! | `partial_path`, `cutoff` | The root of a class, and how much is asked about it |
 
 mod bounds;
@@ -21,24 +22,49 @@ mod partial_path;
 mod resource;
 mod rules;
 mod search;
+mod stages;
 mod via;
 
 use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
 
 use crate::search::Job;
 use cutoff::Solution;
 pub(super) use filter::Filter;
 pub(super) use rules::Limits;
+use rules::Rules;
 use search::{ALL_MOVES, ConstrainedSearch, Request};
+use stages::Stages;
 
 use super::Ceiling;
-use super::fast::{ClassSearch, Detours, Key, LoadedClass, Outcome, Strands};
+use super::fast::{ClassSearch, Detours, Engine, Key, LoadedClass, Outcome, Strands};
 use super::solver::{Class, Solver};
 use crate::graph::{Cost, Node, Step, largest_allowed};
 use crate::interrupt::{Interrupt, Stop};
 use crate::results::counters::Counters;
 use crate::results::path_set::Run;
+use crate::results::stream::PathStream;
 use crate::search::{Move, Scope};
+
+/// The fast engine, with every class solved within the limits.
+pub(super) fn constrained<C: Cost>(
+    scope: Scope<C>,
+    limits: &Arc<Limits>,
+    ceiling: Ceiling<C>,
+) -> Result<Box<dyn PathStream>, Stop> {
+    if scope.metric.has_turns() && !limits.via.is_empty() {
+        return Ok(Box::new(Stages::new(scope, limits, ceiling)?));
+    }
+    let search = Constrained::new(&scope, limits, ceiling);
+    Ok(Box::new(Engine::new(scope, search, ceiling)?))
+}
+
+/// The greatest cost that a path may have, if any may.
+fn cap_of<C: Cost>(ceiling: Ceiling<C>) -> Option<C> {
+    // The cost type has room to spare above every loopless path.
+    largest_allowed(|cost| cost <= C::INFINITE >> 4 && ceiling.allows(cost))
+}
 
 struct Solved<C> {
     solution: Solution<C>,
@@ -80,14 +106,19 @@ pub(super) struct Constrained<C: Cost> {
 impl<C: Cost> Constrained<C> {
     /// It does no searching yet.
     pub(super) fn new(scope: &Scope<C>, limits: &Arc<Limits>, ceiling: Ceiling<C>) -> Self {
-        // The cost type has room to spare above every loopless path.
-        let cap = largest_allowed(|cost| cost <= C::INFINITE >> 4 && ceiling.allows(cost));
-        let state = cap.map_or(JobState::Infeasible, |cap| {
-            JobState::Preparing(Job::new(ConstrainedSearch::new(
-                scope.clone(),
-                Arc::clone(limits),
-                cap,
-            )))
+        Self::repeating(scope, limits, ceiling, None)
+    }
+
+    /// On a graph of turns, its routes repeat only these junctions, if they are given.
+    fn repeating(
+        scope: &Scope<C>,
+        limits: &Arc<Limits>,
+        ceiling: Ceiling<C>,
+        junctions: Option<Arc<FixedBitSet>>,
+    ) -> Self {
+        let rules = Rules::new(scope.clone(), Arc::clone(limits), junctions);
+        let state = rules.zip(cap_of(ceiling)).map_or(JobState::Infeasible, |(rules, cap)| {
+            JobState::Preparing(Job::new(ConstrainedSearch::new(rules, cap)))
         });
         Self { state, counters: Counters::default() }
     }

@@ -1,5 +1,6 @@
 //! The beginning of a path, and the set of paths that a search looks through.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::rules::{LabelState, Rules};
@@ -16,7 +17,9 @@ pub(super) struct PartialPath<C: Cost> {
     /// What is left of the budgets: a row for each state.
     rows: Vec<u64>,
     width: usize,
-    /// One more than each node's index. It counts only where `states` agrees, so none is ever unset.
+    /// For each state, the nodes that it rules out.
+    held: Vec<Range<u32>>,
+    /// One more than each such node's index. It counts only where `held` agrees, so none is ever unset.
     places: NodeMap<u32>,
     /// The same steps, on a graph of turns.
     pub(super) trail: Option<Trail<C>>,
@@ -24,12 +27,13 @@ pub(super) struct PartialPath<C: Cost> {
 
 impl<C: Cost> PartialPath<C> {
     pub(super) fn new(metric: &Arc<Metric<C>>) -> Result<Self, Stop> {
-        let (states, steps, rows) = Default::default();
+        let (states, steps, rows, held) = Default::default();
         Ok(Self {
             states,
             steps,
             rows,
             width: 0,
+            held,
             places: metric.indices()?,
             trail: Trail::on(metric),
         })
@@ -49,7 +53,8 @@ impl<C: Cost> PartialPath<C> {
             self.steps.clear();
             self.rows.clone_from(&rules.resources.limits);
             self.width = self.rows.len();
-            self.places.set(start, 1);
+            self.held.clear();
+            self.hold(rules.same_as(start))?;
             self.trail.iter_mut().try_for_each(|trail| trail.restart(start))?;
         }
         let kept = self.steps.iter().zip(steps).take_while(|(old, new)| old == new).count();
@@ -76,13 +81,18 @@ impl<C: Cost> PartialPath<C> {
         self.states.try_push(state)?;
         self.steps.try_push(next.step)?;
         self.trail.iter_mut().try_for_each(|trail| trail.push(next.step))?;
-        if next.step != Step::STOP {
-            self.places.set(state.node, self.states.len() as u32);
-        }
+        self.hold(if next.step == Step::STOP { 0..0 } else { rules.same_as(state.node) })?;
         Ok(true)
     }
 
+    fn hold(&mut self, nodes: Range<u32>) -> Result<(), Stop> {
+        self.held.try_push(nodes.clone())?;
+        nodes.for_each(|node| self.places.set(Node(node), self.held.len() as u32));
+        Ok(())
+    }
+
     pub(super) fn truncate(&mut self, len: usize) {
+        self.held.truncate(len + 1);
         self.states.truncate(len + 1);
         self.steps.truncate(len);
         self.trail.iter_mut().for_each(|trail| trail.truncate(len));
@@ -102,6 +112,10 @@ impl<C: Cost> PartialPath<C> {
         self.steps.len()
     }
 
+    pub(super) fn visits(&self) -> impl Iterator<Item = &LabelState<C>> {
+        self.states.iter()
+    }
+
     pub(super) fn start(&self) -> Node {
         self.states[0].node
     }
@@ -118,14 +132,17 @@ impl<C: Cost> PartialPath<C> {
     #[inline]
     pub(super) fn holds(&self, node: Node) -> bool {
         let index = || (self.places.get(node) as usize).wrapping_sub(1);
-        node != Node::NONE && self.states.get(index()).is_some_and(|state| state.node == node)
+        node != Node::NONE && self.held.get(index()).is_some_and(|held| held.contains(&node.0))
     }
 
     /// Whether a path that goes on from it would break one of its deadlines by this move.
     #[inline]
-    pub(super) fn is_late(&self, from: LabelState<C>, next: Move<C>) -> bool {
-        let arrival = from.cost.saturating_add(next.weight);
-        self.trail.as_ref().is_some_and(|trail| trail.bars(from.node, next.step, arrival))
+    pub(super) fn is_late(&self, rules: &Rules<C>, from: LabelState<C>, next: Move<C>) -> bool {
+        self.trail.as_ref().is_some_and(|trail| {
+            // The trail's costs leave out the offsets of the endpoints.
+            let arrival = trail.tip().1 + (from.cost - self.tip().cost) + rules.arc_weight(next);
+            trail.bars(from.node, next.step, arrival)
+        })
     }
 
     /// Whether `node` has only a few arcs, and every move by them leads back onto the prefix.
@@ -139,7 +156,13 @@ impl<C: Cost> PartialPath<C> {
 
     /// The moves from the tip that repeat no node, in the contract's order.
     pub(super) fn moves(&self, rules: &Rules<C>) -> impl Iterator<Item = Move<C>> {
-        rules.scope.moves(self.tip().node).filter(|next| !self.holds(next.step.head()))
+        rules.scope.moves(self.tip().node).filter(|&next| self.allows(rules, next))
+    }
+
+    /// Whether a move from the tip repeats no node, and is in time.
+    #[inline]
+    pub(super) fn allows(&self, rules: &Rules<C>, next: Move<C>) -> bool {
+        !self.holds(next.step.head()) && !self.is_late(rules, self.tip(), next)
     }
 }
 
@@ -162,12 +185,13 @@ impl<C: Cost> Subproblem<'_, C> {
         self.openings.binary_search_by_key(&step, |first| first.step).is_ok()
     }
 
-    /// The moves with which `leg` can begin.
+    /// The moves with which `leg` can begin. After a waypoint, they are free of the turn there.
     pub(super) fn first_moves(&self, leg: u32) -> Vec<Move<C>> {
         if leg == self.prefix.tip().leg {
             return self.openings.to_vec();
         }
-        let moves = self.rules.scope.moves(self.rules.via()[leg as usize - 1]);
+        let Rules { scope, limits, .. } = self.rules;
+        let moves = scope.moves(Node(scope.metric.states(limits.via[leg as usize - 1]).start));
         moves.filter(|next| !self.prefix.holds(next.step.head())).collect()
     }
 }

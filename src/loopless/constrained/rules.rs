@@ -3,18 +3,20 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::resource::Resources;
-use crate::graph::{Cost, Neighbour, Node, Step};
+use crate::graph::{Cost, Junctions, Metric, Neighbour, Node, Step};
 use crate::loopless::Options;
 use crate::results::path_set::PathSet;
 use crate::search::{Move, Scope};
 
 /// The options that no mask can express. The queries of a batch share them.
 pub(crate) struct Limits {
-    via: Vec<Node>,
-    /// Each waypoint's index in `via`.
+    /// The graph's own nodes, on a graph of turns too.
+    pub(super) via: Vec<Node>,
+    /// Each waypoint's index in `via`. On a graph of turns, it is listed for each of its states.
     ranks: FxHashMap<Node, u32>,
     max_hops: Option<usize>,
     has_budgets: bool,
@@ -25,14 +27,16 @@ pub(crate) struct Limits {
 
 impl Limits {
     /// Returns `None` if the options have none that could rule a path out.
-    pub(crate) fn new(options: &Options, node_count: usize) -> Option<Arc<Self>> {
+    pub(crate) fn new<C: Cost>(options: &Options, metric: &Metric<C>) -> Option<Arc<Self>> {
+        let node_count = metric.node_count();
+        let ranked = |(&waypoint, rank)| metric.states(waypoint).map(move |at| (Node(at), rank));
         let max_hops = options.max_hops.filter(|&hops| hops < node_count.saturating_sub(1));
         let budgets = options.budgets.iter().filter(|budget| budget.limit.to_f64() < f64::INFINITY);
         let has_budgets = budgets.clone().next().is_some();
         (max_hops.is_some() || has_budgets || !options.via.is_empty()).then(|| {
             Arc::new(Self {
                 via: options.via.clone(),
-                ranks: options.via.iter().copied().zip(0..).collect(),
+                ranks: options.via.iter().zip(0..).flat_map(ranked).collect(),
                 max_hops,
                 has_budgets,
                 parallel_edges: options.parallel_edges,
@@ -54,7 +58,8 @@ impl Limits {
             return (true, 0);
         }
         left.clone_from(&resources.limits);
-        let is_within = self.via.iter().all(|&waypoint| nodes.any(|node| node == waypoint))
+        let mut passes = |rank| nodes.any(|node| self.ranks.get(&node) == Some(&rank));
+        let is_within = (0..self.via.len() as u32).all(&mut passes)
             && paths.steps(path).all(|step| resources.spend(left, step.edge()));
         (is_within, hops)
     }
@@ -91,14 +96,79 @@ impl<C: Cost> DualPrices<C> {
     }
 }
 
+/// Nodes that some legs must avoid: each a range of nodes or states, with the range of those legs.
+#[derive(Clone, Default)]
+pub(super) struct Bars(Vec<(Range<u32>, Range<u32>)>);
+
+impl Bars {
+    pub(super) fn with(&self, nodes: Range<u32>, legs: Range<u32>) -> Self {
+        Self(self.0.iter().cloned().chain([(nodes, legs)]).collect())
+    }
+
+    #[inline]
+    pub(super) fn hold(&self, node: Node, leg: u32) -> bool {
+        self.0.iter().any(|(nodes, legs)| nodes.contains(&node.0) && legs.contains(&leg))
+    }
+}
+
 pub(super) struct Rules<C> {
     pub(super) scope: Scope<C>,
     pub(super) limits: Arc<Limits>,
     pub(super) resources: Arc<Resources>,
     pub(super) duals: DualPrices<C>,
+    /// On a graph of turns: the junctions that a route may visit twice. Absent if all.
+    repeated: Option<Arc<FixedBitSet>>,
+    /// Whether a waypoint is among them. A route may then pass one out of turn.
+    pub(super) repeats_waypoints: bool,
 }
 
 impl<C: Cost> Rules<C> {
+    /// Returns `None` if no path can meet the budgets.
+    pub(super) fn new(
+        scope: Scope<C>,
+        limits: Arc<Limits>,
+        repeated: Option<Arc<FixedBitSet>>,
+    ) -> Option<Self> {
+        let (resources, duals) = (limits.resources.clone()?, DualPrices::none());
+        let mut rules =
+            Self { scope, limits, resources, duals, repeated, repeats_waypoints: false };
+        rules.repeats_waypoints = rules.limits.ranks.keys().any(|&node| rules.may_repeat(node));
+        Some(rules)
+    }
+
+    /// Whether `node` is a state at a junction that a route may visit twice.
+    #[inline]
+    pub(super) fn may_repeat(&self, node: Node) -> bool {
+        let is_listed = |junctions: &Arc<Junctions>| {
+            self.repeated.as_ref().is_none_or(|all| all.contains(junctions.of(node).index()))
+        };
+        self.scope.metric.junctions().is_some_and(is_listed)
+    }
+
+    /// The nodes of which a path that has `node` has no other: all the states of its junction, unless
+    /// that may be repeated.
+    #[inline]
+    pub(super) fn same_as(&self, node: Node) -> Range<u32> {
+        let metric = &self.scope.metric;
+        if self.may_repeat(node) {
+            node.0..node.0 + 1
+        } else {
+            metric.states(metric.junction(node))
+        }
+    }
+
+    /// A move's weight without its target's offset.
+    #[inline]
+    pub(super) fn arc_weight(&self, by: Move<C>) -> C {
+        match by.step {
+            Step::STOP => C::ZERO,
+            _ if by.is_last => {
+                by.weight - self.scope.target_offset(by.step.head()).unwrap_or(C::ZERO)
+            }
+            _ => by.weight,
+        }
+    }
+
     pub(super) fn via(&self) -> &[Node] {
         &self.limits.via
     }
@@ -107,22 +177,21 @@ impl<C: Cost> Rules<C> {
         self.via().len() as u32
     }
 
-    /// The leg that a path is on once it is at `node`. `None` at a waypoint out of turn.
+    /// The leg that a path is on once it is at `node`. `None` at a waypoint out of turn, unless the
+    /// path may come there twice.
     #[inline]
     pub(super) fn leg_at(&self, node: Node, leg: u32) -> Option<u32> {
         match self.limits.ranks.get(&node) {
             None => Some(leg),
-            Some(&rank) => (rank == leg).then_some(leg + 1),
+            Some(&rank) if rank == leg => Some(leg + 1),
+            Some(_) => self.repeats_waypoints.then_some(leg),
         }
     }
 
-    /// The leg by which a path has come to `node`, if it can be on `leg` once it is there.
+    /// The legs by which a path can have come to `node`, if it is on `leg` once it is there.
     #[inline]
-    pub(super) fn leg_before(&self, node: Node, leg: u32) -> Option<u32> {
-        match self.limits.ranks.get(&node) {
-            None => Some(leg),
-            Some(&rank) => (rank + 1 == leg).then_some(rank),
-        }
+    pub(super) fn legs_before(&self, node: Node, leg: u32) -> impl Iterator<Item = u32> {
+        (leg.saturating_sub(1)..=leg).filter(move |&from| self.leg_at(node, from) == Some(leg))
     }
 
     /// What is left of `max_hops`, if there is such a limit.
@@ -131,7 +200,13 @@ impl<C: Cost> Rules<C> {
         self.limits.max_hops.map(|_| left[0] as u32)
     }
 
-    /// Whether any leg may pass through `node`.
+    /// Whether `leg` may pass through `node`.
+    #[inline]
+    pub(super) fn lets_through(&self, node: Node, leg: u32) -> bool {
+        self.scope.is_passable(node) && self.leg_at(node, leg) == Some(leg)
+    }
+
+    /// Whether every leg may.
     #[inline]
     pub(super) fn is_free(&self, node: Node) -> bool {
         self.scope.is_passable(node) && !self.limits.ranks.contains_key(&node)
@@ -163,15 +238,17 @@ impl<C: Cost> Rules<C> {
 
     /// The nodes at which `leg` can end, each with the cost of ending the whole path there, if it can.
     pub(super) fn ends(&self, leg: u32) -> Vec<(Node, Option<C>)> {
-        match self.via().get(leg as usize) {
-            Some(&waypoint) if self.scope.is_passable(waypoint) => vec![(waypoint, None)],
-            Some(&waypoint) => {
-                let offset = self.scope.target_offset(waypoint);
-                let offset = offset.filter(|_| leg + 1 == self.last_leg());
-                offset.map(|offset| (waypoint, Some(offset))).into_iter().collect()
+        let Some(&waypoint) = self.via().get(leg as usize) else {
+            return self.scope.targets.iter().map(|&(node, offset)| (node, Some(offset))).collect();
+        };
+        let end = |node| {
+            if self.scope.is_passable(node) {
+                return Some((node, None));
             }
-            None => self.scope.targets.iter().map(|&(node, offset)| (node, Some(offset))).collect(),
-        }
+            let offset = self.scope.target_offset(node).filter(|_| leg + 1 == self.last_leg());
+            offset.map(|offset| (node, Some(offset)))
+        };
+        self.scope.metric.states(waypoint).map(Node).filter_map(end).collect()
     }
 
     /// Whether a path may come to `head` by this one of its backward arcs.

@@ -4,17 +4,16 @@ use fastrand::Rng;
 
 use super::{Case, Spelled, finish, integer, random_case, seeds};
 use crate::error::Error;
-use crate::graph::{Node, Number, Weights};
+use crate::graph::{Node, Number, Step, Weights};
 use crate::interrupt::Interrupt;
-use crate::loopless::constrained::Limits;
-use crate::loopless::planner::constrained;
+use crate::loopless::constrained::{Limits, constrained};
 use crate::loopless::safeguard::Allowance;
-use crate::loopless::{Algorithm, Budget, Options};
+use crate::loopless::{Algorithm, Budget};
 use crate::results::counters::Counters;
 use crate::results::stream::PathStream;
 
 /// Limits near what one of `paths` uses, so that they bind and can often be met.
-fn add_limits(rng: &mut Rng, case: &mut Case, paths: &[Spelled]) {
+pub(super) fn add_limits(rng: &mut Rng, case: &mut Case, paths: &[Spelled]) {
     let edges = &case.graph.topology;
     let (_, start, steps) = rng.choice(paths).cloned().unwrap_or((0, Node(0), Vec::new()));
     let mix = rng.u8(1..8);
@@ -31,8 +30,7 @@ fn add_limits(rng: &mut Rng, case: &mut Case, paths: &[Spelled]) {
         case.options.budgets.push(budget.unwrap());
     }
     if mix & 4 != 0 {
-        let mut nodes: Vec<_> = steps.iter().map(|step| step.head()).collect();
-        nodes.insert(0, start);
+        let nodes: Vec<_> = own_nodes(case, start, &steps).collect();
         for _ in 0..rng.usize(1..=3) {
             let stranger = Node(rng.u32(..edges.node_count as u32));
             let waypoint =
@@ -45,8 +43,14 @@ fn add_limits(rng: &mut Rng, case: &mut Case, paths: &[Spelled]) {
     }
 }
 
-fn is_within(options: &Options, (_, start, steps): &Spelled) -> bool {
-    let mut nodes = std::iter::once(*start).chain(steps.iter().map(|step| step.head()));
+/// A path's nodes, or on a graph of turns, its states' junctions.
+fn own_nodes(case: &Case, start: Node, steps: &[Step]) -> impl Iterator<Item = Node> {
+    let nodes = std::iter::once(start).chain(steps.iter().map(|step| step.head()));
+    nodes.map(|node| case.graph.turns.as_ref().map_or(node, |turns| turns.junctions().of(node)))
+}
+
+pub(super) fn is_within(case: &Case, (_, start, steps): &Spelled) -> bool {
+    let (options, mut nodes) = (&case.options, own_nodes(case, *start, steps));
     let total = |values: &Weights| -> i128 {
         steps.iter().map(|step| integer(values.get(step.edge()))).sum()
     };
@@ -58,9 +62,9 @@ fn is_within(options: &Options, (_, start, steps): &Spelled) -> bool {
 impl Case {
     /// The fast engine with the constrained search from the start, if there are limits.
     pub(super) fn unfiltered(&self) -> Option<Box<dyn PathStream>> {
-        let limits = Limits::new(&self.options, self.graph.topology.node_count)?;
         let planner = self.planner(Algorithm::Auto);
         let scope = planner.scope(self.endpoints());
+        let limits = Limits::new(&self.options, &scope.metric)?;
         let ceiling = planner.ceiling(&scope);
         Some(constrained(scope, &limits, ceiling).unwrap())
     }
@@ -68,7 +72,7 @@ impl Case {
 
 /// On small graphs the filter often does it all. So it is also run with little allowance, which makes
 /// it race and give up at any time, and the search behind it is run alone.
-fn run_each_way(
+pub(super) fn run_each_way(
     case: &Case,
     k: usize,
     rng: &mut Rng,
@@ -96,7 +100,7 @@ fn limits_filter_the_list_of_brute_force() {
         let stretch = case.options.max_stretch.take();
         let mut expected = case.brute_force();
         add_limits(rng, &mut case, &expected);
-        expected.retain(|path| is_within(&case.options, path));
+        expected.retain(|path| is_within(&case, path));
         if let Some(stretch) = stretch
             && let Some(&(first, ..)) = expected.first()
         {
@@ -124,7 +128,7 @@ fn limits_filter_the_plain_list_on_tied_graphs_that_reach_every_rare_branch() {
         let (mut expected, _) = case.run(Algorithm::Auto, PLAIN, false);
         let is_whole = expected.len() < PLAIN;
         add_limits(rng, &mut case, &expected);
-        expected.retain(|path| is_within(&case.options, path));
+        expected.retain(|path| is_within(&case, path));
         let k = if is_whole { 30 } else { expected.len().min(30) };
         expected.truncate(k);
         for (way, (found, counters)) in run_each_way(&case, k, rng) {

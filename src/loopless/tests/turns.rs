@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::limits::{add_limits, is_within, run_each_way};
 use super::{Case, finish, random_case, seeds};
 use crate::graph::{Node, Number, TurnRule, TurnRules, Weights};
 use crate::index;
 use crate::interrupt::Interrupt;
-use crate::loopless::constrained::Limits;
-use crate::loopless::planner::constrained;
 use crate::loopless::safeguard::Allowance;
 use crate::loopless::{Algorithm, Budget};
 use crate::query::{Side, TreeSharing};
@@ -116,14 +115,37 @@ fn limits_filter_the_list_of_routes() {
             );
         }
         // The filter on the plain list would mostly leave this search nothing to do.
-        let planner = case.planner(Algorithm::Auto);
-        let (scope, limits) =
-            (planner.scope(case.endpoints()), Limits::new(&case.options, usize::MAX));
-        let mut stream =
-            constrained(scope.clone(), &limits.unwrap(), planner.ceiling(&scope)).unwrap();
+        let mut stream = case.unfiltered().unwrap();
         let (found, counters) = finish(&mut *stream, k, rng.bool());
         assert_eq!(found, expected, "seed {seed}");
         reached = reached + counters;
     }
     assert!(reached.chords >= 10, "{reached:?}");
+}
+
+#[test]
+fn waypoints_filter_the_list_of_routes_in_any_mix_with_limits() {
+    const MOST: usize = 1000;
+    let mut reached = Counters::default();
+    for seed in seeds(2500) {
+        let rng = &mut Rng::with_seed(seed);
+        let nodes = rng.u32(2..24);
+        let mut case = turned_case(rng, nodes);
+        case.options.max_stretch = None;
+        let (mut expected, _) = case.run(Algorithm::Auto, MOST, false);
+        let is_whole = expected.len() < MOST;
+        while case.options.via.is_empty() {
+            case.options.budgets.clear();
+            add_limits(rng, &mut case, &expected);
+        }
+        expected.retain(|route| is_within(&case, route));
+        let k = if is_whole { 20 } else { expected.len().min(20) };
+        expected.truncate(k);
+        for (way, (found, counters)) in run_each_way(&case, k, rng) {
+            assert_eq!(found, expected, "seed {seed}, {way}");
+            reached = reached + counters;
+        }
+    }
+    let Counters { stages, flows, guards, splits, hop_tables, .. } = reached;
+    assert!([stages, flows, guards, splits, hop_tables].iter().all(|&n| n >= 10), "{reached:?}");
 }

@@ -46,7 +46,7 @@ impl<C: Cost> HopTable<C> {
         let latest = (0..=last_leg).map(|_| metric.indices()).collect::<Result<_, _>>()?;
         let mut table = Self { all: Vec::new(), latest, depth: 0 };
         for &(target, offset) in &rules.scope.targets {
-            if space.keeps(target) && rules.leg_before(target, last_leg).is_some() {
+            if space.keeps(target) && rules.legs_before(target, last_leg).next().is_some() {
                 table.improve(target, last_leg, offset)?;
             }
             meter.tick(1).await;
@@ -65,16 +65,17 @@ impl<C: Cost> HopTable<C> {
 
     fn expand(&mut self, space: SearchSpace<C>, from: Improvement<C>) -> Result<usize, Stop> {
         let (rules, backward) = (space.rules, space.rules.scope.metric.backward());
-        let leg = rules.leg_before(from.node, from.leg).expect("its leg suits the node");
-        for arc in backward.neighbours(from.node) {
-            let distance = from.distance + arc.weight;
-            if distance < self.get(arc.node, leg, self.depth)
-                && rules.scope.is_passable(arc.node)
-                && space.keeps(arc.node)
-                && rules.leg_before(arc.node, leg).is_some()
-                && rules.may_enter(from.node, arc)
-            {
-                self.improve(arc.node, leg, distance)?;
+        for leg in rules.legs_before(from.node, from.leg) {
+            for arc in backward.neighbours(from.node) {
+                let distance = from.distance + arc.weight;
+                if distance < self.get(arc.node, leg, self.depth)
+                    && rules.scope.is_passable(arc.node)
+                    && space.keeps(arc.node)
+                    && rules.legs_before(arc.node, leg).next().is_some()
+                    && rules.may_enter(from.node, arc)
+                {
+                    self.improve(arc.node, leg, distance)?;
+                }
             }
         }
         Ok(1 + backward.degree(from.node))

@@ -4,29 +4,40 @@ use super::potential::{PotentialSweep, PotentialTable};
 use crate::graph::{Cost, Edge, Link, Neighbour, Node, NodeMap, Step};
 use crate::interrupt::Stop;
 use crate::loopless::constrained::partial_path::Subproblem;
-use crate::loopless::constrained::rules::{LabelState, Rules};
+use crate::loopless::constrained::rules::{Bars, LabelState, Rules};
 use crate::memory::TryPush;
 use crate::search::WorkMeter;
 
 /// The paths for which distances are measured: all of a query's, or those of one class.
 #[derive(Clone, Copy)]
 pub(crate) struct SearchSpace<'a, C: Cost> {
-    pub(super) rules: &'a Rules<C>,
+    pub(crate) rules: &'a Rules<C>,
     /// Absent if the paths begin at any source.
     subproblem: Option<Subproblem<'a, C>>,
     /// The nodes of the subproblem's root that are left out of the graph. Absent if all are.
     left_out: Option<&'a [Node]>,
+    bars: Option<&'a Bars>,
     /// The work that the query has done under weaker bounds, which pays for wider ones.
     pub(super) spent: usize,
 }
 
 impl<'a, C: Cost> SearchSpace<'a, C> {
     pub(crate) fn sources(rules: &'a Rules<C>) -> Self {
-        Self { rules, subproblem: None, left_out: None, spent: 0 }
+        Self { rules, subproblem: None, left_out: None, bars: None, spent: 0 }
     }
 
     pub(crate) fn class(subproblem: Subproblem<'a, C>, left_out: Option<&'a [Node]>) -> Self {
-        Self { rules: subproblem.rules, subproblem: Some(subproblem), left_out, spent: 0 }
+        Self {
+            rules: subproblem.rules,
+            subproblem: Some(subproblem),
+            left_out,
+            bars: None,
+            spent: 0,
+        }
+    }
+
+    pub(crate) fn within(self, bars: &'a Bars) -> Self {
+        Self { bars: Some(bars), ..self }
     }
 
     pub(super) fn left(&self) -> &[u64] {
@@ -48,13 +59,14 @@ impl<'a, C: Cost> SearchSpace<'a, C> {
         }
     }
 
-    /// Whether the root, if there is one, lets a path take `step` from `node`.
+    /// Whether the root and the bars, if there are any, let `leg` take `step` from `node`.
     #[inline]
-    fn permits(&self, node: Node, step: Step) -> bool {
+    fn permits(&self, node: Node, leg: u32, step: Step) -> bool {
         let opens = |subproblem: Subproblem<C>| {
             node == subproblem.prefix.tip().node && subproblem.opens_with(step)
         };
-        self.keeps(node) || self.subproblem.is_some_and(opens)
+        (self.keeps(node) || self.subproblem.is_some_and(opens))
+            && !self.bars.is_some_and(|bars| bars.hold(node, leg))
     }
 
     #[inline]
@@ -79,6 +91,8 @@ pub(super) struct WalkTotals<C> {
     pub(super) cost: C,
     /// For each budget, as `Resource::rough_use` counts it.
     pub(super) uses: Vec<u64>,
+    /// Its nodes, each with the leg that it is on once it is there.
+    pub(super) visits: Vec<(Node, u32)>,
 }
 
 /// A potential for each leg.
@@ -99,7 +113,8 @@ impl<T: Cost> Legs<T> {
         let (rules, all_starts) = (space.rules, space.starts());
         let first_leg = all_starts.iter().map(|start| start.leg).min().unwrap_or(u32::MAX);
         let mut search = LegSearch { space, weigher, ways: rules.scope.metric.node_map()? };
-        let (mut tables, mut onward, mut best) = (Vec::new(), None, None::<(T, WalkTotals<C>)>);
+        let (mut tables, mut onward, mut best) =
+            (Vec::new(), Vec::new(), None::<(T, WalkTotals<C>)>);
         for leg in (0..=rules.last_leg()).rev() {
             if leg < first_leg {
                 tables.try_push(PotentialTable::flat())?;
@@ -107,9 +122,11 @@ impl<T: Cost> Legs<T> {
             }
             let starts = || all_starts.iter().filter(|start| start.leg == leg);
             let waypoint = (leg > first_leg).then(|| rules.via()[leg as usize - 1]);
-            let waypoint = waypoint.filter(|&waypoint| rules.scope.is_passable(waypoint));
+            let states = waypoint.into_iter().flat_map(|node| rules.scope.metric.states(node));
+            let is_usable = |&state: &Node| rules.scope.is_passable(state) && space.keeps(state);
+            let waypoint: Vec<_> = states.map(Node).filter(is_usable).collect();
             let nodes: Vec<_> = starts().map(|start| start.node).collect();
-            let table = search.measure(leg, onward.as_ref(), (&nodes, waypoint), meter).await?;
+            let table = search.measure(leg, &onward, (&nodes, &waypoint), meter).await?;
             let total = |start: &&LabelState<C>| match table.exact(start.node) {
                 Some(distance) => distance.saturating_add(weigher.cost(start.cost)),
                 None => T::INFINITE,
@@ -117,13 +134,12 @@ impl<T: Cost> Legs<T> {
             if let Some(start) = starts().min_by_key(total)
                 && total(&start) < best.as_ref().map_or(T::INFINITE, |best| best.0)
             {
-                let mut totals = search.walk(start.node, leg, onward.as_ref());
+                let mut totals = search.walk(start.node, leg, &onward);
                 totals.cost = totals.cost.saturating_add(start.cost);
                 best = Some((total(&start), totals));
             }
-            onward = waypoint.and_then(|node| {
-                Some((table.exact(node)?, search.walk(node, leg, onward.as_ref())))
-            });
+            let go_on = |node| Some((node, table.exact(node)?, search.walk(node, leg, &onward)));
+            onward = waypoint.into_iter().filter_map(go_on).collect();
             tables.try_push(table)?;
             meter.tick(256 + all_starts.len()).await;
         }
@@ -132,8 +148,9 @@ impl<T: Cost> Legs<T> {
     }
 }
 
-/// The weight and totals of the lightest walk from the waypoint that a leg leads to.
-type Onward<C, T> = (T, WalkTotals<C>);
+/// The waypoint that a leg leads to, or each of its states, with the weight and the totals of the
+/// lightest walk from there.
+type Onward<C, T> = [(Node, T, WalkTotals<C>)];
 
 struct LegSearch<'a, C: Cost, W> {
     space: SearchSpace<'a, C>,
@@ -150,8 +167,8 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
     async fn measure<T: Cost>(
         &mut self,
         leg: u32,
-        onward: Option<&Onward<C, T>>,
-        (starts, waypoint): (&[Node], Option<Node>),
+        onward: &Onward<C, T>,
+        (starts, waypoint): (&[Node], &[Node]),
         meter: &mut WorkMeter,
     ) -> Result<PotentialTable<T>, Stop>
     where
@@ -165,12 +182,12 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
         sweep.least_work += space.spent / 4;
         let mut base = T::INFINITE;
         for (end, offset) in rules.ends(leg) {
-            let rest = offset.map(|offset| weigher.cost(offset)).or(onward.map(|onward| onward.0));
-            let Some(rest) = rest else { continue };
+            let later = onward.iter().find(|later| later.0 == end).map(|later| later.1);
+            let Some(rest) = offset.map(|offset| weigher.cost(offset)).or(later) else { continue };
             base = base.min(rest);
-            let is_free = rules.is_free(end) && space.keeps(end);
+            let is_free = rules.lets_through(end, leg) && space.keeps(end);
             if leg == rules.last_leg()
-                && space.permits(end, Step::STOP)
+                && space.permits(end, leg, Step::STOP)
                 && let Some(rest) = sweep.improvement(end, rest, T::ZERO)
             {
                 sweep.set(end, rest, is_free);
@@ -178,21 +195,27 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
             }
             // No path passes through the other ends, so no later distance of theirs counts.
             if !is_free && space.keeps(end) && rules.leg_at(end, leg).is_some() {
-                let work = self.expand(&mut sweep, end, rest);
+                let work = self.expand(&mut sweep, leg, end, rest);
                 meter.tick(work).await;
             }
             meter.tick(1).await;
         }
         let nearest = |sweep: &PotentialSweep<T>| {
             let least = starts.iter().map(|&start| sweep.distance(start)).min();
-            least.max(waypoint.map(|node| sweep.distance(node))).unwrap_or(T::ZERO)
+            least.max(waypoint.iter().map(|&node| sweep.distance(node)).max()).unwrap_or(T::ZERO)
         };
-        let expand = |sweep: &mut _, node, distance| self.expand(sweep, node, distance);
+        let expand = |sweep: &mut _, node, distance| self.expand(sweep, leg, node, distance);
         sweep.grow(base, expand, (nearest, 1 + starts.len()), meter).await
     }
 
     #[inline]
-    fn expand<T: Cost>(&mut self, sweep: &mut PotentialSweep<T>, head: Node, distance: T) -> usize
+    fn expand<T: Cost>(
+        &mut self,
+        sweep: &mut PotentialSweep<T>,
+        leg: u32,
+        head: Node,
+        distance: T,
+    ) -> usize
     where
         W: Weigher<C, T>,
     {
@@ -208,9 +231,9 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
                 && let weight = self.weigher.arc(arc.weight, arc.edge, head)
                 && let Some(further) = sweep.improvement(arc.node, distance, weight)
                 && rules.may_enter(head, arc)
-                && self.space.permits(arc.node, Step::new(head, arc.edge))
+                && self.space.permits(arc.node, leg, Step::new(head, arc.edge))
             {
-                let is_free = rules.is_free(arc.node) && self.space.keeps(arc.node);
+                let is_free = rules.lets_through(arc.node, leg) && self.space.keeps(arc.node);
                 sweep.set(arc.node, further, is_free);
                 self.ways.set(arc.node, (u64::from(head.0) + 1) << 32 | index as u64);
             }
@@ -219,9 +242,10 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
     }
 
     /// Follows the present leg from a node that it has reached, and adds the later legs.
-    fn walk<T>(&self, mut node: Node, leg: u32, onward: Option<&Onward<C, T>>) -> WalkTotals<C> {
-        let rules = self.space.rules;
-        let mut totals = WalkTotals { cost: C::ZERO, uses: vec![0; rules.resources.each.len()] };
+    fn walk<T>(&self, mut node: Node, leg: u32, onward: &Onward<C, T>) -> WalkTotals<C> {
+        let (rules, visits) = (self.space.rules, vec![(node, leg)]);
+        let uses = vec![0; rules.resources.each.len()];
+        let mut totals = WalkTotals { cost: C::ZERO, uses, visits };
         while let way = self.ways.get(node)
             && way != ENDS_HERE
         {
@@ -230,12 +254,16 @@ impl<C: Cost, W> LegSearch<'_, C, W> {
             totals
                 .add(weight, rules.resources.each.iter().map(|resource| resource.rough_use(edge)));
             node = Node(next);
-            if !rules.is_free(node) {
+            if !rules.lets_through(node, leg) {
                 break;
             }
+            totals.visits.push((node, leg));
         }
-        match onward.filter(|_| leg < rules.last_leg()) {
-            Some((_, rest)) => totals.add(rest.cost, rest.uses.iter().copied()),
+        match onward.iter().find(|later| later.0 == node) {
+            Some((.., rest)) => {
+                totals.add(rest.cost, rest.uses.iter().copied());
+                totals.visits.extend(&rest.visits);
+            }
             None => totals.add(rules.scope.target_offset(node).unwrap_or(C::ZERO), []),
         }
         totals

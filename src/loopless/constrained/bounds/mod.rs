@@ -67,6 +67,15 @@ impl<C: Cost> Weigher<C, C> for DualPrices<C> {
     }
 }
 
+/// The cost of the cheapest walk in `space`, whatever the budgets, and its nodes with their legs.
+pub(super) async fn cheapest_walk<C: Cost>(
+    space: SearchSpace<'_, C>,
+    meter: &mut WorkMeter,
+) -> Result<Option<(C, Vec<(Node, u32)>)>, Stop> {
+    let (_, walk) = Legs::measure(space, &DualPrices::none(), meter).await?;
+    Ok(walk.map(|walk| (walk.cost, walk.visits)))
+}
+
 impl<C: Cost> Bounds<C> {
     /// Returns `None` if it finds that no path in `space` is within the limits.
     pub(super) async fn new(

@@ -26,6 +26,11 @@ impl<T: Cost> PotentialTable<T> {
         Self { distances: None, radius: T::ZERO }
     }
 
+    /// All the nodes within the radius and some more, in no fixed order.
+    pub(crate) fn reached(&self) -> &[Node] {
+        self.distances.as_ref().map_or(&[], Distances::reached)
+    }
+
     pub(crate) fn exact(&self, node: Node) -> Option<T> {
         Some(self.get(node)).filter(|&distance| distance < self.radius)
     }

@@ -8,6 +8,7 @@
 //! Generation, Springer, 2005.
 
 mod fronts;
+mod guards;
 mod store;
 
 use std::ops::Range;
@@ -15,6 +16,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use fronts::Fronts;
+pub(super) use guards::Guards;
+use guards::UNVISITED;
 use store::LabelStore;
 
 use super::bounds::Bounds;
@@ -29,9 +32,6 @@ use crate::search::{Move, START};
 /// What a move costs to try, in arcs scanned.
 const MOVE_WORK: usize = 8;
 
-/// The nodes that a walk may visit only once, each with the index of its bit.
-pub(super) type Guarded = FxHashMap<Node, u32>;
-
 /// The subproblem of one search, and all that prunes it.
 #[derive(Clone, Copy)]
 pub(super) struct Guidance<'a, C: Cost> {
@@ -41,14 +41,16 @@ pub(super) struct Guidance<'a, C: Cost> {
     pub(super) bypass: Option<(usize, &'a Bounds<C>)>,
     /// The query's bounds. `bounds` may be for this subproblem alone.
     pub(super) shared: &'a Bounds<C>,
-    pub(super) guarded: &'a Guarded,
+    pub(super) guards: &'a Guards<C>,
     /// The work at which it gives up, so that the caller can find better bounds.
     pub(super) work_limit: usize,
 }
 
 impl<C: Cost> Guidance<'_, C> {
     fn is_one_leg(&self) -> bool {
-        self.subproblem.prefix.tip().leg == self.subproblem.rules.last_leg()
+        let Subproblem { rules, prefix, .. } = self.subproblem;
+        // On a graph of turns, even one leg may come back to a junction.
+        prefix.tip().leg == rules.last_leg() && !rules.scope.metric.has_turns()
     }
 
     /// Whether bounds may be used that hold for loopless paths only.
@@ -59,7 +61,7 @@ impl<C: Cost> Guidance<'_, C> {
     /// Whether dominance compares the dual prices paid. It must where they prune, or a label could be
     /// dominated by one that has paid more, and be lost when that one is pruned.
     fn counts_duals(&self) -> bool {
-        !self.guarded.is_empty() && self.subproblem.rules.duals.total > C::ZERO
+        !self.guards.is_empty() && self.subproblem.rules.duals.total > C::ZERO
     }
 }
 
@@ -106,10 +108,10 @@ impl<C: Cost> LabelSetting<C> {
         let Subproblem { rules, prefix, openings } = guidance.subproblem;
         debug_assert!(openings.is_sorted_by_key(|first| first.step));
         self.row = prefix.left().to_vec();
-        self.row.resize(self.row.len() + guidance.guarded.len().div_ceil(64), u64::MAX);
+        self.row.resize(self.row.len() + guidance.guards.width(), UNVISITED);
         self.labels.restart(prefix.tip(), &self.row)?;
         self.postponed.clear();
-        self.fronts.restart(rules.resources.each.len() <= 1 && guidance.guarded.is_empty());
+        self.fronts.restart(rules.resources.each.len() <= 1 && guidance.guards.is_empty());
         for &first in openings {
             let work = self.extend(&guidance, START, first, cutoff.cap)?;
             meter.tick(work).await;
@@ -189,20 +191,14 @@ impl<C: Cost> LabelSetting<C> {
             self.root_hits.try_reserve(1)?;
             *self.root_hits.entry(next.step.head()).or_default() += 1;
             return Ok(1);
-        } else if prefix.is_late(from, next) {
+        } else if prefix.is_late(rules, from, next) {
             return Ok(1);
         }
         self.row.copy_from_slice(self.labels.row(parent));
         let Some(state) = rules.advance(from, &mut self.row, next) else { return Ok(1) };
-        if let Some(&bit) = guidance.guarded.get(&next.step.head()) {
-            let (word, bit) = (&mut self.row[budget_words + bit as usize / 64], 1 << (bit % 64));
-            if *word & bit == 0 {
-                return Ok(1);
-            }
-            // No leg comes after the last, so its labels need not differ by where they have been.
-            if state.leg < rules.last_leg() {
-                *word &= !bit;
-            }
+        let words = &mut self.row[budget_words..];
+        if !guidance.guards.pass(rules, &self.labels, (from, next, state), words) {
+            return Ok(1);
         }
         let counts_duals = guidance.counts_duals();
         let mut bound = state.cost;
@@ -222,10 +218,8 @@ impl<C: Cost> LabelSetting<C> {
         }
         let label = self.labels.add(parent, next, state, &self.row)?;
         let covers = |labels: &LabelStore<C>, a, b| {
-            let (row_a, row_b) = (labels.row(a), labels.row(b));
-            let mut bits = row_a[budget_words..].iter().zip(&row_b[budget_words..]);
-            bits.all(|(a, b)| b & !a == 0)
-                && rules.resources.covers(row_a, row_b)
+            (guidance.guards.is_empty() || guidance.guards.cover(labels, a, b))
+                && rules.resources.covers(labels.row(a), labels.row(b))
                 && (!counts_duals || labels.state(a).paid <= labels.state(b).paid)
         };
         if next.is_last || self.fronts.admit(&mut self.labels, label, covers)? {

@@ -18,7 +18,7 @@ pub(super) struct LabelData<C: Copy> {
 /// The first label is the end of the prefix.
 pub(super) struct LabelStore<C: Copy> {
     tree: LabelTree<Step, LabelData<C>>,
-    /// For each label, what it has left: of the budgets, and then a bit for each guarded node.
+    /// For each label, what it has left: of the budgets, and then the words of the guards.
     rows: Vec<u64>,
     width: usize,
     queue: LabelQueue<C>,
@@ -35,6 +35,11 @@ impl<C: Cost> LabelStore<C> {
         self.width = row.len();
         self.push_row(row)?;
         self.tree.restart(Step::STOP, LabelData { state, is_last: false, is_dominated: false })
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.rows.len() / self.width.max(1)
     }
 
     #[inline]

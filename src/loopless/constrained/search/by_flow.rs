@@ -5,8 +5,9 @@ use crate::graph::Cost;
 use crate::interrupt::Stop;
 use crate::loopless::constrained::bounds::SearchSpace;
 use crate::loopless::constrained::cutoff::{Cutoff, Solution};
-use crate::loopless::constrained::labels::Guarded;
+use crate::loopless::constrained::labels::Guards;
 use crate::loopless::constrained::partial_path::{PartialPath, Subproblem};
+use crate::loopless::constrained::rules::Bars;
 use crate::loopless::constrained::via::{FlowOutcome, FlowProblem, Ports, sink_distances};
 use crate::memory::TryPush;
 use crate::search::Move;
@@ -26,7 +27,7 @@ impl<C: Cost> ConstrainedSearch<C> {
         let problem = FlowProblem { subproblem, ports: &ports, potentials: &potentials };
         let mut cutoff = Cutoff::new(self.cap, C::INFINITE, meter.work);
         if let FlowOutcome::Cost(_) = flow.solve(problem, &mut cutoff, meter).await?
-            && let Some((duals, sink_potentials)) = flow.prices(ports.len())?
+            && let Some((duals, sink_potentials)) = flow.prices(rules, ports.len())?
         {
             potentials = sink_distances(rules, &duals, &ports, &sink_potentials, meter).await?;
             rules.duals = duals;
@@ -73,9 +74,11 @@ impl<C: Cost> ConstrainedSearch<C> {
         for leg in ports {
             let Some(inner) = self.flow.inner_nodes(ports, leg) else { return Ok(None) };
             for node in inner.into_iter().map(Some).chain([None]) {
+                let (Self { rules, prefix, .. }, metric) = (&*self, &self.rules.scope.metric);
                 let fitting = choices.iter().filter(|next| match node {
-                    Some(node) => next.step.head() == node,
-                    None => self.rules.ends_leg(leg.leg, **next),
+                    _ if !prefix.allows(rules, **next) => false,
+                    Some(node) => metric.junction(next.step.head()) == metric.junction(node),
+                    None => rules.ends_leg(leg.leg, **next),
                 });
                 match fitting.min_by_key(|next| next.weight) {
                     Some(&next) if self.prefix.push(&self.rules, next)? => path.try_push(next)?,
@@ -111,10 +114,10 @@ impl<C: Cost> ConstrainedSearch<C> {
             } else {
                 // Bounds made for these few choices must not outlive them.
                 let class_bounds = self.own_bounds.take();
-                let guarded = &mut Guarded::default();
-                let solution = self.guard_collisions(&choices, guarded, false, &mut cutoff).await?;
+                let guards = Guards::new(Bars::default());
+                let solution = self.part_legs(&choices, guards, &mut cutoff).await?;
                 self.own_bounds = class_bounds;
-                solution.unwrap_or(Solution::Empty)
+                solution
             };
             if let Solution::Path(_, smaller) = solution {
                 self.counters.ties += 1;
@@ -140,7 +143,7 @@ impl<C: Cost> ConstrainedSearch<C> {
             let all = list.moves.map(|index| self.hubs.get(index));
             let cheap = all.take_while(|bounded| bounded.key(self.prefix.tip().cost).0 <= cost);
             moves.extend(cheap.map(|bounded| bounded.next));
-            moves.retain(|next| !self.prefix.holds(next.step.head()));
+            moves.retain(|&next| self.prefix.allows(&self.rules, next));
             moves.sort_unstable_by_key(|next| next.step);
         } else {
             moves.extend(self.prefix.moves(&self.rules));

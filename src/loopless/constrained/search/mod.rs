@@ -3,31 +3,35 @@
 //! 1. Label setting finds the best walk. That is the answer unless two of its legs *collide* at a node.
 //! 2. A minimum-cost flow finds node-disjoint legs. They are a cheapest path if they keep to the arcs'
 //!    directions and to the budgets.
-//! 3. Else the nodes at which legs collide are guarded one by one, until the best walk is a path.
+//! 3. Else two methods take turns. One guards the nodes at which legs collide, one by one, until the
+//!    best walk is a path. The other branches on which leg avoids such a node (`by_cases`).
 //!
-//! The last step is the state-space augmentation of Boland, Dethridge and Dumitrescu, "Accelerated
+//! Guarding is the state-space augmentation of Boland, Dethridge and Dumitrescu, "Accelerated
 //! label setting algorithms for the elementary resource constrained shortest path problem",
 //! Operations Research Letters 34(1), 2006.
 
+mod by_cases;
 mod by_flow;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use by_cases::{Case, OpenCases};
+
 use super::bounds::{Bounds, Bypasses, PotentialTable, SearchSpace};
 use super::cutoff::{Cutoff, Solution};
 use super::hubs::{Hubs, MoveList, Ranking};
-use super::labels::{Guarded, Guidance, LabelSetting};
+use super::labels::{Guards, Guidance, LabelSetting};
 use super::partial_path::{PartialPath, Subproblem};
-use super::rules::{DualPrices, Limits, Rules};
+use super::rules::{Bars, Rules};
 use super::via::{LegFlow, POCKET_WORK, has_shared_bottleneck, visits_pocket};
 use crate::graph::{Cost, Node, Step};
 use crate::interrupt::Stop;
 use crate::memory::TryPush;
 use crate::results::counters::Counters;
+use crate::search::Move;
 use crate::search::WorkMeter;
-use crate::search::{Move, Scope};
 use crate::tuning::Tuned;
 
 /// A class gets bounds of its own once it has taken this many times what the query's bounds took.
@@ -42,6 +46,9 @@ const LATE_WIDENING: usize = 32;
 const COSTLY_FLOW: Tuned = Tuned { shipped: 8, small: 1 };
 /// How many of the nodes at which legs collide are tried as the mouth of a dead end.
 const MOUTHS_TRIED: usize = 3;
+
+/// Of guarding and branching, the one that settled the last class gets this many times the work.
+const WINNERS_SHARE: usize = 4;
 
 /// The fewest of a hub's moves that a class is searched by, and the most that bound a detour.
 const FEW_MOVES: Tuned = Tuned { shipped: 4, small: 1 };
@@ -78,6 +85,9 @@ pub(super) struct ConstrainedSearch<C: Cost> {
     /// What the last flow took, and the last class.
     flow_work: usize,
     last_work: usize,
+    /// The whole query's cases, once legs have had to be parted that way. The first holds all the others.
+    cases: Vec<Case<C>>,
+    prefers_cases: bool,
     prefix: PartialPath<C>,
     label_setting: LabelSetting<C>,
     flow: LegFlow<C>,
@@ -87,14 +97,8 @@ pub(super) struct ConstrainedSearch<C: Cost> {
 
 impl<C: Cost> ConstrainedSearch<C> {
     /// Returns `None` if it finds that no path meets the limits.
-    pub(super) async fn new(
-        scope: Scope<C>,
-        limits: Arc<Limits>,
-        cap: C,
-    ) -> Result<Option<Self>, Stop> {
-        let metric = Arc::clone(&scope.metric);
-        let Some(resources) = limits.resources.clone() else { return Ok(None) };
-        let rules = Rules { scope, limits, resources, duals: DualPrices::none() };
+    pub(super) async fn new(rules: Rules<C>, cap: C) -> Result<Option<Self>, Stop> {
+        let metric = Arc::clone(&rules.scope.metric);
         let mut meter = WorkMeter::default();
         let space = SearchSpace::sources(&rules);
         let Some(bounds) = Bounds::new(space, &mut meter).await? else { return Ok(None) };
@@ -118,6 +122,8 @@ impl<C: Cost> ConstrainedSearch<C> {
             bypasses: Bypasses::new(metric.node_count()),
             hubs: Hubs::new(&metric),
             potentials: None,
+            cases: Vec::new(),
+            prefers_cases: false,
             prefix: PartialPath::new(&metric)?,
             label_setting: LabelSetting::new(&metric)?,
             flow: LegFlow::new(&metric)?,
@@ -213,10 +219,9 @@ impl<C: Cost> ConstrainedSearch<C> {
         let (work_before, cap) = (self.meter.work, beyond.map_or(self.cap, |(cost, _)| cost));
         let solution = self.first_path(openings, Cutoff::new(cap, *due, work_before)).await?;
         let solution = self.without_chords(solution).await?;
-        debug_assert!(
-            !matches!(&solution, Solution::Path(_, path) if collisions(path).is_ok_and(|nodes| !nodes.is_empty())),
-            "a path repeats a node"
-        );
+        if let Solution::Path(_, path) = &solution {
+            debug_assert!(collisions(&self.rules, path)?.is_empty(), "a path repeats a node");
+        }
         self.prefix.truncate(root_len);
         let work = self.meter.work - work_before;
         self.bypasses.charge(
@@ -233,6 +238,7 @@ impl<C: Cost> ConstrainedSearch<C> {
 
     /// On a graph of turns, the first walk may have a chord that saves nothing. The first route goes the
     /// same way up to that chord's start, so that much joins the prefix, whose deadlines rule it out.
+    /// With waypoints that does not hold, and guards have dealt with every chord.
     async fn without_chords(&mut self, solution: Solution<C>) -> Result<Solution<C>, Stop> {
         let Solution::Path(cost, mut path) = solution else { return Ok(solution) };
         let (root_len, mut settled) = (self.prefix.len(), 0);
@@ -250,7 +256,8 @@ impl<C: Cost> ConstrainedSearch<C> {
             let cutoff = &mut Cutoff::new(cost, C::INFINITE, self.meter.work);
             // Bounds made for the longer prefix must not outlive it.
             let class_bounds = self.own_bounds.take();
-            let rest = self.best_walk(&openings, &Guarded::default(), usize::MAX, cutoff).await?;
+            let guards = Guards::new(Bars::default());
+            let rest = self.best_walk(&openings, &guards, usize::MAX, cutoff).await?;
             self.own_bounds = class_bounds;
             let Some(Solution::Path(_, rest)) = rest else {
                 unreachable!("the walk without its loop costs the same, and is within the limits")
@@ -280,14 +287,14 @@ impl<C: Cost> ConstrainedSearch<C> {
         openings: &[Move<C>],
         mut cutoff: Cutoff<C>,
     ) -> Result<Solution<C>, Stop> {
-        let mut guarded = Guarded::default();
+        let mut guards = Guards::new(Bars::default());
         if let Some(solution) =
-            self.guard_collisions(openings, &mut guarded, true, &mut cutoff).await?
+            self.guard_collisions(openings, &mut guards, None, &mut cutoff).await?
         {
             return Ok(solution);
         }
         let work_before = self.meter.work;
-        if self.potentials.is_none() {
+        if self.potentials.is_none() && !self.rules.repeats_waypoints {
             self.set_duals().await?;
             cutoff.discount(self.meter.work - work_before);
         }
@@ -302,10 +309,39 @@ impl<C: Cost> ConstrainedSearch<C> {
             Some(solution) => Ok(solution),
             None => {
                 self.flow_debt = self.meter.work - work_before;
-                let solution =
-                    self.guard_collisions(openings, &mut guarded, false, &mut cutoff).await?;
-                Ok(solution.unwrap_or(Solution::Empty))
+                self.part_legs(openings, guards, &mut cutoff).await
             }
+        }
+    }
+
+    /// Guards do well where legs collide in many places that each cost little to avoid, and cases
+    /// where a few cost much. So they take turns, for twice as long each time.
+    async fn part_legs(
+        &mut self,
+        openings: &[Move<C>],
+        mut guards: Guards<C>,
+        cutoff: &mut Cutoff<C>,
+    ) -> Result<Solution<C>, Stop> {
+        let (mut open, mut slice) = (OpenCases::new(), self.bounds.work);
+        let first = self.prefers_cases;
+        loop {
+            for (by_cases, share) in [(first, WINNERS_SHARE), (!first, 1)] {
+                let (limit, was_past_due) = (self.meter.work + slice * share, cutoff.is_past_due());
+                let solution = if by_cases {
+                    self.solve_cases(openings, &mut open, limit, cutoff).await?
+                } else {
+                    self.guard_collisions(openings, &mut guards, Some(limit), cutoff).await?
+                };
+                if matches!(solution, Some(Solution::Path(..) | Solution::Empty))
+                    || cutoff.is_past_due() != was_past_due
+                {
+                    self.prefers_cases = by_cases;
+                }
+                if let Some(solution) = solution {
+                    return Ok(solution);
+                }
+            }
+            slice *= 2;
         }
     }
 
@@ -313,7 +349,7 @@ impl<C: Cost> ConstrainedSearch<C> {
     async fn best_walk(
         &mut self,
         openings: &[Move<C>],
-        guarded: &Guarded,
+        guards: &Guards<C>,
         gives_up_at: usize,
         cutoff: &mut Cutoff<C>,
     ) -> Result<Option<Solution<C>>, Stop> {
@@ -329,7 +365,7 @@ impl<C: Cost> ConstrainedSearch<C> {
                 bounds,
                 bypass: self.bypasses.chosen(),
                 shared: &self.bounds,
-                guarded,
+                guards,
                 work_limit: work_limit.min(gives_up_at),
             };
             let solution = self
@@ -350,55 +386,70 @@ impl<C: Cost> ConstrainedSearch<C> {
 
     /// Guards the nodes at which the legs of the best walk collide, until they collide nowhere.
     ///
-    /// If it `yields_to_flow`, it returns `None` once it is the flow's turn.
+    /// Returns `None` if the work reaches `gives_up_at`, or without that, once it is the flow's turn.
     async fn guard_collisions(
         &mut self,
         openings: &[Move<C>],
-        guarded: &mut Guarded,
-        yields_to_flow: bool,
+        guards: &mut Guards<C>,
+        gives_up_at: Option<usize>,
         cutoff: &mut Cutoff<C>,
     ) -> Result<Option<Solution<C>>, Stop> {
         let mut proves_at = self.meter.work + self.bounds.work / 2;
-        let mut yields_at = usize::MAX;
+        let mut yields_at = gives_up_at.unwrap_or(usize::MAX);
+        let has_turns = self.rules.scope.metric.has_turns();
         loop {
             let work_before = self.meter.work;
-            let Some(solution) = self.best_walk(openings, guarded, yields_at, cutoff).await? else {
+            let Some(solution) = self.best_walk(openings, guards, yields_at, cutoff).await? else {
                 return Ok(None);
             };
-            if !guarded.is_empty() {
+            if !guards.is_empty() {
                 self.flow_debt = self.flow_debt.saturating_sub(self.meter.work - work_before);
             }
             let Solution::Path(_, walk) = &solution else { return Ok(Some(solution)) };
-            let shared = collisions(walk)?;
+            let shared = self.faults(walk)?;
             if shared.is_empty() {
                 return Ok(Some(solution));
             }
             let walk_work = self.meter.work - work_before;
             let subproblem = Subproblem { rules: &self.rules, prefix: &self.prefix, openings };
-            for &mouth in shared.iter().take(MOUTHS_TRIED) {
+            for &mouth in shared.iter().take(if has_turns { 0 } else { MOUTHS_TRIED }) {
                 self.meter.tick(POCKET_WORK).await;
                 if visits_pocket(subproblem, walk, mouth) {
                     self.counters.pockets += 1;
                     return Ok(Some(Solution::Empty));
                 }
             }
-            if yields_to_flow && self.flow_debt == 0 && yields_at == usize::MAX {
+            if self.flow_debt == 0 && yields_at == usize::MAX {
                 if self.flow_work <= COSTLY_FLOW.get() * walk_work {
                     return Ok(None);
                 }
                 yields_at = self.meter.work + self.flow_work / 2;
             }
-            if self.meter.work >= proves_at {
+            if self.meter.work >= proves_at && !has_turns {
                 proves_at = usize::MAX;
                 if has_shared_bottleneck(subproblem, walk, &mut self.meter).await? {
                     self.counters.bottlenecks += 1;
                     return Ok(Some(Solution::Empty));
                 }
             }
-            guarded.try_reserve(1)?;
-            guarded.insert(shared[shared.len() / 2], guarded.len() as u32);
+            guards.add(&self.rules, shared[shared.len() / 2])?;
             self.counters.guards += 1;
         }
+    }
+
+    /// The nodes that a walk by way of waypoints repeats, or else a state from which it has a chord.
+    fn faults(&mut self, walk: &[Move<C>]) -> Result<Vec<Node>, Stop> {
+        let (mut nodes, root_len) = (Vec::new(), self.prefix.len());
+        if self.rules.via().is_empty() {
+            return Ok(nodes);
+        }
+        nodes = collisions(&self.rules, walk)?;
+        if let Some(trail) = self.prefix.trail.as_mut().filter(|_| nodes.is_empty())
+            && let Some((start, _)) = trail.first_chord(walk.iter().map(|next| next.step))?
+        {
+            nodes.push(walk[start - root_len - 1].step.head());
+        }
+        Ok(nodes)
     }
 
     /// A lower bound on the paths that go on from the prefix by this move.
@@ -453,8 +504,9 @@ impl<C: Cost> ConstrainedSearch<C> {
 }
 
 /// The nodes that a walk comes back to, in the order of its returns.
-fn collisions<C>(walk: &[Move<C>]) -> Result<Vec<Node>, Stop> {
+fn collisions<C: Cost>(rules: &Rules<C>, walk: &[Move<C>]) -> Result<Vec<Node>, Stop> {
     let mut seen = FxHashSet::default();
     seen.try_reserve(walk.len())?;
-    Ok(walk.iter().map(|next| next.step.head()).filter(|&node| !seen.insert(node)).collect())
+    let nodes = walk.iter().filter(|next| next.step != Step::STOP).map(|next| next.step.head());
+    Ok(nodes.filter(|&node| !seen.insert(rules.same_as(node).start)).collect())
 }

@@ -10,13 +10,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::ports::{Ports, either_way};
+use super::ports::{Ports, either_way, standing_for};
 use crate::graph::{Cost, Metric, Node, NodeMap};
 use crate::interrupt::Stop;
 use crate::loopless::constrained::bounds::PotentialTable;
 use crate::loopless::constrained::cutoff::{Cutoff, Solution};
 use crate::loopless::constrained::partial_path::Subproblem;
-use crate::loopless::constrained::rules::DualPrices;
+use crate::loopless::constrained::rules::{DualPrices, Rules};
 use crate::memory::{TryPush, next_index};
 use crate::search::WorkMeter;
 
@@ -160,7 +160,7 @@ impl<C: Cost> LegFlow<C> {
         }
         for &node in problem.subproblem.rules.duals.by_node.keys() {
             if problem.subproblem.is_free(node) {
-                self.cell(problem, node)?;
+                self.cell(problem, standing_for(problem.subproblem.rules, node))?;
             }
         }
         Ok(())
@@ -213,13 +213,14 @@ impl<C: Cost> LegFlow<C> {
             self.offer(from, leg, distance + weight)?;
             sink = next;
         }
-        for arc in either_way(problem.subproblem.rules, node) {
+        either_way(problem.subproblem.rules, node, |arc| {
             work += 2;
-            if problem.subproblem.is_free(arc.node) {
-                let to = self.cell(problem, arc.node)?;
-                self.offer(from, to, distance + arc.weight)?;
+            if !problem.subproblem.is_free(arc.node) {
+                return Ok(());
             }
-        }
+            let to = self.cell(problem, arc.node)?;
+            self.offer(from, to, distance + arc.weight)
+        })?;
         Ok(work)
     }
 
@@ -278,13 +279,18 @@ impl<C: Cost> LegFlow<C> {
     }
 
     /// The dual solution of the solved flow. `None` if its prices are too high to add up.
-    pub(crate) fn prices(&self, legs: usize) -> Result<Option<DualSolution<C>>, Stop> {
+    pub(crate) fn prices(
+        &self,
+        rules: &Rules<C>,
+        legs: usize,
+    ) -> Result<Option<DualSolution<C>>, Stop> {
         let mut duals = DualPrices::<C>::none();
         for cell in self.cells[legs..].iter().filter(|cell| cell.in_potential > cell.out_potential)
         {
             let dual = cell.in_potential - cell.out_potential;
-            duals.by_node.try_reserve(1)?;
-            duals.by_node.insert(cell.node, dual);
+            let nodes = rules.same_as(cell.node);
+            duals.by_node.try_reserve(nodes.len())?;
+            duals.by_node.extend(nodes.map(|node| (Node(node), dual)));
             duals.total = duals.total.saturating_add(dual);
         }
         let sink_potentials = self.cells[..legs].iter().map(|cell| cell.in_potential).collect();

@@ -2,14 +2,16 @@
 //!
 //! A minimum-cost flow (`flow`) between the legs' endpoints (`ports`) finds node-disjoint legs or
 //! bounds their cost. A node that two legs must both pass (`bottleneck`, or more quickly `pocket`)
-//! proves that there are none.
+//! proves that there are none. Under turn rules, legs may share a few junctions (`repeats`).
 
 mod bottleneck;
 mod flow;
 mod pocket;
 mod ports;
+mod repeats;
 
 pub(super) use bottleneck::has_shared_bottleneck;
 pub(super) use flow::{FlowOutcome, FlowProblem, LegFlow};
 pub(super) use pocket::{POCKET_WORK, visits_pocket};
 pub(super) use ports::{Ports, sink_distances};
+pub(super) use repeats::Repeats;

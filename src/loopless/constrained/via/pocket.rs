@@ -25,17 +25,21 @@ pub(crate) fn visits_pocket<C: Cost>(
         if work > POCKET_WORK || rules.scope.target_offset(node).is_some() {
             return false;
         }
-        for arc in either_way(rules, node).filter(|arc| arc.node != mouth) {
-            if prefix.holds(arc.node) {
-                if arc.node == prefix.tip().node && subproblem.opens_with(Step::new(node, arc.edge))
-                {
-                    return false;
+        let stays_inside = either_way(rules, node, |arc| {
+            let is_way_out = if arc.node == mouth {
+                false
+            } else if prefix.holds(arc.node) {
+                arc.node == prefix.tip().node && subproblem.opens_with(Step::new(node, arc.edge))
+            } else {
+                if rules.scope.is_passable(arc.node) && !pocket.contains(&arc.node) {
+                    pocket.push(arc.node);
                 }
-            } else if rules.scope.target_offset(arc.node).is_some() {
-                return false;
-            } else if rules.scope.is_passable(arc.node) && !pocket.contains(&arc.node) {
-                pocket.push(arc.node);
-            }
+                rules.scope.target_offset(arc.node).is_some()
+            };
+            if is_way_out { Err(()) } else { Ok(()) }
+        });
+        if stays_inside.is_err() {
+            return false;
         }
     }
     explored > 0

@@ -4,6 +4,11 @@
 //! it. The cheapest node-disjoint paths from the legs' *sources* to their *sinks* are then a
 //! minimum-cost flow, which costs no more than any loopless path. With one waypoint, that is
 //! Suurballe's pair of paths out of it.
+//!
+//! On a graph of turns, the flow ignores the turns too. One state stands for each junction that a
+//! route may visit only once, and any other junction has room for a path in each of its states.
+
+use std::convert::Infallible;
 
 use crate::graph::{Cost, Neighbour, Node, Step};
 use crate::interrupt::Stop;
@@ -31,8 +36,10 @@ impl<C: Cost> Ports<C> {
         meter: &mut WorkMeter,
     ) -> Result<Vec<Self>, Stop> {
         let rules = subproblem.rules;
-        let ends_at_waypoint =
-            rules.via().last().is_some_and(|&last| !rules.scope.is_passable(last));
+        let is_end = |&last: &Node| {
+            !rules.scope.metric.states(last).any(|state| rules.scope.is_passable(Node(state)))
+        };
+        let ends_at_waypoint = rules.via().last().is_some_and(is_end);
         let mut all = Vec::new();
         for leg in subproblem.prefix.tip().leg..rules.last_leg() + u32::from(!ends_at_waypoint) {
             let (mut source, mut sink, mut direct) = (Vec::new(), Vec::new(), C::INFINITE);
@@ -43,18 +50,18 @@ impl<C: Cost> Ports<C> {
                 if rules.ends_leg(leg, first) {
                     direct = direct.min(first.weight);
                 } else if !first.is_last && subproblem.is_free(first.step.head()) {
-                    source.try_push((first.step.head(), first.weight))?;
+                    source.try_push((standing_for(rules, first.step.head()), first.weight))?;
                 }
             }
             for (end, offset) in rules.ends(leg) {
                 let offset = offset.unwrap_or(C::ZERO);
                 let backward = rules.scope.metric.backward();
                 if subproblem.is_free(end) {
-                    sink.try_push((end, offset))?;
+                    sink.try_push((standing_for(rules, end), offset))?;
                 } else if !subproblem.prefix.holds(end) && rules.leg_at(end, leg).is_some() {
                     for arc in backward.neighbours(end) {
                         if subproblem.is_free(arc.node) && rules.may_enter(end, arc) {
-                            sink.try_push((arc.node, arc.weight + offset))?;
+                            sink.try_push((standing_for(rules, arc.node), arc.weight + offset))?;
                         }
                     }
                 }
@@ -80,15 +87,41 @@ impl<C: Cost> Ports<C> {
     }
 }
 
-/// The usable arcs at a node, whichever way they point.
-pub(super) fn either_way<C: Cost>(
+/// The node that the flow has in place of a passable one.
+#[inline]
+pub(super) fn standing_for<C: Cost>(rules: &Rules<C>, node: Node) -> Node {
+    if !rules.scope.metric.has_turns() {
+        return node;
+    }
+    rules.same_as(node).map(Node).find(|&state| rules.scope.is_passable(state)).unwrap_or(node)
+}
+
+/// Visits the usable arcs at one of the flow's nodes, whichever way they point, until a visit fails.
+#[inline]
+pub(super) fn either_way<C: Cost, E>(
     rules: &Rules<C>,
     node: Node,
-) -> impl Iterator<Item = Neighbour<C>> {
+    mut visit: impl FnMut(Neighbour<C>) -> Result<(), E>,
+) -> Result<(), E> {
     let metric = &rules.scope.metric;
-    let entering = (!metric.is_undirected()).then(|| metric.backward().neighbours(node));
-    let arcs = metric.forward.neighbours(node).chain(entering.into_iter().flatten());
-    arcs.filter(|arc| !rules.scope.mask.avoids(arc.edge) && rules.resources.allow(arc.edge))
+    let is_usable =
+        |arc: &Neighbour<C>| !rules.scope.mask.avoids(arc.edge) && rules.resources.allow(arc.edge);
+    let Some(junctions) = metric.junctions() else {
+        let entering = (!metric.is_undirected()).then(|| metric.backward().neighbours(node));
+        let arcs = metric.forward.neighbours(node).chain(entering.into_iter().flatten());
+        return arcs.filter(is_usable).try_for_each(visit);
+    };
+    // A start has an arc for each edge that leaves its junction, at the edge's own weight.
+    let start = |state| junctions.start(junctions.of(state));
+    let states = |state| junctions.states(junctions.of(state)).map(Node);
+    let entering = states(node).flat_map(|state| metric.backward().neighbours(state));
+    let entering = entering.filter(|arc| arc.node == start(arc.node));
+    for arc in metric.forward.neighbours(start(node)).chain(entering).filter(is_usable) {
+        let passable = states(arc.node).filter(|&state| rules.scope.is_passable(state));
+        let count = if rules.may_repeat(arc.node) { usize::MAX } else { 1 };
+        passable.take(count).try_for_each(|node| visit(Neighbour { node, ..arc }))?;
+    }
+    Ok(())
 }
 
 /// Each node's distance to a sink, with the dual prices on the way and that sink's own potential.
@@ -112,13 +145,14 @@ pub(crate) async fn sink_distances<C: Cost>(
     }
     let expand = |sweep: &mut PotentialSweep<C>, node, potential: C| {
         let (potential, mut work) = (potential.saturating_add(duals.at(node)), 0);
-        either_way(rules, node).for_each(|arc| {
+        let Ok(()) = either_way::<_, Infallible>(rules, node, |arc| {
             work += 1;
             if let Some(further) = sweep.improvement(arc.node, potential, arc.weight)
                 && rules.is_free(arc.node)
             {
                 sweep.set(arc.node, further, true);
             }
+            Ok(())
         });
         work
     };

@@ -1,0 +1,106 @@
+//! What a walk must keep to, besides the limits, so that its legs stay apart.
+
+use rustc_hash::FxHashMap;
+
+use super::store::LabelStore;
+use crate::graph::{Cost, Node, Step};
+use crate::interrupt::Stop;
+use crate::loopless::constrained::rules::{Bars, LabelState, Rules};
+use crate::memory::TryPush;
+use crate::search::{Move, is_chord};
+
+/// A word of a row whose label has visited none of the nodes that the word stands for.
+pub(super) const UNVISITED: u64 = u64::MAX;
+
+/// The *guarded* nodes, which a walk may visit only once. On a graph of turns, a walk may have no
+/// chord from a guarded state either.
+///
+/// They have the end of each label's row: first a word for each state in `timed`, which holds the
+/// label that visited it, and then a bit for each guard, which its visit clears.
+pub(crate) struct Guards<C> {
+    pub(crate) bars: Bars,
+    bits: FxHashMap<Node, usize>,
+    count: usize,
+    /// The guarded states at junctions that may be repeated, each with the weight of its heaviest turn.
+    timed: Vec<(Node, C)>,
+}
+
+impl<C: Cost> Guards<C> {
+    pub(crate) fn new(bars: Bars) -> Self {
+        Self { bars, bits: FxHashMap::default(), count: 0, timed: Vec::new() }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    pub(crate) fn add(&mut self, rules: &Rules<C>, node: Node) -> Result<(), Stop> {
+        let states = rules.same_as(node);
+        self.bits.try_reserve(states.len())?;
+        self.bits.extend(states.map(|state| (Node(state), self.count)));
+        self.count += 1;
+        if rules.may_repeat(node) {
+            let turns = rules.scope.metric.forward.neighbours(node);
+            self.timed.try_push((node, turns.map(|turn| turn.weight).max().unwrap_or(C::ZERO)))?;
+        }
+        Ok(())
+    }
+
+    /// The number of words that they take in a row.
+    pub(super) fn width(&self) -> usize {
+        self.timed.len() + self.count.div_ceil(64)
+    }
+
+    /// Notes in `words` the move that makes the next label. Returns false if the move is ruled out.
+    #[inline]
+    pub(super) fn pass(
+        &self,
+        rules: &Rules<C>,
+        labels: &LabelStore<C>,
+        (from, next, to): (LabelState<C>, Move<C>, LabelState<C>),
+        words: &mut [u64],
+    ) -> bool {
+        let (metric, (visits, bits)) = (&*rules.scope.metric, words.split_at_mut(self.timed.len()));
+        for (&(state, _), visit) in self.timed.iter().zip(visits) {
+            if *visit == UNVISITED {
+                if state == next.step.head() {
+                    *visit = labels.len() as u64;
+                }
+            } else if state != from.node
+                && metric.junction(state) == metric.junction(from.node)
+                && let earlier = (state, labels.state(*visit as u32).cost)
+                && is_chord(metric, earlier, next.step, from.cost + rules.arc_weight(next))
+            {
+                return false;
+            }
+        }
+        if let Some(&bit) = self.bits.get(&next.step.head()) {
+            let (word, bit) = (&mut bits[bit / 64], 1 << (bit % 64));
+            if *word & bit == 0 {
+                return false;
+            }
+            // Without turns, a last leg repeats no node, so its labels need not differ by their visits.
+            if to.leg < rules.last_leg() || metric.has_turns() {
+                *word &= !bit;
+            }
+        }
+        next.step == Step::STOP || !self.bars.hold(to.node, to.leg)
+    }
+
+    /// Whether the guards leave label `a` every way on that they leave `b`.
+    #[inline]
+    pub(super) fn cover(&self, labels: &LabelStore<C>, a: u32, b: u32) -> bool {
+        let words = |label| {
+            let row = labels.row(label);
+            row[row.len() - self.width()..].split_at(self.timed.len())
+        };
+        let ((visits_a, bits_a), (visits_b, bits_b)) = (words(a), words(b));
+        // The longer ago a visit was, the more of its state's turns are chords by now.
+        let since = |label, visit| labels.state(label).cost - labels.state(visit as u32).cost;
+        let mut visits = self.timed.iter().zip(visits_a.iter().zip(visits_b));
+        bits_a.iter().zip(bits_b).all(|(a, b)| b & !a == 0)
+            && visits.all(|(&(_, heaviest), (&at_a, &at_b))| {
+                at_a == UNVISITED || since(a, at_a).min(heaviest) <= since(b, at_b)
+            })
+    }
+}

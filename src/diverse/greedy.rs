@@ -213,7 +213,10 @@ impl<'a, C: Cost> Greedy<'a, C> {
             for end in [tail, step.head()].map(|state| junctions.of(state)) {
                 let mut exits = metric.forward.neighbours(junctions.start(end));
                 let Some(exit) = exits.find(|exit| exit.edge == step.edge()) else { continue };
-                let turn = |state| subgraph.arc(Node(state), Step::new(exit.node, exit.edge));
+                let turn = |state| {
+                    let (head, _) = metric.turn_like(Node(state), exit.node);
+                    subgraph.arc(Node(state), Step::new(head, exit.edge))
+                };
                 junctions.states(end).filter_map(turn).try_for_each(|arc| arcs.try_push(arc))?;
                 interrupt.tick(16 * junctions.states(end).len())?;
             }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::constrained::{Automaton, Constrained, Filter, Limits, Matching, Race, Verdict};
+use super::constrained::{
+    Automaton, Constrained, Filter, Limits, Matching, Race, Verdict, constrained,
+};
 use super::fast::{Engine, TreeSearch};
 use super::loops::without_loops;
 use super::safeguard::{Allowance, Safeguarded, Setting};
@@ -45,7 +47,7 @@ impl<C: Cost> Planner<C> {
             // Where all arcs weigh the same, a limit on hops is one on cost, and needs no search.
             too_costly = weight.times(hops.min(metric.node_count())) + C::ONE;
         }
-        let limits = Limits::new(&options, metric.node_count());
+        let limits = Limits::new(&options, &metric);
         let (index, mask) = (Index::of(graph), options.mask(&metric));
         let (automaton, allowance) = (Automaton::new(&options), Allowance::USUAL);
         Self { metric, index, options, mask, limits, automaton, too_costly, allowance }
@@ -223,16 +225,6 @@ fn limited<C: Cost>(
         (None, limits) => constrained(own, limits.expect("there are limits"), ceiling)?,
     };
     Ok(if has_loops { without_loops(engine, scope, stretch) } else { engine })
-}
-
-/// The fast engine, with every class solved within the limits.
-pub(super) fn constrained<C: Cost>(
-    scope: Scope<C>,
-    limits: &Arc<Limits>,
-    ceiling: Ceiling<C>,
-) -> Result<Box<dyn PathStream>, Stop> {
-    let search = Constrained::new(&scope, limits, ceiling);
-    Ok(Box::new(Engine::new(scope, search, ceiling)?))
 }
 
 impl<C: Cost> Query for Planner<C> {

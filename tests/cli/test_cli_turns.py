@@ -57,15 +57,24 @@ def test_info_counts_the_rules(run, metro):
     text = run("info", *metro, "--u-turn", 3, "--lines", "line", "--line-change", 2.5).out
     assert "0 rules; U-turns cost 3; changes of line cost 2.5\n" in text
     assert "turns" not in run("info", *metro).out
+    text = run("info", *metro, "--ban", "0,2,3", "--local", "line=red").out
+    assert "0 rules; 1 banned sequence; 3 local edges; U-turns banned\n" in text
+
+
+def test_sequences_local_edges_and_waypoints_have_flags(run, metro):
+    query = ("paths", *metro, "a", "c", "--format", "json")
+    assert routes(run(*query, "--ban", "0,1")) == [(5, "abdc")]
+    assert routes(run(*query, "--ban", "0, 2, 3")) == [(2, "abc")]
+    assert routes(run(*query, "--ban", "0,1", "--via", "b")) == [(5, "abdc")]
+    across = ("paths", *metro, "a", "d", "--format", "json")
+    assert routes(run(*across, "--local", "line=blue")) == [(3, "abd")]
 
 
 @pytest.mark.parametrize(
     "query",
     [
         ("disjoint", *TOWN),
-        ("paths", *TOWN, "--via", 3),
         ("batch", TOWN[0], "--all-pairs", "--method", "disjoint"),
-        ("batch", TOWN[0], "--all-pairs", "--via", 3),
     ],
 )
 def test_a_query_that_refuses_turns_points_to_the_flag(run, query):
@@ -92,6 +101,13 @@ def test_no_path_mentions_the_turn_rules(run, metro):
         ("--turns absent.csv", "absent.csv"),
         ("--turns t.csv -o t.csv", "is also the file of --turns"),
         ("--u-turn -1", "--u-turn is -1"),
+        ("--ban 0,3", "--ban[0], edge 3 does not start"),
+        ("--ban 0,9", "9"),
+        ("--local line", "COLUMN=VALUES"),
+        ("--local line=green", "'green', which no edge has"),
+        ("--pattern red", "COLUMN=EXPRESSION"),
+        ("--pattern line=(red", "in --pattern, at character 1"),
+        ("--pattern colour=red", "--pattern 'colour' does not name one column"),
         ("--lines line", "go together"),
         ("--line-change 2", "go together"),
         ("--lines colour --line-change 2", "--lines 'colour' does not name one column"),

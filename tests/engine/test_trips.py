@@ -4,6 +4,7 @@ import heapq
 import math
 import random
 import threading
+from dataclasses import replace
 from itertools import combinations, groupby, pairwise
 
 import numpy as np
@@ -15,18 +16,26 @@ import kpaths
 from support.brute_force import Network, routes
 from support.marks import wide_weights
 from support.strategies import WEIGHTS, networks
-from support.turns import COSTS, Turned, tied_turned_queries, turned_networks, with_random_rules
+from support.turns import (
+    COSTS,
+    Turned,
+    tied_turned_queries,
+    turned_networks,
+    with_random_rules,
+    with_random_states,
+)
 
 pytestmark = wide_weights
 MOST_TRIED = 4000
 
 
-def can_cut(turned, nodes, edges, first):
-    """Whether a loop can be cut out, from the visit `first` or later to the last but one."""
-    last, cost = len(edges) - 1, turned.exact_cost(nodes, edges)
-    for visit in range(first, last):
-        if nodes[visit] == nodes[last]:
-            cut = turned.exact_cost(nodes[:visit] + nodes[last:], edges[:visit] + edges[last:])
+def can_cut(turned, nodes, edges, served, last_visit):
+    """Whether a loop can be cut out within a leg, by that visit. Stops are `served` at those."""
+    cost = turned.exact_cost(nodes, edges, stops=served)
+    for i, j in combinations(range(last_visit + 1), 2):
+        if nodes[i] == nodes[j] and not any(i < stop <= j for stop in served):
+            stops = [stop - (j - i) * (stop > i) for stop in served]
+            cut = turned.exact_cost(nodes[:i] + nodes[j:], edges[:i] + edges[j:], stops=stops)
             if cut is not None and cut <= cost:
                 return True
     return False
@@ -36,21 +45,25 @@ def all_trips(turned, stops, avoid_nodes=(), avoid_edges=()):
     """Every trip in the contract's order, or None if there are too many to try."""
     network, stops = turned.network, [stop for stop, _ in groupby(stops)]
     blocked = {*network.terminals, *avoid_nodes}
-    found, pending = [], [([stops[0]], [], 1, 0)]
+    found, pending = [], [([stops[0]], [], [0])]
     for _ in range(MOST_TRIED):
         if not pending:
-            return sorted(found, key=turned.sort_key)
-        nodes, edges, served, leg_start = pending.pop()
-        if edges and nodes[-1] == stops[served]:
-            served, leg_start = served + 1, len(edges)
-        if served == len(stops):
-            found.append(turned.route(nodes, edges))
-        elif leg_start == len(edges) or nodes[-1] not in blocked:
+            return sorted(found, key=replace(turned, local=()).sort_key)
+        nodes, edges, served = pending.pop()
+        if edges and nodes[-1] == stops[len(served)]:
+            served = [*served, len(edges)]
+        if len(served) == len(stops):
+            if not can_cut(turned, nodes, edges, served, len(edges)):
+                found.append(replace(turned, local=()).route(nodes, edges))
+        elif served[-1] == len(edges) or nodes[-1] not in blocked:
             for head, edge in network.arcs[nodes[-1]]:
                 longer = [*nodes, head], [*edges, edge]
-                is_legal = edge not in avoid_edges and turned.exact_cost(*longer) is not None
-                if is_legal and not can_cut(turned, *longer, leg_start):
-                    pending.append((*longer, served, leg_start))
+                if (
+                    edge not in avoid_edges
+                    and turned.exact_cost(*longer, stops=served) is not None
+                    and not can_cut(turned, *longer, served, len(edges) + 1 - turned.reach)
+                ):
+                    pending.append((*longer, served))
     return None
 
 
@@ -97,7 +110,8 @@ def test_trips_under_turn_rules_are_those_of_brute_force(kind, data):
     check_drawn(data, turned, turned.graph())
 
 
-def test_seeded_graphs_have_many_ties_and_legs_that_come_back_to_their_stop():
+@pytest.mark.parametrize("has_states", [False, True])
+def test_seeded_graphs_have_many_ties_and_legs_that_come_back_to_their_stop(has_states):
     """Hypothesis favours small cases, in which few headings compete."""
     returns = ties = 0
     for seed in range(400):
@@ -106,14 +120,14 @@ def test_seeded_graphs_have_many_ties_and_legs_that_come_back_to_their_stop():
         edges = [(rng.randrange(5), rng.randrange(5), rng.choice(palette)) for _ in range(8)]
         network = Network(5, edges, [rng.random() < 0.5 for _ in edges])
         turned, stops = with_random_rules(network, [0, 1, 2, 3], rng), rng.sample(range(5), 4)
+        turned = with_random_states(turned, rng) if has_states else turned
         if expected := all_trips(turned, stops):
             check(turned.graph(), stops, expected)
             ties += sum(a.cost == b.cost for a, b in pairwise(expected[:8]))
             for trip in expected:
                 leg = trip.nodes[trip.nodes.index(stops[1]) :]
                 returns += leg[: leg.index(stops[2])].count(stops[1]) > 1
-    assert returns > 100
-    assert ties > 100
+    assert min(returns, ties) > 100
 
 
 def least_cost(turned, stops):
@@ -134,7 +148,7 @@ def least_cost(turned, stops):
 
 
 @settings(max_examples=15)
-@given(tied_turned_queries(range(30, 80)), st.randoms(use_true_random=False))
+@given(tied_turned_queries(range(30, 80), states=False), st.randoms(use_true_random=False))
 def test_on_larger_graphs_each_answer_begins_the_next_and_the_first_is_the_cheapest(query, rng):
     turned, source, target = query
     inner = rng.sample(range(turned.network.node_count), 2)

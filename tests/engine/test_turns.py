@@ -20,10 +20,11 @@ from support.turns import (
     COSTS,
     Turned,
     cheapest_twins,
-    needs_a_twin,
+    keeps_cheapest_twins,
     tied_turned_queries,
     turned_queries,
     with_random_rules,
+    with_random_states,
 )
 
 pytestmark = wide_weights
@@ -44,7 +45,8 @@ def test_both_engines_list_every_route_from_which_no_loop_can_be_cut(kind, data)
     check(turned.graph(), ends, turned.all_routes(*ends))
 
 
-def test_seeded_graphs_have_many_routes_with_loops_and_reach_the_search_for_chords():
+@pytest.mark.parametrize("has_states", [False, True])
+def test_seeded_graphs_have_many_routes_with_loops_and_reach_the_search_for_chords(has_states):
     """Hypothesis favours small cases, in which few loops are needed or tie with a turn."""
     reached = Counter()
     for seed in range(1500):
@@ -53,6 +55,7 @@ def test_seeded_graphs_have_many_routes_with_loops_and_reach_the_search_for_chor
         edges = [(rng.randrange(6), rng.randrange(6), rng.choice(palette)) for _ in range(11)]
         network = Network(6, edges, [rng.random() < 0.6 for _ in edges])
         turned = with_random_rules(network, [0, 1, 2, 3], rng)
+        turned = with_random_states(turned, rng) if has_states else turned
         graph, expected = turned.graph(), turned.all_routes([0], [5])
         check(graph, (0, 5), expected)
         reached["loops"] += sum(len(set(route.nodes)) < len(route.nodes) for route in expected)
@@ -87,22 +90,15 @@ def test_each_option_filters_the_list(query, rng):
     uses, limit = [rng.randrange(4) for _ in network.edges], rng.randrange(12)
     choose("avoid_nodes", [node], lambda route: node not in route.nodes[1:-1])
     choose("avoid_edges", edges, lambda route: edges.isdisjoint(route.edges))
-    best = cheapest_twins(network, options.get("avoid_edges", ()))
-    choose(
-        "parallel_edges",
-        False,
-        lambda route: [best[hop] for hop in pairwise(route.nodes)] == route.edges,
-    )
+    avoided = options.get("avoid_nodes", ()), options.get("avoid_edges", ())
+    if keeps_cheapest_twins(turned, ends, *avoided):
+        best = cheapest_twins(network, avoided[1])
+        choose("parallel_edges", False, lambda r: [*map(best.get, pairwise(r.nodes))] == r.edges)
     choose("max_hops", hops, lambda route: len(route.edges) <= hops, 0.5)
     choose("budgets", [(uses, limit)], lambda r: sum(uses[edge] for edge in r.edges) <= limit, 0.5)
     choose("max_cost", cost, lambda route: route.cost <= cost)
     choose("max_stretch", 2, lambda route: route.cost <= 2 * expected[0].cost)
-    avoided = options.get("avoid_nodes", ()), options.get("avoid_edges", ())
-    if "parallel_edges" in options and needs_a_twin(turned, *avoided):
-        with pytest.raises(kpaths.InvalidInput, match="turn rules"):
-            turned.graph().shortest_paths(*ends, None, **options)
-    else:
-        check(turned.graph(), ends, expected, **options)
+    check(turned.graph(), ends, expected, **options)
 
 
 @settings(max_examples=150)
@@ -217,6 +213,25 @@ def test_a_route_that_must_go_round_many_blocks_is_checked_in_one_strict_descent
     paths = graph.iter_paths(-3, 3 * blocks)
     assert [path.edges for path in paths] == [list(range(4 * blocks + 1))]
     assert paths._counters()["chords"] == 1
+
+
+def test_a_route_keeps_a_loop_whose_cut_would_make_a_banned_sequence_long_after():
+    line = [(n, n + 1) for n in range(14)]
+    graph = kpaths.Graph([*line, (1, 20), (20, 1)]).with_turns(banned=[range(14)], u_turn=0)
+    assert [len(path.edges) for path in graph.shortest_paths(0, 14, 5)] == [16]
+    assert [len(path.edges) for path in graph.shortest_paths(0, 13, 5)] == [13]
+
+
+@settings(max_examples=150)
+@given(turned_queries(["ones", "ties and zeros"]))
+def test_a_graph_by_direction_has_the_same_routes(query):
+    turned, *ends = query
+    for graph in (turned.graph(), turned.graph().prepared()):
+        directed = graph.to_directed()
+        ids = directed.edge_data["edge"]
+        found = directed.shortest_paths(*ends, None)
+        found = [(path.cost, path.nodes, ids[path.edges].tolist()) for path in found]
+        assert sorted(found) == sorted(turned.all_routes(*ends))
 
 
 def test_a_metro_route_comes_through_no_station_twice_to_save_nothing():

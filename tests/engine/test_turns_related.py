@@ -98,6 +98,9 @@ def test_each_short_part_of_a_locally_optimal_route_is_a_shortest_legal_way(quer
     searched = graph_of_turns(turned)
     for route in routes(found):
         turned.check_route(route)
+        if turned.banned or turned.local:
+            # This graph of turns has ways that those rule out.
+            continue
         states = [
             (None, None, source),
             *zip(route.nodes, route.edges, route.nodes[1:], strict=False),
@@ -132,11 +135,12 @@ def test_penalties_multiply_the_weights_of_edges_and_leave_the_turns(query, k, p
 
 
 def walk_costs(turned, source, target, k):
-    """By Dijkstra's search that settles each arc k times."""
+    """By Dijkstra's search that settles k times each end of a walk that can matter later."""
     costs, settled, queue = [], {}, [(0, [source], [])]
     while queue and len(costs) < k:
         cost, nodes, edges = heapq.heappop(queue)
-        state = (*nodes[-2:], *edges[-1:])
+        has_left = any(edge not in turned.local for edge in edges)
+        state = (has_left, tuple(nodes[-2:]), *edges[-turned.reach :])
         settled[state] = settled.get(state, 0) + 1
         if settled[state] <= k:
             costs += [cost] * (nodes[-1] == target)
@@ -197,7 +201,7 @@ def test_assign_gives_each_path_of_a_batch_its_own_cost(turned):
 
 
 @settings(max_examples=300)
-@given(turned_networks(["ones", "closed integers"], max_nodes=7, max_edges=12))
+@given(turned_networks(["ones", "closed integers"], max_nodes=7, max_edges=12, states=False))
 def test_a_route_joins_any_two_well_connected_nodes_unless_no_legal_cycle_exists(turned):
     graph = turned.graph()
     nodes = model_of(graph).core.well_connected().nonzero()[0].tolist()

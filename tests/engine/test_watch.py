@@ -16,6 +16,7 @@ from support.marks import wide_weights
 from support.queries import described
 from support.strategies import WEIGHTS, queries
 from support.timing import no_time_or, stopped_by_ctrl_c
+from support.turns import turned_queries
 
 pytestmark = wide_weights
 
@@ -78,13 +79,43 @@ def test_paths_equal_a_fresh_query_after_each_update(query, k, data):
     assert described(watch.graph.shortest_paths(*ends, k, **options)) == described(watch.paths)
 
 
+@settings(max_examples=400)
+@given(turned_queries(sets=False), st.sampled_from([1, 2, 5, 99]), st.randoms(use_true_random=True))
+def test_under_turn_rules_paths_equal_a_fresh_query_after_each_update(query, k, rng):
+    turned, [source], [target] = query
+    graph, nodes = turned.graph(), range(turned.network.node_count)
+    graph = graph.prepared() if rng.random() < 0.3 else graph
+    watch, palette = graph.watch(source, target, k), rng.choice([[0, 1, 2, 9], [0.1, 1, math.inf]])
+    for _ in range(8):
+        before, ids = watch.paths, range(graph.edge_count)
+        weights = {edge: rng.choice(palette) for edge in rng.sample(ids, min(len(ids), 1))}
+        add = [(*rng.choices(nodes, k=2), rng.choice(palette))] * (rng.random() < 0.2)
+        graph = graph.updated(weights, add=add)
+        expected = graph.shortest_paths(source, target, k)
+        assert watch.update(weights, add=add) is (expected != before)
+        assert described(watch.paths) == described(expected)
+    assert described(pickle.loads(pickle.dumps(watch.graph)).shortest_paths(source, target, k)) == (
+        described(expected)
+    )
+
+
+def test_under_turn_rules_a_negative_weight_is_refused_wherever_it_is():
+    watch = kpaths.Graph([(0, 1, 1), (2, 3, 1)]).with_turns().watch(0, 1, 1)
+    with pytest.raises(kpaths.InvalidInput, match="negative weights"):
+        watch.update({1: -1})
+
+
+@pytest.mark.parametrize("has_turns", [False, True])
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize(
     "weights", [[0, 1, 2, 3], [3, 20, 21, 22, 23], [0.1, 0.3, 0.7, 1.1], [1, 2, math.inf]], ids=str
 )
-def test_long_runs_of_skipped_updates_miss_nothing(weights, directed):
+def test_long_runs_of_skipped_updates_miss_nothing(weights, directed, has_turns):
     rng = random.Random(7)
     graph = grid(12, weights[1:], rng, directed=directed)
+    if has_turns:
+        lines = rng.choices("aaab", k=graph.edge_count)
+        graph = graph.with_turns(lines=lines, line_change=weights[1] / 8, local=range(0, 200, 20))
     watch = graph.watch(40, 77, 4)
     for _ in range(500):
         change = {"weights": {rng.randrange(graph.edge_count): rng.choice(weights)}}

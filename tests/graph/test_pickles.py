@@ -61,6 +61,13 @@ def test_a_pickled_graph_keeps_its_turn_rules_and_the_order_of_its_states():
     assert [walk.cost for walk in graph.shortest_walks("a", "a", 3)] == [0, 8.5, 17]
 
 
+def test_a_pickled_graph_keeps_its_banned_sequences_and_local_edges():
+    graph = load("states-graph", 4)
+    assert (graph.has_turns, graph.is_prepared) == (True, True)
+    assert [path.nodes for path in graph.shortest_paths("a", "e", 5)] == [[*"abde"], [*"ae"]]
+    assert len(graph.without_turns().shortest_paths("a", "e", 5)) == 4
+
+
 def test_a_pickled_graph_keeps_the_bans_on_u_turns_that_wait_for_other_rules():
     graph, ban = load("idle-turns-graph", 3), [(0, 1, math.inf)]
     assert not graph.has_turns

@@ -114,13 +114,35 @@ def test_lines_are_any_labels_and_the_missing_ones_are_one_line(lines):
         ({"line_change": "5"}, kpaths.InvalidInput, "line_change is the text"),
         ({"lines": "abcde"}, TypeError, "Give the column itself"),
         ({"lines": [1, 2]}, kpaths.InvalidInput, "lines has length 2"),
-        ({"lines": [[1]] * 5}, TypeError, r"lines\[0\] must be a label"),
+        ({"lines": [[1]] * 5}, TypeError, "each of lines must be a label"),
+        ({"banned": [[0, 1], [0, 5]]}, kpaths.InvalidInput, r"an edge id in banned\[1\] is 5"),
+        ({"banned": [[0, 2, 1]]}, kpaths.InvalidInput, r"banned\[0\], edge 1 does not start"),
+        ({"banned": [[0]]}, kpaths.InvalidInput, "needs two edges or more"),
+        ({"banned": [0, 1]}, TypeError, r"banned=\[\[3, 4, 5\]\]"),
+        ({"banned": "01"}, TypeError, "a list of sequences"),
+        ({"local": [5]}, kpaths.InvalidInput, "an edge id in local is 5"),
+        ({"local": [True, False]}, kpaths.InvalidInput, "local has length 2"),
     ],
     ids=str,
 )
 def test_bad_rules_are_named(arguments, error, message):
     with pytest.raises(error, match=message):
         GRAPH.with_turns(**arguments)
+
+
+@pytest.mark.parametrize("local", [[2], {2}, np.array([2]), [False, False, True, False, False]])
+def test_local_edges_are_ids_or_a_mask_and_serve_only_the_ends_of_a_route(local):
+    graph = GRAPH.with_turns(local=local)
+    assert costs(graph) == [2, 9]
+    assert [len(graph.shortest_paths(*ends, 5)) for ends in ("ad", "bc")] == [1, 2]
+
+
+def test_banned_sequences_and_local_edges_add_up():
+    graph = GRAPH.with_turns(banned=np.array([[0, 1]]))
+    assert costs(graph) == [3, 9]
+    assert costs(graph.with_turns(banned=[(0, 2, 3)])) == costs(graph.with_turns(local=[2])) == [9]
+    assert costs(GRAPH.with_turns(local=[2]).with_turns(local=[3])) == [2, 3, 9]
+    assert costs(graph.with_turns(local=[2]).without_turns()) == [2, 3, 9]
 
 
 def test_negative_weights_are_refused_before_and_after():
@@ -140,11 +162,8 @@ def test_a_hub_with_too_many_turns_is_refused():
 @pytest.mark.parametrize(
     "query",
     [
-        lambda graph: graph.shortest_paths("a", "c", 1, via=["b"]),
-        lambda graph: graph.batch([("a", "c")], 1, via=["b"]),
         lambda graph: graph.disjoint_paths("a", "c"),
         lambda graph: graph.batch([("a", "c")], 2, method="disjoint"),
-        lambda graph: graph.watch("a", "c", 1),
     ],
 )
 def test_queries_that_cannot_follow_turns_refuse_them(query):
@@ -159,6 +178,6 @@ def test_turn_costs_far_from_the_weights_in_size_get_the_warning():
 
 def test_a_pickle_with_turns_has_a_format_that_earlier_releases_refuse():
     graph = GRAPH.with_turns(ROWS)
-    assert (GRAPH.__getstate__()["format"], graph.__getstate__()["format"]) == (3, 3)
+    assert (GRAPH.__getstate__()["format"], graph.__getstate__()["format"]) == (4, 4)
     assert costs(pickle.loads(pickle.dumps(graph))) == [5, 9]
     assert repr(graph) == "<kpaths.Graph: 4 nodes, 5 edges, directed, with turns>"

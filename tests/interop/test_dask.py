@@ -64,7 +64,7 @@ def test_the_frame_is_that_of_a_local_batch_and_survives_parquet(label, weight, 
 
 def test_a_graph_takes_its_turn_rules_along():
     plain = tied_graph(1, 40)
-    graph = plain.with_turns(lines=np.arange(plain.edge_count) % 2, line_change=0.5)
+    graph = plain.with_turns(lines=np.arange(plain.edge_count) % 2, line_change=0.5, local=range(9))
     frame, local = kpaths.dask.batch(graph, PAIRS, 4), graph.batch(PAIRS, 4).to_pandas()
     pd.testing.assert_frame_equal(computed(frame), local)
     assert (local["cost"] % 1 == 0.5).any()
@@ -119,6 +119,7 @@ def test_options_are_taken_at_the_call():
     [
         {"method": "shortest", "zones": {zone: [zone, 39 - zone] for zone in range(40)}},
         {"method": "diverse", "max_overlap": 0.3, "avoid_nodes": np.arange(40) % 7 == 0},
+        {"method": "shortest", "pattern": (np.arange(100) % 2, "0 .* 1"), "min_hops": 3},
         {"method": "diverse", "local_optimality": 0.6},
         {"method": "penalty", "penalty": 1.5, "max_misses": 2},
         {"method": "disjoint", "by": "node", "zones": {zone: [39 - zone] for zone in range(40)}},

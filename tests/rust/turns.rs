@@ -34,6 +34,20 @@ fn rules_add_up_and_a_new_cost_replaces_the_old() -> Result<(), Error> {
 }
 
 #[test]
+fn sequences_local_edges_patterns_and_waypoints_mix() -> Result<(), Error> {
+    let graph = fork().with_turns(Turns::new().ban_sequence([0, 2, 3]))?;
+    assert_eq!(costs(&graph), [2, 20]);
+    assert_eq!(costs(&fork().with_turns(Turns::new().local([2]))?), [2, 20]);
+    assert_refused(fork().with_turns(Turns::new().ban_sequence([0, 3])), "edge 3 does not start");
+    let count = |options| graph.shortest_paths_with(&[0], &[2], 9, &options).map(|all| all.len());
+    assert_eq!(count(Options::new().min_hops(2).via([1]))?, 1);
+    assert_eq!(count(Options::new().pattern("abbbb".chars(), "a? b"))?, 2);
+    assert_refused(count(Options::new().pattern("abbbb".chars(), "a (b")), "at character 3");
+    assert_refused(count(Options::new().pattern("ab".chars(), "a")), "`pattern`");
+    Ok(())
+}
+
+#[test]
 fn an_error_numbers_the_rules_of_its_own_call() -> Result<(), Error> {
     let graph = fork().with_turns(Turns::new().ban(2, 3).ban(0, 1))?;
     assert_refused(graph.with_turns(Turns::new().cost(0, 1, 1).ban(0, 1)), "rules 0 and 1 give");

@@ -169,6 +169,22 @@ def needs_a_twin(turned, avoid_nodes, avoid_edges):
     return False
 
 
+def keeps_cheapest_twins(turned, ends, avoid_nodes, avoid_edges):
+    """Whether `parallel_edges=False` is allowed. It must be refused if it could lose a route."""
+    options = {"avoid_nodes": avoid_nodes, "avoid_edges": avoid_edges, "parallel_edges": False}
+    try:
+        turned.graph().shortest_paths(*ends, 1, **options)
+    except ValueError as error:
+        problem = str(error)
+    else:
+        assert not needs_a_twin(turned, avoid_nodes, avoid_edges)
+        return True
+    assert "turn rules" in problem
+    # What a banned sequence or a local edge rules out may show only in a longer route.
+    assert turned.banned or turned.local or needs_a_twin(turned, avoid_nodes, avoid_edges)
+    return False
+
+
 def all_turns(network):
     arcs = network.arcs
     pairs = {(a, b) for leaving in arcs for head, a in leaving for _, b in arcs[head]}
@@ -206,10 +222,13 @@ def with_random_states(turned, rng):
 
 
 @st.composite
-def turned_networks(draw, kinds=COSTS, max_nodes=6, max_edges=10):
+def turned_networks(draw, kinds=COSTS, max_nodes=6, max_edges=10, states=True):
+    """With `states`, about half have banned sequences or local edges."""
     kind = draw(st.sampled_from(list(kinds)))
     network = draw(networks([kind], max_nodes=max_nodes, max_edges=max_edges))
-    return with_random_rules(network, COSTS[kind], random.Random(draw(st.integers(0, 2**32))))
+    rng = random.Random(draw(st.integers(0, 2**32)))
+    turned = with_random_rules(network, COSTS[kind], rng)
+    return with_random_states(turned, rng) if states and rng.random() < 0.5 else turned
 
 
 @st.composite
@@ -224,11 +243,13 @@ def turned_queries(draw, *args, sets=True, **kwargs):
 
 
 @st.composite
-def tied_turned_queries(draw, sizes=range(30, 201)):
+def tied_turned_queries(draw, sizes=range(30, 201), states=True):
     """Draw `(turned, source, target)` on a graph too large for brute force."""
     network, source, target = draw(tied_queries([64], sizes))
     edges = [(u, v, abs(weight)) for u, v, weight in network.edges]
     network = Network(network.node_count, edges, network.directed, network.terminals)
     rng = random.Random(draw(st.integers(0, 2**32)))
     costs = rng.choice([[0, 1], [0, 1, 2, 4, 8], [41, 300, 900]])
-    return with_random_rules(network, costs, rng), source, target
+    turned = with_random_rules(network, costs, rng)
+    turned = with_random_states(turned, rng) if states and rng.random() < 0.5 else turned
+    return turned, source, target

@@ -85,6 +85,8 @@ def _turn_facts(rules: TurnRules | None) -> dict[str, Any]:
     return {
         "turn_rules": len(costs),
         "banned_turns": costs.count(math.inf),
+        "banned_sequences": len(rules.banned),
+        "local_edges": 0 if rules.local is None else len(rules.local),
         "u_turn": rules.u_turn,
         "line_change": None if rules.lines is None else rules.line_change,
     }
@@ -93,6 +95,9 @@ def _turn_facts(rules: TurnRules | None) -> dict[str, Any]:
 def _turns_for_people(facts: dict[str, Any]) -> Iterator[str]:
     banned = facts["banned_turns"]
     yield counted(facts["turn_rules"], "rule") + f" ({banned:,} banned)" * bool(banned)
+    for noun in ("banned sequence", "local edge"):
+        if count := facts[f"{noun.replace(' ', '_')}s"]:
+            yield counted(count, noun)
     for noun, cost in (("U-turns", facts["u_turn"]), ("changes of line", facts["line_change"])):
         if cost is not None:
             yield f"{noun} banned" if cost == math.inf else f"{noun} cost {cost_text(cost)}"

@@ -277,16 +277,14 @@ def _both_ways(graph: Graph, flags: Flags, edges: list[int]) -> list[int]:
 
 
 def _check_query_takes_turns(graph: Graph, flags: Flags) -> None:
-    """The library refuses these too, but cannot know which flags gave the graph its turns."""
-    is_disjoint = asks_for_disjoint_paths(flags)
-    if not graph.has_turns or not (is_disjoint or flags.get("via")):
+    """The library refuses them too, but cannot know which flags gave the graph its turns."""
+    if not graph.has_turns or not asks_for_disjoint_paths(flags):
         return
     names = ("turns", "u_turn", "lines", "line_change", "ban", "local")
     given = [f"--{name.replace('_', '-')}" for name in names if flags[name] not in (None, ())]
     raise InvalidInput(
-        f"{'disjoint paths' if is_disjoint else '--via'} cannot follow turn rules, and this graph "
-        f"has some. To ignore them, give --no-turns{' and leave out ' * bool(given)}"
-        f"{', '.join(given)}."
+        "disjoint paths cannot follow turn rules, and this graph has some. To ignore them, give "
+        f"--no-turns{' and leave out ' * bool(given)}{', '.join(given)}."
     )
 
 

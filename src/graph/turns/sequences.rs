@@ -1,10 +1,7 @@
 //! An automaton that follows a route's edges through the banned sequences.
 //!
 //! Its nodes are those of a trie of edges. After each edge, it is at the longest end of the route
-//! that the trie holds.
-//!
-//! Aho and Corasick, "Efficient string matching: an aid to bibliographic search", Communications of
-//! the ACM 18(6), 1975.
+//! that the trie holds, as in Aho and Corasick's search for strings.
 
 use rustc_hash::FxHashMap;
 

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::limits::{add_limits, is_within, run_each_way};
 use super::{Case, finish, random_case, seeds};
 use crate::graph::{Node, Number, TurnRule, TurnRules, Weights};
 use crate::index;
 use crate::interrupt::Interrupt;
-use crate::loopless::constrained::Limits;
-use crate::loopless::planner::constrained;
 use crate::loopless::safeguard::Allowance;
 use crate::loopless::{Algorithm, Budget};
 use crate::query::{Side, TreeSharing};
@@ -33,7 +32,21 @@ fn turned_case(rng: &mut Rng, nodes: u32) -> Case {
     let [u_turn, line_change] = [cost(), cost()].map(|c| c.map_or(Number::CLOSED, Number::Integer));
     let edges = case.graph.topology.edges();
     let lines = (rng.u8(..4) == 0).then(|| edges.map(|_| rng.u32(..2)).collect());
-    let (banned, local) = Default::default();
+    let (mut banned, mut local) = (Vec::new(), Vec::new());
+    for _ in 0..if rng.u8(..3) == 0 { rng.u32(1..=nodes) } else { 0 } {
+        let mut node = rng.u32(..nodes);
+        // Some are longer than a state remembers.
+        let length = [2, 3, 3, 4, 12][rng.usize(..5)];
+        let walk = std::iter::from_fn(|| {
+            let step = rng.choice(steps(node).collect::<Vec<_>>())?;
+            node = step.head().0;
+            Some(step.edge())
+        });
+        banned.extend(Some(walk.take(length).collect::<Vec<_>>()).filter(|walk| walk.len() > 1));
+    }
+    if rng.u8(..5) == 0 {
+        local.extend(case.graph.topology.edges().filter(|_| rng.u8(..5) == 0));
+    }
     let rules = TurnRules { rules, costs, u_turn, lines, line_change, banned, local };
     case.graph = case.graph.with_rules(Some(rules), &mut Interrupt::never()).unwrap();
     case
@@ -117,14 +130,37 @@ fn limits_filter_the_list_of_routes() {
             );
         }
         // The filter on the plain list would mostly leave this search nothing to do.
-        let planner = case.planner(Algorithm::Auto);
-        let (scope, limits) =
-            (planner.scope(case.endpoints()), Limits::new(&case.options, usize::MAX));
-        let mut stream =
-            constrained(scope.clone(), &limits.unwrap(), planner.ceiling(&scope)).unwrap();
+        let mut stream = case.unfiltered().unwrap();
         let (found, counters) = finish(&mut *stream, k, rng.bool());
         assert_eq!(found, expected, "seed {seed}");
         reached = reached + counters;
     }
     assert!(reached.chords >= 10, "{reached:?}");
+}
+
+#[test]
+fn waypoints_filter_the_list_of_routes_in_any_mix_with_limits() {
+    const MOST: usize = 1000;
+    let mut reached = Counters::default();
+    for seed in seeds(2500) {
+        let rng = &mut Rng::with_seed(seed);
+        let nodes = rng.u32(2..24);
+        let mut case = turned_case(rng, nodes);
+        case.options.max_stretch = None;
+        let (mut expected, _) = case.run(Algorithm::Auto, MOST, false);
+        let is_whole = expected.len() < MOST;
+        while case.options.via.is_empty() {
+            case.options.budgets.clear();
+            add_limits(rng, &mut case, &expected);
+        }
+        expected.retain(|route| is_within(&case, route));
+        let k = if is_whole { 20 } else { expected.len().min(20) };
+        expected.truncate(k);
+        for (way, (found, counters)) in run_each_way(&case, k, rng) {
+            assert_eq!(found, expected, "seed {seed}, {way}");
+            reached = reached + counters;
+        }
+    }
+    let Counters { stages, flows, guards, splits, hop_tables, .. } = reached;
+    assert!([stages, flows, guards, splits, hop_tables].iter().all(|&n| n >= 10), "{reached:?}");
 }

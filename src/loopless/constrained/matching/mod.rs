@@ -5,9 +5,6 @@
 //! own. The search then gives the walk only up to the repeat, at the cost of the whole. The engine takes
 //! that *stump* for a path, and so opens just the classes that leave the walk before the repeat. Its
 //! caller must drop the stumps.
-//!
-//! Barrett, Jacob and Marathe, "Formal-language-constrained path problems", SIAM Journal on Computing
-//! 30(3), 2000.
 
 mod automaton;
 mod tree;

@@ -17,7 +17,7 @@ def _porto() -> kpaths.Graph:
     return kpaths.read(PORTO)
 
 
-def _joined_nodes(graph: kpaths.Graph, count: int) -> list[int]:
+def joined_nodes(graph: kpaths.Graph, count: int) -> list[int]:
     """Random nodes, from and to each of which there is a route."""
     random, (x, y) = np.random.default_rng(SEED), (graph.node_data[axis] for axis in "xy")
     picks = random.integers(graph.node_count, size=count)
@@ -25,7 +25,7 @@ def _joined_nodes(graph: kpaths.Graph, count: int) -> list[int]:
 
 
 def bench_trips() -> Iterator[Row]:
-    stops = np.reshape(_joined_nodes(_porto(), 5 * 30), (-1, 5)).tolist()
+    stops = np.reshape(joined_nodes(_porto(), 5 * 30), (-1, 5)).tolist()
     for name, graph, target in (
         ("Porto", _porto(), 10),
         ("Prepared Porto", _porto().prepared(), None),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +24,8 @@ from rows_prepared import query_seconds
 Rules = dict[str, NDArray[np.generic]]
 
 
-@cache
-def all_turns() -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """New York's pairs of edges that follow each other, U-turns aside."""
-    case = graphs.new_york()
+def all_turns(case: Case) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The pairs of edges that follow each other, U-turns aside."""
     leaving = np.argsort(case.sources, kind="stable")
     starts = np.searchsorted(case.sources[leaving], np.arange(case.size + 1))
     counts = np.diff(starts)[case.targets]
@@ -38,8 +36,8 @@ def all_turns() -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     return first[is_onward], second[is_onward]
 
 
-def some_bans() -> Rules:
-    first, second = all_turns()
+def some_bans(case: Case) -> Rules:
+    first, second = all_turns(case)
     chosen = np.random.default_rng(SEED).random(len(first)) < 0.02
     costs = np.full(chosen.sum(), math.inf)
     return {"from_edge": first[chosen], "to_edge": second[chosen], "cost": costs}
@@ -47,7 +45,7 @@ def some_bans() -> Rules:
 
 def all_costs() -> Rules:
     """A typical edge weighs about 1,000."""
-    first, second = all_turns()
+    first, second = all_turns(graphs.new_york())
     return {"from_edge": first, "to_edge": second, "cost": graphs.random_weights(len(first))}
 
 
@@ -58,7 +56,7 @@ def query_row(work: str, graph: kpaths.Graph, k: int, target: float | None) -> R
 
 
 def bench_bans() -> Iterator[Row]:
-    graph = graphs.new_york().graph.with_turns(some_bans())
+    graph = graphs.new_york().graph.with_turns(some_bans(graphs.new_york()))
     yield query_row("2% of turns banned", graph, 10, 0.4)
     yield query_row("2% of turns banned", graph, 1000, 0.6)
 
@@ -87,7 +85,7 @@ def bench_prepared() -> Iterator[Row]:
 
 def bench_related() -> Iterator[Row]:
     case = graphs.new_york()
-    graph = case.graph.with_turns(some_bans())
+    graph = case.graph.with_turns(some_bans(case))
     queries = {
         "`diverse_paths`, k = 3": partial(graph.diverse_paths, k=3),
         "`penalty_paths`, k = 5": partial(graph.penalty_paths, k=5),

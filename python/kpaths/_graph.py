@@ -913,8 +913,9 @@ class Graph(Generic[Label]):
         model = self._model
         # On a small graph, checking the options would take longer than the search.
         if (
-            max_cost is max_stretch is max_hops is avoid_nodes is avoid_edges is None
-            and via is budgets is min_hops is pattern is timeout is cancel is None
+            (max_cost is None and max_stretch is None and max_hops is None and min_hops is None)
+            and (pattern is None and avoid_nodes is None and avoid_edges is None and via is None)
+            and (budgets is None and timeout is None and cancel is None)
             and parallel_edges is True
             and algorithm is AUTO
             and (paths := model.core.plain_paths(model.find, source, target, k, weights))
@@ -1102,14 +1103,15 @@ class Graph(Generic[Label]):
             raise unknown_keyword(Graph.batch, unknown)
         # For a few pairs on a small graph, checking the options would take longer than the search.
         if (
-            max_cost is max_stretch is max_hops is avoid_nodes is avoid_edges is via is None
-            and budgets is timeout is cancel is zones is threads is pair_timeout is weights is None
-            and max_overlap is exact is local_optimality is penalty is max_misses is None
-            and by is groups is strict is min_hops is pattern is None
+            _are_none(
+                max_cost, max_stretch, max_hops, min_hops, pattern, avoid_nodes, avoid_edges, via,
+                budgets, timeout, cancel, zones, threads, pair_timeout, weights, max_overlap, exact,
+                local_optimality, penalty, max_misses, by, groups, strict,
+            )
             and (progress is False and parallel_edges is True)
             and (method is SHORTEST and algorithm is AUTO)
             and (answers := plain_answers(self._model, pairs, k))
-        ):
+        ):  # fmt: skip
             return table_of(answers)
         return table_of(answer_batch(self._model, locals()))
 
@@ -1834,6 +1836,10 @@ def model_of(graph: Graph) -> Model:
 def graph_of(model: Model) -> Graph:
     """Return a `Graph` that holds `model`."""
     return _holding(Graph, model)
+
+
+def _are_none(*options: object) -> bool:
+    return {*map(id, options)} == {id(None)}
 
 
 def _holding(kind: type[_G], model: Model) -> _G:

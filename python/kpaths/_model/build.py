@@ -129,6 +129,7 @@ def add_networkx_data(model: Model, graph: Any, nodes: list[Any], data: Any) -> 
 
 
 def _edge_attributes(graph: Any, data: Any) -> dict[str, NDArray[Any]]:
+    wanted: list[Any] | None
     if data is True or data is False or data is None:
         wanted = None if data else []
     else:

@@ -97,7 +97,8 @@ def directed_model(model: Model) -> Model:
     """Do the work of `Graph.to_directed`."""
     directed = model.with_core(model.core.to_directed())
     directed.directed = True
-    originals = np.append(np.arange(model.edge_count), model.core.edges_with_way_back())
+    ways_back = model.core.edges_with_way_back()
+    originals = np.concatenate([np.arange(model.edge_count), ways_back], dtype=np.int64)
     columns = {name: values[originals] for name, values in model.edge_data.items()}
     name = "edge"
     while name in columns:

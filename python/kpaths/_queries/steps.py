@@ -58,8 +58,8 @@ def _costs(model: Model, rows: Rows, heads: NDArray[Any]) -> tuple[NDArray[Any],
     routes, own = rows.routes, rows.numbers("cost")
     has_steps = routes.sizes > 1
     hops = routes.sizes[has_steps] - 1
-    arrays = (values.astype(np.uint32) for values in (heads, routes.edges, hops))
-    words = _core.step_costs(model.core, *arrays, cost_kind(own.dtype))
+    heads, edges, counts = (values.astype(np.uint32) for values in (heads, routes.edges, hops))
+    words = _core.step_costs(model.core, heads, edges, counts, cost_kind(own.dtype))
     costs, totals = (column.view(own.dtype) for column in words)
     lasts = hops.cumsum() - 1
     is_right = lasts < len(totals)

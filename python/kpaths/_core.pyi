@@ -141,12 +141,7 @@ class Graph:
     ) -> Graph: ...
     def reweighed(self, weights: object) -> Graph | None: ...
     def plain_paths(
-        self,
-        find: Callable[[Any], int | None],
-        source: object,
-        target: object,
-        k: object,
-        weights: object,
+        self, source: int | None, target: int | None, k: object, weights: object
     ) -> list[Path[Any]] | None: ...
 
 @final
@@ -209,9 +204,6 @@ class Query:
         cancel: _Cancel | None,
     ) -> PathIterator: ...
 
-def plain_pairs(
-    pairs: object, find: Callable[[Any], int | None]
-) -> tuple[NDArray[np.uint32], NDArray[np.uint32]] | None: ...
 def are_plain_changes(changes: dict[Any, Any], edge_count: int) -> bool: ...
 def step_costs(
     graph: Graph, heads: _Positions, edges: _Positions, hops: _Positions, cost_kind: str

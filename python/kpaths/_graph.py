@@ -918,10 +918,13 @@ class Graph(Generic[Label]):
             and (budgets is None and timeout is None and cancel is None)
             and parallel_edges is True
             and algorithm is AUTO
-            and (paths := model.core.plain_paths(model.find, source, target, k, weights))
-            is not None
         ):
-            return paths
+            try:
+                start, end = model.find(source), model.find(target)
+            except TypeError:
+                start = end = None
+            if (paths := model.core.plain_paths(start, end, k, weights)) is not None:
+                return paths
         model = model if weights is None else reweighted(model, weights)
         query = loopless_query(
             model, max_cost, max_stretch, max_hops, min_hops, pattern, avoid_nodes, avoid_edges,

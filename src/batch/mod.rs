@@ -108,7 +108,10 @@ pub(crate) fn run(
             |stop: &mut Interrupt| Ok(one_by_one(topology, query, pairs, settings.k, stop));
         match Interrupt::until(deadline).for_work(BRIEF_WORK.get(), briefly)? {
             Some(Err(Error::Timeout)) | None => {}
-            Some(outcome) => return outcome,
+            Some(outcome) => {
+                // It is too late to cancel, but a progress bar must hear of the end.
+                return outcome.inspect(|_| _ = cancelled(pairs.ends.len()));
+            }
         }
     }
     let mut cancelled_early = || cancelled(0);

@@ -281,19 +281,20 @@ impl Graph {
         Ok(reweighed(&self.graph, weights)?.map(|graph| Self { graph: Arc::new(graph), labels }))
     }
 
-    /// The whole of a call of `shortest_paths` that has no option but `weights`. `find` gives a
-    /// label's position. `None` if Python must convert an argument, word an error or warn.
+    /// The whole of a call of `shortest_paths` that has no option but `weights`. `None` if Python
+    /// must convert an argument, word an error or warn.
+    ///
+    /// It runs no Python code. At exit, Python ends a daemon thread in the midst of that, and the
+    /// process aborts if the thread has a frame of Rust's.
     fn plain_paths<'py>(
         &self,
-        find: &Bound<'py, PyAny>,
-        source: &Bound<'py, PyAny>,
-        target: &Bound<'py, PyAny>,
+        source: Option<Node>,
+        target: Option<Node>,
         k: &Bound<'py, PyAny>,
         weights: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Option<Bound<'py, PyList>>> {
-        let k = k.cast_exact::<PyInt>().ok().and_then(|k| k.extract().ok());
-        let ends = (plain::position(find, source)?, plain::position(find, target)?);
-        let (Some(k), (Some(source), Some(target))) = (k, ends) else { return Ok(None) };
+        let (py, k) = (k.py(), k.cast_exact::<PyInt>().ok().and_then(|k| k.extract().ok()));
+        let (Some(k), Some(source), Some(target)) = (k, source, target) else { return Ok(None) };
         let changed;
         let graph = match weights {
             None => &*self.graph,
@@ -310,10 +311,10 @@ impl Graph {
         check_room(stream::SETUP_BYTES)?;
         graph.topology.check_nodes(&[source, target])?;
         let query = loopless::query(graph, Options::default());
-        let query = query.map_err(|error| errors::labelled(find.py(), error, self.labels.get()))?;
+        let query = query.map_err(|error| errors::labelled(py, error, self.labels.get()))?;
         let found = query.start(Endpoints { sources: &[source], targets: &[target] }, k)?;
         let stopping = Stopping::default();
-        stream::collect(find.py(), found, k, self.is_small(), &self.labels, &stopping).map(Some)
+        stream::collect(py, found, k, self.is_small(), &self.labels, &stopping).map(Some)
     }
 }
 

@@ -39,7 +39,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<stream::PathIterator>()?;
     module.add_class::<watch::Watch>()?;
     module.add_function(wrap_pyfunction!(convert::are_plain_changes, module)?)?;
-    module.add_function(wrap_pyfunction!(plain::plain_pairs, module)?)?;
     module.add_function(wrap_pyfunction!(replacement::replacement_paths, module)?)?;
     module.add_function(wrap_pyfunction!(steps::step_costs, module)?)?;
     module.add_function(wrap_pyfunction!(trips::trips, module)?)?;

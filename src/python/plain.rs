@@ -1,9 +1,8 @@
-//! Edges and pairs, read straight from Python's own lists and dictionaries.
+//! Edges, read straight from Python's own lists and dictionaries.
 //!
 //! On a small graph, checking them in Python takes longer than the search. Each function here gives
 //! `None` for anything unusual, which Python then converts or refuses.
 
-use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyRange, PyString, PyTuple};
 
@@ -16,8 +15,6 @@ const MOST_ROWS: usize = 1024;
 /// More than a row takes while it is read.
 const ROW_BYTES: usize = 256;
 
-type Positions<'py> = Bound<'py, PyArray1<u32>>;
-
 /// A short list's rows, if all are tuples of the same length.
 fn tuples_in<'py>(rows: &Bound<'py, PyAny>) -> PyResult<Option<Vec<Bound<'py, PyTuple>>>> {
     let Some(rows) = rows.cast_exact::<PyList>().ok().filter(|rows| rows.len() <= MOST_ROWS) else {
@@ -27,35 +24,6 @@ fn tuples_in<'py>(rows: &Bound<'py, PyAny>) -> PyResult<Option<Vec<Bound<'py, Py
     let tuples: Option<Vec<Bound<PyTuple>>> =
         rows.iter().map(|row| row.cast_into_exact().ok()).collect();
     Ok(tuples.filter(|all| all.first().is_some_and(|one| all.iter().all(|t| t.len() == one.len()))))
-}
-
-/// The position that `find` gives a label. It raises `TypeError` for one that is not hashable.
-pub(super) fn position(
-    find: &Bound<'_, PyAny>,
-    label: &Bound<'_, PyAny>,
-) -> PyResult<Option<Node>> {
-    match find.call1((label,)) {
-        Ok(position) => position.extract(),
-        Err(error) if error.is_instance_of::<pyo3::exceptions::PyTypeError>(find.py()) => Ok(None),
-        Err(error) => Err(error),
-    }
-}
-
-/// The positions of the sources and of the targets of a few pairs.
-#[pyfunction]
-pub(super) fn plain_pairs<'py>(
-    pairs: &Bound<'py, PyAny>,
-    find: &Bound<'py, PyAny>,
-) -> PyResult<Option<(Positions<'py>, Positions<'py>)>> {
-    let Some(rows) = tuples_in(pairs)?.filter(|rows| rows[0].len() == 2) else { return Ok(None) };
-    let mut ends = [Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len())];
-    for row in &rows {
-        for (column, label) in ends.iter_mut().zip(row) {
-            let Some(node) = position(find, &label)? else { return Ok(None) };
-            column.push(node.0);
-        }
-    }
-    Ok(Some(ends.map(|column| PyArray1::from_slice(pairs.py(), &column)).into()))
 }
 
 /// A graph, its labels in the form that `Labels` takes, and their positions by label.

@@ -7,7 +7,6 @@ import io
 import itertools
 import math
 import tracemalloc
-from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -36,7 +35,7 @@ def table():
 
 
 def test_a_table_is_a_sequence_of_lists(table):
-    assert isinstance(table, Sequence)
+    assert (table.count(ANSWERS[4]), ANSWERS[4] in table) == (ANSWERS.count(ANSWERS[4]), True)
     assert [table[i] for i in np.arange(-9, 9)] == ANSWERS * 2
     assert (len(table), list(table), list(reversed(table))) == (9, ANSWERS, ANSWERS[::-1])
     assert table.index(ANSWERS[4]) == ANSWERS.index(ANSWERS[4])

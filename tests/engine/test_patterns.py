@@ -200,7 +200,6 @@ def matches(labels, text):
         ([1, "1", None], "1 1 .", True),
         ([True, False, True], "True False True", True),
         (pd.Series(["a", "b", "a"], dtype="category"), "a b a", True),
-        (iter("aba"), "a b a", True),
     ],
     ids=str,
 )

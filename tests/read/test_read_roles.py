@@ -295,8 +295,14 @@ def test_matrix_whose_two_sets_of_labels_differ_is_no_list_of_edges(files):
     assert files.edges(",B,C\nA,4,12\nB,,5\n") == [("A", "B", 4), ("A", "C", 12), ("B", "C", 5)]
 
 
-@pytest.mark.parametrize("nodes", ["abcd", range(4)])
-@pytest.mark.parametrize("count", [3, 4])
+def test_square_frame_of_numbers_without_names_is_asked_about():
+    rows = [(0, 1, 40), (1, 2, 50), (0, 2, 120)]
+    with pytest.raises(kpaths.ReadError, match="could be a matrix.* source=0 and target=1"):
+        kpaths.read(pd.DataFrame(rows), directed=True)
+    assert edges_of(kpaths.read(pd.DataFrame(rows), source=0, target=1, directed=True)) == rows
+
+
+@pytest.mark.parametrize(("nodes", "count"), [("abcd", 3), ("abcd", 4), (range(4), 4)])
 def test_frame_of_edges_without_names_is_no_matrix(nodes, count):
     a, b, c, d = nodes
     rows = [(a, b, 40), (b, c, 50), (a, c, 120), (c, d, 70)][:count]

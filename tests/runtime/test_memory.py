@@ -34,13 +34,15 @@ def endings_of_reading(path, limits, setup=""):
     """Read in a child for each limit in megabytes. An abort shows as its status."""
     printed = run_python(f"""{PRELUDE}
 import os
+# An import without memory can fail in any manner.
+from kpaths import read
 {setup}
 
 for megabytes in {limits}:
     if os.fork() == 0:
         allow_only(megabytes)
         try:
-            kpaths.read({str(path)!r}, directed=True)
+            read({str(path)!r}, directed=True)
         except MemoryError:
             os._exit(7)
         os._exit(0)
@@ -137,7 +139,7 @@ def test_too_large_a_file_raises_memory_error_at_any_limit(tmp_path, header, row
 def test_too_large_a_parquet_file_raises_memory_error(tmp_path):
     path = tmp_path / "edges.parquet"
     path.write_bytes(parquet(u=range(200_000), v=range(200_000), km=[0.5] * 200_000))
-    # pyarrow imports pandas on its way, and an import without memory can fail in any manner.
+    # pyarrow imports pandas on its way.
     endings = endings_of_reading(path, [0, 10, 20, 30, 1500], "import pandas, pyarrow.parquet")
     assert endings == {"MemoryError", "graph"}
 

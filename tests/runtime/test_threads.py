@@ -261,6 +261,27 @@ def test_the_collector_never_shows_a_path_that_is_half_made(query):
     """)
 
 
+@pytest.mark.parametrize("query", ["shortest_paths(0, 1, 1)", "batch([(0, 1)] * 50, 0)"])
+def test_the_interpreter_exits_cleanly_while_daemon_threads_make_brief_queries(query):
+    run_python(f"""
+        import sys, threading, time
+        from support.loads import grid_graph
+
+        class SlowExit:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.1)
+
+        def query_for_ever(graph=grid_graph(3)):
+            while True:
+                graph.{query}
+
+        sys.slow_exit = SlowExit()
+        for _ in range(12):
+            threading.Thread(target=query_for_ever, daemon=True).start()
+        time.sleep(0.1)
+    """)
+
+
 def test_the_interpreter_exits_cleanly_while_daemon_threads_build_and_query():
     run_python("""
         import sys, threading, time

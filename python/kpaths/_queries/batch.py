@@ -50,6 +50,8 @@ from kpaths._queries.methods import METHODS, own_options, plain_query
 from kpaths._queries.rows import arrow_labels
 
 SHORTEST = "shortest"
+# With more, looking them up as arrays is quicker.
+_FEW_PAIRS = 1024
 
 
 @dataclass(slots=True, eq=False)
@@ -154,11 +156,15 @@ def answer_batch(model: Model, arguments: Mapping[str, Any]) -> Answers:
 
 def plain_answers(model: Model, pairs: Any, k: Any) -> Answers | None:
     """Answer a batch that has no option, if its pairs are a short list that needs no checks."""
-    ends = _core.plain_pairs(pairs, model.find)
-    if ends is None:
+    if type(pairs) is not list or len(pairs) > _FEW_PAIRS or {*map(type, pairs)} != {tuple}:
         return None
-    table = _core.Table(plain_query(model, SHORTEST), *ends, check_k(k))
-    return Answers(table, arrow_labels(model), None, *ends, model.core.edge_count)
+    try:
+        sides = zip(*pairs, strict=True)
+        sources, targets = [np.array([*map(model.find, side)], np.uint32) for side in sides]
+    except (TypeError, ValueError):
+        return None
+    table = _core.Table(plain_query(model, SHORTEST), sources, targets, check_k(k))
+    return Answers(table, arrow_labels(model), None, sources, targets, model.core.edge_count)
 
 
 def cost_kind_of(model: Model, paths: Sequence[_core.Path]) -> str:

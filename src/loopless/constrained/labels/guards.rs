@@ -73,8 +73,12 @@ impl<C: Cost> Guards<C> {
             let at = |other| (metric.junction(other) == metric.junction(state)).then_some(earlier);
             let is_short = state != from.node && at(from.node).is_some();
             if is_short && is_chord(metric, earlier, next.step, arrival)
-                || long_chord(metric, |other| at(other).into_iter(), (from.node, next.step, arrival))
-                    .is_some()
+                || long_chord(
+                    metric,
+                    |other| at(other).into_iter(),
+                    (from.node, next.step, arrival),
+                )
+                .is_some()
             {
                 return false;
             }

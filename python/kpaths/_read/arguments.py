@@ -1,6 +1,8 @@
 """Checks of the arguments of `read`."""
 
 import codecs
+import math
+import numbers
 import operator
 import os
 from typing import Any
@@ -10,8 +12,10 @@ import numpy as np
 from kpaths._errors import InvalidInput
 from kpaths._messages import shown, wrong_type
 from kpaths._model.arguments import check_choice, check_count
+from kpaths._model.columns import is_collection
 from kpaths._read.dialects import as_code
 from kpaths._read.names import OneWay, Request
+from kpaths._read.profiles import CAR, PROFILES
 from kpaths._read.source import Hints, is_data_frame
 from kpaths._read.weights import TRANSFORMS
 
@@ -31,6 +35,9 @@ def check_request(
     transform: Any,
     one_way: Any = None,
     edge_ids: Any = None,
+    profile: Any = CAR.name,
+    tags: Any = (),
+    tolerance: Any = None,
 ) -> Request:
     if transform is not None:
         check_choice(transform, "transform", *TRANSFORMS)
@@ -43,7 +50,25 @@ def check_request(
         transform,
         _one_way(one_way, directed),
         name_or_position(edge_ids, "edge_ids"),
+        PROFILES[check_choice(profile, "profile", *PROFILES)],
+        _tags(tags),
+        None if tolerance is None else _tolerance(tolerance),
     )
+
+
+def _tags(tags: Any) -> tuple[str, ...]:
+    keys = [*tags] if is_collection(tags) else [tags]
+    if not all(isinstance(key, str) for key in keys):
+        raise wrong_type("tags", "the keys of OpenStreetMap tags, such as ['surface']", tags)
+    return tuple(dict.fromkeys(keys))
+
+
+def _tolerance(metres: Any) -> float:
+    if isinstance(metres, bool) or not isinstance(metres, numbers.Real):
+        raise wrong_type("tolerance", "a number of metres", metres)
+    if not 0 <= float(metres) < math.inf:
+        raise InvalidInput(f"`tolerance` is {shown(metres)}. Give 0 or more metres.")
+    return float(metres)
 
 
 def _one_way(one_way: Any, directed: Any) -> OneWay | None:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import Flag, auto
 from typing import Any, NamedTuple, TypeAlias
 
@@ -15,6 +15,7 @@ from kpaths._messages import listed, shown
 from kpaths._model.column_names import simplified, words_of
 from kpaths._read.frame import Column, Frame, as_count
 from kpaths._read.numbers import Numbers
+from kpaths._read.profiles import CAR, Profile
 
 # The positions of the columns of the source and the target.
 Ends: TypeAlias = tuple[int, int]
@@ -64,6 +65,11 @@ class Request:
     transform: str | None = None
     one_way: OneWay | None = None
     edge_ids: str | int | None = None
+    profile: Profile = CAR
+    tags: tuple[str, ...] = ()
+    tolerance: float | None = None
+    # By name, the uses in each group of a GMNS model.
+    use_groups: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:

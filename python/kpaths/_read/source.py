@@ -5,8 +5,9 @@ from __future__ import annotations
 import io
 import os
 import re
+import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -16,6 +17,7 @@ from typing import IO, Any, Protocol, TypeAlias
 
 from kpaths._errors import ReadError
 from kpaths._messages import warn
+from kpaths._progress import ProgressBar
 from kpaths._read.decompress import BLOCK, Damaged, compression_of, decompressed
 
 PathLike: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -32,6 +34,7 @@ Readable: TypeAlias = PathLike | IO[str] | IO[bytes] | io.IOBase | DataFrame
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 # Enough to recognise a format and an encoding.
 _HEAD = 1 << 10
+_PATIENCE_SECONDS = 0.5
 
 # It says whether a file in a folder would be read, going by its name.
 Wanted: TypeAlias = Callable[[Path], bool]
@@ -89,6 +92,25 @@ class Hints:
 NO_HINTS = Hints(for_edges=False)
 
 
+class Progress(ExitStack):
+    """Shows a bar for each stage of a read. A `transient` one is for slow reads on a terminal."""
+
+    def __init__(self, *, transient: bool = False) -> None:
+        super().__init__()
+        self._transient, self._title = transient, ""
+        self._due = time.monotonic() + (_PATIENCE_SECONDS if transient else 0)
+
+    def __call__(self, title: str, done: int, total: int | None) -> None:
+        if time.monotonic() < self._due:
+            return
+        if title != self._title:
+            self.close()
+            bar = ProgressBar(total, transient=self._transient, title=title, as_share=bool(total))
+            self._title, self._bar = title, bar
+            self.enter_context(bar.visible())
+        self._bar.show(done)
+
+
 class Source:
     """A file's content, decompressed on the fly. It words the errors and collects the warnings."""
 
@@ -104,6 +126,8 @@ class Source:
         # Set where a data frame takes the place of a file.
         self.data_frame: Any = None
         self.head = b""
+        # It takes the title of a stage, how much of that is done, and the total if it is known.
+        self.report: Callable[[str, int, int | None], None] = lambda *_: None
         self._blocks: Iterator[bytes] = iter(())
         self._seekable: IO[bytes] | None = None
 
@@ -143,7 +167,8 @@ class Source:
     def _placed(self, line: int | None, problem: str, unit: str | None) -> str:
         return f"{self.name}{'' if line is None else f', {unit or self.unit} {line}'}: " + problem
 
-    def _open(self, file: Any) -> None:
+    def _open(self, file: Any, progress: Progress | None) -> None:
+        self.report = progress or self.report
         at_start = (
             isinstance(file, io.BufferedReader | io.BytesIO) and file.seekable() and not file.tell()
         )
@@ -160,8 +185,10 @@ class Source:
             raise self.error(1, "the file is empty. Check that it was saved in full.")
 
     def _read(self, file: Any) -> Iterator[bytes]:
+        done, size = 0, os.path.getsize(self.name) if os.path.isfile(self.name) else None
         try:
             while block := file.read(BLOCK):
+                self.report("Reading", done := done + len(block), size)
                 if isinstance(block, str):
                     self.hints = replace(self.hints, encoding="utf-8")
                     block = block.encode(errors="surrogatepass")
@@ -192,7 +219,9 @@ def is_data_frame(file: object) -> bool:
 
 
 @contextmanager
-def open_source(file: Readable, hints: Hints = NO_HINTS) -> Iterator[Source]:
+def open_source(
+    file: Readable, hints: Hints = NO_HINTS, progress: Progress | None = None
+) -> Iterator[Source]:
     """Open a file, a folder, a data frame, or an open file, which is left open.
 
     Its first bytes, not its name, say whether it is compressed.
@@ -206,7 +235,7 @@ def open_source(file: Readable, hints: Hints = NO_HINTS) -> Iterator[Source]:
         source = Source(
             os.fsdecode(name) if name and isinstance(name, str | bytes) else "<file>", hints
         )
-        source._open(file)
+        source._open(file, progress)
         yield source
     elif os.path.isdir(file):
         source = Source(os.fsdecode(file), hints)
@@ -216,7 +245,7 @@ def open_source(file: Readable, hints: Hints = NO_HINTS) -> Iterator[Source]:
         note_input(file)
         with open(os.fspath(file), "rb") as opened:
             source = Source(os.fsdecode(file), hints)
-            source._open(opened)
+            source._open(opened, progress)
             if source._seekable and os.path.isfile(file):
                 source.path = Path(source.name).absolute()
             yield source

@@ -1,41 +1,49 @@
-"""The roads, barriers and restrictions of an OpenStreetMap file, as pyosmium reads them."""
+"""The roads, barriers and restrictions of an OpenStreetMap file, as libosmium reads them.
+
+pyosmium takes microseconds to hand over each tag and each node of a way. So libosmium writes the
+objects that matter in OPL, its format of one line for each, which is parsed in bulk.
+"""
 
 from __future__ import annotations
 
+import ctypes
+import io
 import re
 import sys
-from array import array
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import suppress
+from functools import lru_cache
+from itertools import compress, islice
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from kpaths._errors import ReadError
-from kpaths._messages import require
-from kpaths._read.osm.tags import (
-    SPEEDS,
-    blocks_cars,
-    car_speeds,
-    local_directions,
-    restriction_kind,
-)
+from kpaths._messages import require, shown
+from kpaths._model.columns import as_objects
+from kpaths._read.osm.tags import WAY_KEYS, Access, TagReader
 from kpaths._read.recognise import is_pbf
-from kpaths._read.source import Source, refusing, written
+from kpaths._read.source import LONGEST_LINE
 from kpaths._read.text import Text
 
-# An editor marks what its user deleted, but pyosmium would read it all the same.
-_DELETED = rb"""\saction=["']delete["']"""
 # Locations count in ten-millionths of a degree. An unknown one is this.
-UNITS_PER_DEGREE, NOWHERE = 10_000_000, 2**31 - 1
+UNITS_PER_DEGREE, NOWHERE = 10_000_000, 2_000_000_000
+_OBJECTS_IN_BATCH = 20_000
+_OPL = "opl,add_metadata=false,locations_on_ways=true"
+_POINT_ROWS = str.maketrans("xy,", "  \n", "Nn")
+_ESCAPED = re.compile("%([0-9a-f]+)%")
+# Overpass adds these for `out center`, and inside a relation's members for `out geom`.
+_OVERPASS_EXTRAS = re.compile(rb"<(?:center|nd)(?: lat=[^>]*)?/>")
 # libosmium reports a lack of memory, or of room for a thread, in the words of whatever met it.
 _NO_MEMORY = re.compile(
     "bad_alloc|out of memory|insufficient memory|allocate memory|temporarily unavailable", re.I
 )
 
 
-@dataclass(frozen=True)
-class Restriction:
+class Restriction(NamedTuple):
     id: int
     kind: str
     from_ways: list[int]
@@ -48,130 +56,236 @@ class Restriction:
         return self.kind.startswith("only_")
 
 
+class Roads(NamedTuple):
+    """The ways that the mode of travel may use."""
+
+    # By road: its id, its number of nodes, and the fields of its `Road` but the first.
+    ways: NDArray[np.int64]
+    sizes: NDArray[np.int64]
+    facts: NDArray[np.float64]
+    # By road: its kind, its name, and the tags that the caller asked for.
+    texts: NDArray[Any]
+    # For all roads in turn: each node's id, and its x and y.
+    nodes: NDArray[np.int64]
+    locations: NDArray[np.int32]
+
+
 class OsmFile:
-    def __init__(self, text: Text) -> None:
-        # By road: the way's id, its km/h in each direction, its number of nodes, and two tags.
-        self.ways, self.speeds, self.sizes = array("q"), array("d"), array("q")
-        # Whether it is for local traffic only, in each direction.
-        self.local = array("b")
-        self._spans: dict[int, slice] = {}
-        self.highways: list[str] = []
-        self.names: list[str | None] = []
-        # For all roads in turn: each node's id, and its x and y.
-        self.nodes, self.locations = array("q"), array("i")
-        self.barriers = array("q")
-        # Every way with a highway tag, for cars or not.
-        self.known_ways: set[int] = set()
+    def __init__(self, text: Text, reader: TagReader, tags: Sequence[str]) -> None:
+        self._osmium, self._source = require("osmium", "osm"), text.source
+        self._reader, self._tags, self._ways_have_locations = reader, tags, False
+        self.closed_nodes: list[int] = []
+        self.local_nodes: list[int] = []
+        self.turning_places: list[int] = []
         self.restrictions: dict[int, Restriction] = {}
-        self._osmium, source = require("osmium", "osm"), text.source
+        # By id, the nodes of the ways that restrictions name. A way that is closed has none.
+        self.members: dict[int, list[int]] = {}
+        # Those of them that leave the extract.
+        self.clipped_members: set[int] = set()
         try:
-            with _local_file(text) as path:
-                self._read(
-                    source, self._osmium.io.File(str(path), "pbf" if is_pbf(source) else "osm")
-                )
+            with TemporaryDirectory(prefix="kpaths-") as folder:
+                self._folder = Path(folder)
+                self.roads = self._read(self._local_file(text))
         except (RuntimeError, ValueError, IndexError, self._osmium.InvalidLocationError) as error:
             if isinstance(error, ReadError):
                 raise
             if _NO_MEMORY.search(str(error)):
                 raise MemoryError from None
             problem = f"the OpenStreetMap data cannot be read ({error}). "
-            raise source.error(None, problem + "Check that the file is whole.") from None
+            raise self._source.error(None, problem + "Check that the file is whole.") from None
 
-    def nodes_of(self, way: int) -> Sequence[int]:
-        """Return the ids of a road's nodes, and none for any other way."""
-        return self.nodes[self._spans.get(way, slice(0))]
+    def _local_file(self, text: Text) -> Any:
+        source, path = self._source, self._folder / "map"
+        if is_pbf(source) and source.path:
+            path = source.path
+        else:
+            with path.open("wb") as file:
+                file.writelines(source.blocks() if is_pbf(source) else self._plain_xml(text))
+        return self._osmium.io.File(str(path), "pbf" if is_pbf(source) else "osm")
 
-    def is_clipped(self, way: int) -> bool:
-        span = self._spans.get(way, slice(0, 0))
-        return NOWHERE in self.locations[2 * span.start : 2 * span.stop]
+    def _plain_xml(self, text: Text) -> Iterator[bytes]:
+        """Leave out what libosmium would refuse, and refuse what it would overlook."""
+        for number, block in enumerate(_whole_tags(text)):
+            if number == 0:
+                # The text is UTF-8 by now, whatever its declaration says.
+                block = re.sub(rb"\A\s*<\?xml[^>]*>", b"", block)
+            if b"action=" in block and re.search(rb"""\saction=["']delete["']""", block):
+                problem = "some objects are marked action='delete'. Purge them in the editor, "
+                raise self._source.error(None, problem + "and save again.")
+            if remark := re.search(rb"<remark>(?!\s*runtime remark)([^<]*)", block):
+                said = shown(remark[1].decode(errors="replace").strip())
+                problem = f"Overpass left the remark {said}, so its answer is incomplete. Ask again"
+                raise self._source.error(None, f"{problem} with more time or a smaller area.")
+            self._ways_have_locations |= bool(re.search(rb"<nd [^>]*lat=", block))
+            yield _OVERPASS_EXTRAS.sub(b"", block)
 
-    def _read(self, source: Source, file: Any) -> None:
+    def _read(self, file: Any) -> Roads:
         osmium = self._osmium
-        kinds, has_key = osmium.osm, osmium.filter.KeyFilter
-        if osmium.FileProcessor(file).header.has_multiple_object_versions:
-            problem = (
-                "this file has the history of the map. Keep one moment, with osmium time-filter."
-            )
-            raise source.error(None, problem)
-        locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        locator.ignore_errors()
-        # Two passes, since Overpass may put the ways before their nodes.
-        nodes = osmium.FileProcessor(file, kinds.NODE).with_filter(locator)
-        for node in nodes.with_filter(has_key("barrier")):
-            if blocks_cars(dict(node.tags)):
-                self.barriers.append(node.id)
-        others = osmium.FileProcessor(file, kinds.WAY | kinds.RELATION)
-        others.with_filter(has_key("highway").enable_for(kinds.WAY))
-        others.with_filter(has_key("type").enable_for(kinds.RELATION))
-        for element in others.with_filter(locator):
-            if element.deleted:
-                continue
-            if element.is_way():
-                self._add_way(element)
-            elif element.tags["type"].startswith("restriction"):
-                self._add_restriction(element)
-        if min(self.nodes, default=0) < 0:
-            self._locate_new_nodes(osmium.FileProcessor(file, kinds.NODE))
-
-    def _add_way(self, way: Any) -> None:
-        # Extracts that were joined have some ways twice.
-        if way.id in self.known_ways:
-            return
-        self.known_ways.add(way.id)
-        if way.tags["highway"] not in SPEEDS:
-            return
-        tags = dict(way.tags)
-        if not any(kmh := car_speeds(tags)):
-            return
-        self.ways.append(way.id)
-        self.speeds.extend(kmh)
-        self.local.extend(local_directions(tags))
-        self._spans[way.id] = slice(len(self.nodes), len(self.nodes) + len(way.nodes))
-        self.highways.append(sys.intern(tags["highway"]))
-        self.names.append(tags.get("name"))
-        self.sizes.append(len(way.nodes))
-        for node in way.nodes:
-            self.nodes.append(node.ref)
-            location = node.location
-            self.locations.extend((location.x, location.y))
-
-    def _add_restriction(self, relation: Any) -> None:
-        if kind := restriction_kind(dict(relation.tags)):
-            members = [(member.role, member.type, member.ref) for member in relation.members]
-            from_ways, to_ways, via_nodes, via_ways = (
-                [ref for role, type, ref in members if (role, type) == wanted]
-                for wanted in (("from", "w"), ("to", "w"), ("via", "n"), ("via", "w"))
-            )
-            self.restrictions[relation.id] = Restriction(
-                relation.id, kind, from_ways, to_ways, via_nodes, via_ways
-            )
-
-    def _locate_new_nodes(self, nodes: Any) -> None:
-        """Editors and converters give negative ids, which pyosmium's index leaves out."""
-        found = {node.id: (node.location.x, node.location.y) for node in nodes if node.id < 0}
-        for place, node in enumerate(self.nodes):
-            if node in found:
-                self.locations[2 * place], self.locations[2 * place + 1] = found[node]
-
-
-@contextmanager
-def _local_file(text: Text) -> Iterator[Path]:
-    source = text.source
-    if is_pbf(source) and source.path:
-        yield source.path
-        return
-    blocks = source.blocks()
-    if not is_pbf(source):
-        problem = (
-            "some objects are marked action='delete'. Purge them in the editor, and save again."
+        kinds, has_key, header = (
+            osmium.osm,
+            osmium.filter.KeyFilter,
+            osmium.FileProcessor(file).header,
         )
-        blocks = refusing(source, _as_utf8(text), _DELETED, problem)
-    with written(blocks, "map") as path:
-        yield path
+        if header.has_multiple_object_versions:
+            problem = "this file has the history of the map. Keep one moment, "
+            raise self._source.error(None, problem + "with osmium time-filter.")
+        features = (header.get(f"pbf_optional_feature_{number}") for number in range(8))
+        self._ways_have_locations |= "LocationsOnWays" in features
+        # Ways come in a second pass, since Overpass may put them before their nodes.
+        nodes = osmium.FileProcessor(file, kinds.NODE | kinds.RELATION)
+        ways = osmium.FileProcessor(file, kinds.WAY).with_filter(has_key(*WAY_KEYS))
+        if not self._ways_have_locations:
+            locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+            locator.ignore_errors()
+            nodes.with_filter(locator)
+            ways.with_filter(locator)
+        nodes.with_filter(has_key(*self._reader.node_keys).enable_for(kinds.NODE))
+        types = osmium.filter.TagFilter(*(("type", each) for each in self._reader.restriction_keys))
+        for text in self._batches(nodes.with_filter(types.enable_for(kinds.RELATION)), "Signs"):
+            self._add_nodes_and_restrictions(text)
+        try:
+            roads = self._roads(self._batches(ways, "Ways"))
+        except osmium.InvalidLocationError:
+            for node in osmium.FileProcessor(file, kinds.NODE):
+                if not node.location.valid():
+                    raise self._off_the_earth(node.id) from None
+            raise
+        self._locate_others(roads, osmium.FileProcessor(file, kinds.NODE))
+        return roads
+
+    def _batches(self, objects: Any, title: str) -> Iterator[str]:
+        """Yield the objects as OPL."""
+        path, done = self._folder / "batch", 0
+        current = (each for each in objects if not each.deleted)
+        while True:
+            writer = self._osmium.SimpleWriter(
+                self._osmium.io.File(str(path), _OPL), overwrite=True
+            )
+            try:
+                for each in islice(current, _OBJECTS_IN_BATCH):
+                    writer.add(each)
+                writer.close()
+            except BaseException:
+                # A writer that has failed aborts the process when it is freed, so it never is.
+                ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+                with suppress(Exception):
+                    writer.close()
+                raise
+            if not (text := path.read_bytes().decode()):
+                return
+            self._source.report(title, done := done + text.count("\n"), None)
+            yield text
+
+    def _add_nodes_and_restrictions(self, text: str) -> None:
+        for name, written, rest in (line.split(" ", 2) for line in text[:-1].split("\n")):
+            number, tags = int(name[1:]), _parsed(written)
+            if name[0] == "n":
+                access, is_turning_place = self._reader.node(tags)
+                if access != Access.OPEN:
+                    (self.local_nodes if access else self.closed_nodes).append(number)
+                if is_turning_place:
+                    self.turning_places.append(number)
+            elif kind := self._reader.restriction(tags):
+                members = re.findall(r"([nw])(-?[0-9]+)@([^,]*)", rest)
+                from_ways, to_ways, via_nodes, via_ways = (
+                    [int(ref) for type, ref, role in members if type + role == wanted]
+                    for wanted in ("wfrom", "wto", "nvia", "wvia")
+                )
+                self.restrictions[number] = Restriction(
+                    number, kind, from_ways, to_ways, via_nodes, via_ways
+                )
+
+    def _roads(self, batches: Iterator[str]) -> Roads:
+        @lru_cache(maxsize=_OBJECTS_IN_BATCH)
+        def meaning(written: str) -> tuple[tuple[Any, ...], tuple[str | None, ...]] | None:
+            if (road := self._reader.road(tags := _parsed(written))) is None:
+                return None
+            name = tags.get("name") or tags.get("ref")
+            return road[1:], (sys.intern(road.kind), name, *map(tags.get, self._tags))
+
+        named = {
+            way
+            for each in self.restrictions.values()
+            for way in each.from_ways + each.via_ways + each.to_ways
+        }
+        parts = [self._as_roads([], [], [])]
+        for text in batches:
+            # Each line has an id, the tags and the nodes, in which spaces are escaped.
+            fields = text[:-1].replace("\n", " ").split(" ")
+            ways, meanings = [int(name[1:]) for name in fields[::3]], [*map(meaning, fields[1::3])]
+            self.members |= {way: [] for way in named.intersection(ways)}
+            columns = ways, meanings, fields[2::3]
+            parts.append(self._as_roads(*([*compress(each, meanings)] for each in columns)))
+        roads = Roads(*map(np.concatenate, zip(*parts, strict=True)))
+        # Extracts that were joined have some ways twice.
+        is_first = np.zeros(len(roads.ways), np.bool_)
+        is_first[np.unique(roads.ways, return_index=True)[1]] = True
+        if is_first.all():
+            return roads
+        is_kept = np.repeat(is_first, roads.sizes)
+        return Roads(
+            *(each[is_first] for each in roads[:4]), *(each[is_kept] for each in roads[4:])
+        )
+
+    def _as_roads(self, ways: list[int], meanings: list[Any], nodes: list[str]) -> Roads:
+        """The nodes of a way are written like "Nn1x8.5y47.1,n2xy", where node 2 is missing."""
+        unknown = "x{0}y{0}".format(NOWHERE // UNITS_PER_DEGREE)
+        rows = ",".join(nodes).replace("xy", unknown).translate(_POINT_ROWS)
+        points = np.zeros(0, [("id", np.int64), ("place", np.float64, 2)])
+        if rows.strip():
+            points = np.loadtxt(io.StringIO(rows), points.dtype, ndmin=1)
+        texts = as_objects([text for _, texts in meanings for text in texts])
+        return Roads(
+            np.array(ways, np.int64),
+            np.array([each.count("n") for each in nodes], np.int64),
+            np.array([facts for facts, _ in meanings], np.float64).reshape(-1, 5),
+            texts.reshape(-1, 2 + len(self._tags)),
+            points["id"].copy(),
+            np.rint(points["place"] * UNITS_PER_DEGREE).astype(np.int32),
+        )
+
+    def _locate_others(self, roads: Roads, nodes: Any) -> None:
+        """Editors and converters give negative ids, which pyosmium's index leaves out."""
+        is_missing = roads.locations[:, 0] == NOWHERE
+        places = np.flatnonzero(is_missing & ((roads.nodes < 0) | self._ways_have_locations))
+        if wanted := {*roads.nodes[places].tolist()}:
+            found = dict.fromkeys(wanted, (NOWHERE, NOWHERE))
+            for node in (node for node in nodes if node.id in wanted):
+                if not node.location.valid():
+                    raise self._off_the_earth(node.id)
+                found[node.id] = node.location.x, node.location.y
+            roads.locations[places] = [found[node] for node in roads.nodes[places].tolist()]
+        ends = np.cumsum(roads.sizes)
+        for road in np.flatnonzero(np.isin(roads.ways, [*self.members])).tolist():
+            way, span = int(roads.ways[road]), slice(ends[road] - roads.sizes[road], ends[road])
+            self.members[way] = roads.nodes[span].tolist()
+            if NOWHERE in roads.locations[span, 0].tolist():
+                self.clipped_members.add(way)
+
+    def _off_the_earth(self, node: int) -> ReadError:
+        problem = "this is no place on the Earth. Check that lat and lon are not swapped."
+        return self._source.error(node, problem, "node")
 
 
-def _as_utf8(text: Text) -> Iterator[bytes]:
-    """The text is UTF-8 by now, whatever its declaration says."""
-    blocks = filter(None, text.rest())
-    yield re.sub(rb"\A\s*<\?xml[^>]*>", b"", next(blocks, b""))
-    yield from blocks
+def _whole_tags(text: Text) -> Iterator[bytes]:
+    """Yield XML in blocks that each end just before a tag."""
+    rest = b""
+    for block in text.rest():
+        both = rest + block
+        end = both.rfind(b"<") if len(rest) < LONGEST_LINE else len(both)
+        if end > 0:
+            yield both[:end]
+        rest = both[max(end, 0) :]
+    yield rest
+
+
+def _parsed(written: str) -> dict[str, str]:
+    """OPL writes tags like "Thighway=road,name=High%20%Street"."""
+    texts = written[1:].replace("=", ",").split(",")
+    if "%" in written:
+        texts = [_ESCAPED.sub(_character, text) if "%" in text else text for text in texts]
+    return dict(zip(texts[::2], texts[1::2], strict=False))
+
+
+def _character(escape: re.Match[str]) -> str:
+    return chr(int(escape[1], 16))

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kpaths._geo.lines import Indices, Mask
 from kpaths._messages import require
 from kpaths._model.turns import TurnRules
 from kpaths._read.network import Network
 from kpaths._read.osm.file import OsmFile, Restriction
+from kpaths._read.profiles import Profile
 from kpaths._read.turns import Turn, arcs_of, as_rules
 
 _UNCLEAR = "with members that do not make one turn"
@@ -34,7 +36,13 @@ class _Arc(NamedTuple):
 _Walk: TypeAlias = tuple[_Arc, ...]
 
 
-def turn_rules(file: OsmFile, is_local: Mask, network: Network) -> TurnRules | None:
+def turn_rules(
+    file: OsmFile, profile: Profile, borders: NDArray[Any], network: Network
+) -> TurnRules | None:
+    """`borders` has the ids of the nodes at which roads leave the extract."""
+    local = _with_roads_beyond(network, network.edge_data["local"])
+    if not profile.is_vehicle:
+        return as_rules({}, u_turn=0, local=local)
     binding = [each for each in file.restrictions.values() if _can_be_broken(each, file)]
     rules = _Restrictions(file, network, binding)
     # By cause, the relations that cannot be kept.
@@ -52,7 +60,23 @@ def turn_rules(file: OsmFile, is_local: Mask, network: Network) -> TurnRules | N
             f"may break them: {'; '.join(causes)}.",
         )
     costs, sequences = rules.costs_and_sequences()
-    return as_rules(costs, banned=sequences, local=_with_roads_beyond(network, is_local))
+    free = dict.fromkeys(_u_turns(network, file.turning_places, borders), 0.0)
+    return as_rules(free | costs, banned=sequences, local=local)
+
+
+def _u_turns(network: Network, places: list[int], borders: NDArray[Any]) -> Iterator[Turn]:
+    """Yield those at turning places, and where the way back is the only road, or public road."""
+    edges, tails, heads = arcs_of(network)
+    ids, is_public = np.asarray(network.labels), ~network.edge_data["local"][edges]
+    is_only = np.bincount(tails)[tails] == 1
+    is_only |= is_public & (np.bincount(tails, is_public)[tails] == 1)
+    is_exit = (is_only & ~np.isin(ids, borders)[tails]) | np.isin(ids, places)[tails]
+    exits = zip(tails[is_exit].tolist(), heads[is_exit].tolist(), strict=True)
+    ways_back = dict(zip(exits, edges[is_exit].tolist(), strict=True))
+    arrives = (np.bincount(tails[is_exit], minlength=len(ids)) > 0)[heads] & (tails != heads)
+    for edge, tail, head in zip(*(x[arrives].tolist() for x in (edges, tails, heads)), strict=True):
+        if (head, tail) in ways_back:
+            yield Turn(edge, ways_back[head, tail], head)
 
 
 def _can_be_broken(each: Restriction, file: OsmFile) -> bool:
@@ -63,8 +87,8 @@ def _can_be_broken(each: Restriction, file: OsmFile) -> bool:
     needed = [each.from_ways]
     if not each.is_only:
         needed += [each.to_ways, *([way] for way in each.via_ways)]
-    is_cut_off = any(ways and not any(map(file.nodes_of, ways)) for ways in needed)
-    return file.known_ways.issuperset(each.via_ways) and not is_cut_off
+    is_cut_off = any(ways and not any(map(file.members.get, ways)) for ways in needed)
+    return all(way in file.members for way in each.via_ways) and not is_cut_off
 
 
 def _flaw(each: Restriction) -> str | None:
@@ -122,7 +146,10 @@ class _Restrictions:
         return True
 
     def _via_nodes(self, each: Restriction) -> set[int]:
-        return {*each.via_nodes, *chain.from_iterable(map(self._file.nodes_of, each.via_ways))}
+        return {
+            *each.via_nodes,
+            *chain.from_iterable(map(self._file.members.__getitem__, each.via_ways)),
+        }
 
     def _extended(self, walks: Iterable[_Walk]) -> list[_Walk]:
         return [(*walk, arc) for walk in walks for arc in self._leaving[walk[-1].head]]
@@ -146,15 +173,15 @@ class _Restrictions:
 
     def _explains_absent_walk(self, each: Restriction, approaches: list[_Walk]) -> bool:
         """One-way streets may already rule out a banned walk, and a demanded one may be cut off."""
-        file, vias = self._file, self._via_nodes(each)
-        present = file.known_ways.intersection(each.from_ways + each.to_ways)
-        if any(vias.isdisjoint(file.nodes_of(way)) for way in present):
+        members, vias = self._file.members, self._via_nodes(each)
+        present = members.keys() & (each.from_ways + each.to_ways)
+        if any(vias.isdisjoint(members[way]) for way in present):
             return False
         for way in each.via_ways:
-            others = {*chain.from_iterable(map(file.nodes_of, {*each.via_ways} - {way}))}
-            if others and others.isdisjoint(file.nodes_of(way)):
+            others = {node for other in each.via_ways if other != way for node in members[other]}
+            if others and others.isdisjoint(members[way]):
                 return False
-        leaves_extract = all(way not in present or file.is_clipped(way) for way in each.to_ways)
+        leaves_extract = self._file.clipped_members.issuperset(present.intersection(each.to_ways))
         return leaves_extract or not (each.is_only and self._extended(approaches))
 
     def costs_and_sequences(self) -> tuple[dict[Turn, float], list[list[int]]]:

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from kpaths._graph import Graph, graph_of
 from kpaths._messages import counted, warn
-from kpaths._model.arguments import check_choice
+from kpaths._model.arguments import check_choice, check_flag
 from kpaths._read.arguments import check_file, check_hints, check_request, name_or_position
 from kpaths._read.labels import PLAIN_INTEGER
 from kpaths._read.load import load
 from kpaths._read.pairs import PairColumns, PairsFile
 from kpaths._read.recognise import FORMATS, Format
-from kpaths._read.source import Readable, open_source, pass_on_warnings
+from kpaths._read.source import Progress, Readable, open_source, pass_on_warnings
 
 
 def read(
@@ -39,6 +39,10 @@ def read(
     one_way: str | tuple[str, object, object] | None = None,
     decimal: Literal[".", ","] | None = None,
     edge_ids: str | int | None = None,
+    tolerance: float | None = None,
+    profile: Literal["car", "bike", "foot", "any"] = "car",
+    tags: Iterable[str] = (),
+    progress: bool = False,
 ) -> Graph:
     r"""Read a graph from a file, plain or compressed with gzip, bzip2 or xz.
 
@@ -46,10 +50,10 @@ def read(
     ----------
     path : path, open file or data frame
         A table of edges (text, Excel, Parquet, JSON records, or a frame with Arrow's stream
-        interface), DIMACS or PACE, TNTP, GraphML, GML, Matrix
-        Market, node-link JSON, or an SNDlib, MATSim or SUMO network. Or a layer of lines
-        (GeoPackage, shapefile, GeoJSON, FlatGeobuf or GeoParquet), or OpenStreetMap data. Or a
-        folder of Parquet parts, or of a GMNS model, whose centroids become terminals.
+        interface), DIMACS or PACE, TNTP, GraphML, GML, Matrix Market, node-link JSON, or an SNDlib,
+        MATSim or SUMO network. Or a layer of lines (GeoPackage, shapefile, GeoJSON, FlatGeobuf or
+        GeoParquet), or OpenStreetMap data. Or a folder of Parquet parts, or of a GMNS model, whose
+        centroids become terminals.
     weight : str, int or None, default "auto"
         A column's name in any letter case, its position from 0, or None to count hops. "auto"
         takes the format's own value, or the column that is a measure, such as ``length_m``, or
@@ -96,6 +100,17 @@ def read(
         The decimal mark, where a number such as ``2.400`` could mean two things.
     edge_ids : str or int, optional
         The column of the ids by which other files name edges, or "row" for their rows from 0.
+    tolerance : float, optional
+        In a layer, the end of a line joins another line within so many metres. The default, a
+        millimetre, absorbs rounding. With 0, lines join only at the vertices that they share.
+    profile : {"car", "bike", "foot", "any"}, default "car"
+        The mode of travel, for OpenStreetMap, GMNS, AequilibraE, SUMO and MATSim. It decides which
+        roads are open, how fast they are, and which turn rules hold. "any" opens every link of a
+        model.
+    tags : iterable of str, optional
+        The keys of OpenStreetMap tags, such as "surface", to add to `Graph.edge_data`.
+    progress : bool, default False
+        Show a progress bar on standard error.
 
     Returns
     -------
@@ -134,16 +149,31 @@ def read(
         check_file(turns, "turns")
     if format is not None:
         check_choice(format, "format", *FORMATS)
-    loaded = load(
-        path,
-        check_request(source, target, weight, directed, missing, transform, one_way, edge_ids),
-        check_hints(delimiter, header, encoding, skip_rows, sheet, decimal),
-        format=format,
-        node_file=node_file,
-        terminals=None if terminals is None else lambda _: terminals,
-        turns=None if turns is False else turns,
-        own_turns=turns is not False,
+    request = check_request(
+        source,
+        target,
+        weight,
+        directed,
+        missing,
+        transform,
+        one_way,
+        edge_ids,
+        profile,
+        tags,
+        tolerance,
     )
+    with Progress() as bars:
+        loaded = load(
+            path,
+            request,
+            check_hints(delimiter, header, encoding, skip_rows, sheet, decimal),
+            format=format,
+            node_file=node_file,
+            terminals=None if terminals is None else lambda _: terminals,
+            turns=None if turns is False else turns,
+            own_turns=turns is not False,
+            progress=bars if check_flag(progress, "progress") else None,
+        )
     for flaw in loaded.warnings:
         warn(flaw)
     return graph_of(loaded.model)

@@ -14,7 +14,7 @@ from support.read_support import Files, arcs_of
 INPUTS = ROOT / "tests" / "inputs"
 CASES = [
     pytest.param(folder, case, id=case["trap"])
-    for folder in (INPUTS, INPUTS / "defaults", INPUTS / "reading", INPUTS / "rules")
+    for folder in (INPUTS, *(INPUTS / name for name in ("defaults", "reading", "rules", "streets")))
     for case in json.loads((folder / "cases.json").read_text())
 ]
 

@@ -23,6 +23,7 @@ from kpaths._model.weights import as_values
 from kpaths._plot import plot
 
 _EXAMPLE_NODES = 5
+_NEAR_MISSES = ("near_misses", "near_miss_distance")
 # The table leaves these out where there are none.
 _RARE = ("closed_edges", "self_loops", "parallel_edges", "isolated_nodes", "zones", "terminals")
 
@@ -74,6 +75,7 @@ def _describe(loaded: Loaded) -> dict[str, Any]:
         "node_columns": list(graph.node_data),
         **loaded.account,
         **_turn_facts(model.turn_rules),
+        **dict(zip(_NEAR_MISSES, loaded.near_misses() if loaded.near_misses else (), strict=False)),
         **({} if graph.crs is None else {"crs": graph.crs}),
     }
 
@@ -85,6 +87,8 @@ def _turn_facts(rules: TurnRules | None) -> dict[str, Any]:
     return {
         "turn_rules": len(costs),
         "banned_turns": costs.count(math.inf),
+        "banned_sequences": len(rules.banned),
+        "local_edges": 0 if rules.local is None else len(rules.local),
         "u_turn": rules.u_turn,
         "line_change": None if rules.lines is None else rules.line_change,
     }
@@ -93,6 +97,9 @@ def _turn_facts(rules: TurnRules | None) -> dict[str, Any]:
 def _turns_for_people(facts: dict[str, Any]) -> Iterator[str]:
     banned = facts["banned_turns"]
     yield counted(facts["turn_rules"], "rule") + f" ({banned:,} banned)" * bool(banned)
+    for noun in ("banned sequence", "local edge"):
+        if count := facts[noun.replace(" ", "_") + "s"]:
+            yield counted(count, noun)
     for noun, cost in (("U-turns", facts["u_turn"]), ("changes of line", facts["line_change"])):
         if cost is not None:
             yield f"{noun} banned" if cost == math.inf else f"{noun} cost {cost_text(cost)}"
@@ -171,6 +178,9 @@ def _for_people(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for name in _RARE:
         if facts[name]:
             yield name.replace("self_", "self-").replace("_", " "), f"{facts[name]:,}"
+    if facts.get("near_misses"):
+        ends, tolerance = counted(facts["near_misses"], "line end"), facts["near_miss_distance"]
+        yield "near misses", f"{ends} that --tolerance {tolerance:g} would join to another line"
     if "turn_rules" in facts:
         yield "turns", "; ".join(_turns_for_people(facts))
     if "crs" in facts:

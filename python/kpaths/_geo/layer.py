@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput
+from kpaths._geo.gaps import LEAST_CLEARANCE, Drawing, Gaps, find_gaps, merged, spots
 from kpaths._geo.lines import Floats, Indices, LineLengths, Mask, cut, junctions, proper_points
 from kpaths._messages import listed, require
 from kpaths._model.labels import Labels, Positions
@@ -17,8 +18,8 @@ NamedEnds: TypeAlias = tuple[Labels, Positions, Positions]
 
 # shapely's numbers for LineString, LinearRing and MultiLineString, and for GeometryCollection.
 _LINE_TYPES, _COLLECTION = (1, 2, 5), 7
-# A road passes over another by more than this, in metres or in feet.
-_LEAST_CLEARANCE = 3
+# Ends that miss a line by so many times the rounding, which makes a metre, nearly meet it.
+_NEAR = 1000
 _LEAST_SHARE_JOINED = 0.75
 
 
@@ -61,33 +62,69 @@ class Layer:
             held = "Each has only a single point" if len(points) else held
             raise InvalidInput(f"the layer has no lines. {held}. Give a layer of LineStrings.")
         self._points, self._vertices, self._lines = points[kept], vertices[kept], parts[kept]
-        self._steps = LineLengths(geometry.crs, self._points, warn).steps(self._points)
+        self._ruler = LineLengths(geometry.crs, self._points, warn)
 
-    def joined_at_vertices(self) -> tuple[LayerEdges, Floats]:
+    def joined_at_vertices(
+        self, tolerance: float | None, levels: NDArray[Any] | None, *, by_height: bool
+    ) -> LayerEdges:
         """Nodes are numbered from 0, as the lines first reach them.
 
-        Also return the places where lines join at heights so far apart that one may be a bridge.
+        `levels` has those of the first and the last point of each row, if it is to keep them apart.
         """
-        cuts = junctions(self._vertices, self._lines)
-        pieces = cut(self._lines, cuts)
-        is_node = np.zeros(self._vertices.max() + 1, np.bool_)
-        is_node[self._vertices[cuts]] = True
-        nodes = (np.cumsum(is_node) - 1).astype(np.uint32)[self._vertices]
-        places = np.empty((np.count_nonzero(is_node), self._points.shape[1]))
-        places[nodes[cuts]] = self._points[cuts]
-        rows = self._row_of_part[self._lines[pieces.firsts]]
+        points, vertices = self._points, self._vertices
+        if by_height and points.shape[1] > 2:
+            vertices = _parted_by_height(vertices, points[:, 2])
+        self._columns = points.shape[1] if by_height else 2
+        self._levels = None if levels is None else levels[self._row_of_part]
+        self._draw(points, vertices, self._lines)
+        tolerance = self._ruler.rounding if tolerance is None else tolerance
+        if tolerance and len((gaps := self._gaps(tolerance)).ends):
+            self._close(gaps)
+        points, vertices, lines, pieces, lengths, geometry = self._drawing
+        tips = np.stack([pieces.firsts, pieces.lasts])
+        nodes, _ = require("pandas", "geo").factorize(vertices[tips].ravel("F"))
+        places = np.empty((nodes.max() + 1, 2))
+        places[nodes[::-1]] = points[tips.ravel("F")[::-1], :2]
+        rows = self._row_of_part[lines[pieces.firsts]]
         self._warn_of_unused(np.bincount(rows, minlength=self._row_count) == 0)
-        gaps = np.abs(self._points[cuts] - places[nodes[cuts]])
-        edges = LayerEdges(
-            range(len(places)),
-            nodes[pieces.firsts],
-            nodes[pieces.lasts],
-            rows,
-            pieces.sums(self._steps),
-            pieces.geometry(self._shapely, self._points),
-            places,
+        tails, heads = (nodes[end::2].astype(np.uint32) for end in (0, 1))
+        return LayerEdges(range(len(places)), tails, heads, rows, lengths, geometry, places)
+
+    def near_misses(self) -> tuple[int, float]:
+        """Return how many loose ends nearly meet a line, and within what distance."""
+        vertices, distance = self._drawing.vertices, _NEAR * self._ruler.rounding
+        ends = np.unique(self._gaps(distance).ends)
+        return int(np.count_nonzero(np.bincount(vertices)[vertices[ends]] == 1)), distance
+
+    def _draw(self, points: Floats, vertices: Indices, lines: Indices) -> None:
+        pieces = cut(lines, junctions(vertices, lines))
+        lengths, geometry = (
+            pieces.sums(self._ruler.steps(points)),
+            pieces.geometry(self._shapely, points),
         )
-        return edges, self._points[cuts][(gaps > _LEAST_CLEARANCE).any(axis=1)]
+        self._drawing = Drawing(points, vertices, lines, pieces, lengths, geometry)
+
+    def _gaps(self, tolerance: float) -> Gaps:
+        drawing = self._drawing._replace(points=self._drawing.points[:, : self._columns])
+        return find_gaps(drawing, self._ruler, tolerance, self._levels)
+
+    def _close(self, gaps: Gaps) -> None:
+        """Give the two sides of each gap one vertex. No point moves, and a gap has no length."""
+        points, vertices, lines, pieces = self._drawing[:4]
+        is_point = gaps.shares == 0
+        sides = (vertices[side[is_point]] for side in (gaps.ends, gaps.points))
+        vertices = merged(vertices.max() + 1, *sides)[vertices]
+        ends, starts, shares = (column[~is_point] for column in gaps)
+        # Ends that have joined each other split a piece only once.
+        splits = vertices[ends] << 32 | pieces.firsts.searchsorted(starts, side="right")
+        new = np.unique(splits, return_index=True)[1]
+        new = new[np.lexsort([shares[new], starts[new]])]
+        ends, starts, shares = ends[new], starts[new], shares[new]
+        self._draw(
+            np.insert(points, starts + 1, spots(points, starts, shares), axis=0),
+            np.insert(vertices, starts + 1, vertices[ends]),
+            np.insert(lines, starts + 1, lines[starts]),
+        )
 
     def joined_by_name(self, ends: NamedEnds, is_named: Mask) -> tuple[LayerEdges, int | None]:
         """Each row is one edge. One without a line has NaN for its length.
@@ -103,7 +140,7 @@ class Layer:
         # The parts of one row are strung together, but the gaps between them have no length.
         _, owners = np.unique(row_of_point, return_inverse=True)
         geometry[drawn] = self._shapely.linestrings(points, indices=owners)
-        steps = np.where(np.diff(self._lines) == 0, self._steps, 0)
+        steps = np.where(np.diff(self._lines) == 0, self._ruler.steps(self._points), 0)
         lengths[drawn] = np.bincount(self._row_of_part[self._lines[1:]], steps, len(tails))[drawn]
 
         firsts, lasts, drawn = (each[is_named[drawn]] for each in (firsts, lasts, drawn))
@@ -135,6 +172,15 @@ def _line_parts(shapely: Any, shapes: NDArray[Any]) -> tuple[NDArray[Any], Indic
     return shapes[is_line], rows[is_line]
 
 
+def _parted_by_height(vertices: Indices, heights: Floats) -> Indices:
+    """Where lines pass one place at heights far apart, each has a vertex of its own."""
+    order = np.lexsort([heights, vertices])
+    is_new = (np.diff(vertices[order]) != 0) | (np.diff(heights[order]) > LEAST_CLEARANCE)
+    parted = np.zeros_like(vertices)
+    parted[order[1:]] = np.cumsum(is_new)
+    return parted
+
+
 def _drawn_backwards(nodes: Indices, tips: Indices) -> Mask:
     """Mark the lines whose tips fit the other lines at their two nodes better the other way."""
     pairs = np.stack([nodes << 32 | tips, nodes << 32 | tips[::-1]])
@@ -157,11 +203,9 @@ def has_way_back(edges: LayerEdges, chosen: Mask) -> Mask:
 
 
 def warn_if_scattered(edges: LayerEdges, is_named: Mask, advice: str, warn: Warn) -> None:
-    sparse, size = require("scipy.sparse", "geo"), len(edges.labels)
-    ends = edges.tails[is_named].astype(np.int32), edges.heads[is_named].astype(np.int32)
-    matrix = sparse.csr_array((np.ones(len(ends[0]), np.bool_), ends), shape=(size, size))
-    count, parts = require("scipy.sparse.csgraph", "geo").connected_components(matrix, False)
-    if count > 2 and (largest := np.bincount(parts).max()) < _LEAST_SHARE_JOINED * size:
+    size = len(edges.labels)
+    sizes = np.bincount(merged(size, edges.tails[is_named], edges.heads[is_named]))
+    if (count := len(sizes)) > 2 and (largest := sizes.max()) < _LEAST_SHARE_JOINED * size:
         warn(
             f"the layer falls into {count:,} pieces that do not join, and the largest has only "
             f"{largest:,} of the {size:,} nodes. " + advice

@@ -20,6 +20,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 _MOST_DISTORTION = 0.01
 # In degrees. Layers often reach a little past the area that their CRS is meant for.
 _MARGIN = 3
+# A step along x, and one along y.
+_CORNER = np.array([[1, 0], [0, 0], [0, 1]])
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Pieces:
     firsts: Indices
     lasts: Indices
 
-    def sums(self, steps: Floats) -> Floats:
+    def sums(self, steps: NDArray[Any]) -> Floats:
         """Add up `steps`, which has a value for each point but the last: the way to the next."""
         bounds = np.column_stack([self.firsts, self.lasts]).ravel()
         return np.add.reduceat(np.append(steps, 0.0), bounds)[::2]
@@ -80,6 +82,8 @@ class LineLengths:
     def __init__(self, crs: Any, points: Floats, warn: Callable[[str], None]) -> None:
         self._crs, self._is_geodesic = crs, False
         self._unit = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
+        # A millimetre, for which a layer without a CRS may well count in degrees.
+        self.rounding = 1e-8 if crs is None and _may_be_degrees(points) else 1e-3
         if crs is None:
             warn(_without_crs(points))
         elif crs.is_geographic:
@@ -106,6 +110,18 @@ class LineLengths:
             return plane
         return self._geodesic(points)
 
+    def scales(self, points: Floats) -> Floats:
+        """Return roughly how many metres a unit of x and a unit of y are at each point."""
+        if not self._is_geodesic or not len(points):
+            return np.full((len(points), 2), self._unit)
+        if self._crs.is_geographic:
+            widths = np.cos(points[:, 1] * self._unit).clip(1e-6)
+            scales = np.column_stack([widths, np.ones(len(points))])
+            scales *= self._unit * self._crs.ellipsoid.semi_major_metre
+            return scales
+        corners = points[:, np.newaxis, :2] + _CORNER
+        return np.append(self._geodesic(corners.reshape(-1, 2)), 0).reshape(-1, 3)[:, :2]
+
     def _degrees(self, points: Floats) -> tuple[Floats, Floats]:
         x, y = points[:, 0], points[:, 1]
         if not self._crs.is_geographic:
@@ -119,7 +135,7 @@ class LineLengths:
         return np.array(self._crs.get_geod().inv(x[:-1], y[:-1], x[1:], y[1:])[2])
 
     def _is_distorted(self, point: Floats) -> bool:
-        corner = point + np.array([[1, 0], [0, 0], [0, 1]]) / self._unit
+        corner = point + _CORNER / self._unit
         return bool((np.abs(self._geodesic(corner) - 1) > _MOST_DISTORTION).any())
 
     def _is_in_area(self, point: Floats) -> bool:
@@ -142,9 +158,13 @@ class LineLengths:
         raise InvalidInput(problem + "Give the layer its true CRS.")
 
 
+def _may_be_degrees(points: Floats) -> bool:
+    return bool((np.abs(points[:, :2]) <= (180, 90)).all())
+
+
 def _without_crs(points: Floats) -> str:
     problem = "the layer has no CRS, so lengths are in the units of its coordinates"
-    if (np.abs(points[:, :2]) <= (180, 90)).all():
+    if _may_be_degrees(points):
         problem += ", which is wrong if they are degrees"
     return f"{problem}. Give it one, as with set_crs in GeoPandas or a shapefile's .prj file."
 

@@ -2,7 +2,6 @@
 
 import codecs
 import math
-import numbers
 import operator
 import os
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 
 from kpaths._errors import InvalidInput
 from kpaths._messages import shown, wrong_type
-from kpaths._model.arguments import check_choice, check_count
+from kpaths._model.arguments import check_choice, check_count, check_float
 from kpaths._model.columns import is_collection
 from kpaths._read.dialects import as_code
 from kpaths._read.names import OneWay, Request
@@ -64,11 +63,9 @@ def _tags(tags: Any) -> tuple[str, ...]:
 
 
 def _tolerance(metres: Any) -> float:
-    if isinstance(metres, bool) or not isinstance(metres, numbers.Real):
-        raise wrong_type("tolerance", "a number of metres", metres)
-    if not 0 <= float(metres) < math.inf:
+    if not 0 <= (tolerance := check_float(metres, "tolerance")) < math.inf:
         raise InvalidInput(f"`tolerance` is {shown(metres)}. Give 0 or more metres.")
-    return float(metres)
+    return tolerance
 
 
 def _one_way(one_way: Any, directed: Any) -> OneWay | None:

@@ -90,6 +90,8 @@ class Dialect:
 
     ends: tuple[str, str] | None = None
     weight: str | None = None
+    # The column of the modes of travel that may use each link.
+    modes: str | None = None
     # The direction of rows that give none.
     way: Way = Way.UNSAID
     # What makes costs of the dialect's own weights.
@@ -157,8 +159,13 @@ _SIGN = DirectionColumn(("direction",), _words(forward="1", both="0", backward="
 _LETTER = DirectionColumn(("direction",), _words(forward="d", both="u"), "D or U")
 
 _AEQUILIBRAE = Dialect(
-    "AequilibraE", ("anode", "bnode"), ends=("anode", "bnode"), has_undirected_mode=True
+    "AequilibraE",
+    ("anode", "bnode"),
+    ends=("anode", "bnode"),
+    modes="modes",
+    has_undirected_mode=True,
 )
+_GMNS = Dialect("GMNS", ("fromnodeid", "tonodeid"), modes="alloweduses")
 # STRING's downloads give scores in thousandths, and the exports of its web site do not.
 _STRING = Dialect(
     "STRING", weight="combinedscore", transform="neg-log", way=Way.BOTH, certainty=1000
@@ -188,8 +195,8 @@ DIALECTS = (
     replace(_SNAP, comment=r"#\s*directed\b(?!\s*[:=?])", way=Way.FORWARD),
     replace(_SNAP, comment=r"#\s*undirected\b(?!\s*[:=?])", way=Way.BOTH),
     replace(_SNAP, comment=r"#\s*(Nodes:\s*\d|FromNodeId\b)"),
-    Dialect("GMNS", ("linkid", "fromnodeid", "tonodeid"), way=Way.FORWARD),
-    Dialect("GMNS", ("fromnodeid", "tonodeid")),
+    replace(_GMNS, columns=("linkid", *_GMNS.columns), way=Way.FORWARD),
+    _GMNS,
     Dialect("TNTP", ("initnode", "termnode"), way=Way.FORWARD),
     Dialect("Gephi", direction=_TYPE),
     _AEQUILIBRAE,

@@ -52,7 +52,12 @@ _NODE_WORD = re.compile(
     r"\b(node|vertex|station|stop|city|town|site|airport|bus|router|junction|zone|taz|"
     r"protein|gene|interactor|symbol|user|person|author)(id)?\b"
 )
-_GIS_ENDS = (("anode", "bnode"), ("fnode", "tnode"), ("startnode", "endnode"))
+# A layer's columns of junction ids, such as FNODE_, NodeIDFrom or FromJunctionID.
+_JUNCTION = "(?:node|junction|jnctn?|junc|jct|intersection|int|vertex|in(?=id))(?:id|no|nr|num)?"
+_LINE_ENDS = (
+    *(("a", "b"), ("f", "t"), ("fr", "to"), ("from", "to"), ("source", "target")),
+    *(("start", "end"), ("begin", "end"), ("beg", "end"), ("ref", "nref")),
+)
 # Fewer rows than this show a pattern too often by chance.
 _FEW_ROWS = 5
 _MOST_RIVALS = 12
@@ -83,9 +88,15 @@ def find_ends(frame: Frame, request: Request, own: Ends | None, advice: str) -> 
 
 def layer_ends(frame: Frame, request: Request) -> Ends | None:
     """Return the columns that name the ends of a layer's lines, if there are any."""
-    found = ([*named(frame.names, a)[:1], *named(frame.names, b)[:1]] for a, b in _GIS_ENDS)
-    pairs = usual_ends(frame.names) + [(pair[0], pair[1]) for pair in found if len(pair) == 2]
-    pairs = _filled_pairs(frame, pairs)
+    names = [*map(simplified, frame.names)]
+    junctions = [
+        (position, names.index(other))
+        for first, last in _LINE_ENDS
+        for position, name in enumerate(names)
+        if (found := re.fullmatch(f"{first}({_JUNCTION})|({_JUNCTION}){first}(id)?", name))
+        and (other := last + found[1] if found[1] else found[2] + last + (found[3] or "")) in names
+    ]
+    pairs = _filled_pairs(frame, usual_ends(frame.names) + junctions)
     given = [choice is not None for choice in (request.source, request.target)]
     if not pairs and not all(given):
         if any(given):

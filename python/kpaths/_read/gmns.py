@@ -35,10 +35,13 @@ from kpaths._read.labels import as_label
 from kpaths._read.names import AUTO, Request, named
 from kpaths._read.network import Network
 from kpaths._read.nodes import add_node_file
+from kpaths._read.profiles import ANY, uses_in
 from kpaths._read.side import advising, texts_of, whole_table
 from kpaths._read.source import Hints, Readable, note_input, open_source
 from kpaths._read.turns import MOVEMENT_NAMES, check_one_way, only_listed, role_columns, turn_costs
 
+# The dialects whose tables may lie beside the links.
+MODELS = ("GMNS", "AequilibraE")
 _TABLE_ENDINGS = ("csv", "csv.gz", "csv.bz2", "csv.xz", "parquet")
 # The seconds in each unit of time. DTALite and Path4GMNS keep minutes in VDF_fftt.
 _SECONDS = {
@@ -69,7 +72,7 @@ class Folder:
         if not folder.file("link"):
             return None
         # These belong to the model even where an argument takes the place of one.
-        for table in ("node", "movement", "geometry", "config"):
+        for table in ("node", "movement", "geometry", "config", "use_group"):
             folder.file(table)
         return folder
 
@@ -77,7 +80,7 @@ class Folder:
     def around(cls, network: Network, hints: Hints) -> Folder | None:
         """Return the folder of a model's link.csv that was named alone."""
         path = Path(network.origin.source.name)
-        is_model = network.origin.dialect in ("GMNS", "AequilibraE")
+        is_model = network.origin.dialect in MODELS
         is_links = is_model and path.name.lower() in _file_names("link") and path.is_file()
         if is_links and os.access(path.parent, os.R_OK):
             return cls(path.parent, hints, is_named=False)
@@ -121,6 +124,14 @@ class Folder:
         """Return the values of config.csv by their simplified names."""
         config = self._table("config", "settings", "datasetname", "crs", "time", "timeunit")
         return {simplified(each.name): each.text(0) for each in config.columns} if config else {}
+
+    def use_groups(self) -> dict[str, str]:
+        """Return the list of uses in each group of use_group.csv."""
+        table = self._table("use_group", "groups", "usegroup", "uses")
+        names, uses = (table and _column_named(table, name) for name in ("usegroup", "uses"))
+        if not isinstance(names, Column) or not isinstance(uses, Column):
+            return {}
+        return {names.text(row).casefold(): uses.text(row) for row in range(names.size)}
 
     def _add_shapes(self, network: Network) -> None:
         """A link without a geometry of its own gets that of its geometry_id in geometry.csv."""
@@ -202,8 +213,18 @@ def movement_rules(
         check_one_way(network, "movements")
 
     listed: dict[Any, float] = {}
+    penalties, uses = (
+        _penalties(frame, network, request, folder),
+        _column_named(frame, "alloweduses"),
+    )
+    if uses is not None and request.profile is not ANY:
+        for row, text in enumerate(texts_of(uses)):
+            if text and uses_in(text, request.use_groups).isdisjoint(
+                {*request.profile.uses, "all"}
+            ):
+                penalties[row] = math.inf
     # A turn may have a row for each of its lanes.
-    for turn, penalty in zip(turns, _penalties(frame, network, request, folder), strict=True):
+    for turn, penalty in zip(turns, penalties, strict=True):
         listed[turn] = min(penalty, listed.get(turn, math.inf))
     has_movements = np.zeros(len(network.labels), np.bool_)
     has_movements[[node for node in nodes if node is not None]] = True

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._errors import InvalidInput, ReadError
 from kpaths._geo.layer import Layer, LayerEdges, has_way_back, warn_if_scattered
-from kpaths._geo.lines import Floats
-from kpaths._messages import listed, message_of, require, shown
+from kpaths._messages import message_of, require, shown
 from kpaths._model.column_names import simplified
 from kpaths._model.labels import index_ends
 from kpaths._model.model import crs_name
@@ -81,6 +80,7 @@ def _layer_network(source: Source, lines: Any, request: Request) -> Network:
     network.add_edge_column("row", rows.astype(np.int64))
     network.add_edge_column("geometry", edges.geometry[pieces])
     network.has_objects_as_labels = True
+    network.near_misses = layer.near_misses if ends is None else None
     network.node_data = {axis: edges.places[:, at].copy() for at, axis in enumerate("xy")}
     network.origin, network.crs = replace(network.origin, columns=frame.names), crs_name(lines.crs)
     if lines.crs is not None and not lines.crs.is_geographic:
@@ -112,14 +112,12 @@ def _joined(
                 "many do. If those name its ends, confirm them with `source` and `target`. To "
                 f"join lines at their vertices instead, give {_BY_VERTICES}.",
             )
-    edges, stacked = layer.joined_at_vertices()
-    if by_levels:
-        edges = levels.parted(edges)
-    elif not given:
-        levels.refuse_crossings(edges)
-        advice = "remove that vertex from it, or name the junctions in two columns"
-        _refuse_overpass(frame, stacked, "at different heights", advice)
-    advice = "Lines join only where they share a vertex exactly, so snap those with gaps."
+    is_flat = given == {_GEOMETRY}
+    has_levels = bool(levels.names) and not is_flat
+    by_row = np.column_stack(levels.values) if has_levels else None
+    edges = layer.joined_at_vertices(request.tolerance, by_row, by_height=not is_flat)
+    edges = levels.parted(edges) if has_levels else edges
+    advice = "To join the ends that miss other lines by some metres, give a greater `tolerance`."
     warn_if_scattered(edges, np.ones(len(edges.rows), np.bool_), advice, warn)
     return None, edges
 
@@ -138,48 +136,33 @@ def _own_labels(table: Any, ends: Ends, is_named: Mask) -> Numbered | None:
     return labels, positions[0], positions[1]
 
 
-def _refuse_overpass(frame: Frame, places: Floats, sign: str, advice: str) -> None:
-    """Ask about the `places` where lines share a vertex, though one may pass over the other."""
-    for x, y in places[:1, :2]:
-        raise frame.header_error(
-            f"lines share the vertex {x:.10g}, {y:.10g} {sign}. If one passes over the other, "
-            f"{advice}. If they do join, give {_BY_VERTICES}."
-        )
-
-
 class _Levels:
     """What a layer's columns say of the level of each line's first and last point."""
 
     def __init__(self, frame: Frame) -> None:
-        self._frame, columns = frame, _level_columns(frame)
+        columns = _level_columns(frame)
         self._are_of_tips = "first" in columns and "last" in columns
         used = [columns["first"], columns["last"]] if self._are_of_tips else []
         # In OpenStreetMap a shared node is a junction, whatever the layers of its ways.
         if not used and "whole" in columns and not named(frame.names, "highway", "osmid"):
             used = [columns["whole"]] * 2
-        self.names, self._values = [name for name, _ in used], [values for _, values in used]
-
-    def refuse_crossings(self, edges: LayerEdges) -> None:
-        if self.names:
-            first, last = map(shown, self.names)
-            _refuse_overpass(
-                self._frame,
-                self.parted(edges).places[len(edges.places) :],
-                f"at different levels by {listed(dict.fromkeys(self.names))}",
-                f"give `source={first}` and `target={last}` to join lines only at one level",
-            )
+        self.names, self.values = [name for name, _ in used], [values for _, values in used]
 
     def parted(self, edges: LayerEdges) -> LayerEdges:
         """Where lines pass a node at several levels, give each further level a new node."""
         nodes = np.concatenate([edges.tails, edges.heads])
-        first, last = (values[edges.rows] for values in self._values)
+        first, last = (values[edges.rows] for values in self.values)
         changes = np.diff(edges.rows, prepend=-1, append=-1) != 0
         # A line that is split stays at its first level up to its last point.
         levels = np.concatenate([first, np.where(changes[1:], last, first)])
         (node_of, _), kinds = np.unique(np.stack([nodes, levels]), axis=1, return_inverse=True)
         kinds = kinds.ravel()
         if self._are_of_tips:
-            passes = np.unique(kinds[np.concatenate([changes[:-1], changes[1:]])])
+            # The level is known at a line's ends, and all along one that stays at one level.
+            is_level = first == last
+            passes = np.unique(
+                kinds[np.concatenate([changes[:-1] | is_level, changes[1:] | is_level])]
+            )
         else:
             # A bridge meets the ground at its end, so only lines that go on make a crossing.
             passes = np.flatnonzero(np.bincount(kinds) > 1)
@@ -234,6 +217,7 @@ def _pieces_network(
         weight=2 if weights else None,
         weight_back=3 if len(weights) == 2 else None,
         ways=ways,
+        shut=None if roles.shut is None else roles.shut[edges.rows],
         # Lines that are there for both directions are told by their shapes, later.
         directed=roles.directed if len(weights) == 2 else None,
     )

@@ -29,9 +29,10 @@ from kpaths._read.names import GEODESIC, Request
 from kpaths._read.network import Network
 from kpaths._read.nodes import add_node_file
 from kpaths._read.osm.streets import read_osm
+from kpaths._read.profiles import ANY, CAR
 from kpaths._read.recognise import recognise
 from kpaths._read.side import EdgeIds, advising
-from kpaths._read.source import Hints, Readable, Source, open_source
+from kpaths._read.source import Hints, Progress, Readable, Source, open_source
 from kpaths._read.tables import TABLE_FORMATS
 from kpaths._read.text import Text
 from kpaths._read.turns import OR_IGNORE, table_rules, turns_table, with_rules
@@ -60,6 +61,7 @@ class Loaded:
     account: dict[str, Any]
     warnings: list[str]
     edge_ids: EdgeIds
+    near_misses: Callable[[], tuple[int, float]] | None
 
 
 def load(
@@ -72,6 +74,7 @@ def load(
     terminals: Callable[[Model], Iterable[Any]] | None,
     turns: Readable | None = None,
     own_turns: bool = True,
+    progress: Progress | None = None,
 ) -> Loaded:
     """`terminals` is given a model that has only its nodes so far.
 
@@ -79,16 +82,23 @@ def load(
     """
     side_hints = hints.for_other_files()
     folder = gmns.Folder.at(path, side_hints)
-    with open_source(folder.links if folder else path, hints) as source:
+    if folder is not None:
+        request = replace(request, use_groups=folder.use_groups())
+    with open_source(folder.links if folder else path, hints, progress) as source:
         text = Text(source)
         # A matrix may be stored as any kind of table.
         is_matrix = format == "matrix"
         format = _format_of(text, request, None if is_matrix else format)
         if is_matrix and format not in TABLE_FORMATS:
             raise source.error(None, f"this is {format!r}, and no matrix. Leave out `format`.")
-        _check_hints(source, format, hints)
+        _check_hints(source, format, hints, request)
         network = (partial(read_matrix, format) if is_matrix else _READERS[format])(text, request)
 
+    has_modes = format in ("osm", "matsim", "sumo") or network.origin.dialect in gmns.MODELS
+    if request.profile not in (CAR, ANY) and not has_modes:
+        problem = "the file does not say which modes may use its edges. Leave out `profile`."
+        raise source.error(None, problem)
+    source.report("Edges to connect", len(network.tails), None)
     declares_nodes = folder is not None and format in TABLE_FORMATS
     folder = folder or gmns.Folder.around(network, side_hints)
     if node_file is not None:
@@ -103,17 +113,19 @@ def load(
     if own_turns:
         # The caller's movements take the place of the model's movement.csv.
         is_replaced = given is not None and gmns.lists_movements(given)
-        rules = _own_rules(network, None if is_replaced else folder, request, edge_ids)
+        has_movements = request.profile.is_vehicle and not is_replaced
+        rules = _own_rules(network, folder if has_movements else None, request, edge_ids)
         model = with_rules(model, network, rules, are_own=True)
     if given is not None:
         rules = _rules_in(given, network, folder, request, edge_ids, are_own=False)
         model = with_rules(model, network, rules, are_own=False)
     if warning := width_warning(model):
         source.warn(None, warning)
-    return Loaded(model, _account(network, request, format), source.warnings, edge_ids)
+    account = _account(network, request, format)
+    return Loaded(model, account, source.warnings, edge_ids, network.near_misses)
 
 
-def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
+def model_from_lines(lines: Any, weight: Any, one_way: Any, tolerance: Any) -> Model:
     """Read a GeoDataFrame or a GeoSeries for `Graph.from_geopandas`."""
     geopandas = require("geopandas", "geo")
     if isinstance(lines, geopandas.GeoSeries):
@@ -125,11 +137,13 @@ def model_from_lines(lines: Any, weight: Any, one_way: Any) -> Model:
         str(name) if isinstance(name, Hashable) and name in lines.columns else name
         for name in (weight, one_way)
     )
-    request = check_request(None, None, weight, None, "error", None, one_way)
+    request = check_request(None, None, weight, None, "error", None, one_way, tolerance=tolerance)
     try:
         loaded = load(lines, request, Hints(), format="lines", node_file=None, terminals=None)
     except ReadError as error:
-        if re.search(r"`(directed|source|missing|transform)\b", problem := message_of(error)):
+        if re.search(
+            r"`(directed|source|missing|transform|profile)\b", problem := message_of(error)
+        ):
             raise ReadError(f"{problem} kpaths.read takes this frame and that argument.") from None
         raise
     for flaw in loaded.warnings:
@@ -194,12 +208,14 @@ def _format_of(text: Text, request: Request, given: str | None) -> str:
     return format
 
 
-def _check_hints(source: Source, format: str, hints: Hints) -> None:
+def _check_hints(source: Source, format: str, hints: Hints, request: Request) -> None:
     for name, is_given, applies in (
         ("delimiter", hints.delimiter is not None, format == "table"),
         ("header", hints.header is not None, format in ("table", "xlsx")),
         ("skip_rows", hints.skip_rows > 0, format not in ("parquet", "frame", "lines", "osm")),
         ("sheet", hints.sheet is not None, format in ("xlsx", "lines")),
+        ("tags", bool(request.tags), format == "osm"),
+        ("tolerance", request.tolerance is not None, format == "lines"),
     ):
         if is_given and not applies:
             problem = f" does not apply to the format {format!r}. Leave it out, or give another "

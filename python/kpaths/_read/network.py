@@ -87,6 +87,8 @@ class Network:
     has_objects_as_labels: bool = False
     # Makes the file's own turn rules, if it has any, once the nodes have their final positions.
     turns: Callable[[Network], TurnRules | None] | None = None
+    # Counts the ends of a layer's lines that nearly meet another, and says within what distance.
+    near_misses: Callable[[], tuple[int, float]] | None = None
 
     def float_weights(self) -> NDArray[np.float64]:
         """Return the weights, rounded, with infinity for a closed edge."""

@@ -4,13 +4,15 @@ The tables in docs/files.md say the same.
 """
 
 import math
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from kpaths._geo.lines import Mask
 from kpaths._read.source import Source
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profile:
     name: str
     noun: str
@@ -19,8 +21,9 @@ class Profile:
     # A pedestrian may turn anywhere, and walk against the traffic.
     is_vehicle: bool = True
 
-    # Its names in the `allowed_uses` of GMNS and in the `modes` of MATSim.
+    # Its names in the `allowed_uses` of GMNS, and in the other models.
     uses: Collection[str] = ()
+    matsim_modes: tuple[str, ...] = ()
     aequilibrae_mode: str = ""
     sumo_class: str = ""
 
@@ -75,6 +78,7 @@ CAR = Profile(
     "car",
     "cars",
     uses=_set("car auto sov passenger drive vehicle motor_vehicle motorcar a c p"),
+    matsim_modes=("car",),
     aequilibrae_mode="c",
     sumo_class="passenger",
     classes=("motorcar", "motor_vehicle", "vehicle"),
@@ -103,6 +107,7 @@ BIKE = Profile(
     "bicycles",
     top_speed=15,
     uses=_set("bike bicycle cycle b"),
+    matsim_modes=("bike", "bicycle"),
     aequilibrae_mode="b",
     sumo_class="bicycle",
     classes=("bicycle", "vehicle"),
@@ -132,6 +137,7 @@ FOOT = Profile(
     top_speed=5,
     is_vehicle=False,
     uses=_set("walk walking foot ped pedestrian w"),
+    matsim_modes=("walk",),
     aequilibrae_mode="w",
     sumo_class="pedestrian",
     classes=("foot",),
@@ -147,14 +153,32 @@ ANY = Profile("any", "all modes")
 PROFILES = {profile.name: profile for profile in (CAR, BIKE, FOOT, ANY)}
 
 
-def check_other_modes(source: Source, profile: Profile, lists: Collection[Collection[str]]) -> None:
-    """Refuse a model that has no link for `profile`. `lists` has the modes that its links name.
+def uses_in(text: str, groups: Mapping[str, str]) -> set[str]:
+    """Return the uses in a list such as "auto, bike", and those in the `groups` that it names."""
+    uses, new = set[str](), text
+    while found := {*re.findall(r"\w+", new.casefold())} - uses:
+        uses |= found
+        new = " ".join(groups.get(use, "") for use in found)
+    return uses
 
-    By default a network for one other mode, such as a railway, is read whole.
+
+def closed_links(
+    source: Source, profile: Profile, is_open: Mask, lists: Iterable[set[str]], has_weight: bool
+) -> Mask | None:
+    """Mark the links of a model that are closed to `profile`. `lists` has the modes that they name.
+
+    A model without any link for cars is read whole if one mode may use it all, as on a railway, or
+    if the caller `has_weight` of their own choice.
     """
-    if profile is not CAR or (lists and not set.intersection(*map(set, lists))):
-        raise source.error(
-            None,
-            f"no link allows {profile.noun}. Choose another `profile`. To route over every link, "
-            "whatever it allows, give `profile='any'`.",
-        )
+    if profile is ANY or is_open.all():
+        return None
+    if is_open.any():
+        return ~is_open
+    named = [*filter(None, lists)]
+    if profile is CAR and (has_weight or not named or set.intersection(*named)):
+        return None
+    raise source.error(
+        None,
+        f"no link allows {profile.noun}. Choose another `profile`. To route over every link, "
+        "whatever it allows, give `profile='any'`.",
+    )

@@ -20,7 +20,7 @@ from kpaths._read.directions import (
     refuse_unread_pairs,
     stated_directions,
 )
-from kpaths._read.frame import Column, Frame, joined
+from kpaths._read.frame import Column, Frame, encode, joined
 from kpaths._read.labels import Keys, Numbered, number_found
 from kpaths._read.names import (
     AUTO,
@@ -40,7 +40,8 @@ from kpaths._read.network import (
     is_mirrored,
     proper_edges,
 )
-from kpaths._read.numbers import Mask, Numbers, as_data
+from kpaths._read.numbers import Mask, Numbers, as_data, decoded
+from kpaths._read.profiles import closed_links, uses_in
 
 LENGTH = "length"
 
@@ -58,6 +59,8 @@ class Roles:
     direction: list[str]
     # What is left of the caller's `directed`, once the columns have said their part.
     directed: bool | None
+    # The links of a model that are not for the mode of travel.
+    shut: Mask | None
 
 
 def find_roles(
@@ -95,7 +98,22 @@ def find_roles(
         directed = directed if dialect.has_undirected_mode else None
     elif directed is not None:
         ways, columns = np.full(len(frame), Way.FORWARD if directed else Way.BOTH, np.uint8), []
-    return Roles(dialect, ends, weight, back, ways, [frame.names[at] for at in columns], directed)
+    names, shut = [frame.names[at] for at in columns], _for_other_modes(frame, request, dialect)
+    return Roles(dialect, ends, weight, back, ways, names, directed, shut)
+
+
+def _for_other_modes(frame: Frame, request: Request, dialect: Dialect) -> Mask | None:
+    column = named(frame.names, dialect.modes) if dialect.modes else []
+    if not column:
+        return None
+    texts, (codes,) = encode([frame.columns[column[0]]])
+    # AequilibraE has a letter for each mode.
+    has_letters = dialect.name == "AequilibraE"
+    lists = [{*text} if has_letters else uses_in(text, request.use_groups) for text in texts]
+    own = {request.profile.aequilibrae_mode} if has_letters else {*request.profile.uses, "all"}
+    # The last is for an empty cell, which is open to all.
+    is_open: Mask = decoded(np.array([*(bool(own & each) for each in lists), True]), codes)
+    return closed_links(frame.source, request.profile, is_open, lists, request.weight != AUTO)
 
 
 def _weight(
@@ -159,7 +177,9 @@ def network_by_roles(
         pair, two_way = (weights[0], weights[1]), roles.directed is False
         table, ways, rows = _with_ways_back(frame, ways, ends, pair, two_way=two_way)
     settled = replace(request, weight=AUTO, directed=roles.directed, source=None, target=None)
-    network = build_network(table, settled, Rules(ends, roles.weight, ways=ways, number=number))
+    shut = roles.shut if roles.shut is None or rows is None else roles.shut[rows]
+    rules = Rules(ends, roles.weight, ways=ways, shut=shut, number=number)
+    network = build_network(table, settled, rules)
     if rows is not None:
         others = [column for at, column in enumerate(frame.columns) if at not in (*ends, *weights)]
         network.edge_data = {name: data[rows] for name, data in as_data(frame, others).items()}

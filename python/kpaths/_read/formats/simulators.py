@@ -1,10 +1,11 @@
-"""The networks of the traffic simulators MATSim and SUMO, as a car may use them."""
+"""The networks of the traffic simulators MATSim and SUMO, for one mode of travel."""
 
 from __future__ import annotations
 
 import json
 import math
 import re
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, ClassVar, NamedTuple
 
@@ -25,10 +26,11 @@ from kpaths._read.formats.records import (
     measures,
     network_of_records,
 )
-from kpaths._read.frame import Frame
+from kpaths._read.frame import Frame, encode
 from kpaths._read.names import AUTO, Request
 from kpaths._read.network import Network
-from kpaths._read.numbers import Mask, as_data
+from kpaths._read.numbers import as_data
+from kpaths._read.profiles import ANY, Profile, closed_links, uses_in
 from kpaths._read.text import Text
 from kpaths._read.turns import OR_IGNORE, Turn, as_rules, check_one_way, only_listed
 
@@ -51,7 +53,6 @@ _MATSIM_SYSTEMS = {
 }
 # netconvert puts at most two lanes in a row inside a junction.
 _MOST_INNER_LANES = 16
-_CAR = "passenger"
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
 _POINT = re.compile(rf"({_NUMBER}),({_NUMBER})(?:,{_NUMBER})?")
 _UTM = re.compile(r"\+proj=utm \+zone=([0-9]{1,2})\b")
@@ -60,22 +61,19 @@ _Permission = tuple[bool, frozenset[str]]
 
 
 def _road_network(
-    nodes: Frame, links: Frame, speed: str, for_cars: Mask, request: Request
+    nodes: Frame, links: Frame, speed: str, is_open: list[bool], request: Request
 ) -> Network:
     """Join nodes and one-way links, which have a `length` in metres and a `speed` in m/s."""
     for column in links.columns:
         column.real = column.name in ("length", speed)
     keep_ids_as_written(links)
     weight = add_computed_weight(links, _TIME, request, partial(_seconds, links, speed, request))
-    if not for_cars.any() and request.weight == AUTO and not _has_common_mode(links):
-        raise links.source.error(
-            None,
-            "no link allows cars, and no other mode may use them all. To route over every link, "
-            "whatever it allows, give `weight='time'` or `weight='length'`.",
-        )
-    shut = ~for_cars if for_cars.any() else None
+    columns = (column for column in links.columns if column.name in ("modes", "allow"))
+    lists = (uses_in(text, {}) for column in columns for text in encode([column])[0])
+    has_weight = request.weight != AUTO
+    shut = closed_links(links.source, request.profile, np.array(is_open, bool), lists, has_weight)
     network = network_of_records(nodes, links, False, request, weight=weight, shut=shut)
-    if shut is not None and shut.any():
+    if shut is not None:
         # The weight's own column stays too, so that the closed links can be opened again.
         taken = [column for column in links.columns[2:] if column.name not in network.edge_data]
         network.edge_data |= as_data(links, taken)
@@ -85,28 +83,19 @@ def _road_network(
 def _seconds(links: Frame, speed: str, request: Request) -> NDArray[np.float64]:
     lengths, speeds = (measures(links, name, request, "travel time") for name in ("length", speed))
     with np.errstate(all="ignore"):
-        seconds = lengths / speeds
+        seconds: NDArray[np.float64] = lengths / np.minimum(speeds, request.profile.top_speed / 3.6)
     seconds[(speeds == 0) | (lengths == np.inf)] = np.inf
     return seconds
 
 
-def _has_common_mode(links: Frame) -> bool:
-    """A network for one other mode, such as a railway, is read whole."""
-    columns = (column for column in links.columns if column.name in ("modes", "allow"))
-    lists = {column.text(row) for column in columns for row in range(len(links))} - {""}
-    return not lists or bool(
-        set.intersection(*({*each.replace(",", " ").split()} for each in lists))
-    )
-
-
 def read_matsim(text: Text, request: Request) -> Network:
-    reader = _MatsimReader(text)
+    reader = _MatsimReader(text, request.profile)
     reader.parse()
     if not reader.has_links:
         problem = "there is no <links> in this <network>, so it is not MATSim's. Give another file."
         raise text.source.error(None, problem)
     nodes, links = (reader.records[kind].frame() for kind in _OWN)
-    network = _road_network(nodes, links, "freespeed", np.array(reader.for_cars, np.bool_), request)
+    network = _road_network(nodes, links, "freespeed", reader.is_open, request)
     network.crs = reader.crs
     if reader.disallowed:
         network.turns = reader.bans
@@ -122,10 +111,11 @@ class _MatsimReader(XmlReader):
         "link": ("links",),
     }
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: Text, profile: Profile) -> None:
         super().__init__(text)
+        self._profile = profile
         self.records = {kind: Records(text.source, *own) for kind, own in _OWN.items()}
-        self.for_cars: list[bool] = []
+        self.is_open: list[bool] = []
         self.has_links = False
         self.crs: str | None = None
         self._ids: list[str] = []
@@ -148,7 +138,7 @@ class _MatsimReader(XmlReader):
         own = [given.pop(name, "") for name in _OWN[element.tag]]
         if element.tag == "link":
             modes = given.setdefault("modes", "car")
-            self.for_cars.append("car" in map(str.strip, modes.split(",")))
+            self.is_open.append(_names_mode(modes, self._profile.matsim_modes))
             if text := element.values.get("disallowedNextLinks", "").strip():
                 self.disallowed.append((element.line, len(self._ids), text))
             self._ids.append(given.get("id", "").strip())
@@ -162,7 +152,7 @@ class _MatsimReader(XmlReader):
         banned: dict[Turn, float] = {}
         longer, broken = [], []
         for line, link, text in self.disallowed:
-            if (sequences := _sequences_for_cars(text)) is None:
+            if (sequences := _sequences(text, self._profile.matsim_modes)) is None:
                 problem = """this link's disallowedNextLinks are not like {"car": [["7"]]}."""
                 raise self.source.error(line, f"{problem} Correct them." + OR_IGNORE)
             for sequence in sequences:
@@ -186,30 +176,40 @@ class _MatsimReader(XmlReader):
         return as_rules(banned, u_turn=0, banned=longer)
 
 
-def _sequences_for_cars(text: str) -> list[list[Any]] | None:
+@lru_cache(maxsize=64)
+def _names_mode(modes: str, own: tuple[str, ...]) -> bool:
+    return any(mode.strip() in own for mode in modes.split(","))
+
+
+def _sequences(text: str, modes: tuple[str, ...]) -> list[list[Any]] | None:
     """The JSON is like {"car": [["7"], ["8", "9"]]}. Return None for any other text."""
     try:
         by_mode = json.loads(text)
     except (ValueError, RecursionError):
         return None
-    sequences = by_mode.get("car", []) if isinstance(by_mode, dict) else None
+    if not isinstance(by_mode, dict):
+        return None
+    sequences: Any = next((by_mode[mode] for mode in modes if mode in by_mode), [])
     is_valid = isinstance(sequences, list) and all(isinstance(each, list) for each in sequences)
     return sequences if is_valid else None
 
 
 def read_sumo(text: Text, request: Request) -> Network:
-    reader = _SumoReader(text)
+    reader = _SumoReader(text, request.profile)
     reader.parse()
     junctions, edges = reader.junctions.frame(), reader.edges.frame()
     if not len(junctions):
         problem = "there is no <junction> in this <net>, so it is not SUMO's. Give another file."
         raise text.source.error(None, problem)
-    network = _road_network(junctions, edges, "speed", np.array(reader.for_cars, np.bool_), request)
+    if not request.profile.is_vehicle and request.directed is None:
+        # SUMO's pedestrians walk along an edge in either direction.
+        request = replace(request, directed=False)
+    network = _road_network(junctions, edges, "speed", reader.is_open, request)
     network.plane_unit = "metres"
     network.crs = reader.crs
     if any(reader.shapes):
         network.add_edge_column("geometry", as_objects(reader.shapes))
-    if reader.connections:
+    if reader.connections and request.profile.is_vehicle:
         measure = network.origin.weight if request.transform is None else None
         network.turns = partial(reader.connection_rules, measure)
     return network
@@ -223,7 +223,7 @@ class _Connection(NamedTuple):
     to_lane: str
     # The id of the first lane inside the junction, if the network has such lanes.
     via: str | None
-    is_for_cars: bool
+    is_open: bool
 
 
 class _InnerLane(NamedTuple):
@@ -233,21 +233,22 @@ class _InnerLane(NamedTuple):
     place: tuple[str, str]
     length: float
     speed: float
-    is_for_cars: bool
+    is_open: bool
 
 
 class _SumoReader(XmlReader):
     title, root = "a SUMO network", "net"
     parents: ClassVar = {"edge": ("net",), "junction": ("net",), "lane": ("edge",)}
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: Text, profile: Profile) -> None:
         super().__init__(text)
+        self._profile = profile
         self.junctions, self.edges = Records(text.source, "id"), Records(text.source, "from", "to")
-        self.for_cars: list[bool] = []
+        self.is_open: list[bool] = []
         self.shapes: list[str | None] = []
         self.crs: str | None = None
         self.connections: list[_Connection] = []
-        # By id, each edge's number and the lanes that cars may not use.
+        # By id, each edge's number and the lanes that the mode of travel may not use.
         self._edges: dict[str, tuple[int, tuple[str, ...]]] = {}
         self._inner_edges: set[str] = set()
         self._inner_lanes: dict[str, _InnerLane] = {}
@@ -279,27 +280,31 @@ class _SumoReader(XmlReader):
             problem = "this edge has no <lane>. Build the network with netconvert."
             raise self.source.error(edge.line, problem)
         permissions = [_permission(lane.get("allow"), lane.get("disallow")) for lane in lanes]
-        for_cars = [lane for lane in lanes if _is_for_cars(lane)]
+        usable = [lane for lane in lanes if self._allows(lane)]
         # A lane whose speed is no number is chosen, so that its fault is reported.
-        fastest = max(for_cars or lanes, key=lambda lane: _number(lane, "speed", math.inf))
+        fastest = max(usable or lanes, key=lambda lane: _number(lane, "speed", math.inf))
         values = {name: given[name] for name in _EDGE_ATTRIBUTES if name in given}
         values |= {name: fastest.get(name, "") for name in ("length", "speed")}
         values["lanes"] = str(len(lanes))
         values["allow"], values["disallow"] = _on_any_lane(tuple(permissions))
         self.edges.add(edge.line, [given.get("from", ""), given.get("to", "")], values)
         others = (
-            lane.get("index", str(n)) for n, lane in enumerate(lanes) if not _is_for_cars(lane)
+            lane.get("index", str(n)) for n, lane in enumerate(lanes) if not self._allows(lane)
         )
-        self._edges[given.get("id", "")] = len(self.for_cars), tuple(others)
-        self.for_cars.append(bool(for_cars))
+        self._edges[given.get("id", "")] = len(self.is_open), tuple(others)
+        self.is_open.append(bool(usable))
         self.shapes.append(_as_wkt(given.get("shape", "")))
+
+    def _allows(self, given: dict[str, str]) -> bool:
+        allowed, classes = _permission(given.get("allow"), given.get("disallow"))
+        return self._profile is ANY or (self._profile.sumo_class in classes) == allowed
 
     def _add_inner_edge(self, name: str) -> None:
         self._inner_edges.add(name)
         for index, lane in enumerate(self._lanes):
             place = name, lane.get("index", str(index))
             self._inner_lanes[lane.get("id", "")] = _InnerLane(
-                place, _number(lane, "length"), _number(lane, "speed"), _is_for_cars(lane)
+                place, _number(lane, "length"), _number(lane, "speed"), self._allows(lane)
             )
 
     def _add_connection(self, connection: Element) -> None:
@@ -309,13 +314,13 @@ class _SumoReader(XmlReader):
         if via:
             self._onward.setdefault(before, via)
         if before[0] not in self._inner_edges and after[0] not in self._inner_edges:
-            is_for_cars = _is_for_cars(given)
-            self.connections.append(_Connection(connection.line, *before, *after, via, is_for_cars))
+            is_open = self._allows(given)
+            self.connections.append(_Connection(connection.line, *before, *after, via, is_open))
 
     def connection_rules(self, measure: str | None, network: Network) -> TurnRules | None:
         """Only connections are legal turns, each at the cost of its cheapest way across.
 
-        Between two edges for cars, a connection counts only if all its lanes are for cars.
+        Between two open edges, a connection counts only if all its lanes are open.
         """
         check_one_way(network, "connections")
         listed: dict[tuple[int, int, int], float] = {}
@@ -329,16 +334,16 @@ class _SumoReader(XmlReader):
                 raise self._faulty(each, "does not join two edges at a junction")
             lanes = self._lanes_across(each)
             uses_closed_lane = each.from_lane in shut_before or each.to_lane in shut_after
-            is_open = each.is_for_cars and all(lane.is_for_cars for lane in lanes)
-            if self.for_cars[first] and self.for_cars[second] and (uses_closed_lane or not is_open):
+            is_open = each.is_open and all(lane.is_open for lane in lanes)
+            if self.is_open[first] and self.is_open[second] and (uses_closed_lane or not is_open):
                 continue
-            cost = sum(_lane_cost(lane, measure) for lane in lanes)
+            cost = sum(_lane_cost(lane, measure, self._profile) for lane in lanes)
             if math.isnan(cost) or cost < 0:
                 raise self._faulty(each, "has a lane whose length or speed is faulty")
             turn = first, second, int(network.heads[first])
             listed[turn] = min(cost, listed.get(turn, math.inf))
         everywhere = np.ones(len(network.labels), np.bool_)
-        return only_listed(network, everywhere, range(len(self.for_cars)), listed)[0]
+        return only_listed(network, everywhere, range(len(self.is_open)), listed)[0]
 
     def _lanes_across(self, connection: _Connection) -> list[_InnerLane]:
         """There are several where a vehicle may have to wait inside the junction."""
@@ -358,16 +363,11 @@ class _SumoReader(XmlReader):
         return self.source.error(connection.line, problem + OR_IGNORE)
 
 
-def _lane_cost(lane: _InnerLane, measure: str | None) -> float:
+def _lane_cost(lane: _InnerLane, measure: str | None, profile: Profile) -> float:
     """Any other weight than a time or a length belongs to the edges alone."""
     if measure == _TIME:
-        return lane.length / lane.speed if lane.speed else math.inf
+        return lane.length / min(lane.speed, profile.top_speed / 3.6) if lane.speed else math.inf
     return lane.length if measure == "length" else 0
-
-
-def _is_for_cars(given: dict[str, str]) -> bool:
-    allowed, classes = _permission(given.get("allow"), given.get("disallow"))
-    return (_CAR in classes) == allowed
 
 
 def _as_wkt(shape: str) -> str | None:

@@ -214,7 +214,7 @@ class OsmFile:
             fields = text[:-1].replace("\n", " ").split(" ")
             ways, meanings = [int(name[1:]) for name in fields[::3]], [*map(meaning, fields[1::3])]
             self.members |= {way: [] for way in named.intersection(ways)}
-            columns = ways, meanings, fields[2::3]
+            columns: tuple[list[Any], ...] = ways, meanings, fields[2::3]
             parts.append(self._as_roads(*([*compress(each, meanings)] for each in columns)))
         roads = Roads(*map(np.concatenate, zip(*parts, strict=True)))
         # Extracts that were joined have some ways twice.
@@ -223,9 +223,7 @@ class OsmFile:
         if is_first.all():
             return roads
         is_kept = np.repeat(is_first, roads.sizes)
-        return Roads(
-            *(each[is_first] for each in roads[:4]), *(each[is_kept] for each in roads[4:])
-        )
+        return Roads(*map(np.compress, [is_first] * 4 + [is_kept] * 2, roads, [0] * 6))
 
     def _as_roads(self, ways: list[int], meanings: list[Any], nodes: list[str]) -> Roads:
         """The nodes of a way are written like "Nn1x8.5y47.1,n2xy", where node 2 is missing."""

@@ -292,6 +292,7 @@ class Graph(Generic[Label]):
         weight: Hashable | None = "auto",
         *,
         one_way: Hashable | tuple[Hashable, object, object] | None = None,
+        tolerance: float | None = None,
     ) -> Self:
         """Build a graph from a GeoDataFrame of lines, as `read` does.
 
@@ -312,6 +313,8 @@ class Graph(Generic[Label]):
             no, false, 0 or nothing is two-way. Or ``(column, forward, backward)`` with other
             codes. By default a column such as ``oneway`` is used, and without one lines are
             two-way.
+        tolerance : float, optional
+            The end of a line joins another line within so many metres: a millimetre by default.
 
         Returns
         -------
@@ -336,7 +339,7 @@ class Graph(Generic[Label]):
         # The readers are half of the package, and most programs never need them.
         from kpaths._read.load import model_from_lines
 
-        return _holding(cls, model_from_lines(lines, weight, one_way))
+        return _holding(cls, model_from_lines(lines, weight, one_way, tolerance))
 
     @property
     def nodes(self) -> tuple[Label, ...]:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import click
 
 from kpaths._messages import shown
+from kpaths._read.profiles import PROFILES
 from kpaths._read.recognise import FORMATS
 from kpaths._read.weights import TRANSFORMS
 
@@ -260,6 +261,14 @@ INPUT = [
         click.Choice(TRANSFORMS),
         "Make costs from probabilities (neg-log) or from strengths (inverse).",
     ),
+    flag(
+        "--profile",
+        click.Choice([*PROFILES]),
+        "The mode of travel in OpenStreetMap data or a traffic model. [default: car]",
+        default="car",
+    ),
+    repeatable("--tags", "KEYS", "OpenStreetMap tags to add as columns, such as surface,lit."),
+    flag("--tolerance", NUMBER, "Join a line's end to another line within so many metres."),
     flag("--node-file", "FILE", "The nodes' coordinates, types and zones."),
     repeatable(
         "--terminals",

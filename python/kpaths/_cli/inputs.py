@@ -4,7 +4,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 from functools import partial
@@ -36,7 +36,7 @@ from kpaths._read.nodes import read_node_set
 from kpaths._read.pairs import read_points
 from kpaths._read.sets import read_groups
 from kpaths._read.side import EdgeIds, NodeNames
-from kpaths._read.source import Hints
+from kpaths._read.source import Hints, Progress
 
 _RANGE = re.compile(r"([0-9]{1,30})(?:-|\.\.)([0-9]{1,30})")
 # These flags are arguments of the library under the same names.
@@ -61,6 +61,7 @@ class Loaded:
     # The format, the dialect, and the columns that were used.
     account: dict[str, Any]
     edge_ids: EdgeIds
+    near_misses: Callable[[], tuple[int, float]] | None
 
 
 def load_graph(flags: Flags) -> Loaded:
@@ -79,8 +80,11 @@ def load_graph(flags: Flags) -> Loaded:
         flags["transform"],
         _one_way(flags["one_way"]),
         flags["edge_ids"],
+        flags["profile"],
+        [key.strip() for keys in flags["tags"] for key in keys.split(",") if key.strip()],
+        flags["tolerance"],
     )
-    with blaming_the_graph():
+    with blaming_the_graph(), Progress(transient=True) as progress:
         found = load(
             input_path(flags["file"]),
             request,
@@ -90,8 +94,9 @@ def load_graph(flags: Flags) -> Loaded:
             terminals=partial(_terminals, flags) if flags["terminals"] else None,
             turns=flags["turns"] and input_path(flags["turns"]),
             own_turns=not flags["no_turns"],
+            progress=progress,
         )
-    loaded = Loaded(graph_of(found.model), found.account, found.edge_ids)
+    loaded = Loaded(graph_of(found.model), found.account, found.edge_ids, found.near_misses)
     for flaw in found.warnings:
         warn(in_flags(flaw))
     if flags["plot"] and flags["node_file"] and stored_points(model_of(loaded.graph)) is None:

@@ -52,6 +52,7 @@ _SAME_WORDS = (
     *("timeout", "pair_timeout", "theta", "beta", "lengths"),
     *("delimiter", "encoding", "missing", "node_file", "sheet", "skip_rows", "transform", "weight"),
     *("terminals", "turns", "u_turn", "lines", "line_change", "one_way", "decimal", "edge_ids"),
+    *("profile", "tags", "tolerance"),
     *("volume", *(f"pairs_{name}" for name in TABLE_HINTS)),
 )
 # How the command line spells an argument. A row with a value is for a flag that takes none.

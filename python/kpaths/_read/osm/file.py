@@ -9,7 +9,6 @@ from __future__ import annotations
 import ctypes
 import io
 import re
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -24,17 +23,16 @@ from numpy.typing import NDArray
 from kpaths._errors import ReadError
 from kpaths._messages import require, shown
 from kpaths._model.columns import as_objects
-from kpaths._read.osm.tags import WAY_KEYS, Access, TagReader
+from kpaths._read.osm.tags import WAY_KEYS, Access, Road, TagReader
 from kpaths._read.recognise import is_pbf
 from kpaths._read.source import LONGEST_LINE
 from kpaths._read.text import Text
 
 # Locations count in ten-millionths of a degree. An unknown one is this.
 UNITS_PER_DEGREE, NOWHERE = 10_000_000, 2_000_000_000
-_OBJECTS_IN_BATCH = 20_000
+_OBJECTS_IN_BATCH = 5_000
 _OPL = "opl,add_metadata=false,locations_on_ways=true"
 _POINT_ROWS = str.maketrans("xy,", "  \n", "Nn")
-_ESCAPED = re.compile("%([0-9a-f]+)%")
 # Overpass adds these for `out center`, and inside a relation's members for `out geom`.
 _OVERPASS_EXTRAS = re.compile(rb"<(?:center|nd)(?: lat=[^>]*)?/>")
 # libosmium reports a lack of memory, or of room for a thread, in the words of whatever met it.
@@ -141,10 +139,11 @@ class OsmFile:
             ways.with_filter(locator)
         nodes.with_filter(has_key(*self._reader.node_keys).enable_for(kinds.NODE))
         types = osmium.filter.TagFilter(*(("type", each) for each in self._reader.restriction_keys))
-        for text in self._batches(nodes.with_filter(types.enable_for(kinds.RELATION)), "Signs"):
+        nodes.with_filter(types.enable_for(kinds.RELATION))
+        for text in self._batches(nodes, are_ways=False):
             self._add_nodes_and_restrictions(text)
         try:
-            roads = self._roads(self._batches(ways, "Ways"))
+            roads = self._roads(self._batches(ways, are_ways=True))
         except osmium.InvalidLocationError:
             for node in osmium.FileProcessor(file, kinds.NODE):
                 if not node.location.valid():
@@ -153,17 +152,20 @@ class OsmFile:
         self._locate_others(roads, osmium.FileProcessor(file, kinds.NODE))
         return roads
 
-    def _batches(self, objects: Any, title: str) -> Iterator[str]:
+    def _batches(self, objects: Any, *, are_ways: bool) -> Iterator[str]:
         """Yield the objects as OPL."""
         path, done = self._folder / "batch", 0
+        title = "Ways" if are_ways else "Tagged nodes"
         current = (each for each in objects if not each.deleted)
         while True:
             writer = self._osmium.SimpleWriter(
                 self._osmium.io.File(str(path), _OPL), overwrite=True
             )
             try:
+                # `add` is slow to find out what it is given.
+                add = writer.add_way if are_ways else writer.add
                 for each in islice(current, _OBJECTS_IN_BATCH):
-                    writer.add(each)
+                    add(each)
                 writer.close()
             except BaseException:
                 # A writer that has failed aborts the process when it is freed, so it never is.
@@ -196,12 +198,19 @@ class OsmFile:
                 )
 
     def _roads(self, batches: Iterator[str]) -> Roads:
+        keys = self._reader.way_keys
+
         @lru_cache(maxsize=_OBJECTS_IN_BATCH)
-        def meaning(written: str) -> tuple[tuple[Any, ...], tuple[str | None, ...]] | None:
-            if (road := self._reader.road(tags := _parsed(written))) is None:
+        def road_of(*tags: tuple[str, str]) -> Road | None:
+            return self._reader.road({key: _unescaped(value) for key, value in tags})
+
+        def meaning(written: str) -> tuple[Any, ...] | None:
+            tags = _split(written)
+            # Without their names and notes, most ways have the same tags as an earlier one.
+            if (road := road_of(*[tag for tag in tags.items() if tag[0] in keys])) is None:
                 return None
-            name = tags.get("name") or tags.get("ref")
-            return road[1:], (sys.intern(road.kind), name, *map(tags.get, self._tags))
+            name = _unescaped(tags.get("name") or tags.get("ref", "")) or None
+            return road, name, *(map(_parsed(written).get, self._tags) if self._tags else ())
 
         named = {
             way
@@ -232,11 +241,11 @@ class OsmFile:
         points = np.zeros(0, [("id", np.int64), ("place", np.float64, 2)])
         if rows.strip():
             points = np.loadtxt(io.StringIO(rows), points.dtype, ndmin=1)
-        texts = as_objects([text for _, texts in meanings for text in texts])
+        texts = as_objects([text for each in meanings for text in (each[0].kind, *each[1:])])
         return Roads(
             np.array(ways, np.int64),
             np.array([each.count("n") for each in nodes], np.int64),
-            np.array([facts for facts, _ in meanings], np.float64).reshape(-1, 5),
+            np.array([each[0][1:] for each in meanings], np.float64).reshape(-1, 5),
             texts.reshape(-1, 2 + len(self._tags)),
             points["id"].copy(),
             np.rint(points["place"] * UNITS_PER_DEGREE).astype(np.int32),
@@ -277,13 +286,19 @@ def _whole_tags(text: Text) -> Iterator[bytes]:
     yield rest
 
 
-def _parsed(written: str) -> dict[str, str]:
+def _split(written: str) -> dict[str, str]:
     """OPL writes tags like "Thighway=road,name=High%20%Street"."""
-    texts = written[1:].replace("=", ",").split(",")
-    if "%" in written:
-        texts = [_ESCAPED.sub(_character, text) if "%" in text else text for text in texts]
-    return dict(zip(texts[::2], texts[1::2], strict=False))
+    texts = iter(written[1:].replace("=", ",").split(","))
+    return dict(zip(texts, texts, strict=False))
 
 
-def _character(escape: re.Match[str]) -> str:
-    return chr(int(escape[1], 16))
+def _parsed(written: str) -> dict[str, str]:
+    return {_unescaped(key): _unescaped(value) for key, value in _split(written).items()}
+
+
+def _unescaped(text: str) -> str:
+    if "%" not in text:
+        return text
+    parts = text.split("%")
+    parts[1::2] = [chr(int(code, 16)) for code in parts[1::2]]
+    return "".join(parts)

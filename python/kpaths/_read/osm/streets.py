@@ -124,7 +124,9 @@ def _streets(source: Source, file: OsmFile, shapely: Any, travellers: str) -> _S
     road_of_point = np.repeat(np.arange(len(roads.ways)), roads.sizes)[kept]
     is_gate = np.isin(nodes, file.local_nodes)
     # A gate where a local road meets a public one is meant for the local road.
-    is_gate &= ~np.isin(nodes, nodes[is_gate & (roads.facts[:, 2] * roads.facts[:, 3] > 0)[road_of_point]])
+    is_gate &= ~np.isin(
+        nodes, nodes[is_gate & (roads.facts[:, 2] * roads.facts[:, 3] > 0)[road_of_point]]
+    )
     has_gate, road = pieces.sums(is_gate[:-1] | is_gate[1:]) > 0, road_of_point[pieces.firsts]
     points = roads.locations[kept] / UNITS_PER_DEGREE
     del nodes, road_of_point, kept

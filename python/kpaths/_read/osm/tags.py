@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from enum import IntEnum
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from kpaths._read.profiles import Profile
@@ -93,6 +94,19 @@ class TagReader:
         ]
         self._one_way_keys = [*(f"oneway:{each}" for each in classes)]
         self.restriction_keys = (*(f"restriction:{each}" for each in classes), "restriction")
+        tables = profile.opened_by, profile.closed_by, profile.impassable, profile.contraflow
+        # `road` looks at no others.
+        self.way_keys = {
+            *chain(*tables, profile.too_small, profile.lighter_modes, *self._keys_by_direction),
+            *(
+                *WAY_KEYS,
+                *_LIMIT_KEYS,
+                *self._one_way_keys,
+                "maxspeed:forward",
+                "maxspeed:backward",
+            ),
+            *("oneway", "junction", "conveying", "duration", "foot"),
+        }
         self.node_keys = (*self._keys, "barrier", "highway", "maxheight", "maxwidth")
 
     def road(self, tags: Tags) -> Road | None:

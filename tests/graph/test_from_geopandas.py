@@ -57,8 +57,10 @@ def test_pieces_are_those_of_a_walk_along_each_line(drawn):
     for row, line in enumerate(lines):
         stops = [n for n, point in enumerate(line) if visits[point] > 1 or n in (0, len(line) - 1)]
         expected += [(row, line[first : last + 1]) for first, last in pairwise(stops)]
+    # Lines that are drawn again for the way back raise a question of direction.
+    assume(not any(a == b[::-1] and a[0] != a[-1] for _, a in expected for _, b in expected))
     with warnings.catch_warnings(action="ignore"):
-        graph = Graph.from_geopandas(layer(*drawn))
+        graph = Graph.from_geopandas(layer(*drawn), tolerance=0)
     shapes = [list(line.coords) for line in graph.edge_data["geometry"]]
     assert list(zip(graph.edge_data["row"], shapes, strict=True)) == expected
     assert pieces(graph) == [
@@ -161,7 +163,7 @@ def test_graph_pickles_updates_and_leaves_the_layer_alone():
     [
         (layer(SIDE, crs=None), "no CRS, so lengths are in the units .* wrong if they are degrees"),
         (layer(SIDE, None, "LINESTRING EMPTY", "POINT (1 1)"), r"row 1 has no line.* 3 of 4"),
-        (layer(*([(n, 0), (n + 0.999, 0)] for n in range(9))), "falls into 9 pieces.* gaps"),
+        (layer(*([(n, 0), (n + 0.99, 0)] for n in range(9))), "falls into 9 pieces.* tolerance"),
         (layer([(5.4e6, 5e5), (5.4e6, 5.1e5)]), "with x and y swapped"),
         (layer([(52.5, 13.4), (52.6, 13.4)], crs=4258), "with x and y swapped"),
     ],
@@ -174,7 +176,6 @@ def test_doubtful_layer_gets_a_warning(lines, message):
 @pytest.mark.parametrize(
     ("lines", "arguments", "message"),
     [
-        (layer([(0, 0, 0), (1, 0, 0)], [(1, 0, 8), (1, 1, 8)]), {}, "1, 0 at different heights"),
         (
             layer(*([(n, 0), (n, 1)] for n in (0, 50, 99)), source=7, target=[1, 2, 3]),
             {},

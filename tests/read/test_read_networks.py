@@ -122,8 +122,9 @@ def test_network_for_one_other_mode_is_read_whole(files):
     railway = link(1, 2, 'modes="rail"') + link(2, 3, 'modes="tram,rail"')
     assert kpaths.read(files.write(matsim(railway), "net")).weights.tolist() == [2, 2]
     mixed = matsim(railway + link(1, 3, 'modes="walk"'))
-    with pytest.raises(ReadError, match=r"no link allows cars.* weight='time'"):
+    with pytest.raises(ReadError, match=r"no link allows cars.* profile='any'"):
         files.read(mixed, "net")
+    assert files.read(mixed, "net", profile="any").weights.tolist() == [2, 2, 2]
     assert files.read(mixed, "net", weight="time").weights.tolist() == [2, 2, 2]
 
 

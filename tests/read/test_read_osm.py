@@ -11,6 +11,7 @@ import pytest
 
 import kpaths
 from kpaths import ReadError
+from kpaths._read.decompress import BLOCK
 from support.read_support import Files, edges_of
 from support.street_support import node, osm, relation, routes, way
 
@@ -34,7 +35,7 @@ def as_pbf(folder, text):
 
 
 def exits(graph, start=12):
-    return {end for end in (12, 21, 23, 32) if end != start and routes(graph, start, end)}
+    return {end for end in (12, 21, 23, 32) if [start, 22, end] in routes(graph, start, end)}
 
 
 def test_ways_are_split_at_junctions_and_keep_their_ids_and_shapes(read):
@@ -78,7 +79,7 @@ def test_ways_are_split_at_junctions_and_keep_their_ids_and_shapes(read):
         ({"hgv": "no"}, 30, 30),
         ({"motor_vehicle__forward": "no"}, 0, 30),
         ({"maxspeed": "50", "maxspeed__backward": "20 mph"}, 50, 32.187),
-        *(({"maxspeed": value}, 30, 30) for value in ("none", "IT:urban", "0", "-5", "nan")),
+        *(({"maxspeed": value}, 30, 30) for value in ("signals", "0", "-5", "nan")),
         ({"maxspeed": "walk"}, 5, 5),
     ],
 )
@@ -94,7 +95,7 @@ def test_tags_give_the_speed_in_each_direction(read, tags, there, back):
         ({"barrier": "bollard"}, False),
         ({"barrier": "bollard", "motorcar": "yes"}, True),
         ({"barrier": "gate"}, True),
-        ({"barrier": "gate", "access": "private"}, False),
+        ({"barrier": "gate", "access": "no"}, False),
     ],
 )
 def test_barrier_breaks_a_road(read, tags, is_open):
@@ -154,14 +155,45 @@ def test_no_entry_has_several_ways_in_and_two_only_restrictions_leave_both_turns
     assert exits(read(CROSS, *only)) == {21, 23}
 
 
-def test_u_turn_is_legal_only_where_demanded_but_a_crescent_is_none(read):
-    ban = relation([1], [22], [2], "no_left_turn")
-    assert routes(read(CROSS, ban), 12, 21) == []
-    turning = way(5, [32, 42]), relation([4], [32], [4], "only_u_turn", number=2)
-    assert routes(read(CROSS, *turning, ban), 12, 21) == [[12, 22, 32, 22, 21]]
-    assert routes(read(CROSS, way(5, [32, 33, 22], oneway="yes"), ban), 12, 21) == [
-        [12, 22, 32, 33, 22, 21]
-    ]
+# The arms of CROSS to the east and the north go on beyond the extract.
+OPEN_CROSS = way(1, [12, 22]) + way(2, [21, 22]) + way(3, [22, 23, 99]) + way(4, [22, 32, 98])
+BACK = [[12, 22, 32, 22, 21]]
+
+
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [
+        ([OPEN_CROSS], []),
+        ([CROSS.replace('ref="23"/>', 'ref="23"/><nd ref="99"/>')], BACK),
+        ([OPEN_CROSS, node(32, highway="turning_circle")], BACK),
+        ([OPEN_CROSS, node(32, highway="mini_roundabout")], BACK),
+        ([OPEN_CROSS, node(98, barrier="wall")], BACK),
+        (
+            [OPEN_CROSS, way(5, [32, 42, 97]), relation([4], [32], [4], "only_u_turn", number=2)],
+            BACK,
+        ),
+        (
+            [
+                OPEN_CROSS,
+                node(32, highway="turning_circle"),
+                relation([4], [32], [4], "no_u_turn", number=2),
+            ],
+            [],
+        ),
+        ([OPEN_CROSS, way(5, [32, 33, 22], oneway="yes")], [[12, 22, 32, 33, 22, 21]]),
+    ],
+    ids=["none", "dead end", "circle", "roundabout", "wall", "demanded", "banned", "crescent"],
+)
+@pytest.mark.parametrize("profile", ["car", "bike"])
+def test_u_turn_is_legal_only_where_there_is_a_reason_for_it(parts, expected, profile):
+    nodes = [n for n in range(1, 50) if not any(f'<node id="{n}"' in part for part in parts)]
+    text = osm(*parts, relation([1], [22], [2], "no_left_turn"), nodes=nodes)
+    assert routes(kpaths.read(io.StringIO(text), profile=profile), 12, 21) == expected
+
+
+def test_turning_circle_along_a_street_is_a_node(read):
+    graph = read(node(3, highway="turning_circle"), way(1, [1, 2, 3, 4]), nodes=[1, 2, 4])
+    assert (graph.nodes, graph.has_turns) == ((1, 3, 4), False)
 
 
 @pytest.mark.parametrize(
@@ -222,7 +254,7 @@ def test_restrictions_that_cannot_be_kept_are_counted_in_one_warning():
         (osm(CROSS, nodes=[]), {}, "no roads for cars. The ways' nodes are missing"),
         (osm(CROSS)[:-30], {}, "cannot be read .*line"),
         (osm(CROSS).replace('lat="0.002"', 'lat="x"'), {}, "cannot be read"),
-        (osm(CROSS).replace('lat="0.002"', 'lat="139"'), {}, "node 22: .* swapped"),
+        (osm(CROSS).replace('lat="0.002"', 'lat="139"'), {}, "node 20: .* swapped"),
         (osm(CROSS).replace('<way id="2"', '<way id="2" action="delete"'), {}, "Purge"),
         (osm(CROSS), {"weight": "toll"}, "Give 'time' or 'length'"),
         (osm(CROSS), {"source": "u"}, "source does not apply"),
@@ -232,3 +264,48 @@ def test_restrictions_that_cannot_be_kept_are_counted_in_one_warning():
 def test_faulty_file_or_choice_is_refused(text, arguments, message):
     with pytest.raises(ReadError, match=message):
         kpaths.read(io.StringIO(text), **arguments)
+
+
+def overpass(*more):
+    nd = '<nd ref="{0}" lat="0" lon="0.00{0}"/>'.format
+    roads = (
+        way(n, []).replace("<tag", f'<center lat="0" lon="0"/>{nd(n)}{nd(n + 1)}<tag')
+        for n in (1, 2)
+    )
+    return osm(*roads, *more, nodes=[])
+
+
+def test_overpass_may_put_locations_inside_ways_and_members():
+    member = 'role="from"><nd lat="0" lon="0.001"/><nd/></member>'
+    ban = relation([1], [2], [2], "no_straight_on").replace('role="from"/>', member)
+    text = overpass(
+        ban, way(3, [2, 12, 99]), node(12), node(2), "<remark>runtime remark: fine</remark>"
+    )
+    graph = kpaths.read(io.StringIO(text), weight="length")
+    assert graph.weights == pytest.approx([STEP] * 6)
+    assert (routes(graph, 1, 3), routes(graph, 3, 1)) == ([], [[3, 2, 1]])
+
+
+def test_pbf_may_have_locations_inside_ways(tmp_path):
+    file = osmium.io.File(str(path := tmp_path / "map.osm.pbf"), "pbf,locations_on_ways=true")
+    with osmium.SimpleWriter(file) as writer:
+        for each in osmium.FileProcessor(
+            osmium.io.FileBuffer(b"w1 Thighway=road Nn1x0y0,n2x0.001y0\n", "opl")
+        ):
+            writer.add(each)
+    assert kpaths.read(path, weight="length").weights == pytest.approx([STEP] * 2)
+
+
+@pytest.mark.parametrize("padding", range(BLOCK - 12, BLOCK + 2, 3))
+def test_remark_of_a_time_out_is_refused_wherever_a_block_ends(padding):
+    start = osm(CROSS).removesuffix("</osm>\n").ljust(padding)
+    with pytest.raises(ReadError, match=r"remark 'runtime error: Query timed out'.* smaller area"):
+        kpaths.read(io.StringIO(f"{start}<remark> runtime error: Query timed out </remark></osm>"))
+
+
+def test_many_batches_of_ways_give_one_network_and_show_progress(capsys):
+    ways = [way(n, [n % 40 + 1, n % 40 + 2], "road" if n % 2 else "steps") for n in range(12_000)]
+    graph = kpaths.read(io.StringIO(osm(*ways)), progress=True)
+    assert sorted({*graph.edge_data["way"].tolist()}) == [*range(1, 12_000, 2)]
+    shown = capsys.readouterr()
+    assert (shown.out, "Reading" in shown.err, "12,000" in shown.err) == ("", True, True)

@@ -2,6 +2,7 @@
 
 import csv
 import random
+import re
 from collections import defaultdict
 from functools import partial
 from itertools import chain, groupby, pairwise, product
@@ -87,8 +88,18 @@ def test_monaco_routes_obey_its_restrictions_and_one_way_streets(shared_graphs):
         assert head in (nodes if one_way == "no" else nodes[nodes.index(tail) + 1 :])
         assert tags.get("motor_vehicle", tags.get("access")) != "no"
 
+    exits, public_exits = defaultdict(set), defaultdict(set)
+    for name, is_local in zip(names, graph.edge_data["local"], strict=True):
+        exits[name[1]].add(name)
+        public_exits[name[1]].update([] if is_local else [name])
+    tagged = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(
+        osmium.filter.KeyFilter("highway")
+    )
+    circles = {each.id for each in tagged if re.match("turning|mini_round", each.tags["highway"])}
+
     def is_legal(before, node, after):
-        return before[1] != after[2] and all(
+        may_turn_round = node in circles or {after} in (exits[node], public_exits[node])
+        return (before[1] != after[2] or may_turn_round) and all(
             (after[0] == to) == kind.startswith("only") for kind, to in rules[before[0], node]
         )
 

@@ -179,13 +179,11 @@ def test_lines_for_each_direction_give_each_route_once():
     ],
     ids=str,
 )
-def test_lines_that_meet_at_different_levels_are_not_joined_in_silence(columns):
+def test_lines_that_meet_at_different_levels_are_not_joined(columns):
     arms = [(0, 1), (1, 1)], [(1, 1), (2, 1)], [(1, 0), (1, 1)], [(1, 1), (1, 2)]
-    with pytest.raises(ReadError, match=f"1, 1 at different levels by '{next(iter(columns))}'"):
-        kpaths.read(layer(*arms, **columns))
-    first, last = next(iter(columns)), [*columns][-1]
-    parted = kpaths.read(layer(*arms, **columns), source=first, target=last)
-    assert [edge[:2] for edge in edges_of(parted)] == [(0, 1), (1, 2), (3, 5), (5, 4)]
+    for told in ({}, {"source": next(iter(columns)), "target": [*columns][-1]}):
+        parted = kpaths.read(layer(*arms, **columns), **told)
+        assert [edge[:2] for edge in edges_of(parted)] == [(0, 1), (1, 2), (3, 5), (5, 4)]
     joined = kpaths.read(layer(*arms, **columns), source="geometry", target="geometry")
     assert (joined.node_count, joined.edge_count) == (5, 4)
     lines = layer(*arms, **columns, a=[1, 2, 4, 5], b=[2, 3, 5, 6])
@@ -303,16 +301,9 @@ def test_frame_of_edges_without_names_is_no_matrix(nodes, count):
     assert edges_of(kpaths.read(pd.DataFrame(rows), directed=True)) == rows
 
 
-@pytest.mark.parametrize(
-    ("lines", "message"),
-    [
-        (layer([(0, 0, 0), (1, 0, 0)], [(1, 0, 8), (1, 1, 8)]), "different heights"),
-        (layer(*([(n, 0), (n + 1, 0)] for n in range(9)), u=[7] * 9, v=8), "lies far from"),
-    ],
-    ids=["heights", "numbers"],
-)
-def test_geometry_as_the_endpoints_joins_lines_at_their_vertices(lines, message):
-    with pytest.raises(ReadError, match=f"{message}.* source='geometry' and target='geometry'"):
+def test_geometry_as_the_endpoints_joins_lines_at_their_vertices():
+    lines = layer(*([(n, 0), (n + 1, 0)] for n in range(9)), u=[7] * 9, v=8)
+    with pytest.raises(ReadError, match=r"lies far from.* source='geometry' and target='geometry'"):
         kpaths.read(lines)
     graph = kpaths.read(lines, source="geometry", target="geometry")
     assert graph.shortest_paths(0, len(lines), 1)[0].hops == len(lines)

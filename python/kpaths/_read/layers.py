@@ -64,6 +64,7 @@ def _checked(source: Source, lines: Any) -> Any:
 def _layer_network(source: Source, lines: Any, request: Request) -> Network:
     table = require("pandas", "geo").DataFrame(lines.drop(columns=lines.active_geometry_name))
     frame = replace(frame_of_pandas(source, table), places=range(len(lines)))
+    source.report("Lines to join", len(lines), None)
     layer = Layer(lines.geometry, partial(source.warn, None))
     ends, edges = _joined(frame, table, request, layer)
     roles = find_roles(frame, request, recognise_dialect(frame, []), ends, is_layer=True)

@@ -45,8 +45,8 @@ class Profile:
     impassable: Mapping[str, Collection[str]] = field(default_factory=dict)
     # By key, the greatest width, height or length in metres, or weight in tonnes, that is too low.
     too_small: Mapping[str, float] = field(default_factory=dict)
-    # By key, the values that make a one-way street two-way for this mode.
-    contraflow: Mapping[str, Collection[str]] = field(default_factory=dict)
+    # The same for those that let this mode go along a one-way street's line, and against it.
+    contraflow: tuple[Mapping[str, Collection[str]], ...] = ({}, {})
     # A ferry that names one of these modes, and not this one, is taken to carry only those.
     lighter_modes: tuple[str, ...] = ()
     # Only these barriers can be passed. If there are none, all can but the `walls`.
@@ -123,11 +123,12 @@ BIKE = Profile(
         "sac_scale": _ALPINE | {"mountain_hiking", "demanding_mountain_hiking"},
     },
     impassable=_IMPASSABLE_ON_WHEELS,
-    contraflow={
-        **dict.fromkeys(_CYCLEWAY_KEYS, _OPPOSITE),
-        **{f"{key}:oneway": {"no", "-1"} for key in _CYCLEWAY_KEYS},
-        **dict.fromkeys(["bicycle:backward"], _set("yes designated permissive")),
-    },
+    contraflow=tuple(
+        dict.fromkeys(_CYCLEWAY_KEYS, _OPPOSITE)
+        | {f"{key}:oneway": frozenset(["no", one_way]) for key in _CYCLEWAY_KEYS}
+        | {f"bicycle:{direction}": _set("yes designated permissive")}
+        for direction, one_way in (("forward", "yes"), ("backward", "-1"))
+    ),
     lighter_modes=("foot",),
     walls=_WALLS | _set("stile turnstile full-height_turnstile kissing_gate"),
 )

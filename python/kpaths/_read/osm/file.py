@@ -204,6 +204,7 @@ class OsmFile:
         def road_of(*tags: tuple[str, str]) -> Road | None:
             return self._reader.road({key: _unescaped(value) for key, value in tags})
 
+        @lru_cache(maxsize=_OBJECTS_IN_BATCH)
         def meaning(written: str) -> tuple[Any, ...] | None:
             tags = _split(written)
             # Without their names and notes, most ways have the same tags as an earlier one.

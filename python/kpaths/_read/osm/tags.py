@@ -50,7 +50,7 @@ _DIRECTIONS = {
     **dict.fromkeys(["no", "false", "0", "alternating"], (True, True)),
     "reversible": (False, False),
 }
-_ESCALATORS = {"forward": (True, False), "backward": (False, True)}
+_PUSHING_SPEED = 4
 _ENDINGS = (":forward", ":backward")
 WAY_KEYS = ("highway", "route", "railway", "man_made")
 _FERRIES, _FERRY_SPEED = ("ferry", "shuttle_train"), 5
@@ -94,7 +94,7 @@ class TagReader:
         ]
         self._one_way_keys = [*(f"oneway:{each}" for each in classes)]
         self.restriction_keys = (*(f"restriction:{each}" for each in classes), "restriction")
-        tables = profile.opened_by, profile.closed_by, profile.impassable, profile.contraflow
+        tables = profile.opened_by, profile.closed_by, profile.impassable, *profile.contraflow
         # `road` looks at no others.
         self.way_keys = {
             *chain(*tables, profile.too_small, profile.lighter_modes, *self._keys_by_direction),
@@ -132,12 +132,12 @@ class TagReader:
         is_invited = is_named or _has(tags, profile.opened_by)
         if not is_invited and _has(tags, profile.closed_by):
             return 0, False
-        if kind in profile.pushing_speeds or tags.get(key) == "dismount":
-            is_ridden = is_invited and kind != "steps" and tags.get(key) != "dismount"
-            if not is_ridden:
-                is_shut = not is_invited and tags.get("foot") == "no"
-                return 0 if is_shut else profile.pushing_speeds.get(kind, 4), is_local
-        if not self._directions(tags)[direction]:
+        must_dismount = bool(profile.pushing_speeds) and tags.get(key) == "dismount"
+        is_footway = kind in profile.pushing_speeds and (kind == "steps" or not is_invited)
+        if must_dismount or is_footway:
+            is_shut = not is_invited and tags.get("foot") == "no"
+            return 0 if is_shut else profile.pushing_speeds.get(kind, _PUSHING_SPEED), is_local
+        if not self._may_head(tags, direction):
             return 0, False
         is_public = bool(key) and not is_local
         if kind in _FERRIES:
@@ -152,16 +152,15 @@ class TagReader:
         # Only a car is fast enough to go at the limit of any road.
         return limit if profile.top_speed == math.inf else min(limit, usual), is_local
 
-    def _directions(self, tags: Tags) -> tuple[bool, bool]:
+    def _may_head(self, tags: Tags, direction: int) -> bool:
         if own := _DIRECTIONS.get(_first(tags, self._one_way_keys)):
-            return own
+            return own[direction]
         if not self._profile.is_vehicle:
-            return _ESCALATORS.get(tags.get("conveying", ""), (True, True))
-        if _has(tags, self._profile.contraflow):
-            return True, True
+            return tags.get("conveying") != ("backward", "forward")[direction]
         is_round = tags.get("junction") in ("roundabout", "circular")
         is_implied = is_round or tags.get("highway") == "motorway"
-        return _DIRECTIONS.get(tags.get("oneway", ""), (True, not is_implied))
+        usual = _DIRECTIONS.get(tags.get("oneway", ""), (True, not is_implied))
+        return usual[direction] or _has(tags, self._profile.contraflow[direction])
 
     def _is_too_small(self, tags: Tags) -> bool:
         sizes = self._profile.too_small

@@ -52,7 +52,9 @@ def test_ends_from_both_sides_make_one_junction():
 
 
 def test_end_joins_the_nearest_passing_line_in_both_its_directions():
-    lines = layer(STREET, STREET[::-1], [(0, -1), (100, -1)], [(30, 0.5), (30, 50)], oneway=["yes"] * 4)
+    lines = layer(
+        STREET, STREET[::-1], [(0, -1), (100, -1)], [(30, 0.5), (30, 50)], oneway=["yes"] * 4
+    )
     assert np.bincount(kpaths.read(lines, tolerance=2).edge_data["row"]).tolist() == [2, 2, 1, 1]
 
 

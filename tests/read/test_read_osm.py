@@ -103,6 +103,12 @@ def test_barrier_breaks_a_road(read, tags, is_open):
     assert bool(routes(graph, 1, 5)) == is_open
 
 
+def test_road_reaches_a_barrier_unless_another_starts_there(read):
+    parts = node(3, barrier="bollard"), way(1, [1, 2, 3])
+    assert read(*parts, way(2, [3, 4, 5], "footway"), nodes=[1, 2, 4, 5]).nodes == (1, 3)
+    assert read(*parts, way(2, [3, 4, 5]), nodes=[1, 2, 4, 5]).nodes == (1, 2, 4, 5)
+
+
 def test_clipped_way_is_not_joined_across_its_missing_nodes(read):
     graph = kpaths.read(io.StringIO(osm(way(7, [1, 2, 99, 4, 5, 98, 7]), way(8, [97, 96]))))
     assert [edge[:2] for edge in edges_of(graph)] == [(1, 2), (2, 1), (4, 5), (5, 4)]
@@ -167,7 +173,7 @@ BACK = [[12, 22, 32, 22, 21]]
         ([CROSS.replace('ref="23"/>', 'ref="23"/><nd ref="99"/>')], BACK),
         ([OPEN_CROSS, node(32, highway="turning_circle")], BACK),
         ([OPEN_CROSS, node(32, highway="mini_roundabout")], BACK),
-        ([OPEN_CROSS, node(98, barrier="wall")], BACK),
+        ([OPEN_CROSS, node(98, barrier="wall"), way(5, [98, 44])], BACK),
         (
             [OPEN_CROSS, way(5, [32, 42, 97]), relation([4], [32], [4], "only_u_turn", number=2)],
             BACK,

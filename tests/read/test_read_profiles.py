@@ -299,8 +299,9 @@ def test_sumo_has_lanes_and_connections_for_each_mode(tmp_path):
         ("from,to,km\n1,2,3\n2,1,3\n", {"tags": ["lit"]}, "tags does not apply"),
         ("from,to,km\n1,2,3\n2,1,3\n", {"tolerance": 1}, "tolerance does not apply"),
         ("a_node,b_node,direction,modes\n1,2,0,c\n", {"profile": "bike"}, "allows bicycles.*'any'"),
+        ("from_node_id,to_node_id,allowed_uses\n1,2,all\n2,1,Pkw\n", {}, "line 3: the use 'pkw'"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_choice_that_does_not_fit_the_file_is_refused(text, arguments, message):
     with pytest.raises(ReadError, match=message):

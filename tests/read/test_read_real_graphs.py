@@ -96,7 +96,8 @@ def test_real_graph_has_its_published_counts(
     ("name", "arguments", "message"),
     [
         ("tntp/munich_net.tntp", {}, "line 1418: the weight .*'free_flow_time'"),
-        ("gmns/cambridge_intersection/link.csv", {}, "line 18: the weight .*38 more"),
+        ("gmns/cambridge_intersection/link.csv", {}, "line 18: the weight .* 2 more"),
+        ("gmns/cambridge_intersection", {"profile": "any"}, "line 18: the weight .*38 more"),
         ("csv/bengaluru_metro_network.csv", {}, "line 1: .*'next_station_code'"),
         ("csv/bengaluru_metro_network.csv", METRO, "line 38: the target .*2 more"),
         ("csv/openflights_routes.dat.gz", {"source": 3, "target": 5, **HOPS}, "422 more"),

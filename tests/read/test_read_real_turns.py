@@ -167,6 +167,9 @@ def test_no_route_breaks_a_restriction_or_passes_through_a_private_road(
         by_first_way[each[1][0]].append(each)
         pairs += product(sorted(ends[each[1][0]])[:3], sorted(ends[each[1][-1]])[:3])
 
+    private_edges = [edge for edge, way in enumerate(way_of.tolist()) if way in private]
+    plain = graph.without_turns()
+
     def faults(graph):
         for route in found(graph, pairs, k=5):
             ways, nodes = way_of[route.edges].tolist(), route.nodes
@@ -174,11 +177,13 @@ def test_no_route_breaks_a_restriction_or_passes_through_a_private_road(
                 if breaks(each, ways, nodes):
                     yield "via a way" if each[2] is None else "via a node"
             if any([is_private for is_private, _ in groupby(way in private for way in ways)][1:-1]):
-                yield "private"
+                # A public road may lie beyond a private one.
+                public = plain.shortest_paths(nodes[0], nodes[-1], 1, avoid_edges=private_edges)
+                yield from ["private"] * len(public)
 
     assert list(faults(graph)) == []
     kinds = {"via a way", "via a node", *["private"] * bool(private)}
-    assert set(faults(graph.without_turns())) == kinds
+    assert set(faults(plain)) == kinds
 
 
 def test_lima_routes_use_only_its_movements(shared_graphs):

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 from kpaths._geo.lines import Mask
 from kpaths._read.source import Source
@@ -152,12 +153,15 @@ FOOT = Profile(
 )
 ANY = Profile("any", "all modes")
 PROFILES = {profile.name: profile for profile in (CAR, BIKE, FOOT, ANY)}
+KNOWN_USES = {*CAR.uses, *BIKE.uses, *FOOT.uses} | _set(
+    "bus transit rail railway train tram metro ferry aeroway truck hov hov2 hov3 taxi none"
+)
 
 
 def uses_in(text: str, groups: Mapping[str, str]) -> set[str]:
     """Return the uses in a list such as "auto, bike", and those in the `groups` that it names."""
     uses, new = set[str](), text
-    while found := {*re.findall(r"\w+", new.casefold())} - uses:
+    while found := {*re.findall(r"\w+", normalize("NFKC", new).casefold())} - uses:
         uses |= found
         new = " ".join(groups.get(use, "") for use in found)
     return uses

@@ -7,11 +7,13 @@ got no role, but looks as if it should have one, is asked about.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._geo.lines import Floats
+from kpaths._messages import shown
 from kpaths._model.column_names import simplified
 from kpaths._read.dialects import ONE_WAY, Dialect, Way, Ways
 from kpaths._read.directions import (
@@ -41,7 +43,7 @@ from kpaths._read.network import (
     proper_edges,
 )
 from kpaths._read.numbers import Mask, Numbers, as_data, decoded
-from kpaths._read.profiles import closed_links, uses_in
+from kpaths._read.profiles import ANY, KNOWN_USES, closed_links, uses_in
 
 LENGTH = "length"
 
@@ -113,6 +115,20 @@ def _for_other_modes(frame: Frame, request: Request, dialect: Dialect) -> Mask |
     own = {request.profile.aequilibrae_mode} if has_letters else {*request.profile.uses, "all"}
     # The last is for an empty cell, which is open to all.
     is_open: Mask = decoded(np.array([*(bool(own & each) for each in lists), True]), codes)
+    if (
+        not has_letters
+        and request.profile is not ANY
+        and own.isdisjoint({*chain(*lists)} - {"all"})
+    ):
+        # The model may have a word of its own for this mode.
+        for code, uses in enumerate(lists):
+            if "all" not in uses and (unknown := uses - KNOWN_USES - {*request.use_groups}):
+                raise frame.error(
+                    int((codes == code).argmax()),
+                    f"the use {shown(min(unknown))} is unknown, and no link names "
+                    f"{request.profile.noun}. Put a usual name in its place, such as auto, bike, "
+                    "walk or bus, or open every link with `profile='any'`.",
+                )
     return closed_links(frame.source, request.profile, is_open, lists, request.weight != AUTO)
 
 

@@ -143,8 +143,15 @@ def _passable_lines(file: OsmFile) -> tuple[Indices, Indices]:
     A road breaks into two lines where a node is missing or closed.
     """
     roads = file.roads
-    is_passable = (roads.locations[:, 0] != NOWHERE) & ~np.isin(roads.nodes, file.closed_nodes)
-    lines = np.repeat(np.arange(len(roads.ways)), roads.sizes) + np.cumsum(~is_passable)
+    lines = np.repeat(np.arange(len(roads.ways)), roads.sizes)
+    # A closed node at which a single road ends has nothing to keep apart.
+    closed = np.flatnonzero(np.isin(roads.nodes, file.closed_nodes))
+    is_end = np.diff(lines, prepend=-1, append=-1) != 0
+    sides = 2 - is_end[closed].astype(int) - is_end[closed + 1]
+    same = np.unique(roads.nodes[closed], return_inverse=True)[1]
+    is_passable = roads.locations[:, 0] != NOWHERE
+    is_passable[closed[np.bincount(same, sides)[same] > 1]] = False
+    lines += np.cumsum(~is_passable)
     kept = np.flatnonzero(is_passable)
     kept = kept[proper_points(roads.nodes[kept], lines[kept])]
     return kept, lines[kept]

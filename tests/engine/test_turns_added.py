@@ -87,7 +87,7 @@ def test_a_rule_at_one_node_and_a_rule_at_both_replace_each_other_only_where_the
 
 
 def test_a_cost_for_u_turns_keeps_the_bans_of_a_map():
-    cross = way(1, [12, 22]), way(2, [21, 22]), way(3, [22, 23]), way(4, [22, 32, 42])
+    cross = way(1, [12, 22]), way(2, [21, 22]), way(3, [22, 23]), way(4, [22, 32, 42, 99])
     bans = (
         relation([1], [22], [2], "no_left_turn"),
         relation([3], [23], [3], "no_u_turn", number=2),

@@ -2,6 +2,7 @@
 
 import csv
 import random
+import re
 from collections import defaultdict
 from functools import partial
 from itertools import chain, groupby, pairwise, product
@@ -87,8 +88,18 @@ def test_monaco_routes_obey_its_restrictions_and_one_way_streets(shared_graphs):
         assert head in (nodes if one_way == "no" else nodes[nodes.index(tail) + 1 :])
         assert tags.get("motor_vehicle", tags.get("access")) != "no"
 
+    exits, public_exits = defaultdict(set), defaultdict(set)
+    for name, is_local in zip(names, graph.edge_data["local"], strict=True):
+        exits[name[1]].add(name)
+        public_exits[name[1]].update([] if is_local else [name])
+    tagged = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(
+        osmium.filter.KeyFilter("highway")
+    )
+    circles = {each.id for each in tagged if re.match("turning|mini_round", each.tags["highway"])}
+
     def is_legal(before, node, after):
-        return before[1] != after[2] and all(
+        may_turn_round = node in circles or {after} in (exits[node], public_exits[node])
+        return (before[1] != after[2] or may_turn_round) and all(
             (after[0] == to) == kind.startswith("only") for kind, to in rules[before[0], node]
         )
 
@@ -156,6 +167,9 @@ def test_no_route_breaks_a_restriction_or_passes_through_a_private_road(
         by_first_way[each[1][0]].append(each)
         pairs += product(sorted(ends[each[1][0]])[:3], sorted(ends[each[1][-1]])[:3])
 
+    private_edges = [edge for edge, way in enumerate(way_of.tolist()) if way in private]
+    plain = graph.without_turns()
+
     def faults(graph):
         for route in found(graph, pairs, k=5):
             ways, nodes = way_of[route.edges].tolist(), route.nodes
@@ -163,11 +177,13 @@ def test_no_route_breaks_a_restriction_or_passes_through_a_private_road(
                 if breaks(each, ways, nodes):
                     yield "via a way" if each[2] is None else "via a node"
             if any([is_private for is_private, _ in groupby(way in private for way in ways)][1:-1]):
-                yield "private"
+                # A public road may lie beyond a private one.
+                public = plain.shortest_paths(nodes[0], nodes[-1], 1, avoid_edges=private_edges)
+                yield from ["private"] * len(public)
 
     assert list(faults(graph)) == []
     kinds = {"via a way", "via a node", *["private"] * bool(private)}
-    assert set(faults(graph.without_turns())) == kinds
+    assert set(faults(plain)) == kinds
 
 
 def test_lima_routes_use_only_its_movements(shared_graphs):

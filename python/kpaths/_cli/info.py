@@ -23,6 +23,7 @@ from kpaths._model.weights import as_values
 from kpaths._plot import plot
 
 _EXAMPLE_NODES = 5
+_NEAR_MISSES = ("near_misses", "near_miss_distance")
 # The table leaves these out where there are none.
 _RARE = ("closed_edges", "self_loops", "parallel_edges", "isolated_nodes", "zones", "terminals")
 
@@ -74,6 +75,7 @@ def _describe(loaded: Loaded) -> dict[str, Any]:
         "node_columns": list(graph.node_data),
         **loaded.account,
         **_turn_facts(model.turn_rules),
+        **dict(zip(_NEAR_MISSES, loaded.near_misses() if loaded.near_misses else (), strict=False)),
         **({} if graph.crs is None else {"crs": graph.crs}),
     }
 
@@ -176,6 +178,9 @@ def _for_people(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for name in _RARE:
         if facts[name]:
             yield name.replace("self_", "self-").replace("_", " "), f"{facts[name]:,}"
+    if facts.get("near_misses"):
+        ends, tolerance = counted(facts["near_misses"], "line end"), facts["near_miss_distance"]
+        yield "near misses", f"{ends} that --tolerance {tolerance:g} would join to another line"
     if "turn_rules" in facts:
         yield "turns", "; ".join(_turns_for_people(facts))
     if "crs" in facts:

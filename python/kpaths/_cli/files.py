@@ -1,12 +1,10 @@
-"""Output files, which appear only once they are whole, and never in place of an input."""
+"""The files that a command names. No output takes the place of an input."""
 
-import errno
 import os
-import re
 import stat
 import sys
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Hashable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,10 +12,9 @@ import click
 
 from kpaths._cli.flags import Flags
 from kpaths._errors import InvalidInput
+from kpaths._files import Install, streaming, writing
 from kpaths._read.source import Wanted, input_listener
 
-_OPEN_STREAM = re.compile(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+")
-_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _INPUT_ROLES = {
     "file": "the graph's file",
     "pairs_file": "the pairs' file",
@@ -94,53 +91,6 @@ def _output_descriptor() -> int:
     return sys.stdout.fileno()
 
 
-@contextmanager
-def writing(name: str, install: Callable[[str, str], None] = os.replace) -> Iterator[BinaryIO]:
-    """Write a draft beside the file `name`, and `install` it there unless an exception comes first.
-
-    The name - is standard output.
-    """
-    mode = None
-    with suppress(FileNotFoundError):
-        mode = stat.S_IFIFO if name == "-" else os.stat(name).st_mode
-    if mode is not None and (not stat.S_ISREG(mode) or _OPEN_STREAM.fullmatch(name)):
-        # A device, a pipe or the shell's own file must not be replaced. open() refuses a folder.
-        with _stream(name) as stream:
-            yield stream
-        return
-    target = os.path.realpath(name)
-    if mode is not None and not os.access(target, os.W_OK):
-        raise InvalidInput(f"{name!r} is read-only. Choose another name.")
-    draft = os.path.join(os.path.dirname(target), f".kpaths-{os.urandom(6).hex()}.part")
-    try:
-        with open(draft, "xb") as file:
-            if mode is not None:
-                os.chmod(draft, stat.S_IMODE(mode))
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        install(draft, target)
-    except OSError as error:
-        if error.filename == draft or (error.filename is None and error.errno in _NO_ROOM):
-            error.filename = name
-            if isinstance(error, FileNotFoundError):
-                error.strerror = "its folder does not exist"
-        raise
-    finally:
-        with suppress(OSError):
-            os.unlink(draft)
-
-
-@contextmanager
-def _stream(name: str) -> Iterator[BinaryIO]:
-    # With PYTHONUNBUFFERED, sys.stdout.buffer is raw, and may take only part of what it is given.
-    file, mode = (_output_descriptor(), "wb") if name == "-" else (name, "ab")
-    stream: BinaryIO = open(file, mode, closefd=name != "-")  # type: ignore[assignment]  # noqa: SIM115
-    try:
-        yield stream
-        with suppress(BrokenPipeError):
-            stream.flush()
-    finally:
-        # Ctrl-C also ends the pipe's reader, and that must not hide why the command stopped.
-        with suppress(OSError):
-            stream.close()
+def output_file(name: str, install: Install = os.replace) -> AbstractContextManager[BinaryIO]:
+    """Do as `writing`, where the name - is standard output."""
+    return streaming(_output_descriptor()) if name == "-" else writing(name, install)

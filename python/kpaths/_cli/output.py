@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
-from kpaths._cli.files import protecting_inputs, writing
+from kpaths._cli.files import output_file, protecting_inputs
 from kpaths._cli.flags import Flags
 from kpaths._cli.messages import warn
 from kpaths._cli.table import Table
@@ -191,9 +191,9 @@ def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
                 from kpaths._cli.geopackage import check_layer, install_layer
 
                 check_layer(name, _LAYER_NAMES[flag])
-                file = writing(name, partial(install_layer, _LAYER_NAMES[flag]))
+                file = output_file(name, partial(install_layer, _LAYER_NAMES[flag]))
             else:
-                file = writing(name)
+                file = output_file(name)
             encoding = sys.stdout.encoding if (name, format) == ("-", "table") else "utf-8"
             sinks[flag] = Sink(flag, files.enter_context(file), format, encoding, len(names) == 1)
         has_steps = flags.get("steps", False)

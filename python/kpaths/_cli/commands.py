@@ -11,6 +11,7 @@ from kpaths._cli.flags import COUNT, COUNT_OR_ALL, SECONDS, by, flag, how_many, 
 from kpaths._cli.info import answer_info
 from kpaths._cli.messages import Status
 from kpaths._cli.query import open_query
+from kpaths._cli.save import answer_save
 from kpaths._core import __version__
 from kpaths._queries.methods import METHODS
 
@@ -166,3 +167,19 @@ def replacement(**flags: Any) -> Status:
 def info(**flags: Any) -> Status:
     """Show how a file is read: nodes, edges, weights and columns."""
     return answer_info(flags)
+
+
+@kpaths.command(
+    params=[
+        click.Argument(["file"]),
+        click.Argument(["out"]),
+        flag("--prepare", None, "Index the graph first, so that queries on roads are quicker."),
+        *shared.INPUT,
+    ]
+)
+def save(**flags: Any) -> Status:
+    """Read a graph once, and save it in a file that opens quickly.
+
+    The name OUT ends with .kpaths. Every command takes such a file, with no flags for reading it.
+    """
+    return answer_save(flags)

@@ -42,7 +42,7 @@ class Query:
     sources: list[Any]
     targets: list[Any]
     options: dict[str, Any]
-    # Whether a column of the file gave each edge its direction.
+    # Whether a column of the file gave each edge its direction, or the graph was saved with them.
     has_directions: bool
     _found: int = 0
     _first_paths: list[Any] = field(default_factory=list)
@@ -200,7 +200,8 @@ def open_query(
     _assign_arguments(flags)
     with open_output(flags) as output:
         loaded = load_graph(flags)
-        graph, has_directions = loaded.graph, bool(loaded.account["direction_columns"])
+        graph, account = loaded.graph, loaded.account
+        has_directions = bool(account["direction_columns"]) or account["format"] == "kpaths"
         output.prepare(model_of(graph), table_columns)
         ends = _ends(graph, flags, "source", "from"), _ends(graph, flags, "target", "to")
         yield Query(flags, output, graph, *ends, search_options(loaded, flags), has_directions)

@@ -216,8 +216,8 @@ class _Encoder:
             return {"dict": [self._each(item) for item in value.items()]}
         if isinstance(value, np.ndarray):
             return self._array(value)
-        if isinstance(value, np.generic) and value.dtype.kind in "biufSU":
-            return self.encode(float(value) if value.dtype.kind == "f" else value.item())
+        if isinstance(value, np.bool_ | np.number | np.character) and _is_plain(value):
+            return self.encode(value.item())
         if isinstance(value, np.datetime64 | np.timedelta64):
             return {"numpy_time": [value.dtype.name, int(value.astype(np.int64))]}
         if kind.__module__.startswith("shapely."):
@@ -254,6 +254,11 @@ class _Encoder:
         ):
             return {"lines": list(map(self._array, lines))}
         return {"objects": self._each(cells)}
+
+
+def _is_plain(scalar: np.generic) -> bool:
+    """Say whether Python has a type for a numpy scalar. Numpy files durations under integers."""
+    return scalar.dtype.kind != "m" and not isinstance(scalar.item(), np.generic)
 
 
 def _flat_lines(shapes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | None:

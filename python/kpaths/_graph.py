@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from enum import Enum
 from types import MemberDescriptorType
@@ -41,6 +42,7 @@ from kpaths._model.members import (
 )
 from kpaths._model.model import Model, warn_if_wide
 from kpaths._model.pickles import graph_state, model_from_state
+from kpaths._model.saved import save_model
 from kpaths._model.turns import Rules, check_turns
 from kpaths._model.updates import (
     NewWeights,
@@ -792,6 +794,36 @@ class Graph(Generic[Label]):
         (False, True)
         """
         return self._model.core.is_prepared
+
+    def save(self, path: str | bytes | os.PathLike[str] | os.PathLike[bytes]) -> None:
+        """Write all that the graph holds to one file, which `read` and every command open.
+
+        Parameters
+        ----------
+        path : path
+            By custom its name ends with ``.kpaths``. If saving fails, an old file stays as it was.
+
+        Raises
+        ------
+        InvalidInput
+            A label is not an integer, text or a tuple of those, a column has a value that cannot
+            be stored, or a file with another ending and other content would be replaced.
+        OSError
+            The file cannot be written.
+
+        Notes
+        -----
+        The file holds no pickle, so opening it runs none of its author's code. A prepared graph
+        opens prepared. The attributes of a subclass are not saved.
+
+        Examples
+        --------
+        >>> kpaths.Graph([("A", "B", 4), ("B", "C", 1)]).prepared().save("roads.kpaths")
+        >>> graph = kpaths.read("roads.kpaths")
+        >>> graph.edge(0), graph.is_prepared
+        (('A', 'B', 4), True)
+        """
+        save_model(self._model, path)
 
     @hides_unknown
     def shortest_paths(

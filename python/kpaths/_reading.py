@@ -49,7 +49,8 @@ def read(
         interface), DIMACS or PACE, TNTP, GraphML, GML, Matrix
         Market, node-link JSON, or an SNDlib, MATSim or SUMO network. Or a layer of lines
         (GeoPackage, shapefile, GeoJSON, FlatGeobuf or GeoParquet), or OpenStreetMap data. Or a
-        folder of Parquet parts, or of a GMNS model, whose centroids become terminals.
+        folder of Parquet parts, or of a GMNS model, whose centroids become terminals. Or a file
+        from `Graph.save`, to which only ``terminals``, ``turns`` and ``edge_ids`` apply.
     weight : str, int or None, default "auto"
         A column's name in any letter case, its position from 0, or None to count hops. "auto"
         takes the format's own value, or the column that is a measure, such as ``length_m``, or

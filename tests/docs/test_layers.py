@@ -13,7 +13,7 @@ PACKAGE, CRATE = ROOT / "python" / "kpaths", ROOT / "src"
 # Lowest first. The modules of one layer may use each other.
 PYTHON_LAYERS = [
     "_core",
-    "_errors _messages _progress _pandas_types",
+    "_errors _files _messages _progress _pandas_types",
     "_model",
     "_geo _queries _watch",
     "_path_table _read",

@@ -29,6 +29,7 @@ CALLS = {
     "Graph.from_networkx": "graph, weight",
     "Graph.from_scipy": "matrix, *, directed=True",
     "Graph.edge": "i",
+    "Graph.save": "path",
     "Graph.updated": "weights=None, *, add=(), terminals=None",
     "Graph.shortest_paths": f"source, target, k, *, {OPTIONS}",
     "Graph.iter_paths": f"source, target, *, {OPTIONS}",

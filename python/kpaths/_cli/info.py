@@ -73,6 +73,7 @@ def _describe(loaded: Loaded) -> dict[str, Any]:
         "edge_columns": list(graph.edge_data),
         "node_columns": list(graph.node_data),
         **loaded.account,
+        **({"prepared": graph.is_prepared} if loaded.account["format"] == "kpaths" else {}),
         **_turn_facts(model.turn_rules),
         **({} if graph.crs is None else {"crs": graph.crs}),
     }
@@ -175,8 +176,11 @@ def _for_people(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "turns", "; ".join(_turns_for_people(facts))
     if "crs" in facts:
         yield "crs", facts["crs"]
-    yield "source column", facts["source_column"]
-    yield "target column", facts["target_column"]
+    if facts["format"] == "kpaths":
+        yield "prepared", "yes" if facts["prepared"] else "no"
+    else:
+        yield "source column", facts["source_column"]
+        yield "target column", facts["target_column"]
     if facts["weight_column"] is not None:
         yield "weight column", facts["weight_column"]
     if facts["direction_columns"]:

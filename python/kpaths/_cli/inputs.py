@@ -167,9 +167,8 @@ def _in_range(model: Model, text: str) -> list[int]:
 
 
 def has_integer_labels(graph: Graph) -> bool:
-    """A file's labels are all integers or all text."""
     labels = model_of(graph).labels
-    return not len(labels) or not isinstance(labels[0], str)
+    return not isinstance(labels, tuple) or all(isinstance(label, int) for label in labels)
 
 
 def node(graph: Graph, flags: Flags, text: str, role: str) -> Any:

@@ -1,9 +1,11 @@
 """Turns the cells that name nodes into labels and positions."""
 
+import ast
 import re
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any, TypeAlias, cast
@@ -98,6 +100,11 @@ def as_label(text: str, find: Finder) -> Any:
     for form in (text, unicodedata.normalize("NFC", text)):
         if find(form) is not None:
             return form
+    if text.startswith("("):
+        # Only a saved graph has tuples for labels.
+        with suppress(SyntaxError, ValueError, TypeError, MemoryError, RecursionError):
+            label = ast.literal_eval(text)
+            return label if type(label) is tuple and find(label) is not None else None
     found = _AMONG_INTEGERS.fullmatch(text)
     return int(found[1]) if found and found[1] and find(int(found[1])) is not None else None
 

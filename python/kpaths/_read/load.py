@@ -20,6 +20,7 @@ from kpaths._read.formats.markup import read_gml, read_graphml
 from kpaths._read.formats.node_link import read_node_link
 from kpaths._read.formats.numbered import read_dimacs, read_mtx
 from kpaths._read.formats.osm import read_osm
+from kpaths._read.formats.saved import read_saved
 from kpaths._read.formats.simulators import read_matsim, read_sumo
 from kpaths._read.formats.sndlib import read_sndlib
 from kpaths._read.formats.tntp import read_tntp
@@ -86,6 +87,18 @@ def load(
         format = _format_of(text, request, None if is_matrix else format)
         if is_matrix and format not in TABLE_FORMATS:
             raise source.error(None, f"this is {format!r}, and no matrix. Leave out `format`.")
+        if format == "kpaths":
+            model, network = read_saved(
+                source,
+                request,
+                hints,
+                node_file=node_file,
+                terminals=terminals,
+                turns=turns,
+                own_turns=own_turns,
+            )
+            account = _account(network, request, format)
+            return Loaded(model, account, source.warnings, EdgeIds(network, request.edge_ids))
         _check_hints(source, format, hints)
         network = (partial(read_matrix, format) if is_matrix else _READERS[format])(text, request)
 

@@ -6,6 +6,7 @@ import re
 from typing import Literal, NoReturn, get_args
 
 from kpaths._messages import shown
+from kpaths._model.saved import SUFFIX, is_saved_graph
 from kpaths._read.source import Source
 from kpaths._read.text import Text
 
@@ -26,6 +27,7 @@ Format = Literal[
     "sumo",
     "lines",
     "osm",
+    "kpaths",
 ]
 FORMATS: tuple[str, ...] = get_args(Format)
 
@@ -180,6 +182,8 @@ def recognise(text: Text) -> str:
         return "frame"
     if source.folder or source.suffix in (".parquet", ".pq") or _is_parquet(source):
         return "parquet"
+    if source.suffix == SUFFIX or is_saved_graph(source.head):
+        return "kpaths"
     if source.head.startswith(b"PK\x03\x04") and (
         source.suffix in (".xlsx", ".xlsm") or _WORKBOOK_PART.match(source.head, 30)
     ):

@@ -31,10 +31,17 @@ def read_saved(
     own_turns: bool,
 ) -> tuple[Model, Network]:
     """Take the arguments of `load`. The network serves only to name the model's edges."""
+    if not source.head.startswith(b"PK\x03\x04"[: len(source.head)]):
+        raise source.error(
+            None,
+            "this is not a saved graph, or one that is damaged or cut off at its start. Save it "
+            "again, or give its true `format`.",
+        )
     given = [*_given(replace(request, edge_ids=None), Request()), *_given(hints, Hints())]
     if given or node_file is not None:
         name = given[0] if given else "node_file"
-        _refuse(source, f"`{_ARGUMENTS.get(name, name)}`")
+        is_hops = name == "weight" and request.weight is None
+        _refuse(source, "`weight=None`" if is_hops else f"`{_ARGUMENTS.get(name, name)}`")
     try:
         model = read_model(source.seekable())
     except ReadError as error:

@@ -147,7 +147,10 @@ def _write_facts(output: Sink, facts: dict[str, Any]) -> None:
 
 def _within_64_bits(value: Any) -> Any:
     members = value if isinstance(value, list) else [value]
-    if all(not isinstance(member, int) or -(2**63) <= member < 2**63 for member in members):
+    # A saved graph may have labels of several types, which no list in Parquet can hold.
+    kinds = set(map(type, members))
+    fits = all(not isinstance(member, int) or -(2**63) <= member < 2**63 for member in members)
+    if fits and len(kinds) < 2 and tuple not in kinds:
         return value
     return list(map(str, value)) if isinstance(value, list) else str(value)
 

@@ -21,7 +21,8 @@ from kpaths._errors import Timeout
 from kpaths._geo.geometry import Routes
 from kpaths._graph import Graph, model_of
 from kpaths._messages import cost_text, counted, printable, shown
-from kpaths._plot import plot, plot_named
+from kpaths._plot import plot
+from kpaths._plot.pictures import plot_routes
 from kpaths._queries.batch import cost_kind_of
 from kpaths._queries.rows import Names, Rows, Values, arrow_labels, path_rows
 
@@ -261,4 +262,4 @@ def _draw_detours(
         f"without {first}" + (f" or {len(others):,} more" if others else "")
         for first, *others in map(failures.__getitem__, drawn)
     ]
-    plot_named(graph, shortest + drawn, ["shortest"] * len(shortest) + labels, None, axes)
+    plot_routes(model_of(graph), shortest + drawn, ["shortest"] * len(shortest) + labels, axes)

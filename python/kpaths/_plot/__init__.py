@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from kpaths._assign import Assignment
 from kpaths._core import Path
-from kpaths._geo.geometry import checked_routes
+from kpaths._errors import InvalidInput
 from kpaths._graph import Graph, model_of
-from kpaths._messages import require, wrong_type
-from kpaths._plot.layout import given_points
+from kpaths._messages import counted, wrong_type
+from kpaths._path_table import PathTable
+from kpaths._plot.batch import BatchPicture
+from kpaths._plot.pictures import plot_loads, plot_routes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,14 +20,15 @@ if TYPE_CHECKING:
 
 def plot(
     graph: Graph,
-    paths: Iterable[Path] | Path,
+    paths: Iterable[Path] | Path | PathTable | Assignment,
     *,
     positions: Mapping[Any, Any] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw paths over their network, zoomed to them, with their costs in a legend.
+    """Draw paths or loads over their network, zoomed to them, with a legend.
 
-    The first ten get a colour each, and run side by side where they overlap. Any more are grey.
+    The first ten paths get a colour each, and run side by side where they overlap. Any more are
+    grey. On a street map the legend has minutes and kilometres, and a known CRS gives a scale bar.
     Edges follow ``graph.edge_data["geometry"]`` if shapely is installed, unless ``positions`` is
     given.
 
@@ -32,8 +36,9 @@ def plot(
     ----------
     graph : Graph
         The graph that the paths were found in.
-    paths : Path or iterable of Path
-        What to draw.
+    paths : Path, iterable of Path, PathTable or Assignment
+        What to draw. An assignment, or a table of more than ten paths, gives a map of loads: the
+        more trips or paths use a link, the wider it is.
     positions : dict, optional
         ``{node: (x, y)}``. By default ``x`` and ``y`` of `Graph.node_data`. Without either, only
         the paths' own nodes are drawn, from left to right.
@@ -48,7 +53,7 @@ def plot(
     Raises
     ------
     InvalidInput
-        A path is from another graph, or ``positions`` lacks one of its nodes.
+        ``paths`` is from another graph, or ``positions`` lacks one of its nodes.
     ImportError
         The extra ``plot`` is not installed.
 
@@ -60,32 +65,20 @@ def plot(
     """
     if not isinstance(graph, Graph):
         raise wrong_type("graph", "a kpaths.Graph", graph)
+    model = model_of(graph)
+    if isinstance(paths, Assignment):
+        if len(paths.loads) != model.edge_count:
+            raise InvalidInput(
+                f"`paths` has the loads of {counted(len(paths.loads), 'edge')}, but this graph has "
+                f"{model.edge_count:,}. Give the graph that it was assigned to."
+            )
+        return plot_loads(model, paths.loads, "Trips", ax, positions)
+    if isinstance(paths, PathTable):
+        picture = BatchPicture(model)
+        picture.add(paths)
+        return picture.draw(ax, positions)
     if isinstance(paths, Path):
         paths = [paths]
     if not isinstance(paths, Iterable) or isinstance(paths, Mapping | str):
-        raise wrong_type("paths", "a list of kpaths.Path", paths)
-    return plot_named(graph, list(paths), None, positions, ax)
-
-
-def plot_named(
-    graph: Graph,
-    paths: Sequence[Path],
-    names: Sequence[str] | None,
-    positions: Mapping[Any, Any] | None,
-    ax: Axes | None,
-) -> Axes:
-    """Do as `plot`, with `names` in the legend in place of ranks."""
-    model = model_of(graph)
-    routes = checked_routes(model, paths, "paths")
-    stops = [route.nodes for route in routes]
-    points = None if positions is None else given_points(model, positions, stops)
-    if not isinstance(ax, require("matplotlib.axes", "plot").Axes | None):
-        raise wrong_type("ax", "one matplotlib Axes", ax)
-    from kpaths._plot.map import new_axes
-    from kpaths._plot.routes import Scene, draw_routes
-
-    axes = new_axes(require("matplotlib.pyplot", "plot").figure()) if ax is None else ax
-    scene = Scene(axes, model, routes, points)
-    if routes:
-        draw_routes(scene, routes, [path.cost for path in paths], names)
-    return axes
+        raise wrong_type("paths", "a list of kpaths.Path, a PathTable or an Assignment", paths)
+    return plot_routes(model, list(paths), None, ax, positions)

@@ -25,12 +25,18 @@ _SHARES = (0.35, 0.6, 0.8, 0.94, 1.0)
 _MOST_LAID_OUT = 150
 
 
-def draw_load(axes: Axes, model: Model, uses: NDArray[Any], what: str) -> None:
-    """`uses` counts `what` is on each edge. Both directions of a link add up."""
-    used, points = np.flatnonzero(uses), stored_points(model)
+def draw_load(
+    axes: Axes, model: Model, uses: NDArray[Any], what: str, given: Points | None = None
+) -> None:
+    """`uses` counts `what` is on each edge. Both directions of a link add up.
+
+    The `given` points take the place of the graph's own, and edges are then straight.
+    """
+    used, own = np.flatnonzero(uses), stored_points(model) if given is None else None
+    points = own if given is None else given
     loads: Counter[_Link] = Counter()
     drawn_as: dict[_Link, Route] = {}
-    steps = zip(_links(model, points, used), used.tolist(), uses[used].tolist(), strict=True)
+    steps = zip(_links(model, own, used), used.tolist(), uses[used].tolist(), strict=True)
     for (tail, head, middle), edge, count in steps:
         link = (head, tail, middle) if (head, tail, middle) in loads else (tail, head, middle)
         loads[link] += count
@@ -40,8 +46,9 @@ def draw_load(axes: Axes, model: Model, uses: NDArray[Any], what: str) -> None:
     else:
         is_placed = (~np.isnan(points[:, 0])).tolist()
         links = [link for link in loads if is_placed[link[0]] and is_placed[link[1]]]
-    scene = Scene(axes, model, [drawn_as[link] for link in links], None)
+    scene = Scene(axes, model, [drawn_as[link] for link in links], given)
     if not links:
+        scene.add_scale_bar(np.empty((0, 2, 2)))
         return
     tops = np.unique(np.quantile([loads[link] for link in links], _SHARES, method="lower")).tolist()
     thinnest = float(np.clip(5 / len(links) ** 0.27, 0.4, 1.3))
@@ -56,7 +63,8 @@ def draw_load(axes: Axes, model: Model, uses: NDArray[Any], what: str) -> None:
         handles.append(Line2D([], [], color=colour, linewidth=width, label=_span(low, high)))
     part = f"\n({len(links):,} of {len(loads):,} links drawn)" if len(links) < len(loads) else ""
     scene.add_legend(handles[::-1], f"{what} on a link{part}", np.concatenate(drawn))
-    if len(scene.nodes) <= 2 * MOST_NAMED:
+    scene.add_scale_bar(np.concatenate(drawn))
+    if len(scene.nodes) <= 2 * MOST_NAMED and scene.streets is None:
         scene.mark(scene.nodes, 7, "o", "white", INK)
         page = Page(axes, along(axes, np.concatenate(drawn)))
         scene.name(page, scene.nodes, 7, ends=False)

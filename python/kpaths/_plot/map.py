@@ -1,5 +1,6 @@
 """The parts of a picture besides its routes: the frame, the network, the names and the legend."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -7,14 +8,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.offsetbox import AnchoredOffsetbox
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from kpaths import _core
 from kpaths._geo.coordinates import Points
 from kpaths._geo.geometry import Routes, Tracer
 from kpaths._messages import printable
 from kpaths._model.model import Model
+from kpaths._streets import Measure
 
 INK = "#1f2933"
 _NETWORK = "#c5cbd3"
@@ -29,6 +33,11 @@ _LEGEND_PLACES: tuple[Any, ...] = ("upper left", "upper right", "lower left", "l
 # In typographic points: enough for the name of a route's end.
 _CLEARANCE = 18
 _WIDEST_LEGEND = 0.45
+_BAR_PLACES = ("lower left", "lower right", "upper left", "upper right")
+# The scale bar takes at most this share of the width.
+_WIDEST_BAR = 0.22
+# One bar cannot serve a map whose scale varies by more than this from its top to its bottom.
+_MOST_SCALE_CHANGE = 1.25
 
 
 def new_axes(figure: Figure) -> Axes:
@@ -145,14 +154,50 @@ def add_legend(axes: Axes, handles: Sequence[Any], title: str, busy: Points) -> 
     return share if fits_beside else 0.0
 
 
+def add_scale_bar(axes: Axes, measure: Measure, busy: Points) -> None:
+    """Put a bar of a round length in the corner where it hides least of the legend and `busy`."""
+    (left, bottom), (right, top) = axes.viewLim.get_points()
+    step, x = (right - left) / 100, (left + right) / 2
+    rows = (bottom, (bottom + top) / 2, top)
+    scales = np.array([measure(np.array([[x, y], [x + step, y]]))[0] for y in rows]) / step
+    if not 0 < scales.max() <= _MOST_SCALE_CHANGE * scales.min() < np.inf:
+        return
+    most = scales[1] * (right - left) * _WIDEST_BAR
+    power = 10.0 ** math.floor(math.log10(most))
+    metres = max(digit * power for digit in (0.5, 1, 2, 5) if digit * power <= most)
+    text = f"{metres:g} m" if metres < 1000 else f"{metres / 1000:,g} km"
+    # Its length is in data coordinates, so it stays true after a zoom.
+    bar = AnchoredSizeBar(
+        axes.transData, metres / scales[1], text, _BAR_PLACES[0], pad=0.4, borderpad=0.5, sep=3
+    )
+    bar.size_bar.get_children()[0].set(color=INK, linewidth=2.5, joinstyle="miter")
+    bar.txt_label.get_children()[0].set(color=INK, fontsize=9)
+    bar.patch.set(facecolor="white", edgecolor="none", alpha=0.92)
+    bar.set(zorder=8, in_layout=False)
+    taken, dots = _taken(axes), axes.figure.dpi / 72
+    axes.add_artist(bar)
+
+    def harm(place: str) -> tuple[int, int]:
+        bar.loc = bar.codes[place]
+        box = bar.get_window_extent()
+        return box.count_overlaps(taken), box.padded(_CLEARANCE * dots).count_contains(busy * dots)
+
+    bar.loc = bar.codes[min(_BAR_PLACES, key=harm)]
+
+
+def _taken(axes: Axes) -> list[Bbox]:
+    """Return the places of the legend and the scale bar."""
+    bars = (artist for artist in axes.artists if isinstance(artist, AnchoredOffsetbox))
+    return [artist.get_window_extent() for artist in filter(None, (axes.get_legend(), *bars))]
+
+
 class Page:
     """Puts names where they hide least. `busy` are points on the routes, in typographic points."""
 
     def __init__(self, axes: Axes, busy: Points) -> None:
         self._axes = axes
         self._busy = busy * (axes.figure.dpi / 72)
-        legend = axes.get_legend()
-        self._taken = [] if legend is None else [legend.get_window_extent()]
+        self._taken = _taken(axes)
 
     def add_names(self, named: Iterable[tuple[Any, Points]], gap: float, *, ends: bool) -> None:
         """Name each point on its freest side. Only the routes' ends may overlap other text."""

@@ -15,19 +15,21 @@ from numpy.typing import NDArray
 
 from kpaths._geo.coordinates import Points, stored_points
 from kpaths._geo.geometry import Lines, Route, Routes, Tracer
-from kpaths._messages import cost_text
 from kpaths._model.model import Model
 from kpaths._plot.layout import Layers, estimate_missing, map_aspect
+from kpaths._plot.legend import Legend
 from kpaths._plot.map import (
     INK,
     Page,
     add_legend,
+    add_scale_bar,
     along,
     draw_network,
     draw_segments,
     on_page,
     zoom,
 )
+from kpaths._streets import Streets, ground_measure
 
 # After Okabe and Ito, and Paul Tol, whose colours stay apart for colour-blind readers.
 COLOURS = (
@@ -76,9 +78,11 @@ class Scene:
             aspect = map_aspect(points, model.crs)
         estimated = None if points is None else estimate_missing(points, stops)
         self.estimated = estimated or set()
-        self.layers = None
+        self.layers = self.streets = self._measure = None
         if points is not None and estimated is not None:
             self.points, self._tracer = points, tracer_for(model, points, curved=is_own_map)
+            if is_own_map:
+                self.streets, self._measure = Streets.of(model), ground_measure(points, model.crs)
             shown = self._tracer.lines(Routes.of(routes)).vertices if routes else points
             shown = shown[~np.isnan(shown[:, 0])]
             self._zoom = partial(zoom, axes, shown if len(shown) else np.zeros((1, 2)), aspect)
@@ -109,6 +113,11 @@ class Scene:
         if spare := add_legend(self.axes, handles, title, along(self.axes, segments)):
             self._zoom(spare)
 
+    def add_scale_bar(self, segments: Points) -> None:
+        """Add one if distances are known. Call this after `add_legend`."""
+        if self._measure is not None:
+            add_scale_bar(self.axes, self._measure, along(self.axes, segments))
+
     def mark(self, nodes: Sequence[int], size: float, marker: str, fill: str, edge: str) -> None:
         if nodes:
             x, y = self.points[list(nodes)].T
@@ -123,18 +132,16 @@ class Scene:
 
 
 def draw_routes(
-    scene: Scene,
-    routes: Sequence[Route],
-    costs: Sequence[float],
-    names: Sequence[str] | None = None,
+    scene: Scene, routes: Sequence[Route], legend: Legend, names: Sequence[str] | None = None
 ) -> None:
     """`names` go before the costs in the legend. By default they are the ranks."""
     axes, coloured, others = scene.axes, routes[: len(COLOURS)], routes[len(COLOURS) :]
     width = 2.6 if len(coloured) <= 5 else 1.8
-    texts = _cost_texts(costs)
+    title, costs, texts, details = legend
+    entries = zip(COLOURS, names or count(1), texts, details, strict=False)
     styles: list[dict[str, Any]] = [
-        {"color": colour, "linewidth": width, "label": f"{name}:  {text}"}
-        for colour, name, text in zip(COLOURS, names or count(1), texts, strict=False)
+        {"color": colour, "linewidth": width, "label": f"{name}:  {text}{detail}"}
+        for colour, name, text, detail in entries
     ]
     handles = [Line2D([], [], **style) for style in styles]
     if others:
@@ -148,7 +155,8 @@ def draw_routes(
             Line2D([], [], color=INK, marker="x", linestyle="", label="position estimated")
         )
     segments = scene.segments(_links(routes))
-    scene.add_legend(handles, "Route and cost", segments)
+    scene.add_legend(handles, title, segments)
+    scene.add_scale_bar(segments)
 
     lines, spacing = list(scene.lines(coloured)), width + 0.3
     tracks = [Track(on_page(axes, line)) for line in lines]
@@ -178,7 +186,7 @@ def _draw_nodes(scene: Scene, page: Page, routes: Sequence[Route], bundle: float
     if len(inner) > MOST_NAMED:
         on_coloured = {node for route in routes[: len(COLOURS)] for node in route.nodes}
         inner = [node for node in inner if node in on_coloured]
-    is_sparse = len(inner) <= MOST_NAMED
+    is_sparse = len(inner) <= MOST_NAMED and scene.streets is None
     if is_sparse:
         scene.mark(inner, 7, "o", "white", INK)
     elif len(forks := _forks(routes[: len(COLOURS)])) <= MOST_NAMED:
@@ -197,7 +205,12 @@ def _draw_nodes(scene: Scene, page: Page, routes: Sequence[Route], bundle: float
             linewidths=1,
             zorder=6,
         )
-    if len(ends) <= _MOST_NAMED_ENDS:
+    if scene.streets is not None:
+        # The id of a junction means nothing to a reader of the map.
+        alone = (("Start", sources), ("End", targets))
+        named = [(word, scene.points[[*nodes][0]]) for word, nodes in alone if len(nodes) == 1]
+        page.add_names(named, size / 2 + 3, ends=True)
+    elif len(ends) <= _MOST_NAMED_ENDS:
         scene.name(page, ends, size / 2 + 3, ends=True)
     if is_sparse:
         scene.name(page, inner, 7, ends=False)
@@ -207,16 +220,6 @@ def _forks(routes: Sequence[Route]) -> list[int]:
     """Return the nodes where routes part."""
     ways = Counter(link.nodes[0] for link in _links(routes))
     return [node for node in ways if ways[node] > 1]
-
-
-def _cost_texts(costs: Sequence[float]) -> list[str]:
-    """Use six digits, or as many more as tell the coloured routes' costs apart."""
-    first = costs[: len(COLOURS)]
-    distinct = len(set(map(cost_text, first)))
-    digits = next(
-        n for n in range(6, 16) if len({cost_text(cost, n) for cost in first}) >= distinct
-    )
-    return [cost_text(cost, digits) for cost in costs]
 
 
 class Track:

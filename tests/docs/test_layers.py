@@ -18,7 +18,7 @@ PYTHON_LAYERS = [
     "_geo _queries _watch",
     "_path_table _read",
     "_graph",
-    "_assign _reading _plot _interop",
+    "_assign _reading _streets _plot _interop",
     "_cli compat dask",
     "__init__ __main__",
 ]

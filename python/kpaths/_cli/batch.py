@@ -26,15 +26,15 @@ from kpaths._cli.inputs import (
 )
 from kpaths._cli.messages import HardQueryNotice, Status, in_flags, tell, warn
 from kpaths._cli.output import Output, open_output
-from kpaths._core import Path
 from kpaths._errors import InvalidInput
 from kpaths._geo.geometry import Routes
 from kpaths._graph import Graph, model_of
-from kpaths._messages import cost_text, counted, printable, shown
+from kpaths._messages import cost_text, counted, shown
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.zones import Pair, zones_named_by
 from kpaths._path_table import PathTable, answers_of
-from kpaths._plot import plot_named
+from kpaths._plot.batch import BatchPicture
+from kpaths._plot.pictures import plot_loads
 from kpaths._progress import ProgressBar
 from kpaths._queries.batch import Batch, check_batch
 from kpaths._queries.rows import Column, Names, Rows, Values, arrow_labels
@@ -56,7 +56,6 @@ _PATHS_IN_FIRST_CHUNK = 1 << 12
 _GROWTH = 8
 _CHECKED_AT_ONCE = 1 << 12
 _LOADS_IN_PIECE = 1 << 20
-_MOST_DRAWN_APART = 10
 # The file of pairs has its own flags for how it is written.
 _OWN_HINTS = {name: f"pairs_{name}" for name in TABLE_HINTS}
 
@@ -258,11 +257,10 @@ class _Run:
     ) -> None:
         self._graph, self._arguments, self._output = graph, arguments, output
         self._loads, self._progress, self._started = loads, progress, time.monotonic()
-        self._paths = self._nodes_in_chunk = self._late = self._unconnected = 0
+        self._nodes_in_chunk = self._late = self._unconnected = 0
         self._first_unconnected: Pair | None = None
-        self._first_paths: list[tuple[Path, str]] = []
-        counts_uses = output.picture is not None and loads is None
-        self._uses = np.zeros(graph.edge_count, np.int64) if counts_uses else None
+        draws_paths = output.picture is not None and loads is None
+        self._picture = BatchPicture(model_of(graph)) if draws_paths else None
 
     def answer(self, entries: Iterator[_Entry]) -> Status:
         output = self._output
@@ -297,11 +295,8 @@ class _Run:
         for rows in answers_of(table).rows(np.arange(start, start + len(pairs))):
             in_chunk, has_path = rows.numbers("pair") - start, rows.routes.sizes > 0
             has_row[in_chunk], count = True, int(np.count_nonzero(has_path))
-            self._paths += count
             # The rest of a row takes about as much memory as four nodes.
             self._nodes_in_chunk += len(rows.routes.nodes) + 4 * len(has_path)
-            if self._uses is not None:
-                np.add.at(self._uses, rows.routes.edges, 1)
             if shares is not None:
                 by_row = np.zeros(len(has_path))
                 by_row[has_path], shares = shares[:count], shares[count:]
@@ -311,10 +306,8 @@ class _Run:
         if not has_row.all() and self._arguments["k"] != 0:
             self._unconnected += int(np.count_nonzero(~has_row))
             self._first_unconnected = self._first_unconnected or pairs[has_row.argmin()]
-        if self._uses is not None and self._paths <= _MOST_DRAWN_APART:
-            for (source, target), paths in zip(pairs, table, strict=True):
-                for rank, path in enumerate(paths, 1):
-                    self._first_paths.append((path, printable(f"{source} to {target}, {rank}")))
+        if self._picture:
+            self._picture.add(table)
         self._progress.before += len(pairs)
         self._late += len(table.timed_out)
 
@@ -327,15 +320,10 @@ class _Run:
             return self._graph.batch(pairs, **arguments)
 
     def _draw(self, axes: Any) -> None:
-        from kpaths._plot.load import draw_load
-
         if self._loads:
-            draw_load(axes, model_of(self._graph), self._loads.by_edge, "Trips")
-        elif self._uses is not None and self._paths > _MOST_DRAWN_APART:
-            draw_load(axes, model_of(self._graph), self._uses, "Paths")
-        else:
-            first = self._first_paths
-            plot_named(self._graph, [p for p, _ in first], [name for _, name in first], None, axes)
+            plot_loads(model_of(self._graph), self._loads.by_edge, "Trips", axes)
+        elif self._picture:
+            self._picture.draw(axes)
 
     def _report(self) -> Status:
         of_all, loads = f"of {counted(self._progress.before, 'pair')}", self._loads

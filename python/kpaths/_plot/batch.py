@@ -49,7 +49,7 @@ class BatchPicture:
                 name = self._name(table, pair)
                 for rank, path in enumerate(table[pair], 1):
                     self._paths.append(path)
-                    self._names.append(f"{name}, route {rank}")
+                    self._names.append(f"{name} {rank}")
         self._pairs += len(table)
 
     def draw(self, ax: Axes | None, positions: Mapping[Any, Any] | None = None) -> Axes:
@@ -58,9 +58,10 @@ class BatchPicture:
         return plot_routes(self._model, self._paths, self._names, ax, positions)
 
     def _name(self, table: PathTable, pair: int) -> str:
+        """Return the words before a path's rank. The ids of junctions would mean nothing."""
         answers = answers_of(table)
         if answers.zones is None and Streets.of(self._model):
-            return f"pair {self._pairs + pair}"
+            return f"pair {self._pairs + pair}, route"
         labels = (answers.zones or answers.labels).labels
         ends = (label_at(labels, int(end[pair])) for end in (answers.sources, answers.targets))
-        return printable("{} to {}".format(*ends))
+        return printable("{} to {},".format(*ends))

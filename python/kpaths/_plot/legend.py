@@ -49,7 +49,7 @@ def distance_text(metres: float) -> str:
 
 
 def _after(texts: list[str]) -> list[str]:
-    return [f", {text}" for text in texts]
+    return [f" ({text})" for text in texts]
 
 
 def _are_own(model: Model, paths: Sequence[Path], routes: Routes) -> bool:

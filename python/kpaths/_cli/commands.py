@@ -7,7 +7,7 @@ import click
 
 from kpaths._cli import flags as shared
 from kpaths._cli.batch import answer_batch
-from kpaths._cli.flags import COUNT, COUNT_OR_ALL, SECONDS, by, flag, how_many, repeatable
+from kpaths._cli.flags import COUNT, COUNT_OR_ALL, NUMBER, SECONDS, by, flag, how_many, repeatable
 from kpaths._cli.info import answer_info
 from kpaths._cli.messages import Status
 from kpaths._cli.query import open_query
@@ -23,6 +23,10 @@ _ENDS_OR_SETS = [
     *shared.SETS_OF_ENDS,
     shared.XY,
 ]
+
+
+# By method, the default of -k in a batch. Each is that of the method's own command.
+_BATCH_COUNTS = {"alternative": 3, "disjoint": 2}
 
 
 class _Group(click.Group):
@@ -41,12 +45,13 @@ def kpaths() -> None:
 
     The graph is a file: a table of edges (CSV, TSV, Excel, Parquet), DIMACS, TNTP, GraphML, GML,
     Matrix Market, node-link JSON, SNDlib, MATSim or SUMO, plain or compressed; a GMNS folder;
-    OpenStreetMap; or a layer of lines (GeoPackage, shapefile, GeoJSON, FlatGeobuf). For example:
+    OpenStreetMap; a layer of lines (GeoPackage, shapefile, GeoJSON, FlatGeobuf); or a file from
+    'kpaths save'. For example:
 
     \b
       kpaths info roads.csv --undirected
       kpaths paths roads.csv Harbour Summit -k 3 --undirected
-      kpaths diverse town.osm.pbf 7.413,43.729 7.435,43.748 --xy -o routes.geojson
+      kpaths alternatives town.osm.pbf 7.413,43.729 7.435,43.748 --xy -o routes.geojson
     """
 
 
@@ -60,16 +65,53 @@ def _command(*own: click.Parameter) -> Callable[[Callable[..., Status]], click.C
     *_ENDS_OR_SETS,
     how_many(5, "The number of paths, or 'all'.", COUNT_OR_ALL),
     *shared.SIMPLE_PATHS,
-    repeatable("--also-from", "NODE", "A further source."),
-    repeatable("--also-to", "NODE", "A further target."),
+    repeatable("--also-from", "NODE", "Paths may also start at this node."),
+    repeatable("--also-to", "NODE", "Paths may also end at this node."),
 )
 def paths(**flags: Any) -> Status:
     """List the cheapest paths that repeat no node.
 
-    --sources and --targets take the place of SOURCE and TARGET, for the paths from any to any.
+    FILE is the graph, and SOURCE and TARGET are two of its nodes. For the paths from any of several
+    nodes to any of several others, give files of them as --sources and --targets. For example:
+
+    \b
+      kpaths paths roads.csv Harbour Summit -k 3 --undirected
+      kpaths paths roads.csv Harbour Summit -k all --max-stretch 1.3 --undirected -o paths.csv
     """
     with open_query(flags) as query:
         return query.ask("path", query.graph.shortest_paths, query.graph.iter_paths)
+
+
+def _alternative_limit(name: str, help: str) -> click.Option:
+    default = METHODS["alternative"].defaults[name]
+    return flag(
+        f"--{name.replace('_', '-')}", NUMBER, f"{help} [default: {default}]", default=default
+    )
+
+
+@_command(
+    *_ENDS_OR_SETS,
+    how_many(3, "The most routes to give, or 'all'.", COUNT_OR_ALL),
+    _alternative_limit("max_stretch", "A route may cost at most this many times the best one."),
+    _alternative_limit("max_overlap", "Two routes may share at most this part of the cheaper one."),
+    _alternative_limit(
+        "local_optimality",
+        "A route makes no needless detour within any stretch that costs this part of the best one.",
+    ),
+    *shared.EVERY_SEARCH,
+)
+def alternatives(**flags: Any) -> Status:
+    """Find the best route, and alternatives that a driver would take.
+
+    On a street map, each is shown by its minutes, kilometres and main streets. That table is
+    printed even if -o names a file. For example:
+
+    \b
+      kpaths alternatives town.osm.pbf 7.413,43.729 7.435,43.748 --xy --plot routes.png
+      kpaths alternatives roads.csv Harbour Summit --undirected -o routes.csv
+    """
+    with open_query(flags, always_prints=True) as query:
+        return query.ask("route", query.graph.alternative_paths)
 
 
 @_command(
@@ -77,7 +119,7 @@ def paths(**flags: Any) -> Status:
     flag(
         "--all-pairs",
         None,
-        "In place of PAIRS_FILE: all pairs of zones, or of nodes if there are no zones.",
+        "Take all pairs of zones, or of nodes if there are no zones, in place of PAIRS_FILE.",
     ),
     *shared.SETS_OF_ENDS,
     shared.XY,
@@ -85,19 +127,25 @@ def paths(**flags: Any) -> Status:
     flag(
         "--method",
         click.Choice(list(METHODS)),
-        "What to find for each pair. Each takes the flags of its command. [default: shortest]",
+        "What to find for each pair. A method takes the flags, and has the defaults, of the "
+        "command of that name. [default: shortest, as in 'kpaths paths']",
         default="shortest",
     ),
-    flag("-k", COUNT_OR_ALL, "The number of paths, or 'all'. [default: 5, or 2 disjoint]"),
+    flag(
+        "-k",
+        COUNT_OR_ALL,
+        "The number of paths for each pair, or 'all'. [default: 5, but 3 alternatives, or 2 "
+        "disjoint paths]",
+    ),
     *shared.SIMPLE_PATHS,
     shared.MAX_OVERLAP,
     *shared.DIVERSE_METHODS,
     *shared.PENALTIES,
-    by("What no two disjoint paths may share.", None),
+    by("Whether disjoint paths share no edge, or no node.", None),
     *shared.PROTECTION,
-    flag("--pair-timeout", SECONDS, "As --timeout, for each pair."),
-    flag("--threads", COUNT, "By default, one for each core."),
-    flag("--prepare", None, "Index the graph first, for many pairs on roads."),
+    flag("--pair-timeout", SECONDS, "Stop searching for one pair after this long, and go on."),
+    flag("--threads", COUNT, "The number of threads that search. [default: one for each core]"),
+    flag("--prepare", None, "Index the graph first. That pays for thousands of pairs on roads."),
     *shared.PAIRS,
     *shared.LOADS,
 )
@@ -106,10 +154,14 @@ def batch(**flags: Any) -> Status:
 
     PAIRS_FILE is a table with a source and a target in each row, a labelled matrix, OMX, TNTP
     trips or SNDlib demands. With --xy, it has four columns of coordinates.
-    In its place, --sources and --targets give a pair for each source and each other target.
+    Without PAIRS_FILE, --sources and --targets pair each source with each target. For example:
+
+    \b
+      kpaths batch roads.csv trips.csv -k 3 --undirected -o paths.csv
+      kpaths batch roads.csv trips.csv --undirected --loads loads.csv --theta 0.1
     """
     if flags["k"] is None:
-        flags["k"] = 2 if flags["method"] == "disjoint" else 5
+        flags["k"] = _BATCH_COUNTS.get(flags["method"], 5)
     return answer_batch(flags)
 
 
@@ -121,13 +173,25 @@ def batch(**flags: Any) -> Status:
     *shared.EVERY_SEARCH,
 )
 def trips(**flags: Any) -> Status:
-    """List the cheapest routes that serve two or more stops in order."""
+    """List the cheapest routes that serve two or more stops in order.
+
+    STOPS are the start, any stops on the way, and the end. For example:
+
+    \b
+      kpaths trips roads.csv Harbour Cove Summit -k 3 --undirected
+    """
     return answer_trips(flags)
 
 
 @_command(*_ENDS, how_many(5, "The number of walks."), shared.MAX_COST, *shared.EVERY_SEARCH)
 def walks(**flags: Any) -> Status:
-    """List the cheapest walks, which may repeat nodes and edges."""
+    """List the cheapest walks, which may repeat nodes and edges.
+
+    For example:
+
+    \b
+      kpaths walks roads.csv Harbour Summit -k 10 --undirected
+    """
     with open_query(flags) as query:
         return query.ask("walk", query.graph.shortest_walks, query.graph.iter_walks)
 
@@ -135,13 +199,19 @@ def walks(**flags: Any) -> Status:
 @_command(
     *_ENDS,
     how_many(2, "The number of paths."),
-    by("What no two paths may share."),
+    by("Whether the paths share no edge, or no node."),
     *shared.PROTECTION,
     shared.MAX_COST,
     *shared.EVERY_SEARCH,
 )
 def disjoint(**flags: Any) -> Status:
-    """Find paths that share no edge or node, at least total cost."""
+    """Find paths that share no edge or node, with the least total cost.
+
+    For example, this finds a route, and a backup that no one failure can cut along with it:
+
+    \b
+      kpaths disjoint roads.csv Harbour Summit --by node --undirected
+    """
     with open_query(flags) as query:
         return query.ask("disjoint path", query.graph.disjoint_paths)
 
@@ -155,7 +225,14 @@ def disjoint(**flags: Any) -> Status:
     *shared.EVERY_SEARCH,
 )
 def diverse(**flags: Any) -> Status:
-    """Find the shortest path and alternatives that differ from it."""
+    """Find the shortest path, and others that overlap little.
+
+    The others may be far costlier, unless you give --max-stretch. For routes on a street map,
+    'kpaths alternatives' has better defaults. For example:
+
+    \b
+      kpaths diverse roads.csv Harbour Summit -k 3 --max-overlap 0.2 --undirected
+    """
     with open_query(flags) as query:
         return query.ask("diverse path", query.graph.diverse_paths)
 
@@ -164,21 +241,40 @@ def diverse(**flags: Any) -> Status:
     *_ENDS_OR_SETS, how_many(5, "The number of routes."), *shared.PENALTIES, *shared.EVERY_SEARCH
 )
 def penalty(**flags: Any) -> Status:
-    """Find a choice set of routes by link penalisation."""
+    """Find a choice set of routes by link penalisation.
+
+    After each search, the edges of the route found become costlier, so that the next search tends
+    to take others. For example:
+
+    \b
+      kpaths penalty roads.csv Harbour Summit -k 3 --penalty 1.5 --undirected
+    """
     with open_query(flags) as query:
         return query.ask("route", query.graph.penalty_paths)
 
 
-@_command(*_ENDS, by("What fails."), *shared.EVERY_SEARCH)
+@_command(*_ENDS, by("Whether each edge fails in turn, or each node."), *shared.EVERY_SEARCH)
 def replacement(**flags: Any) -> Status:
-    """Find the best detour for each failure on the shortest path."""
+    """Find the best detour for each failure on the shortest path.
+
+    For example, this shows what it costs to go round each node between the two ends:
+
+    \b
+      kpaths replacement roads.csv Harbour Summit --by node --undirected
+    """
     with open_query(flags, ("without", "cost", "extra", "hops")) as query:
         return query.ask_for_detours()
 
 
 @_command()
 def info(**flags: Any) -> Status:
-    """Show how a file is read: nodes, edges, weights and columns."""
+    """Show how a file is read: nodes, edges, weights and columns.
+
+    Run this first on a new file, to see that kpaths understands it as you do. For example:
+
+    \b
+      kpaths info roads.csv --undirected
+    """
     return answer_info(flags)
 
 
@@ -194,5 +290,10 @@ def save(**flags: Any) -> Status:
     """Read a graph once, and save it in a file that opens quickly.
 
     The name OUT ends with .kpaths. Every command takes such a file, with no flags for reading it.
+    For example:
+
+    \b
+      kpaths save roads.csv roads.kpaths --undirected --prepare
+      kpaths paths roads.kpaths Harbour Summit
     """
     return answer_save(flags)

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import tee
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
@@ -47,6 +48,7 @@ _NEEDS = {
     **{format: [("matplotlib", "plot")] for format in _PICTURES},
 }
 _LAYER_NAMES = {"-o": "routes", "--loads": "loads"}
+_SUMMARY = "the table"
 _DOTS_PER_INCH = 150
 _NO_GLYPH = (
     "the font lacks some of the labels' characters, so --plot shows boxes for them. "
@@ -56,7 +58,7 @@ _NO_GLYPH = (
 
 @dataclass
 class Sink:
-    """The open file of one of the flags -o, --loads and --plot."""
+    """Standard output, or the open file of one of the flags -o, --loads and --plot."""
 
     flag: str
     stream: BinaryIO
@@ -123,6 +125,8 @@ class Output:
     results: Sink | None
     loads: Sink | None
     picture: Sink | None
+    # The table for people, where it is printed although the results go to a file.
+    summary: Sink | None
     has_steps: bool
     _model: Model = field(init=False)
 
@@ -130,9 +134,15 @@ class Output:
     def format(self) -> str | None:
         return self.results.format if self.results else None
 
+    @property
+    def prints_table(self) -> bool:
+        return self.format == "table" or self.summary is not None
+
     def prepare(self, model: Model, table_columns: Sequence[str]) -> None:
         """`table_columns` come before the route in the table for people."""
         self._model = model
+        if self.summary is not None:
+            self.summary.prepare(model, table_columns)
         if self.has_steps:
             pair = ["pair"] if "source" in table_columns else []
             own = [name for name in table_columns if name in ("without", "rank")]
@@ -142,6 +152,9 @@ class Output:
 
     def write(self, pieces: Iterator[Rows]) -> None:
         """Go through all the pieces, and write them if the results are wanted."""
+        if self.summary is not None:
+            pieces, copy = tee(pieces)
+            self.summary.write(copy)
         if self.results is None:
             deque(pieces, maxlen=0)
         elif self.has_steps:
@@ -167,8 +180,13 @@ class Output:
 
 
 @contextmanager
-def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
-    """Check the output flags and open their files, so that a slip shows before a long search."""
+def open_output(
+    flags: Flags, *, has_routes: bool = True, always_prints: bool = False
+) -> Iterator[Output]:
+    """Check the output flags and open their files, so that a slip shows before a long search.
+
+    With `always_prints`, the table for people is printed even if -o names a file by its ending.
+    """
     given = {"--plot": flags["plot"], "--loads": flags.get("loads"), "-o": flags["output"]}
     if given["-o"] is None and (given["--loads"] is None or flags["format"] is not None):
         given["-o"] = "-"
@@ -176,6 +194,8 @@ def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
     formats = {
         flag: _format_of(flag, name, flags["format"], has_routes) for flag, name in names.items()
     }
+    if always_prints and sys.stdout and names["-o"] != "-" and flags["format"] is None:
+        names[_SUMMARY], formats[_SUMMARY] = "-", "table"
     if names.get("-o") == names.get("--loads") == "-":
         raise click.UsageError("The loads and the paths cannot both go to standard output.")
     # Matplotlib's notes on font caches and settings folders are no concern of this command.
@@ -196,8 +216,8 @@ def open_output(flags: Flags, *, has_routes: bool = True) -> Iterator[Output]:
                 file = output_file(name)
             encoding = sys.stdout.encoding if (name, format) == ("-", "table") else "utf-8"
             sinks[flag] = Sink(flag, files.enter_context(file), format, encoding, len(names) == 1)
-        has_steps = flags.get("steps", False)
-        yield Output(sinks.get("-o"), sinks.get("--loads"), sinks.get("--plot"), has_steps)
+        results, loads, picture, summary = map(sinks.get, ("-o", "--loads", "--plot", _SUMMARY))
+        yield Output(results, loads, picture, summary, flags.get("steps", False))
 
 
 def _format_of(flag: str, name: str, given: str | None, has_routes: bool) -> str:

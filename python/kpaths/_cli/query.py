@@ -16,6 +16,7 @@ from kpaths._cli.flags import Flags
 from kpaths._cli.inputs import load_graph, node, node_set, search_options, wanted_count
 from kpaths._cli.messages import HardQueryNotice, Status, tell
 from kpaths._cli.output import Output, open_output
+from kpaths._cli.table import short_text
 from kpaths._core import Path
 from kpaths._errors import Timeout
 from kpaths._geo.geometry import Routes
@@ -43,8 +44,8 @@ class Query:
     sources: list[Any]
     targets: list[Any]
     options: dict[str, Any]
-    # Whether a column of the file gave each edge its direction, or the graph was saved with them.
-    has_directions: bool
+    # How the file was read.
+    account: dict[str, Any]
     _found: int = 0
     _first_paths: list[Any] = field(default_factory=list)
     _is_interrupted: bool = False
@@ -74,7 +75,7 @@ class Query:
             return self._report_timeout(counted(self._found, noun))
         if not self._found and wanted != 0:
             self._report_no_path()
-        elif self.output.format == "table":
+        elif self.output.prints_table:
             if wanted is not None and self._found < wanted:
                 tell(f"Found {counted(self._found, noun)}, not {self.flags['k']:,}.")
             self._explain_twins()
@@ -177,11 +178,15 @@ class Query:
             ending = " with " + " and ".join(f"--{name.replace('_', '-')}" for name in limits) + "."
         elif self.graph.has_turns:
             ending = " that keeps to the turn rules."
-        elif self.graph.directed and not self.flags["directed"] and not self.has_directions:
+        elif self.graph.directed and not self._directions_are_sure():
             ending = ". If the edges are two-way, add --undirected."
         else:
             ending = "."
         tell(f"No path from {source} to {target}{ending}")
+
+    def _directions_are_sure(self) -> bool:
+        is_saved = self.account["format"] == "kpaths"
+        return bool(self.flags["directed"] or self.account["direction_columns"] or is_saved)
 
     def _described(self, nodes: list[Any], end: str, word: str) -> str:
         first = shown(nodes[0]) if self.flags[end] is not None else f"--{end}s"
@@ -197,16 +202,18 @@ class Query:
 
 @contextmanager
 def open_query(
-    flags: Flags, table_columns: tuple[str, ...] = ("rank", "cost", "hops")
+    flags: Flags,
+    table_columns: tuple[str, ...] = ("rank", "cost", "hops"),
+    *,
+    always_prints: bool = False,
 ) -> Iterator[Query]:
     _assign_arguments(flags)
-    with open_output(flags) as output:
+    with open_output(flags, always_prints=always_prints) as output:
         loaded = load_graph(flags)
-        graph, account = loaded.graph, loaded.account
-        has_directions = bool(account["direction_columns"]) or account["format"] == "kpaths"
+        graph = loaded.graph
         output.prepare(model_of(graph), table_columns)
         ends = _ends(graph, flags, "source", "from"), _ends(graph, flags, "target", "to")
-        yield Query(flags, output, graph, *ends, search_options(loaded, flags), has_directions)
+        yield Query(flags, output, graph, *ends, search_options(loaded, flags), loaded.account)
 
 
 def _assign_arguments(flags: Flags) -> None:
@@ -242,8 +249,8 @@ def _extra(cost: float, best: float) -> str:
         return "0"
     if isinstance(cost, int):
         return str(cost - best)
-    # Subtracting the costs as they are shown keeps their binary rounding out of the difference.
-    return cost_text(float(Decimal(cost_text(cost)) - Decimal(cost_text(best))))
+    # Subtracting fifteen digits of each keeps their binary rounding out of the difference.
+    return short_text(float(Decimal(cost_text(cost)) - Decimal(cost_text(best))))
 
 
 def _draw_detours(

@@ -5,6 +5,7 @@ from itertools import chain, islice
 from typing import Any, TypeAlias, cast
 
 import click
+import numpy as np
 from rich.cells import cell_len, chop_cells
 
 from kpaths._cli.messages import tell
@@ -12,8 +13,9 @@ from kpaths._cli.text import Speller, blocks
 from kpaths._messages import cost_text, printable
 from kpaths._model.model import Model
 from kpaths._queries.rows import Names, Rows, Values
+from kpaths._streets import Streets
 
-# A row's cells, the nodes of its route, and its rank.
+# A row's cells, the nodes or the main streets of its route, and its rank.
 _Row: TypeAlias = tuple[tuple[str, ...], list[str], int]
 
 _TEXT_COLUMNS = ("source", "target", "without")
@@ -22,21 +24,32 @@ _MEASURED_ROWS = 1000
 _MOST_LINES = 4
 _NARROWEST_ROUTE = 24
 _GAP = "  "
+_DIGITS = 6
+# The other columns of numbers are costs.
+_DECIMALS = {"share": 3, "minutes": 1, "km": 2}
 
 
 class Table:
-    """`width` is the terminal's. Without one, each route is whole and on one line."""
+    """`width` is the terminal's. Without one, each route is whole and on one line.
+
+    On a street map, minutes and kilometres take the place of hops, and streets that of nodes.
+    """
 
     def __init__(
         self, model: Model, columns: Sequence[str], width: int | None, encoding: str
     ) -> None:
-        self._columns, self._width = columns, width
+        self._streets = Streets.of(model) if "hops" in columns else None
+        self._columns, self._width = list(columns), width
+        if self._streets is not None:
+            place = self._columns.index("hops")
+            self._columns[place : place + 1] = ["minutes"] * self._streets.has_minutes + ["km"]
+        self._names_streets = self._streets is not None and self._streets.has_names
         self._arrow = " → " if "→".encode(encoding, "ignore") else " -> "
         self._speller = Speller(model, printable, printable)
         self._has_shortened = False
 
     def document(self, pieces: Iterable[Rows]) -> Iterator[str]:
-        later = (self._block(rows, part) for rows in pieces for part in blocks(rows))
+        later = (block for rows in pieces for block in self._blocks(rows))
         first: list[_Row] = []
         while len(first) < _MEASURED_ROWS and (block := next(later, None)):
             first += block
@@ -44,15 +57,35 @@ class Table:
             return
         measured = zip(self._columns, *(row[0] for row in first[:_MEASURED_ROWS]), strict=True)
         widths = [max(map(cell_len, cells)) for cells in measured]
-        header = self._aligned(self._columns, widths) + "route"
+        header = self._aligned(self._columns, widths)
+        header += "main streets" if self._names_streets else "route"
         yield (click.style(header, bold=True) if self._width else header) + "\n"
         for rest in chain([first], later):
             yield "".join(self._line(row, widths) for row in rest)
         if self._has_shortened:
             tell("Long routes are shortened. To see them whole, use --format csv or a pipe.")
 
-    def _block(self, rows: Rows, part: slice) -> Iterator[_Row]:
-        cells = zip(*(self._cells(rows, name, part) for name in self._columns), strict=True)
+    def _blocks(self, rows: Rows) -> Iterator[Iterator[_Row]]:
+        rows, streets = self._on_streets(rows)
+        for part in blocks(rows):
+            cells = zip(*(self._cells(rows, name, part) for name in self._columns), strict=True)
+            routes = self._speller.routes(rows.routes, part) if streets is None else streets[part]
+            yield zip(cells, routes, rows.numbers("rank")[part].tolist(), strict=True)
+
+    def _on_streets(self, rows: Rows) -> tuple[Rows, list[list[str]] | None]:
+        """Add the columns of a street map, and give the main streets if it has their names."""
+        if (streets := self._streets) is None:
+            return rows, None
+        routes, has_path = rows.routes, rows.routes.sizes > 0
+        columns = rows.columns | {"km": Values(streets.metres(routes) / 1000, has_path)}
+        if streets.has_minutes:
+            costs = np.array(cast(Values, columns["cost"]).tolist(slice(None)), np.float64)
+            columns["minutes"] = Values(streets.minutes(routes, costs), has_path)
+        if not self._names_streets:
+            return Rows(columns, routes), None
+        found = zip(streets.main_streets(routes), has_path.tolist(), strict=True)
+        names = [[*map(printable, main)] or ["(none named)"] * is_path for main, is_path in found]
+        return Rows(columns, routes), names
         routes = self._speller.routes(rows.routes, part)
         return zip(cells, routes, rows.numbers("rank")[part].tolist(), strict=True)
 
@@ -77,8 +110,9 @@ class Table:
             return f"{start}{self._arrow.join(labels)}\n"
         indent = cell_len(start)
         room = max(self._width - indent, _NARROWEST_ROUTE)
-        lines = list(islice(self._wrapped(labels, room), _MOST_LINES + 1))
-        if len(lines) > _MOST_LINES and len(labels) > 3:
+        most = None if self._names_streets else _MOST_LINES + 1
+        lines = list(islice(self._wrapped(labels, room), most))
+        if len(lines) > _MOST_LINES and len(labels) > 3 and not self._names_streets:
             self._has_shortened = True
             lines = list(self._wrapped(self._shortened(labels, room), room))
         return start + ("\n" + " " * indent).join(lines) + "\n"
@@ -107,4 +141,10 @@ class Table:
 def _cell(name: str, value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or ""
-    return f"{value:.3f}" if name == "share" else cost_text(value)
+    return f"{value:.{_DECIMALS[name]}f}" if name in _DECIMALS else short_text(value)
+
+
+def short_text(cost: float) -> str:
+    """Return an integer in full, and six digits of a float. A large one keeps its whole part."""
+    text = cost_text(cost, _DIGITS)
+    return cost_text(round(cost, 0)) if "e+" in text and abs(cost) < 1e15 else text

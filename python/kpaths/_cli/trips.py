@@ -20,7 +20,7 @@ def answer_trips(flags: Flags) -> Status:
     flags |= {"source": texts[0], "target": texts[-1]}
     with open_output(flags) as output:
         loaded = load_graph(flags)
-        graph, has_directions = loaded.graph, bool(loaded.account["direction_columns"])
+        graph = loaded.graph
         output.prepare(model_of(graph), ("rank", "cost", "hops"))
         stops = [node(graph, flags, text, f"stop {n}") for n, text in enumerate(texts, 1)]
 
@@ -28,5 +28,5 @@ def answer_trips(flags: Flags) -> Status:
             return graph.trips(stops, k, **options)
 
         options = search_options(loaded, flags)
-        query = Query(flags, output, graph, stops[:1], stops[-1:], options, has_directions)
+        query = Query(flags, output, graph, stops[:1], stops[-1:], options, loaded.account)
         return query.ask("trip", search)

@@ -152,7 +152,9 @@ def _refuse_first_unstorable(model: Model) -> None:
         for name, column in getattr(model, table).items():
             if not _is_storable(name):
                 problem = f"{table} has a column whose name is {described(name)}"
-                raise InvalidInput(f"{problem}, which cannot be saved. Name it with text.") from None
+                raise InvalidInput(
+                    f"{problem}, which cannot be saved. Name it with text."
+                ) from None
             for row, value in enumerate(column if column.dtype.hasobject else ()):
                 if not _is_storable(value):
                     raise InvalidInput(

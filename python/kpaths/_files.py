@@ -19,7 +19,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 @contextmanager
 def writing(name: str, install: Install = os.replace) -> Iterator[BinaryIO]:
-    """Write a draft beside the file `name`, and `install` it there unless an exception comes first."""
+    """Write a draft beside the file `name`, and `install` it there once it is whole."""
     mode = None
     with suppress(FileNotFoundError):
         mode = os.stat(name).st_mode

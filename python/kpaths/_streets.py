@@ -75,7 +75,7 @@ class Streets:
         lengths = self._line_lengths(Routes.of_edges(model, sample))
         agrees = np.isclose(self._weights[sample], lengths, _AGREEMENT)
         # A few edges may lack their lines.
-        self.costs_are_metres = 10 * np.count_nonzero(agrees) > 9 * len(sample)
+        self.costs_are_metres = 10 * int(agrees.sum()) > 9 * len(sample)
         # Other weights may be times in traffic, which the column's times would contradict.
         self.has_minutes = self.costs_are_seconds or (
             self.costs_are_metres and self._seconds is not None

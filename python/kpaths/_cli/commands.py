@@ -7,7 +7,7 @@ import click
 
 from kpaths._cli import flags as shared
 from kpaths._cli.batch import answer_batch
-from kpaths._cli.flags import COUNT, COUNT_OR_ALL, NUMBER, SECONDS, by, flag, how_many, repeatable
+from kpaths._cli.flags import COUNT, COUNT_OR_ALL, NUMBER, SECONDS, by, flag, repeatable
 from kpaths._cli.info import answer_info
 from kpaths._cli.messages import Status
 from kpaths._cli.query import open_query
@@ -21,6 +21,8 @@ _ENDS_OR_SETS = [
     click.Argument(["source"], required=False),
     click.Argument(["target"], required=False),
     *shared.SETS_OF_ENDS,
+    repeatable("--also-from", "NODE", "Paths may also start at this node."),
+    repeatable("--also-to", "NODE", "Paths may also end at this node."),
     shared.XY,
 ]
 
@@ -55,6 +57,10 @@ def kpaths() -> None:
     """
 
 
+def _how_many(default: int, what: str) -> click.Option:
+    return flag("-k", COUNT_OR_ALL, f"{what}, or 'all'. [default: {default}]", default=default)
+
+
 def _command(*own: click.Parameter) -> Callable[[Callable[..., Status]], click.Command]:
     """Every command also takes a graph's file, and the flags of input and output."""
     output = [*shared.OUTPUT, shared.STEPS] if own else shared.OUTPUT
@@ -63,10 +69,8 @@ def _command(*own: click.Parameter) -> Callable[[Callable[..., Status]], click.C
 
 @_command(
     *_ENDS_OR_SETS,
-    how_many(5, "The number of paths, or 'all'.", COUNT_OR_ALL),
+    _how_many(5, "The number of paths"),
     *shared.SIMPLE_PATHS,
-    repeatable("--also-from", "NODE", "Paths may also start at this node."),
-    repeatable("--also-to", "NODE", "Paths may also end at this node."),
 )
 def paths(**flags: Any) -> Status:
     """List the cheapest paths that repeat no node.
@@ -91,7 +95,7 @@ def _alternative_limit(name: str, help: str) -> click.Option:
 
 @_command(
     *_ENDS_OR_SETS,
-    how_many(3, "The most routes to give, or 'all'.", COUNT_OR_ALL),
+    _how_many(3, "The most routes to give"),
     _alternative_limit("max_stretch", "A route may cost at most this many times the best one."),
     _alternative_limit("max_overlap", "Two routes may share at most this part of the cheaper one."),
     _alternative_limit(
@@ -101,7 +105,7 @@ def _alternative_limit(name: str, help: str) -> click.Option:
     *shared.EVERY_SEARCH,
 )
 def alternatives(**flags: Any) -> Status:
-    """Find the best route, and alternatives that a driver would take.
+    """Find the best route, and others that a driver would take.
 
     On a street map, each is shown by its minutes, kilometres and main streets. That table is
     printed even if -o names a file. For example:
@@ -168,12 +172,12 @@ def batch(**flags: Any) -> Status:
 @_command(
     click.Argument(["stops"], nargs=-1, required=True),
     shared.XY,
-    how_many(5, "The number of trips."),
+    _how_many(5, "The number of trips"),
     shared.MAX_COST,
     *shared.EVERY_SEARCH,
 )
 def trips(**flags: Any) -> Status:
-    """List the cheapest routes that serve two or more stops in order.
+    """List the cheapest routes that serve stops in order.
 
     STOPS are the start, any stops on the way, and the end. For example:
 
@@ -183,7 +187,7 @@ def trips(**flags: Any) -> Status:
     return answer_trips(flags)
 
 
-@_command(*_ENDS, how_many(5, "The number of walks."), shared.MAX_COST, *shared.EVERY_SEARCH)
+@_command(*_ENDS, _how_many(5, "The number of walks"), shared.MAX_COST, *shared.EVERY_SEARCH)
 def walks(**flags: Any) -> Status:
     """List the cheapest walks, which may repeat nodes and edges.
 
@@ -192,20 +196,25 @@ def walks(**flags: Any) -> Status:
     \b
       kpaths walks roads.csv Harbour Summit -k 10 --undirected
     """
+    if flags["k"] == shared.ALL and flags["max_cost"] is flags["timeout"] is None:
+        raise click.UsageError(
+            "-k all never ends where a cycle is on the way. Give -k a number, or give --max-cost "
+            "or --timeout."
+        )
     with open_query(flags) as query:
         return query.ask("walk", query.graph.shortest_walks, query.graph.iter_walks)
 
 
 @_command(
     *_ENDS,
-    how_many(2, "The number of paths."),
+    _how_many(2, "The number of paths"),
     by("Whether the paths share no edge, or no node."),
     *shared.PROTECTION,
     shared.MAX_COST,
     *shared.EVERY_SEARCH,
 )
 def disjoint(**flags: Any) -> Status:
-    """Find paths that share no edge or node, with the least total cost.
+    """Find the cheapest set of paths that share no edge or node.
 
     For example, this finds a route, and a backup that no one failure can cut along with it:
 
@@ -218,7 +227,7 @@ def disjoint(**flags: Any) -> Status:
 
 @_command(
     *_ENDS_OR_SETS,
-    how_many(5, "The number of paths."),
+    _how_many(5, "The number of paths"),
     shared.MAX_OVERLAP,
     shared.MAX_STRETCH,
     *shared.DIVERSE_METHODS,
@@ -238,7 +247,7 @@ def diverse(**flags: Any) -> Status:
 
 
 @_command(
-    *_ENDS_OR_SETS, how_many(5, "The number of routes."), *shared.PENALTIES, *shared.EVERY_SEARCH
+    *_ENDS_OR_SETS, _how_many(5, "The number of routes"), *shared.PENALTIES, *shared.EVERY_SEARCH
 )
 def penalty(**flags: Any) -> Status:
     """Find a choice set of routes by link penalisation.

@@ -207,8 +207,8 @@ def _draw_nodes(scene: Scene, page: Page, routes: Sequence[Route], bundle: float
         )
     if scene.streets is not None:
         # The id of a junction means nothing to a reader of the map.
-        alone = (("Start", sources), ("End", targets))
-        named = [(word, scene.points[[*nodes][0]]) for word, nodes in alone if len(nodes) == 1]
+        sides = (("Start", [*sources]), ("End", [*targets]))
+        named = [(word, scene.points[nodes[0]]) for word, nodes in sides if len(nodes) == 1]
         page.add_names(named, size / 2 + 3, ends=True)
     elif len(ends) <= _MOST_NAMED_ENDS:
         scene.name(page, ends, size / 2 + 3, ends=True)

@@ -19,9 +19,7 @@ from kpaths._queries.options import (
     check_walks,
 )
 
-MethodName: TypeAlias = Literal[
-    "shortest", "diverse", "alternative", "penalty", "disjoint", "walks"
-]
+MethodName: TypeAlias = Literal["shortest", "diverse", "alternative", "penalty", "disjoint", "walks"]
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OF_THE_GRAPH = ("directed", "terminals")
 

@@ -118,10 +118,6 @@ def repeatable(names: str, value: _Value | str, help: str) -> click.Option:
     return flag(names, value, f"{help} Repeatable.", multiple=True)
 
 
-def how_many(default: int, what: str, kind: _Value = COUNT) -> click.Option:
-    return flag("-k", kind, f"{what} [default: {default}]", default=default)
-
-
 def by(what: str, default: str | None = "edge") -> click.Option:
     return flag("--by", click.Choice(["edge", "node"]), f"{what} [default: edge]", default=default)
 
@@ -132,12 +128,12 @@ SETS_OF_ENDS = [
     flag("--targets", "FILE", "A file of targets, one on each line."),
 ]
 MAX_COST = flag("--max-cost", NUMBER, "The greatest cost of each path.")
-MAX_STRETCH = flag("--max-stretch", NUMBER, "The greatest ratio to the best cost, such as 1.2.")
+MAX_STRETCH = flag("--max-stretch", NUMBER, "A path may cost at most this many times the best.")
 MAX_OVERLAP = flag(
     "--max-overlap",
     NUMBER,
     "The share of the cheaper path's cost that two diverse paths may have in common. "
-    "[default: 0.5]",
+    "[default: 0.5 for diverse paths]",
 )
 DIVERSE_METHODS = [
     flag(
@@ -158,16 +154,17 @@ PENALTIES = [
     flag(
         "--max-misses",
         COUNT,
-        "Give up after more than this many routes that were not new. [default: 100]",
+        "Give up once more than this many searches have found no new route. [default: 100]",
     ),
 ]
 PROTECTION = [
     flag(
         "--groups",
         "FILE",
-        "A table of group and edge, named as for --avoid-edge. The paths share no group either.",
+        "A table with the columns group and edge. The edges of a group fail together, so the "
+        "paths share no group.",
     ),
-    flag("--no-strict", None, "Let two disjoint paths share as few risks as they must."),
+    flag("--no-strict", None, "If no two paths are disjoint, give the two that share least."),
 ]
 EVERY_SEARCH = [
     repeatable("--avoid", "NODE", "Do not pass through this node."),
@@ -193,7 +190,7 @@ SIMPLE_PATHS = [
     repeatable(
         "--budget",
         _Value("COLUMN=LIMIT", "COLUMN=LIMIT, such as toll=4.5", _budget),
-        "The greatest total of another column.",
+        "Limit the sum of another column along a path, as in toll=4.5.",
     ),
     flag("--no-parallel-edges", None, "Go from node to node only by the cheapest edge."),
     *EVERY_SEARCH,
@@ -211,9 +208,13 @@ LOADS = [
         "Write each edge's load, by path-size logit, for the volumes in PAIRS_FILE. "
         "The paths are then put out only with -o or --format.",
     ),
-    flag("--theta", NUMBER, "How strongly a unit of cost deters. --loads needs it."),
-    flag("--beta", NUMBER, "How strongly overlap deters. [default: 1]"),
-    flag("--lengths", "COLUMN", "Measure overlap by this, not the weight."),
+    flag(
+        "--theta",
+        NUMBER,
+        "How strongly travellers prefer cheaper paths, for each unit of cost. --loads needs it.",
+    ),
+    flag("--beta", NUMBER, "How much less a path gets for overlapping others. [default: 1]"),
+    flag("--lengths", "COLUMN", "Measure that overlap by this column, and not by the weight."),
 ]
 PAIRS = [
     flag("--origin-column", "COLUMN", "The column where pairs start, or an OMX mapping."),
@@ -223,14 +224,19 @@ PAIRS = [
     flag(
         "--pairs-delimiter",
         "CHARACTER",
-        "As --delimiter, for PAIRS_FILE.",
+        "What separates the cells of PAIRS_FILE.",
         callback=lambda _, __, text: _DELIMITER_NAMES.get(text, text),
     ),
-    flag("--pairs-header/--no-pairs-header", None, "As --header.", default=None),
-    flag("--pairs-encoding", "NAME", "As --encoding."),
-    flag("--pairs-decimal", "MARK", "As --decimal."),
-    flag("--pairs-skip-rows", COUNT, "As --skip-rows.", default=0),
-    flag("--pairs-sheet", "SHEET", "As --sheet."),
+    flag(
+        "--pairs-header/--no-pairs-header",
+        None,
+        "Whether the first row of PAIRS_FILE names its columns.",
+        default=None,
+    ),
+    flag("--pairs-encoding", "NAME", "The encoding of PAIRS_FILE, such as cp1251."),
+    flag("--pairs-decimal", "MARK", "The decimal mark in PAIRS_FILE: a point or a comma."),
+    flag("--pairs-skip-rows", COUNT, "Skip the first N lines of PAIRS_FILE.", default=0),
+    flag("--pairs-sheet", "SHEET", "The sheet with the pairs, by name or position from 0."),
 ]
 INPUT = [
     flag(
@@ -238,13 +244,14 @@ INPUT = [
         "COLUMN",
         "The column of the weights, by name or by position from 0, or 'geodesic'.",
     ),
-    flag("--unweighted", None, "Count hops."),
+    flag("--unweighted", None, "Let every edge cost 1."),
     flag("--directed", None, "Each row is a one-way edge."),
     flag("--undirected", None, "Each row is a two-way edge."),
     flag(
         "--one-way",
         "COLUMN=F,T",
-        "The column of directions, and its codes for one-way as written and against that.",
+        "The column of directions. In it, F marks an edge that is one-way from its source, and T "
+        "one that is one-way from its target.",
     ),
     flag("--to-directed", None, "Split each two-way edge in two, so that loads go by direction."),
     flag("--source-column", "COLUMN", "The column where edges start."),
@@ -284,7 +291,7 @@ INPUT = [
     flag(
         "--input-format",
         "FORMAT",
-        f"Where FILE's name and content mislead: {', '.join(FORMATS)}.",
+        f"The format of FILE, if it is not recognised: {', '.join(FORMATS)}.",
         type=click.Choice(FORMATS),
     ),
     flag(
@@ -301,9 +308,9 @@ INPUT = [
     flag(
         "--u-turn",
         NUMBER,
-        "The cost of going straight back to the node before, where no rule says.",
+        "The cost of each U-turn that has no rule of its own. 'inf' bans them.",
     ),
-    flag("--lines", "COLUMN", "The column that names each edge's line."),
+    flag("--lines", "COLUMN", "The column that names each edge's transit line."),
     flag("--line-change", NUMBER, "The cost of changing lines."),
 ]
 STEPS = flag("--steps", None, "Give a row for each edge of each path.")
@@ -311,7 +318,7 @@ OUTPUT = [
     flag(
         "--format",
         click.Choice(["table", "csv", "json", "geojson"]),
-        "By default a table, or what the name of -o says.",
+        "The format of the results. [default: by the name of -o, or else a table]",
     ),
     flag("-o --output", "FILE", "Write to a .csv, .json, .parquet, .geojson or .gpkg file."),
     flag("--plot", "FILE", "Also draw a picture: .png, .svg or .pdf."),

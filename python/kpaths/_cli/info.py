@@ -13,6 +13,7 @@ from kpaths._cli.flags import Flags
 from kpaths._cli.inputs import Loaded, has_integer_labels, load_graph
 from kpaths._cli.messages import Status, blaming_the_graph
 from kpaths._cli.output import Sink, open_output
+from kpaths._cli.table import short_text
 from kpaths._cli.text import csv_cell, json_value
 from kpaths._errors import NegativeCycle
 from kpaths._geo.coordinates import stored_points
@@ -168,7 +169,7 @@ def _for_people(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if facts["weights"] == "none" or facts["min_weight"] is None:
         yield "weights", "none: each edge counts 1"
     else:
-        low, high = cost_text(facts["min_weight"]), cost_text(facts["max_weight"])
+        low, high = short_text(facts["min_weight"]), short_text(facts["max_weight"])
         yield "weights", f"{facts['weights']}, {low} to {high}"
     if facts["negative_cycle"]:
         yield "negative cycle", "yes, so paths cannot be ranked"

@@ -207,8 +207,10 @@ def search_options(loaded: Loaded, flags: Flags) -> dict[str, Any]:
     _check_query_takes_turns(graph, flags)
     options = {name: flags[name] for name in _PASSED_ON if flags.get(name) is not None}
     if model_of(graph).core.has_float_costs:
-        if "max_overlap" in flags and flags.get("method") in (None, "diverse"):
-            options.setdefault("max_overlap", METHODS["diverse"].defaults["max_overlap"])
+        if "max_overlap" in flags:
+            defaults = METHODS[flags.get("method", "diverse")].defaults
+            ratios = (name for name in ("max_overlap", "max_stretch") if defaults.get(name))
+            options = {name: defaults[name] for name in ratios} | options
         _allow_for_rounding(options)
     options["avoid_nodes"] = [node(graph, flags, text, "--avoid") for text in flags["avoid"]]
     avoided = [edge for text in flags["avoid_edge"] for edge in edge_ids.named(text)]
@@ -263,7 +265,7 @@ def _allow_for_rounding(options: dict[str, Any]) -> None:
 
 
 def _last_printed_within(limit: int | float) -> int | float:
-    """Return the greatest float that is within `limit`, either itself or as the table prints it.
+    """Return the greatest float that is within `limit`, either itself or to fifteen digits.
 
     A cost is the exact sum of its weights, rounded once. So however many decimals it adds up, their
     rounding stays below the fifteenth digit, unless weights of both signs cancel.

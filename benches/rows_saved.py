@@ -23,7 +23,6 @@ def bench_porto() -> Iterator[Row]:
         path = Path(folder, "porto.kpaths")
         time, size = median_seconds(lambda: graph.save(path), 3), path.stat().st_size / 1e6
         yield Row("Saving a prepared Porto", f"{show_time(time)}, {show_megabytes(size)}")
-        del graph
         yield ratio_row(
             "Opening a saved, prepared Porto, against reading and preparing it",
             lambda: kpaths.read(path),

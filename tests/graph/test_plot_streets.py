@@ -124,7 +124,10 @@ def test_openstreetmap_needs_no_pyproj(monkeypatch):
 
 def test_a_table_of_a_few_paths_names_each_by_its_pair():
     table = island.batch([("Harbour", "Summit"), ("Cove", "Lake")], 1)
-    assert legend(kpaths.plot(island, table)) == ["Harbour to Summit, 1:  29", "Cove to Lake, 1:  9"]
+    assert legend(kpaths.plot(island, table)) == [
+        "Harbour to Summit, 1:  29",
+        "Cove to Lake, 1:  9",
+    ]
     zones = {"town": ["Harbour"], "hills": ["Summit"]}
     table = island.batch([("town", "hills")], 1, zones=zones)
     assert legend(kpaths.plot(island, table)) == ["town to hills, 1:  29"]

@@ -86,8 +86,6 @@ class Table:
         found = zip(streets.main_streets(routes), has_path.tolist(), strict=True)
         names = [[*map(printable, main)] or ["(none named)"] * is_path for main, is_path in found]
         return Rows(columns, routes), names
-        routes = self._speller.routes(rows.routes, part)
-        return zip(cells, routes, rows.numbers("rank")[part].tolist(), strict=True)
 
     def _cells(self, rows: Rows, name: str, part: slice) -> list[str]:
         if isinstance(column := rows.columns[name], Names):

@@ -56,7 +56,7 @@ def streaming(file: str | int) -> Iterator[BinaryIO]:
     """Write straight to a device or a pipe, or to a descriptor, which is left open."""
     # With PYTHONUNBUFFERED, sys.stdout.buffer is raw, and may take only part of what it is given.
     is_named = isinstance(file, str)
-    stream: BinaryIO = open(file, "ab" if is_named else "wb", closefd=is_named)  # type: ignore[assignment]  # noqa: SIM115
+    stream: BinaryIO = open(file, "ab" if is_named else "wb", closefd=is_named)  # noqa: SIM115
     try:
         yield stream
         with suppress(BrokenPipeError):

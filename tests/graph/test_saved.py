@@ -185,6 +185,11 @@ def test_columns_keep_their_values_and_their_types(name):
     reopened(with_column(COLUMNS[name]))
 
 
+def test_edges_that_share_a_line_still_do():
+    first, _, last = reopened(with_column([LINE, LINE.reverse(), LINE])).edge_data["extra"]
+    assert first is last
+
+
 def test_the_scalars_of_numpy_and_pandas_become_equal_plain_values():
     cells = [np.int8(3), np.float32(0.1), np.str_("a"), np.True_, pd.Timestamp(2020, 1, 2)]
     twin = opened(saved_bytes(with_column([*cells, pd.NA, pd.NaT])))

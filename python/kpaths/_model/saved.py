@@ -25,7 +25,7 @@ from kpaths._errors import InvalidInput, ReadError
 from kpaths._files import writing
 from kpaths._messages import described, require, shown, wrong_type
 from kpaths._model.columns import as_objects, types_in
-from kpaths._model.labels import is_increasing, is_null, sorted_distinct
+from kpaths._model.labels import is_increasing, is_null, positions_by_label, sorted_distinct
 from kpaths._model.model import Model
 from kpaths._model.pickles import graph_state, model_from_state
 
@@ -247,15 +247,22 @@ class _Encoder:
         cells = array.tolist()
         kinds = types_in(cells) - {NoneType}
         if kinds <= {str}:
-            numbers = {text: number for number, text in enumerate(dict.fromkeys(cells))}
-            smallest = np.min_scalar_type(len(numbers))
-            codes = np.fromiter(map(numbers.__getitem__, cells), smallest, len(cells))
-            return {"texts": [list(numbers), self._array(codes)]}
-        if all(kind.__module__.startswith("shapely.") for kind in kinds) and (
-            lines := _flat_lines(array)
-        ):
-            return {"lines": list(map(self._array, lines))}
+            texts, codes = _coded(cells, cells)
+            return {"coded": [{"objects": texts}, self._array(codes)]}
+        if all(kind.__module__.startswith("shapely.") for kind in kinds):
+            # The two directions of a street share one object, which is then made only once.
+            shapes, codes = _coded(cells, list(map(id, cells)))
+            if lines := _flat_lines(as_objects(shapes)):
+                return {"coded": [{"lines": list(map(self._array, lines))}, self._array(codes)]}
         return {"objects": self._each(cells)}
+
+
+def _coded(cells: list[Any], keys: list[Any]) -> tuple[list[Any], NDArray[Any]]:
+    """Return a cell for each distinct key, and each cell's index among those."""
+    distinct = dict(zip(keys, cells, strict=True))
+    numbers = positions_by_label(list(distinct))
+    smallest = np.min_scalar_type(len(numbers))
+    return list(distinct.values()), np.fromiter(map(numbers.__getitem__, keys), smallest, len(keys))
 
 
 def _is_plain(scalar: np.generic) -> bool:
@@ -290,7 +297,7 @@ class _Decoder:
             "dict": dict,
             "array": self._array,
             "objects": as_objects,
-            "texts": lambda parts: as_objects(parts[0])[parts[1]],
+            "coded": lambda parts: np.take(*parts),
             "lines": lambda parts: _lines(*parts),
             "wkb": lambda text: require("shapely", "geo").from_wkb(text),
             "numpy_time": lambda parts: np.int64(parts[1]).astype(_time_type(parts[0])),

@@ -56,6 +56,7 @@ def test_edges_keep_the_ids_of_the_original_file(run):
 def test_flags_that_cannot_apply_are_refused_and_never_advised(run):
     run("paths", SAMPLE, "west", "east", "--undirected").assert_refused("--undirected", "saved")
     run("paths", SAMPLE, "west", "east", "--unweighted").assert_refused("--unweighted", "saved")
+    run("paths", SAMPLE, "west", "east", "--profile", "car").assert_refused("--profile", "saved")
     assert run("paths", SAMPLE, "east", 7, "--no-turns").err == "No path from 'east' to 7.\n"
 
 

@@ -398,6 +398,11 @@ def test_geometry_needs_shapely(monkeypatch):
         {"transform": "inverse"},
         {"one_way": "oneway"},
         {"decimal": ","},
+        {"profile": "bike"},
+        # The graph may have been read for bicycles, so even the default is refused if it is given.
+        {"profile": "car"},
+        {"tags": ["lit"]},
+        {"tolerance": 1},
     ],
     ids=str,
 )

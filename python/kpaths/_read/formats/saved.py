@@ -17,7 +17,7 @@ from kpaths._read.source import Hints, Readable, Source
 from kpaths._read.turns import table_rules, turns_table, with_rules
 
 # The fields of `Request` that are not named after their arguments.
-_ARGUMENTS = {"close_missing": "missing"}
+_ARGUMENTS = {"close_missing": "missing", "names_profile": "profile"}
 
 
 def read_saved(

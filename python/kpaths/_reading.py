@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 from kpaths._graph import Graph, graph_of
 from kpaths._messages import counted, warn
 from kpaths._model.arguments import check_choice, check_flag
-from kpaths._read.arguments import check_file, check_hints, check_request, name_or_position
+from kpaths._read.arguments import (
+    DEFAULT_PROFILE,
+    check_file,
+    check_hints,
+    check_request,
+    name_or_position,
+)
 from kpaths._read.labels import PLAIN_INTEGER
 from kpaths._read.load import load
 from kpaths._read.pairs import PairColumns, PairsFile
@@ -40,7 +46,7 @@ def read(
     decimal: Literal[".", ","] | None = None,
     edge_ids: str | int | None = None,
     tolerance: float | None = None,
-    profile: Literal["car", "bike", "foot", "any"] = "car",
+    profile: Literal["car", "bike", "foot", "any"] = DEFAULT_PROFILE,
     tags: Iterable[str] = (),
     progress: bool = False,
 ) -> Graph:

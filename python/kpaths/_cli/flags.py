@@ -272,7 +272,6 @@ INPUT = [
         "--profile",
         click.Choice([*PROFILES]),
         "The mode of travel in OpenStreetMap data or a traffic model. [default: car]",
-        default="car",
     ),
     repeatable("--tags", "KEYS", "OpenStreetMap tags to add as columns, such as surface,lit."),
     flag("--tolerance", NUMBER, "Join a line's end to another line within so many metres."),

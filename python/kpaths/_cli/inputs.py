@@ -28,7 +28,7 @@ from kpaths._model.lookup import LabelIndex
 from kpaths._model.members import named_edges
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
-from kpaths._read.arguments import check_hints, check_request
+from kpaths._read.arguments import DEFAULT_PROFILE, check_hints, check_request
 from kpaths._read.labels import as_label
 from kpaths._read.load import load
 from kpaths._read.names import AUTO, matching
@@ -80,7 +80,7 @@ def load_graph(flags: Flags) -> Loaded:
         flags["transform"],
         _one_way(flags["one_way"]),
         flags["edge_ids"],
-        flags["profile"],
+        flags["profile"] or DEFAULT_PROFILE,
         [key.strip() for keys in flags["tags"] for key in keys.split(",") if key.strip()],
         flags["tolerance"],
     )

@@ -19,6 +19,14 @@ from kpaths._read.source import Hints, is_data_frame
 from kpaths._read.weights import TRANSFORMS
 
 
+class _Default(str):
+    """It equals what a caller may give, but is never the same object."""
+
+
+# A saved graph may be for any mode, so it refuses even the default profile if that is given.
+DEFAULT_PROFILE: Any = _Default(CAR.name)
+
+
 def check_file(file: object, name: str) -> None:
     is_open = callable(getattr(file, "read", None))
     if not (isinstance(file, str | bytes | os.PathLike) or is_open or is_data_frame(file)):
@@ -34,7 +42,7 @@ def check_request(
     transform: Any,
     one_way: Any = None,
     edge_ids: Any = None,
-    profile: Any = CAR.name,
+    profile: Any = DEFAULT_PROFILE,
     tags: Any = (),
     tolerance: Any = None,
 ) -> Request:
@@ -52,6 +60,7 @@ def check_request(
         PROFILES[check_choice(profile, "profile", *PROFILES)],
         _tags(tags),
         None if tolerance is None else _tolerance(tolerance),
+        names_profile=profile is not DEFAULT_PROFILE,
     )
 
 

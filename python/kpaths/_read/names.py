@@ -68,6 +68,7 @@ class Request:
     profile: Profile = CAR
     tags: tuple[str, ...] = ()
     tolerance: float | None = None
+    names_profile: bool = False
     # By name, the uses in each group of a GMNS model.
     use_groups: Mapping[str, str] = field(default_factory=dict)
 

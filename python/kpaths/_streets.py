@@ -1,9 +1,10 @@
 """Routes on a street map as people describe them: by minutes, kilometres and main streets."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from heapq import nlargest
+from itertools import islice
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -15,7 +16,6 @@ from kpaths._geo.geometry import Routes, Tracer
 from kpaths._geo.lines import Floats, LineLengths
 from kpaths._model.column_names import simplified
 from kpaths._model.model import Model
-from kpaths._queries.rows import offsets
 from kpaths._read.weights import great_circle_km
 
 # It gives the metres from each point to the next.
@@ -112,14 +112,23 @@ class Streets:
             return np.asarray(costs, np.float64) / 60
         return _by_route(routes, self._seconds[routes.edges]) / 60
 
-    def main_streets(self, routes: Routes) -> list[list[str]]:
-        """Return the few names that each route follows longest, in the order that it meets them."""
-        edges, which = np.unique(routes.edges, return_inverse=True)
-        cells = zip(*(names[edges].tolist() for names in self._names), strict=True)
+    def main_streets(
+        self, routes: Routes, is_first: Iterable[bool], seen: set[int]
+    ) -> Iterator[list[str]]:
+        """Yield the few names that each route follows longest, in the order that it meets them.
+
+        One of them tells the route from those before it, back to the last that `is_first`. Their
+        edges are in `seen`, which is kept up to date for the next call.
+        """
+        distinct, which = np.unique(routes.edges, return_inverse=True)
+        cells = zip(*(names[distinct].tolist() for names in self._names), strict=True)
         known = [next(filter(None, map(_street_name, row)), None) for row in cells]
-        names, steps = [known[edge] for edge in which.tolist()], self.steps(routes).tolist()
-        bounds = pairwise(offsets(_hops(routes)).tolist())
-        return [_longest(names[start:stop], steps[start:stop]) for start, stop in bounds]
+        names = map(known.__getitem__, which.tolist())
+        steps = zip(routes.edges.tolist(), names, self.steps(routes).tolist(), strict=True)
+        for hops, starts_afresh in zip(_hops(routes).tolist(), is_first, strict=True):
+            if starts_afresh:
+                seen.clear()
+            yield _main_streets(islice(steps, hops), seen)
 
     def _line_lengths(self, routes: Routes) -> Floats:
         """A stretch to or from a node without coordinates counts as nothing."""
@@ -150,14 +159,21 @@ def _street_name(cell: Any) -> str | None:
     return first[2] if (first := _FIRST_IN_LIST.match(cell)) else cell.strip()
 
 
-def _longest(names: list[str | None], steps: list[float]) -> list[str]:
-    metres: Counter[str] = Counter()
-    for name, step in zip(names, steps, strict=True):
+def _main_streets(steps: Iterable[tuple[int, str | None, float]], seen: set[int]) -> list[str]:
+    """Each step has its edge, its street and its metres."""
+    metres: dict[str, float] = defaultdict(float)
+    new_metres: dict[str, float] = defaultdict(float)
+    for edge, name, length in steps:
         if name:
-            metres[name] += step  # type: ignore[assignment]
-    least = _LEAST_SHARE * metres.total()
-    main = {name for name, length in metres.most_common(_MOST_STREETS) if length >= least}
-    return [name for name in metres if name in main]
+            metres[name] += length
+            if edge not in seen:
+                new_metres[name] += length
+        seen.add(edge)
+    least = _LEAST_SHARE * sum(metres.values())
+    longest = nlargest(_MOST_STREETS, metres, key=metres.__getitem__)
+    telling = nlargest(1, new_metres, key=new_metres.__getitem__)
+    main = [*dict.fromkeys(telling + [name for name in longest if metres[name] >= least])]
+    return [name for name in metres if name in main[:_MOST_STREETS]]
 
 
 def _hops(routes: Routes) -> NDArray[Any]:

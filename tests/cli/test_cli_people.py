@@ -96,6 +96,16 @@ def test_the_main_streets_are_the_four_longest_in_their_order(run):
     assert cells(run("paths", file, 0, 8))[1] == ["1", "2605", "2.60", r"A → B → C → E\x1b"]
 
 
+def test_a_route_names_the_street_that_tells_it_from_the_cheaper_ones(run):
+    x, y = 5e5, 5e6
+    lines = [[(x, y), (x + 900, y)], [(x + 900, y), (x + 910, y)]]
+    lines.append([(x + 900, y), (x + 905, y + 5), (x + 910, y)])
+    layer(*lines, name=["Long Road", "Gate", "Loop"]).to_file("fork.gpkg")
+    write_table("pairs.csv", [(0, 2)] * 2, ("source", "target"))
+    found = [row[-1] for row in cells(run("batch", "fork.gpkg", "pairs.csv"))[1:]]
+    assert found == ["Long Road", "Long Road → Loop"] * 2
+
+
 def test_streets_without_names_keep_their_nodes(run):
     assert cells(run("paths", write_line([700, 800], toll=[3, 4]), 0, 2, "--weight", "toll")) == [
         ["rank", "cost", "km", "route"],

@@ -47,6 +47,7 @@ class Table:
         self._arrow = " → " if "→".encode(encoding, "ignore") else " -> "
         self._speller = Speller(model, printable, printable)
         self._has_shortened = False
+        self._edges_of_pair: set[int] = set()
 
     def document(self, pieces: Iterable[Rows]) -> Iterator[str]:
         later = (block for rows in pieces for block in self._blocks(rows))
@@ -83,7 +84,10 @@ class Table:
             columns["minutes"] = Values(streets.minutes(routes, costs), has_path)
         if not self._names_streets:
             return Rows(columns, routes), None
-        found = zip(streets.main_streets(routes), has_path.tolist(), strict=True)
+        # The same detour may serve several failures, and must then have the same streets.
+        is_first = ((rows.numbers("rank") == 1) | ("without" in columns)).tolist()
+        mains = streets.main_streets(routes, is_first, self._edges_of_pair)
+        found = zip(mains, has_path.tolist(), strict=True)
         names = [[*map(printable, main)] or ["(none named)"] * is_path for main, is_path in found]
         return Rows(columns, routes), names
 

@@ -806,6 +806,11 @@ class Graph(Generic[Label]):
         path : path
             By custom its name ends with ``.kpaths``. If saving fails, an old file stays as it was.
 
+        Returns
+        -------
+        None
+            The file is whole when this returns.
+
         Raises
         ------
         InvalidInput

@@ -13,12 +13,12 @@ PACKAGE, CRATE = ROOT / "python" / "kpaths", ROOT / "src"
 # Lowest first. The modules of one layer may use each other.
 PYTHON_LAYERS = [
     "_core",
-    "_errors _messages _progress _pandas_types",
+    "_errors _files _messages _progress _pandas_types",
     "_model",
     "_geo _queries _watch",
     "_path_table _read",
     "_graph",
-    "_assign _reading _plot _interop",
+    "_assign _reading _streets _plot _interop",
     "_cli compat dask",
     "__init__ __main__",
 ]

@@ -13,6 +13,7 @@ from kpaths._cli.flags import Flags
 from kpaths._cli.inputs import Loaded, has_integer_labels, load_graph
 from kpaths._cli.messages import Status, blaming_the_graph
 from kpaths._cli.output import Sink, open_output
+from kpaths._cli.table import short_text
 from kpaths._cli.text import csv_cell, json_value
 from kpaths._errors import NegativeCycle
 from kpaths._geo.coordinates import stored_points
@@ -74,6 +75,7 @@ def _describe(loaded: Loaded) -> dict[str, Any]:
         "edge_columns": list(graph.edge_data),
         "node_columns": list(graph.node_data),
         **loaded.account,
+        **({"prepared": graph.is_prepared} if loaded.account["format"] == "kpaths" else {}),
         **_turn_facts(model.turn_rules),
         **dict(zip(_NEAR_MISSES, loaded.near_misses() if loaded.near_misses else (), strict=False)),
         **({} if graph.crs is None else {"crs": graph.crs}),
@@ -153,7 +155,10 @@ def _write_facts(output: Sink, facts: dict[str, Any]) -> None:
 
 def _within_64_bits(value: Any) -> Any:
     members = value if isinstance(value, list) else [value]
-    if all(not isinstance(member, int) or -(2**63) <= member < 2**63 for member in members):
+    # A saved graph may have labels of several types, which no list in Parquet can hold.
+    kinds = set(map(type, members))
+    fits = all(not isinstance(member, int) or -(2**63) <= member < 2**63 for member in members)
+    if fits and len(kinds) < 2 and tuple not in kinds:
         return value
     return list(map(str, value)) if isinstance(value, list) else str(value)
 
@@ -171,7 +176,7 @@ def _for_people(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if facts["weights"] == "none" or facts["min_weight"] is None:
         yield "weights", "none: each edge counts 1"
     else:
-        low, high = cost_text(facts["min_weight"]), cost_text(facts["max_weight"])
+        low, high = short_text(facts["min_weight"]), short_text(facts["max_weight"])
         yield "weights", f"{facts['weights']}, {low} to {high}"
     if facts["negative_cycle"]:
         yield "negative cycle", "yes, so paths cannot be ranked"
@@ -185,8 +190,11 @@ def _for_people(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "turns", "; ".join(_turns_for_people(facts))
     if "crs" in facts:
         yield "crs", facts["crs"]
-    yield "source column", facts["source_column"]
-    yield "target column", facts["target_column"]
+    if facts["format"] == "kpaths":
+        yield "prepared", "yes" if facts["prepared"] else "no"
+    else:
+        yield "source column", facts["source_column"]
+        yield "target column", facts["target_column"]
     if facts["weight_column"] is not None:
         yield "weight column", facts["weight_column"]
     if facts["direction_columns"]:

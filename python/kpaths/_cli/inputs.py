@@ -29,7 +29,7 @@ from kpaths._model.members import named_edges
 from kpaths._model.model import Model
 from kpaths._queries.methods import METHODS
 from kpaths._queries.patterns import label_names
-from kpaths._read.arguments import check_hints, check_request
+from kpaths._read.arguments import DEFAULT_PROFILE, check_hints, check_request
 from kpaths._read.labels import as_label
 from kpaths._read.load import load
 from kpaths._read.names import AUTO, matching
@@ -81,7 +81,7 @@ def load_graph(flags: Flags) -> Loaded:
         flags["transform"],
         _one_way(flags["one_way"]),
         flags["edge_ids"],
-        flags["profile"],
+        flags["profile"] or DEFAULT_PROFILE,
         [key.strip() for keys in flags["tags"] for key in keys.split(",") if key.strip()],
         flags["tolerance"],
     )
@@ -206,9 +206,8 @@ def _in_range(model: Model, text: str) -> list[int]:
 
 
 def has_integer_labels(graph: Graph) -> bool:
-    """A file's labels are all integers or all text."""
     labels = model_of(graph).labels
-    return not len(labels) or not isinstance(labels[0], str)
+    return not isinstance(labels, tuple) or all(isinstance(label, int) for label in labels)
 
 
 def node(graph: Graph, flags: Flags, text: str, role: str) -> Any:
@@ -247,8 +246,10 @@ def search_options(loaded: Loaded, flags: Flags) -> dict[str, Any]:
     _check_query_takes_turns(graph, flags)
     options = {name: flags[name] for name in _PASSED_ON if flags.get(name) is not None}
     if model_of(graph).core.has_float_costs:
-        if "max_overlap" in flags and flags.get("method") in (None, "diverse"):
-            options.setdefault("max_overlap", METHODS["diverse"].defaults["max_overlap"])
+        if "max_overlap" in flags:
+            defaults = METHODS[flags.get("method", "diverse")].defaults
+            ratios = (name for name in ("max_overlap", "max_stretch") if defaults.get(name))
+            options = {name: defaults[name] for name in ratios} | options
         _allow_for_rounding(options)
     options["avoid_nodes"] = [node(graph, flags, text, "--avoid") for text in flags["avoid"]]
     avoided = [edge for text in flags["avoid_edge"] for edge in edge_ids.named(text)]
@@ -304,7 +305,7 @@ def _allow_for_rounding(options: dict[str, Any]) -> None:
 
 
 def _last_printed_within(limit: int | float) -> int | float:
-    """Return the greatest float that is within `limit`, either itself or as the table prints it.
+    """Return the greatest float that is within `limit`, either itself or to fifteen digits.
 
     A cost is the exact sum of its weights, rounded once. So however many decimals it adds up, their
     rounding stays below the fifteenth digit, unless weights of both signs cancel.

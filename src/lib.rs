@@ -16,6 +16,7 @@
 //! | Many queries on a petgraph graph | [`Graph::from_petgraph`] |
 //! | New weights, edges or terminals | [`Graph::updated`], or [`Graph::watch`] for one query |
 //! | Turn bans and turn costs | [`Graph::with_turns`] |
+//! | Routes from a point inside an edge | [`Graph::with_places`] |
 //! | A route with stops | [`Graph::trips`] |
 //! | Many pairs of nodes or zones, by any [`Method`] | [`Graph::batch_by`] |
 //! | Stopping a query | [`Options::timeout`], [`Options::cancel`] |
@@ -43,6 +44,7 @@ mod index;
 mod interrupt;
 mod loopless;
 mod memory;
+mod places;
 mod projected;
 #[cfg(feature = "python")]
 mod python;
@@ -58,8 +60,8 @@ mod watch;
 
 pub use api::{
     BatchOptions, Diversity, Graph, GraphBuilder, Logit, Method, Options, Path, PathTable, Paths,
-    Penalty, PetgraphIds, Protection, Replacement, Restrictions, Turns, Unfinished, Update, Watch,
-    Weight, k_shortest_paths,
+    Penalty, PetgraphIds, Place, Protection, Replacement, Restrictions, Turns, Unfinished, Update,
+    Watch, Weight, WithPlaces, k_shortest_paths,
 };
 pub use choice::logit::Assignment;
 pub use error::Error;

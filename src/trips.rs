@@ -31,6 +31,8 @@ const GROWTH: usize = 8;
 const HEAP_WORK: usize = 32;
 
 /// Starts the search for the first `k` trips, in the contract's order.
+///
+/// The stops must be the graph's own, and its costs must have room for a path for each of them.
 pub(crate) fn start(
     graph: &AnyGraph,
     stops: &[Node],
@@ -44,15 +46,12 @@ pub(crate) fn start(
             stops.len()
         )));
     }
-    graph.topology.check_nodes(stops)?;
     let limit = Options { max_cost, ..Options::default() };
     limit.check(graph)?;
     let mut stops = stops.to_vec();
     stops.dedup();
-    // A trip can cost as much as a loopless path for each leg.
-    let graph = graph.with_room_for(stops.len(), &mut Interrupt::never())?;
     with_metric!(graph, metric => {
-        let planner = Planner::new(&graph, metric, avoided.into());
+        let planner = Planner::new(graph, metric, avoided.into());
         let whole = planner.scope(Endpoints { sources: &stops[..1], targets: &stops[stops.len() - 1..] });
         let ceiling = Ceiling::new(&whole, &limit);
         let shares_trees = graph.index.is_none() && planner.tree_sharing().is_some();

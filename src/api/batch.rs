@@ -5,11 +5,14 @@ use std::marker::PhantomData;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use super::stopping::Stopping;
 use super::{Graph, Method, Options, Path, Weight};
 use crate::batch::{self, Pairs, Settings, Table};
 use crate::error::Error;
+use crate::graph::Node;
 use crate::interrupt::Stop;
 use crate::memory::TryPush;
+use crate::query::Query;
 
 impl<W: Weight> Graph<W> {
     /// The first `k` loopless paths for each `(source, target)`, found on all cores.
@@ -92,26 +95,7 @@ impl<W: Weight> Graph<W> {
         method: &Method<W>,
         batch: BatchOptions<'_>,
     ) -> Result<PathTable<W>, Error> {
-        let (topology, stopping) = (&self.inner.topology, method.stopping());
-        let BatchOptions { threads, pair_timeout, zones, mut progress } = batch;
-        let zones: Option<Vec<_>> = zones
-            .map(|zones| zones.iter().map(|zone| topology.nodes(zone)).collect())
-            .transpose()?;
-        let (end, mut ends) =
-            (|end| Pairs::end(topology, zones.as_ref().map(Vec::len), end), vec![]);
-        for (source, target) in pairs {
-            ends.try_push([end(source)?, end(target)?])?;
-        }
-        let pairs = Pairs { ends: &ends, zones: zones.as_deref() };
-        let settings = Settings { k, threads, timeout: stopping.timeout, pair_timeout };
-        let mut cancelled = |done| {
-            stopping.is_cancelled() || progress.as_mut().is_some_and(|progress| !progress(done))
-        };
-        let query = method.on(&self.inner)?;
-        query.check_k(k)?;
-        let found =
-            stopping.run(|_| batch::run(topology, &*query, pairs, settings, &mut cancelled))?;
-        Ok(PathTable { found, len: ends.len(), weight: PhantomData })
+        batch.run(self.node_count(), pairs, k, &*method.on(&self.inner)?, method.stopping())
     }
 }
 
@@ -159,6 +143,36 @@ impl<'a> BatchOptions<'a> {
     pub fn progress(mut self, report: impl FnMut(usize) -> bool + 'a) -> Self {
         self.progress = Some(Box::new(report));
         self
+    }
+
+    /// Runs a batch on a graph that has so many nodes and places.
+    pub(super) fn run<W>(
+        self,
+        node_count: usize,
+        pairs: impl IntoIterator<Item = (usize, usize)>,
+        k: usize,
+        query: &dyn Query,
+        stopping: &Stopping,
+    ) -> Result<PathTable<W>, Error> {
+        let Self { threads, pair_timeout, zones, mut progress } = self;
+        let nodes =
+            |zone: &Vec<usize>| zone.iter().map(|&at| Node::among(node_count, at)).collect();
+        let zones: Option<Vec<Vec<_>>> =
+            zones.map(|zones| zones.iter().map(nodes).collect()).transpose()?;
+        let (end, mut ends) =
+            (|end| Pairs::end(node_count, zones.as_ref().map(Vec::len), end), vec![]);
+        for (source, target) in pairs {
+            ends.try_push([end(source)?, end(target)?])?;
+        }
+        let pairs = Pairs { ends: &ends, zones: zones.as_deref() };
+        let settings = Settings { k, threads, timeout: stopping.timeout, pair_timeout };
+        let mut cancelled = |done| {
+            stopping.is_cancelled() || progress.as_mut().is_some_and(|progress| !progress(done))
+        };
+        query.check_k(k)?;
+        let found =
+            stopping.run(|_| batch::run(node_count, query, pairs, settings, &mut cancelled))?;
+        Ok(PathTable { found, len: ends.len(), weight: PhantomData })
     }
 }
 

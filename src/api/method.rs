@@ -12,7 +12,7 @@ use crate::interrupt::Interrupt;
 use crate::memory::TryPush;
 use crate::query::{Endpoints, Query};
 use crate::results::stream::Stream;
-use crate::{diverse, loopless, walks};
+use crate::{diverse, loopless, places, walks};
 
 /// A kind of paths with its options, for [`Graph::search`] and [`Graph::batch_by`].
 #[derive(Clone, Debug)]
@@ -69,6 +69,30 @@ impl<W: Weight> Method<W> {
             | MethodKind::Disjoint(_, restrictions)
             | MethodKind::Protected(_, restrictions)
             | MethodKind::Walks(_, restrictions) => &restrictions.stopping,
+        }
+    }
+
+    /// The same for a query with places, once it has passed its checks on `graph`.
+    pub(super) fn taking_places(&self, graph: &AnyGraph) -> Result<places::Method, Error> {
+        let method = match &self.0 {
+            MethodKind::Shortest(options) => places::Method::Shortest(options.on(graph)?),
+            MethodKind::Diverse(rule, own) => places::Method::Diverse(rule.0, own.on(graph)?),
+            MethodKind::Penalty(rule, own) => places::Method::Penalty(rule.0, own.on(graph)?),
+            _ => return Err(places::refused()),
+        };
+        method.clone().query(graph).map(|_| method)
+    }
+
+    /// Up to `k` paths of the search that `start` begins.
+    pub(super) fn written_out(
+        &self,
+        k: usize,
+        start: impl FnOnce() -> Result<Stream, Error>,
+    ) -> Result<Vec<Path<W>>, Unfinished<W>> {
+        let mut paths = Vec::new();
+        match self.stopping().run(|interrupt| write_out(start()?, k, &mut paths, interrupt)) {
+            Ok(()) => Ok(paths),
+            Err(error) => Err(Unfinished { error, paths }),
         }
     }
 
@@ -150,14 +174,7 @@ impl<W: Weight> Graph<W> {
         k: usize,
         method: &Method<W>,
     ) -> Result<Vec<Path<W>>, Unfinished<W>> {
-        let mut paths = Vec::new();
-        let outcome = method.stopping().run(|interrupt| {
-            write_out(self.start(sources, targets, k, method)?, k, &mut paths, interrupt)
-        });
-        match outcome {
-            Ok(()) => Ok(paths),
-            Err(error) => Err(Unfinished { error, paths }),
-        }
+        method.written_out(k, || self.start(sources, targets, k, method))
     }
 
     pub(super) fn start(

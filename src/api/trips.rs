@@ -1,10 +1,7 @@
 //! Routes that serve several stops.
 
-use super::method::write_out;
 use super::{Graph, Path, Restrictions, Weight};
 use crate::error::Error;
-
-use crate::trips;
 
 impl<W: Weight> Graph<W> {
     /// The `k` cheapest routes that serve `stops` in order, or all if there are fewer.
@@ -43,13 +40,6 @@ impl<W: Weight> Graph<W> {
         max_cost: Option<W>,
         restrictions: &Restrictions,
     ) -> Result<Vec<Path<W>>, Error> {
-        let (graph, max_cost) = (&self.inner, max_cost.map(W::into_number));
-        let stops = graph.topology.nodes(stops)?;
-        let mut paths = Vec::new();
-        restrictions.stopping.run(|interrupt| {
-            let stream = trips::start(graph, &stops, k, max_cost, restrictions.on(graph)?)?;
-            write_out(stream, k, &mut paths, interrupt)
-        })?;
-        Ok(paths)
+        self.with_places([])?.trips(stops, k, max_cost, restrictions)
     }
 }

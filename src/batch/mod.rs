@@ -23,7 +23,7 @@ use table::{Packer, Shelves};
 use worker::Worker;
 
 use crate::error::Error;
-use crate::graph::{Node, Topology};
+use crate::graph::Node;
 use crate::interrupt::{Interrupt, deadline_after};
 use crate::query::{Endpoints, Query};
 use crate::tuning::Tuned;
@@ -65,22 +65,22 @@ impl<'a> Pairs<'a> {
     }
 
     /// Returns the number of nodes or zones, having made sure that all are the graph's own.
-    fn check(self, topology: &Topology, interrupt: &mut Interrupt) -> Result<usize, Error> {
+    fn check(self, node_count: usize, interrupt: &mut Interrupt) -> Result<usize, Error> {
         for zone in self.zones.unwrap_or_default() {
             interrupt.tick(1 + zone.len())?;
-            topology.check_nodes(zone)?;
+            zone.iter().try_for_each(|node| Node::among(node_count, node.index()).map(drop))?;
         }
         for &end in self.ends.as_flattened() {
             interrupt.tick(1)?;
-            Self::end(topology, self.zones.map(<[_]>::len), end as usize)?;
+            Self::end(node_count, self.zones.map(<[_]>::len), end as usize)?;
         }
-        Ok(self.zones.map_or(topology.node_count, <[_]>::len))
+        Ok(self.zones.map_or(node_count, <[_]>::len))
     }
 
     /// Checks one of `ends`, which is a zone if there is a number of `zones`.
-    pub(crate) fn end(topology: &Topology, zones: Option<usize>, end: usize) -> Result<u32, Error> {
+    pub(crate) fn end(node_count: usize, zones: Option<usize>, end: usize) -> Result<u32, Error> {
         match zones {
-            None => Ok(topology.node(end)?.0),
+            None => Ok(Node::among(node_count, end)?.0),
             Some(count) if end < count => u32::try_from(end).map_err(|_| Error::TooLarge),
             Some(count) => {
                 Err(Error::InvalidInput(format!("there is no zone {end} among {count}")))
@@ -89,12 +89,14 @@ impl<'a> Pairs<'a> {
     }
 }
 
-/// Answers every pair. Running out of time is no error: the table says which pairs it cut short.
+/// Answers every pair, on a graph that has so many nodes and places.
+///
+/// Running out of time is no error: the table says which pairs it cut short.
 ///
 /// Unless there is little to do, the calling thread only watches. It keeps telling `cancelled` how
 /// many pairs are done, and the batch ends with `Error::Interrupted` if that returns true.
 pub(crate) fn run(
-    topology: &Topology,
+    node_count: usize,
     query: &dyn Query,
     pairs: Pairs,
     settings: Settings,
@@ -105,7 +107,7 @@ pub(crate) fn run(
     if settings.k > 0 && pairs.ends.len() <= BRIEF_WORK.get() / START_WORK && !cancelled(0) {
         let deadline = deadline_after(settings.pair_timeout).into_iter().chain(deadline).min();
         let briefly =
-            |stop: &mut Interrupt| Ok(one_by_one(topology, query, pairs, settings.k, stop));
+            |stop: &mut Interrupt| Ok(one_by_one(node_count, query, pairs, settings.k, stop));
         match Interrupt::until(deadline).for_work(BRIEF_WORK.get(), briefly)? {
             Some(Err(Error::Timeout)) | None => {}
             Some(outcome) => return outcome,
@@ -114,7 +116,7 @@ pub(crate) fn run(
     let mut cancelled_early = || cancelled(0);
     let mut interrupt = Interrupt::until(deadline).or_when(&mut cancelled_early);
     let mut prepare = || {
-        let count = pairs.check(topology, &mut interrupt)?;
+        let count = pairs.check(node_count, &mut interrupt)?;
         let agenda = Agenda::new(pairs.ends, count, &mut interrupt)?;
         Ok((agenda, Shelves::new(pairs.ends.len(), &mut interrupt)?))
     };
@@ -130,13 +132,13 @@ pub(crate) fn run(
 
 /// Answers the pairs on the calling thread, with no shared trees.
 fn one_by_one(
-    topology: &Topology,
+    node_count: usize,
     query: &dyn Query,
     pairs: Pairs,
     k: usize,
     interrupt: &mut Interrupt,
 ) -> Result<Table, Error> {
-    pairs.check(topology, interrupt)?;
+    pairs.check(node_count, interrupt)?;
     let shelves = Shelves::new(pairs.ends.len(), interrupt)?;
     let mut packer = Packer::new(&shelves);
     for (ends, position) in pairs.ends.iter().zip(0..) {

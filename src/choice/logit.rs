@@ -8,10 +8,13 @@
 //! ```
 
 use crate::error::{Error, shown};
-use crate::graph::{AnyGraph, Connection, Cost, Edge, Node, Number, Step, with_cost_type};
+use crate::graph::{
+    AnyGraph, Connection, Cost, Edge, Node, Number, Placed, Split, Step, with_cost_type,
+};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, pieces, zeroed};
 use crate::results::found::Found;
+use crate::results::path_set::PathSet;
 
 /// A power of two by which lengths are scaled where their sum would overflow.
 const SHRUNK: f64 = f64::EPSILON * f64::EPSILON;
@@ -43,19 +46,28 @@ pub struct Assignment {
 /// `paths` gives each of a pair's paths, as a block and its index there. `is_complete` is false
 /// for a pair that timed out.
 pub(crate) fn assign<'a, I: Iterator<Item = (&'a Found, usize)>>(
-    graph: &AnyGraph,
+    placed: Placed,
     paths: impl Fn(usize) -> I,
     is_complete: impl Fn(usize) -> bool,
     demand: &[f64],
     model: Model,
     interrupt: &mut Interrupt,
 ) -> Result<Assignment, Error> {
+    let graph = placed.graph;
     model.check(graph, interrupt)?;
     let edge_count = graph.topology.edge_count();
     let result = Assignment { loads: zeroed(edge_count)?, ..Assignment::default() };
     let (edges, turns, ends) = Default::default();
-    let mut loading =
-        Loading { graph, model, edges, turns, ends, uses: zeroed(edge_count)?, result };
+    let mut loading = Loading {
+        graph,
+        split: None,
+        model,
+        edges,
+        turns,
+        ends,
+        uses: zeroed(edge_count)?,
+        result,
+    };
     for (pair, &volume) in demand.iter().enumerate() {
         if !is_amount(volume) {
             let problem = format!("pair {pair} has the demand {volume}");
@@ -65,8 +77,12 @@ pub(crate) fn assign<'a, I: Iterator<Item = (&'a Found, usize)>>(
         loading.edges.clear();
         loading.turns.clear();
         loading.ends.clear();
+        loading.split = None;
         for (block, index) in paths(pair) {
-            block.read(index, |set, at| loading.read(pair, set.start(at), set.steps(at)))??;
+            block.read(index, |set, at| match placed.has_places() {
+                true => loading.read_with_places(placed, pair, set, at),
+                false => loading.read(pair, set.start(at), set.steps(at)),
+            })??;
             interrupt.tick(block.hops(index) as usize)?;
         }
         // Such a pair may well have a path, so its demand must not count as unassigned.
@@ -77,7 +93,8 @@ pub(crate) fn assign<'a, I: Iterator<Item = (&'a Found, usize)>>(
             )));
         }
         // A walk can have more edges than the graph has nodes.
-        with_cost_type!(graph.measure.cost_bits(loading.edges.len()), C => {
+        let own = || graph.measure.cost_bits(loading.edges.len());
+        with_cost_type!(loading.split.as_ref().map_or_else(own, |split| split.graph.cost_bits()), C => {
             loading.load::<C>(volume, interrupt)?;
         });
     }
@@ -129,6 +146,8 @@ impl Model<'_> {
 
 struct Loading<'a> {
     graph: &'a AnyGraph,
+    /// If the present pair has places: the graph split there. `edges` then names its pieces.
+    split: Option<Split>,
     model: Model<'a>,
     /// The present pair's paths, one after another, and where each ends.
     edges: Vec<Edge>,
@@ -141,6 +160,34 @@ struct Loading<'a> {
 }
 
 impl Loading<'_> {
+    /// As `read`, for a path that may start or end at a place. All of a pair's have the same.
+    fn read_with_places(
+        &mut self,
+        placed: Placed,
+        pair: usize,
+        set: &PathSet,
+        path: usize,
+    ) -> Result<(), Error> {
+        let (start, end) = (set.start(path), set.nodes(path).last());
+        let named = placed.named(end.into_iter().chain([start]))?;
+        if named.places.is_empty() {
+            return self.read(pair, start, set.steps(path));
+        }
+        let split = match &mut self.split {
+            Some(split) => split,
+            none => none.insert(self.graph.fit_for(&named.places)?.split(&named.places, false)?),
+        };
+        let steps = named.steps((&self.graph.topology, &split.pieces), start, set.steps(path));
+        let (start, steps): (_, Vec<_>) = (named.node(&split.pieces, start), steps.collect());
+        let count = split.graph.topology.edge_count().max(self.uses.len());
+        self.uses.try_reserve(count - self.uses.len()).map_err(Stop::from)?;
+        self.uses.resize(count, [0, 0]);
+        let turns =
+            self.graph.turns.as_ref().map(|_| split.turn_costs(start, &steps)).transpose()?;
+        self.turns.extend(turns.into_iter().flatten());
+        self.read(pair, start, steps.into_iter())
+    }
+
     /// Notes a path's edges, having made sure that they join the same nodes in this graph.
     fn read(
         &mut self,
@@ -148,7 +195,7 @@ impl Loading<'_> {
         mut at: Node,
         steps: impl ExactSizeIterator<Item = Step>,
     ) -> Result<(), Error> {
-        let topology = &self.graph.topology;
+        let topology = &self.split.as_ref().map_or(self.graph, |split| &split.graph).topology;
         self.edges.try_reserve(steps.len()).map_err(Stop::from)?;
         for (hop, step) in steps.enumerate() {
             let joins = |Connection { tail, head, is_two_way }| {
@@ -162,7 +209,7 @@ impl Loading<'_> {
                     edge.0
                 )));
             }
-            if let Some(turns) = &self.graph.turns {
+            if let Some(turns) = self.graph.turns.as_ref().filter(|_| self.split.is_none()) {
                 let before = self.edges.last().filter(|_| hop > 0);
                 self.turns
                     .try_push(before.map_or(Number::Integer(0), |&by| turns.cost(by, at, step)))?;
@@ -174,7 +221,13 @@ impl Loading<'_> {
     }
 
     fn load<C: Cost>(&mut self, volume: f64, interrupt: &mut Interrupt) -> Result<(), Stop> {
-        let Self { graph, model, edges, turns, ends, uses, result } = self;
+        let Self { graph, split, model, edges, turns, ends, uses, result } = self;
+        let graph = split.as_ref().map_or(*graph, |split| &split.graph);
+        // An edge or a piece, as the graph's own edge and its share of that.
+        let part = |edge: Edge| match split.as_ref().and_then(|split| split.pieces.get(edge)) {
+            Some(piece) => (piece.edge.index(), piece.share()),
+            None => (edge.index(), 1.0),
+        };
         let (weights, scale) = (&graph.weights, graph.measure.scale);
         // Each path's edges, and its signed cost if it is open.
         let mut paths: Vec<(&[Edge], Option<C>)> = Vec::new();
@@ -195,7 +248,7 @@ impl Loading<'_> {
         let costs = paths.iter().filter_map(|&(_, cost)| cost);
         let least = costs.reduce(|a, b| if b.wrapping_sub(a).is_negative() { b } else { a });
         let length = |edge: Edge| match model.lengths {
-            Some(lengths) => lengths[edge.index()],
+            Some(lengths) => lengths[part(edge).0] * part(edge).1,
             None => weights.get(edge).to_f64(),
         };
         // Utilities are relative to the cheapest path, and in this unit, so that one is finite.
@@ -226,7 +279,7 @@ impl Loading<'_> {
         for (&(path, _), share) in paths.iter().zip(shares) {
             interrupt.tick(path.len())?;
             for edge in path {
-                result.loads[edge.index()] += volume * *share;
+                result.loads[part(*edge).0] += volume * *share;
                 uses[edge.index()] = [0, 0];
             }
         }

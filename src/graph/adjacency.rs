@@ -78,6 +78,15 @@ impl<C: Cost> Adjacency<C> {
         Ok(Self { links, arcs: Arc::clone(&self.arcs), pool: Arc::clone(&self.pool) })
     }
 
+    /// For links that are borrowed, and must be taken out again before this is dropped.
+    pub(super) fn borrowing(arcs: &Arc<Arcs>, links: Vec<Link<C>>) -> Self {
+        Self { arcs: Arc::clone(arcs), links, pool: Arc::default() }
+    }
+
+    pub(super) fn unweighed(&self) -> &Arcs {
+        &self.arcs
+    }
+
     /// Gives a few dozen arcs, each at its node, new weights. A node's arcs are sorted by `key`.
     ///
     /// Each arc takes reads that wait for each other. Step by step for all, those waits overlap.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Edge, Node};
 use crate::interrupt::{Interrupt, Stop};
-use crate::memory::{filled, prefetch};
+use crate::memory::{filled, mapped, next_index, prefetch, tabulated};
 
 /// An arc as seen from one of its endpoints: the other endpoint, and its edge.
 pub(super) type Incidence = (Node, Edge);
@@ -14,12 +14,49 @@ pub(super) struct Arcs {
     /// Node `v` has the arcs from `first[v]` up to `first[v + 1]`.
     first: Vec<u32>,
     pub(super) incidences: Vec<Incidence>,
+    /// It is 1 where a node's arcs can move. They are then from `first[2 * v]` up to the next entry.
+    shift: u32,
 }
 
 impl Arcs {
     pub(super) fn new(first: Vec<u32>, incidences: Vec<Incidence>) -> Self {
         debug_assert_eq!(first.last(), Some(&(incidences.len() as u32)));
-        Self { first, incidences }
+        Self { first, incidences, shift: 0 }
+    }
+
+    /// A copy in which a node's arcs can be replaced.
+    pub(super) fn movable(&self, interrupt: &mut Interrupt) -> Result<Self, Stop> {
+        let count = 2 * self.node_count();
+        let first = tabulated(count, count, |at| self.first[at.div_ceil(2)], interrupt)?;
+        Ok(Self { first, incidences: mapped(&self.incidences, |&arc| arc, interrupt)?, shift: 1 })
+    }
+
+    /// In a movable copy, gives a node other arcs, which go after all the rest. It may be the next
+    /// new node.
+    pub(super) fn replace(
+        &mut self,
+        node: Node,
+        arcs: impl ExactSizeIterator<Item = Incidence>,
+    ) -> Result<(), Stop> {
+        let start = next_index(&self.incidences)?;
+        self.incidences.try_reserve(arcs.len())?;
+        self.incidences.extend(arcs);
+        let bounds = [start, next_index(&self.incidences)?];
+        self.first.try_reserve(2)?;
+        self.first.resize(self.first.len().max(2 * node.index() + 2), 0);
+        self.first[2 * node.index()..][..2].copy_from_slice(&bounds);
+        Ok(())
+    }
+
+    /// Makes a movable copy like its `original` again, once these nodes' arcs have been replaced.
+    pub(super) fn restore(&mut self, original: &Self, replaced: &[Node]) {
+        self.incidences.truncate(original.incidences.len());
+        self.first.truncate(2 * original.node_count());
+        for node in
+            replaced.iter().map(|node| node.index()).filter(|&node| node < original.node_count())
+        {
+            self.first[2 * node..][..2].copy_from_slice(&original.first[node..][..2]);
+        }
     }
 
     /// Groups the arcs by head, each group in the order of edge ids.
@@ -89,7 +126,8 @@ impl Arcs {
             total += *count;
             *count = total;
         }
-        Ok(Self { first, incidences: filled(total as usize, &(Node::NONE, Edge(0)), interrupt)? })
+        let incidences = filled(total as usize, &(Node::NONE, Edge(0)), interrupt)?;
+        Ok(Self { first, incidences, shift: 0 })
     }
 
     #[inline]
@@ -101,13 +139,14 @@ impl Arcs {
     }
 
     pub(super) fn node_count(&self) -> usize {
-        self.first.len() - 1
+        ((self.first.len() - 1) >> self.shift) + self.shift as usize
     }
 
     /// Where a node's arcs are in `incidences`.
     #[inline]
     pub(super) fn of(&self, node: Node) -> Range<usize> {
-        let bounds = &self.first[node.index()..node.index() + 2];
+        let at = node.index() << self.shift;
+        let bounds = &self.first[at..at + 2];
         bounds[0] as usize..bounds[1] as usize
     }
 
@@ -121,6 +160,6 @@ impl Arcs {
     /// Starts to load what `of` reads.
     #[inline]
     pub(super) fn prefetch(&self, node: Node) {
-        prefetch(&self.first, node.index());
+        prefetch(&self.first, node.index() << self.shift);
     }
 }

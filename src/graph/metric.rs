@@ -136,6 +136,36 @@ impl<C: Cost> Metric<C> {
         })
     }
 
+    /// This metric on a split of its graph, which has these links. Only the `added` weights are new.
+    pub(super) fn with_links(
+        &self,
+        topology: &Arc<Topology>,
+        forward: Vec<Link<C>>,
+        backward: Option<Vec<Link<C>>>,
+        added: impl Iterator<Item = C>,
+    ) -> Self {
+        let (lightest, heaviest) = added.fold((self.lightest, self.heaviest), widened);
+        let backward = topology.backward.as_ref().zip(backward);
+        Self {
+            topology: Arc::clone(topology),
+            forward: Adjacency::borrowing(&topology.forward, forward),
+            backward: backward.map(|(arcs, links)| Adjacency::borrowing(arcs, links)),
+            scale: self.scale,
+            johnson_potentials: Vec::new(),
+            terminals: self.terminals.clone(),
+            lightest,
+            heaviest,
+            light_bit: self.light_bit().into(),
+            spare_distances: Arc::clone(&self.spare_distances),
+        }
+    }
+
+    /// The forward links, and any backward ones.
+    pub(super) fn into_links(self) -> Vec<Vec<Link<C>>> {
+        let sides = std::iter::once(self.forward).chain(self.backward);
+        sides.map(|mut side| std::mem::take(&mut side.links)).collect()
+    }
+
     /// Whether weights of this measure are stored as this metric's own are.
     pub(super) fn can_be_patched(&self, measure: Measure) -> bool {
         self.scale == measure.scale && self.johnson_potentials.is_empty() && !measure.has_negative

@@ -16,6 +16,7 @@ mod node_map;
 mod pools;
 mod remeasured;
 mod scale;
+mod split;
 #[cfg(test)]
 mod tests;
 mod topology;
@@ -34,6 +35,8 @@ pub(crate) use metric::Metric;
 use metric::Terminals;
 pub(crate) use node_map::{Distances, NodeMap};
 pub(crate) use scale::{Number, Precision, Scale, largest_allowed};
+use split::Spares;
+pub(crate) use split::{Named, Pieces, Place, Placed, Split};
 pub(crate) use topology::{Connection, Topology, TwoWay};
 pub(crate) use turns::{AddedRules, Junctions, TurnRule, TurnRules, Turns};
 pub(crate) use update::Update;
@@ -66,6 +69,7 @@ pub(crate) struct AnyGraph {
     /// A `Metric` of the cost type that `cost_bits` selects, or the negative cycle that forbids one.
     metric: Result<Arc<dyn Any + Send + Sync>, Error>,
     pub(crate) index: Option<Arc<dyn AnyIndex>>,
+    spares: Arc<Spares>,
 }
 
 /// What `crate::index` adds to a graph. This layer knows only that it follows the graph's updates.
@@ -129,6 +133,7 @@ impl AnyGraph {
             let problem = format!("edge {id} lacks an end, so its weight must stay inf");
             return Err(Error::InvalidInput(problem));
         }
+        let spares = Arc::default();
         if let Some(turns) = turns {
             let span = weights.span(topology.edge_count(), interrupt)?;
             let measure = turns.measure(span, weights.precision())?;
@@ -137,7 +142,16 @@ impl AnyGraph {
                 Ok(Arc::new(turns.metric::<C>(edges, measure, &terminals, interrupt)?) as _)
             });
             let turns = Some(turns);
-            return Ok(Self { topology, weights, terminals, turns, measure, metric, index: None });
+            return Ok(Self {
+                topology,
+                weights,
+                terminals,
+                turns,
+                measure,
+                metric,
+                index: None,
+                spares,
+            });
         }
         let measure = weights.measure(topology.edge_count(), interrupt)?;
         let metric = with_cost_type!(measure.cost_bits(topology.node_count), C => {
@@ -153,9 +167,16 @@ impl AnyGraph {
             .map(|metric| Arc::new(metric) as _)
         });
         match metric {
-            Ok(_) | Err(Error::NegativeCycle { .. }) => {
-                Ok(Self { topology, weights, terminals, turns, measure, metric, index: None })
-            }
+            Ok(_) | Err(Error::NegativeCycle { .. }) => Ok(Self {
+                topology,
+                weights,
+                terminals,
+                turns,
+                measure,
+                metric,
+                index: None,
+                spares,
+            }),
             Err(error) => Err(error),
         }
     }

@@ -18,9 +18,13 @@ pub(crate) struct NodeMap<T: Zeroable + Copy + Eq> {
 
 impl<T: Zeroable + Copy + Eq> NodeMap<T> {
     pub(super) fn new(pool: &Arc<NodeMapPool<T>>, node_count: usize) -> Result<Self, Stop> {
-        let (values, touched) = if let Some(spare) = pool.take() {
+        // A graph that is split at places has a few more nodes than the one whose pool it shares.
+        const SPARE_NODES: usize = 64;
+        let spare = pool.take().filter(|(values, _)| values.len() >= node_count);
+        let (values, touched) = if let Some(spare) = spare {
             spare
         } else {
+            let node_count = node_count + SPARE_NODES;
             let mut touched = Vec::new();
             touched.try_reserve_exact(node_count)?;
             (zeroed(node_count)?, touched)

@@ -1,4 +1,4 @@
-//! The same graph with its costs in a wider type, for the rare query that its own cannot hold.
+//! The same graph with wider or finer costs, for the rare query that its own cannot serve.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -37,6 +37,12 @@ impl AnyGraph {
             };
             Arc::new(metric) as _
         });
-        Ok(Self { measure, metric: Ok(metric), index: None, ..self.clone() })
+        Ok(Self {
+            measure,
+            metric: Ok(metric),
+            index: None,
+            spares: Arc::default(),
+            ..self.clone()
+        })
     }
 }

@@ -115,6 +115,20 @@ impl Topology {
         }
     }
 
+    /// Its arcs and its pools, without its edges or junctions. A split graph fills those in.
+    pub(super) fn sharing_arcs(&self) -> Self {
+        Self {
+            node_count: self.node_count,
+            ends: Vec::new(),
+            two_way: TwoWay::All(false),
+            lacking_an_end: Vec::new(),
+            forward: Arc::clone(&self.forward),
+            backward: self.backward.clone(),
+            pools: Arc::clone(&self.pools),
+            junctions: None,
+        }
+    }
+
     /// The same graph with more edges, and with nodes up to `node_count`.
     pub(super) fn extended(
         &self,

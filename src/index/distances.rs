@@ -4,12 +4,16 @@
 //! endpoints finds their half. A node's distance is then the least, over its arcs upward, of the arc's
 //! weight and its head's distance. All those heads are its ancestors, which are done first.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::Index;
 use super::customization::{Shortcuts, far};
 use super::hierarchy::{Hierarchy, NONE};
-use crate::graph::{Cost, Distances, Link, Node};
+use crate::graph::{Adjacency, Cost, Distances, Link, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
 use crate::search::LowerBounds;
@@ -35,6 +39,8 @@ pub(crate) struct LazyDistances<C: Cost> {
     steps: usize,
     is_started: bool,
     arcs_read: usize,
+    /// On a graph that is split at places: the endpoints, with the distance at each. Else empty.
+    endpoints: Vec<(Node, C)>,
 }
 
 impl<C: Cost> LazyDistances<C> {
@@ -58,16 +64,34 @@ impl<C: Cost> LazyDistances<C> {
             distances.set(Node(first), distance.min(distances.get(Node(first))));
             Ok::<_, Stop>(())
         };
+        let is_to_targets = direction == Direction::ToTargets;
+        let away = if is_to_targets { metric.backward() } else { &metric.forward };
         for &(node, offset) in endpoints {
-            seed(node, offset)?;
-            // The index has no arc into a terminal, so the last step to one is taken here.
-            if direction == Direction::ToTargets && metric.is_terminal(node) {
-                let mut entering = metric.backward().neighbours(node);
-                entering.try_for_each(|arc| seed(arc.node, arc.weight + offset))?;
+            if !index.is_place(node) {
+                seed(node, offset)?;
+            }
+            // The index has no arc into a terminal and none at a place, so those are taken here.
+            if index.is_place(node) || is_to_targets && metric.is_terminal(node) {
+                for (other, distance) in index.across_places(away, node) {
+                    if !index.is_place(other) && (is_to_targets || !metric.is_terminal(other)) {
+                        seed(other, distance + offset)?;
+                    }
+                }
             }
         }
         ranks.sort_unstable();
-        Ok(Self { index, direction, distances, ranks, steps: 0, is_started: false, arcs_read: 0 })
+        let is_split = metric.node_count() > hierarchy.ranks.len();
+        let endpoints = if is_split { endpoints.to_vec() } else { Vec::new() };
+        Ok(Self {
+            index,
+            direction,
+            distances,
+            ranks,
+            steps: 0,
+            is_started: false,
+            arcs_read: 0,
+            endpoints,
+        })
     }
 
     /// Must have succeeded before `distance` is asked. After a `Stop`, it goes on where it left off.
@@ -115,9 +139,30 @@ impl<C: Cost> LazyDistances<C> {
         entering.map(|arc| self.by_index(arc.node).saturating_add(arc.weight)).fold(own, C::min)
     }
 
+    /// A path from a place ends at once, or comes to one of the nodes beside it.
+    #[cold]
+    fn at_place(&mut self, place: Node) -> C {
+        let (index, is_to_targets) =
+            (Arc::clone(&self.index), self.direction == Direction::ToTargets);
+        let metric = &index.metric;
+        let towards = if is_to_targets { &metric.forward } else { metric.backward() };
+        let rest = |(node, distance): (Node, C)| {
+            let rest = if index.is_place(node) || is_to_targets && metric.is_terminal(node) {
+                let own = self.endpoints.iter().find(|&&(end, _)| end == node);
+                own.map_or(C::INFINITE, |&(_, offset)| offset)
+            } else {
+                self.by_index(node)
+            };
+            rest.saturating_add(distance)
+        };
+        index.across_places(towards, place).into_iter().map(rest).fold(C::INFINITE, C::min)
+    }
+
     #[inline]
     fn by_index(&mut self, node: Node) -> C {
-        let rank = self.index.hierarchy.ranks[node.index()];
+        let Some(&rank) = self.index.hierarchy.ranks.get(node.index()) else {
+            return self.at_place(node);
+        };
         let distance = match self.distances.get(Node(rank)) {
             unset if unset == C::INFINITE => self.work_out(rank),
             known => known,
@@ -138,6 +183,34 @@ impl<C: Cost> LazyDistances<C> {
             last = settle(&mut self.distances, shortcuts, rank, far());
         }
         last
+    }
+}
+
+impl<C: Cost> Index<C> {
+    /// Whether a node or a state is one of those that splitting the graph has added.
+    #[inline]
+    pub(crate) fn is_place(&self, node: Node) -> bool {
+        node.index() >= self.hierarchy.ranks.len()
+    }
+
+    /// `start`, and what these arcs lead to from there by way of places alone, each with its
+    /// distance. A node that is no place may be listed twice.
+    fn across_places(&self, arcs: &Adjacency<C>, start: Node) -> Vec<(Node, C)> {
+        let (mut found, mut queue) = (Vec::new(), BinaryHeap::from([Reverse((C::ZERO, start))]));
+        let mut passed = FxHashSet::default();
+        while let Some(Reverse((distance, node))) = queue.pop() {
+            if passed.insert(node) {
+                found.push((node, distance));
+                for arc in arcs.neighbours(node) {
+                    if self.is_place(arc.node) {
+                        queue.push(Reverse((distance + arc.weight, arc.node)));
+                    } else {
+                        found.push((arc.node, distance + arc.weight));
+                    }
+                }
+            }
+        }
+        found
     }
 }
 

@@ -31,7 +31,9 @@ use skeleton::Skeleton;
 use streets::Streets;
 
 use crate::error::Error;
-use crate::graph::{AnyGraph, AnyIndex, Cost, Metric, Node, Topology, with_cost_type};
+use crate::graph::{
+    AnyGraph, AnyIndex, Cost, Metric, Node, Place, Split, Topology, with_cost_type, with_metric,
+};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, tabulated};
 
@@ -55,9 +57,9 @@ pub(crate) enum Declined {
 pub(crate) struct Index<C> {
     metric: Arc<Metric<C>>,
     hierarchy: Arc<Hierarchy>,
-    upward: Shortcuts<C>,
+    upward: Arc<Shortcuts<C>>,
     /// Absent where `upward` serves.
-    downward: Option<Shortcuts<C>>,
+    downward: Option<Arc<Shortcuts<C>>>,
 }
 
 impl<C: Cost> Index<C> {
@@ -93,6 +95,7 @@ impl Prepared {
         let index = with_cost_type!(graph.cost_bits(), C => match graph.metric::<C>() {
             Ok(metric) => {
                 let (upward, downward) = customize(&hierarchy, &metric, interrupt)?;
+                let (upward, downward) = (Arc::new(upward), downward.map(Arc::new));
                 Some(Arc::new(Index { metric, hierarchy: Arc::clone(&hierarchy), upward, downward }) as _)
             }
             Err(_) => None,
@@ -146,6 +149,22 @@ pub(crate) fn prepared(
         }
         Err(declined) => Err(declined),
     })
+}
+
+/// As `AnyGraph::split`, and with the graph's index wherever its distances still hold. The places
+/// are not in the hierarchy, so `LazyDistances` reaches them from the nodes beside them.
+pub(crate) fn split(graph: &AnyGraph, places: &[&Place], may_turn: bool) -> Result<Split, Error> {
+    let mut split = graph.split(places, may_turn)?;
+    with_metric!(split.graph, metric => {
+        if let Some(index) = Index::of(graph).filter(|_| split.keeps_distances) {
+            let (hierarchy, topology) = (Arc::clone(&index.hierarchy), Arc::clone(graph.searched()));
+            let (upward, downward) = (Arc::clone(&index.upward), index.downward.clone());
+            let index = Index { metric, hierarchy: Arc::clone(&hierarchy), upward, downward };
+            let index = Some(Arc::new(index) as _);
+            split.graph.index = Some(Arc::new(Prepared { topology, hierarchy, index }));
+        }
+    });
+    Ok(split)
 }
 
 /// The positions of a prepared graph's nodes, in the order of their contraction.

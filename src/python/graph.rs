@@ -249,10 +249,10 @@ impl Graph {
         self.graph.turns.as_ref().map(|turns| turns::rules_into(py, &turns.rules)).transpose()
     }
 
-    /// By node: whether it is in the largest strongly connected part, turns included.
-    fn well_connected<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<bool>>> {
-        let nodes = interruptibly(py, |stop| self.graph.well_connected(stop))??;
-        convert::array_from(py, self.graph.topology.node_count, |node| nodes.contains(node))
+    /// By node and by edge: the number of nodes in its strongly connected part, turns included.
+    fn part_sizes<'py>(&self, py: Python<'py>) -> PyResult<[Positions<'py>; 2]> {
+        let sizes = interruptibly(py, |stop| self.graph.part_sizes(stop))??;
+        Ok([sizes.by_node, sizes.by_edge].map(|sizes| PyArray1::from_vec(py, sizes)))
     }
 
     fn updated(

@@ -29,9 +29,14 @@ pub(super) struct Labels {
 }
 
 enum Values {
-    Range { start: i64, step: i64 },
+    Range {
+        start: i64,
+        step: i64,
+    },
     Integers(Vec<i64>),
     Objects(Py<PyTuple>),
+    /// A graph's labels, their number, and the places that follow them.
+    WithPlaces(Py<Labels>, usize, Py<PyTuple>),
 }
 
 #[pymethods]
@@ -39,6 +44,7 @@ impl Labels {
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
         match &self.values {
             Values::Objects(labels) => visit.call(labels),
+            Values::WithPlaces(own, _, places) => visit.call(own).and_then(|()| visit.call(places)),
             Values::Range { .. } | Values::Integers(_) => Ok(()),
         }
     }
@@ -58,11 +64,25 @@ impl Labels {
         Py::new(labels.py(), Self { values, can_be_in_cycle })
     }
 
+    /// The `count` labels of `own`, and then some places, which hold only numbers.
+    pub(super) fn with_places(
+        own: &Py<Self>,
+        count: usize,
+        places: &Bound<'_, PyTuple>,
+    ) -> PyResult<Py<Self>> {
+        let values = Values::WithPlaces(own.clone_ref(places.py()), count, places.clone().unbind());
+        Py::new(places.py(), Self { values, can_be_in_cycle: own.get().can_be_in_cycle })
+    }
+
     pub(super) fn label<'py>(&self, py: Python<'py>, node: Node) -> PyResult<Bound<'py, PyAny>> {
         match &self.values {
             Values::Range { start, step } => in_range(*start, *step, node).into_bound_py_any(py),
             Values::Integers(labels) => labels[node.index()].into_bound_py_any(py),
             Values::Objects(labels) => labels.bind(py).get_item(node.index()),
+            Values::WithPlaces(own, count, places) => match node.index().checked_sub(*count) {
+                Some(place) => places.bind(py).get_item(place),
+                None => own.get().label(py, node),
+            },
         }
     }
 
@@ -91,7 +111,7 @@ impl Labels {
                 integers::list(py, nodes.map(|node| in_range(*start, *step, node)))
             }
             Values::Integers(labels) => integers::list(py, nodes.map(|node| labels[node.index()])),
-            Values::Objects(_) => PyList::new(
+            Values::Objects(_) | Values::WithPlaces(..) => PyList::new(
                 py,
                 nodes.map(|node| self.label(py, node)).collect::<PyResult<Vec<_>>>()?,
             ),

@@ -10,17 +10,20 @@ use pyo3::{PyTraverseError, PyVisit};
 use super::avoided::GivenAvoided;
 use super::detached::{Stopping, interruptibly};
 use super::graph::Graph;
+use super::labels::Labels;
+use super::places::GivenPlaces;
 use super::stream::{self, PathIterator};
 use super::{convert, errors};
-use crate::choice::penalty::{self, Penalty};
-use crate::diverse::{self, Rule};
+use crate::choice::penalty::Penalty;
+use crate::diverse::Rule;
 use crate::error::Error;
 use crate::failures::disjoint::protection::{self, Requirements};
 use crate::failures::{By, disjoint};
-use crate::graph::{AnyGraph, Node, Number};
+use crate::graph::{AnyGraph, Node, Number, Place, Placed};
 use crate::interrupt::Stop;
-use crate::loopless::{self, Algorithm, Budget, Options};
+use crate::loopless::{Algorithm, Budget, Options};
 use crate::memory::check_room;
+use crate::places::{self, Method};
 use crate::query::{self, Endpoints};
 use crate::results::stream::Stream;
 use crate::search::Avoided;
@@ -30,6 +33,8 @@ use crate::walks;
 pub(super) struct Query {
     pub(super) query: Box<dyn query::Query>,
     pub(super) graph: Py<Graph>,
+    /// Present if the query takes places.
+    method: Option<Method>,
 }
 
 impl Query {
@@ -44,20 +49,47 @@ impl Query {
         Ok(Self {
             query: query.map_err(|error| errors::labelled(graph.py(), error, labels.get()))?,
             graph: graph.clone().unbind(),
+            method: None,
         })
     }
 
-    fn start(
+    fn taking_places(
+        graph: &Bound<'_, Graph>,
+        avoided: GivenAvoided,
+        make: impl FnOnce(Avoided) -> Method,
+    ) -> PyResult<Self> {
+        let mut method = None;
+        let query = Self::new(graph, avoided, |graph, avoided| {
+            method.insert(make(avoided)).clone().query(graph)
+        })?;
+        Ok(Self { method, ..query })
+    }
+
+    /// Lends `user` the query for endpoints that may name these places.
+    pub(super) fn with_places<T>(
         &self,
-        sources: &Bound<'_, PyList>,
-        targets: &Bound<'_, PyList>,
+        places: &[Place],
+        user: impl FnOnce(&dyn query::Query) -> T,
+    ) -> Result<T, Error> {
+        if places.is_empty() {
+            return Ok(user(&*self.query));
+        }
+        let method = self.method.as_ref().ok_or_else(places::refused)?;
+        Ok(user(&places::query(Placed::new(&self.graph.get().graph, places)?, method)))
+    }
+
+    /// Returns the labels of the paths' nodes too.
+    fn start<'py>(
+        &self,
+        sources: &Bound<'py, PyList>,
+        targets: &Bound<'py, PyList>,
         k: usize,
-    ) -> PyResult<Stream> {
-        let (sources, targets) = (&convert::listed(sources)?, &convert::listed(targets)?);
+    ) -> PyResult<(Stream, Py<Labels>)> {
+        let (py, graph, mut given) = (sources.py(), self.graph.get(), GivenPlaces::default());
+        let (sources, targets) = (&given.read(graph, sources)?, &given.read(graph, targets)?);
         check_room(stream::SETUP_BYTES)?;
-        self.graph.get().graph.topology.check_nodes(sources)?;
-        self.graph.get().graph.topology.check_nodes(targets)?;
-        Ok(self.query.start(Endpoints { sources, targets }, k)?)
+        let start = |query: &dyn query::Query| query.start(Endpoints { sources, targets }, k);
+        Ok((self.with_places(&given.places, start)??, given.labels(py, graph)?))
     }
 }
 
@@ -99,8 +131,8 @@ impl Query {
         // An infinite limit is checked like any other, but it would only slow the search down.
         options.budgets.retain(|budget| budget.limit != Number::CLOSED);
         options.max_stretch.take_if(|stretch| stretch.is_infinite());
-        Self::new(graph, avoided, |graph, avoided| {
-            loopless::query(graph, Options { avoided, ..options })
+        Self::taking_places(graph, avoided, |avoided| {
+            Method::Shortest(Options { avoided, ..options })
         })
     }
 
@@ -125,7 +157,7 @@ impl Query {
         local_optimality: Option<f64>,
     ) -> PyResult<Self> {
         let rule = Rule { max_overlap, max_stretch, exact, local_optimality };
-        Self::new(graph, avoided, |graph, avoided| diverse::query(graph, rule, avoided))
+        Self::taking_places(graph, avoided, |avoided| Method::Diverse(rule, avoided))
     }
 
     #[staticmethod]
@@ -137,7 +169,7 @@ impl Query {
         max_misses: usize,
     ) -> PyResult<Self> {
         let rule = Penalty { factor, max_misses };
-        Self::new(graph, avoided, |graph, avoided| penalty::query(graph, rule, &avoided))
+        Self::taking_places(graph, avoided, |avoided| Method::Penalty(rule, avoided))
     }
 
     #[staticmethod]
@@ -177,26 +209,25 @@ impl Query {
     fn paths<'py>(
         &self,
         py: Python<'py>,
-        sources: &Bound<'_, PyList>,
-        targets: &Bound<'_, PyList>,
+        sources: &Bound<'py, PyList>,
+        targets: &Bound<'py, PyList>,
         k: Option<usize>,
         timeout: Option<f64>,
         cancel: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyList>> {
         let (k, stopping) = (k.unwrap_or(usize::MAX), Stopping { timeout, cancel });
-        let (graph, found) = (self.graph.get(), self.start(sources, targets, k)?);
-        stream::collect(py, found, k, graph.is_small(), &graph.labels, &stopping)
+        let (found, labels) = self.start(sources, targets, k)?;
+        stream::collect(py, found, k, self.graph.get().is_small(), &labels, &stopping)
     }
 
-    fn iterate(
+    fn iterate<'py>(
         &self,
-        sources: &Bound<'_, PyList>,
-        targets: &Bound<'_, PyList>,
+        sources: &Bound<'py, PyList>,
+        targets: &Bound<'py, PyList>,
         timeout: Option<f64>,
         cancel: Option<Py<PyAny>>,
     ) -> PyResult<PathIterator> {
-        let stream = self.start(sources, targets, usize::MAX)?;
-        let labels = self.graph.get().labels.clone_ref(sources.py());
+        let (stream, labels) = self.start(sources, targets, usize::MAX)?;
         Ok(PathIterator::new(stream, labels, Stopping { timeout, cancel }))
     }
 }

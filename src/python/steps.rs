@@ -4,65 +4,80 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use super::batch::CostKind;
-use super::convert;
 use super::detached::interruptibly;
 use super::graph::Graph;
-use crate::graph::{AnyGraph, Cost, Edge, Node, Number, Step, with_cost_type};
-use crate::interrupt::{Interrupt, Stop};
+use super::places::Routes;
+use crate::error::Error;
+use crate::graph::{AnyGraph, Cost, Number, Place, Placed, Step, with_cost_type};
+use crate::interrupt::Stop;
 use crate::memory::TryPush;
-
-type Positions<'py> = Bound<'py, PyArray1<u32>>;
 
 /// Each step's cost, with that of the turn into it, and its route's total after it. Both are laid
 /// out as a table's costs are.
 ///
-/// Route `i` has `hops[i]` of the steps, which must be the graph's own. The steps end early at one
-/// that is closed or banned.
+/// The routes must be the graph's own. The steps end early at one that is closed or banned.
 #[pyfunction]
+#[allow(clippy::needless_pass_by_value)]
 pub(super) fn step_costs<'py>(
-    graph: &Graph,
-    heads: &Positions<'py>,
-    edges: &Positions<'py>,
-    hops: &Positions<'py>,
+    graph: &Bound<'py, Graph>,
+    routes: Routes,
+    places: Vec<Place>,
     cost_kind: &str,
 ) -> PyResult<[Bound<'py, PyArray1<i64>>; 2]> {
-    let (py, graph, kind) = (hops.py(), &*graph.graph, CostKind::named(cost_kind)?);
-    let steps = convert::copy_pairs(heads, edges, |head, edge| Step::new(Node(head), Edge(edge)))?;
-    let hops = convert::copy(hops)?;
-    let most_hops = hops.iter().max().map_or(0, |&hops| hops as usize);
-    let columns = interruptibly(py, |interrupt| {
-        with_cost_type!(graph.measure.cost_bits(most_hops), C => {
-            costs_and_totals::<C>(graph, &steps, &hops, kind, interrupt)
-        })
+    let (py, kind) = (graph.py(), CostKind::named(cost_kind)?);
+    let (graph, mut columns) = (&*graph.get().graph, [Vec::new(), Vec::new()]);
+    let placed = Placed::new(graph, &places)?;
+    interruptibly(py, |interrupt| {
+        for (start, steps) in routes.iter() {
+            interrupt.tick(16 * (1 + steps.len()))?;
+            let named = placed.named(steps.iter().map(|step| step.head()).chain([start]))?;
+            let is_open = if named.places.is_empty() {
+                add_route(graph, &steps, &turn_costs(graph, &steps), kind, &mut columns)?
+            } else {
+                let split = graph.fit_for(&named.places)?.split(&named.places, true)?;
+                let on = (&*graph.topology, &split.pieces);
+                let steps: Vec<_> = named.steps(on, start, steps.into_iter()).collect();
+                let turns = split.turn_costs(named.node(&split.pieces, start), &steps)?;
+                add_route(&split.graph, &steps, &turns, kind, &mut columns)?
+            };
+            if !is_open {
+                break;
+            }
+        }
+        Ok::<_, Error>(())
     })??;
     Ok(columns.map(|column| PyArray1::from_vec(py, column)))
 }
 
-fn costs_and_totals<C: Cost>(
+fn turn_costs(graph: &AnyGraph, steps: &[Step]) -> Vec<Number> {
+    let befores = std::iter::once(None).chain(steps.iter().map(Some));
+    let cost = |(before, &step): (Option<&Step>, _)| match graph.turns.as_ref().zip(before) {
+        Some((turns, before)) => turns.cost(before.edge(), before.head(), step),
+        None => Number::Integer(0),
+    };
+    befores.zip(steps).map(cost).collect()
+}
+
+/// Returns false if the route is closed or banned.
+fn add_route(
     graph: &AnyGraph,
-    mut steps: &[Step],
-    hops: &[u32],
+    steps: &[Step],
+    turns: &[Number],
     kind: CostKind,
-    interrupt: &mut Interrupt,
-) -> Result<[Vec<i64>; 2], Stop> {
-    let (scale, mut columns) = (graph.measure.scale, [Vec::new(), Vec::new()]);
-    for &count in hops {
-        let route = steps.split_off(..count as usize).unwrap_or_default();
-        let (mut total, mut before) = (C::ZERO, None::<Step>);
-        for &step in route {
-            interrupt.tick(16)?;
-            let turn = match graph.turns.as_ref().zip(before.replace(step)) {
-                Some((turns, before)) => turns.cost(before.edge(), before.head(), step),
-                None => Number::Integer(0),
-            };
+    columns: &mut [Vec<i64>; 2],
+) -> Result<bool, Stop> {
+    let scale = graph.measure.scale;
+    with_cost_type!(graph.measure.cost_bits(steps.len().max(graph.searched().node_count)), C => {
+        let mut total = C::ZERO;
+        for (step, &turn) in steps.iter().zip(turns) {
             let parts = [graph.weights.get(step.edge()), turn].map(|part| scale.cost::<C>(part));
-            let [Some(weight), Some(turn)] = parts else { return Ok(columns) };
-            let cost = weight.wrapping_add(turn);
-            total = total.wrapping_add(cost);
+            let [Some(weight), Some(turn)] = parts else { return Ok(false) };
+            let cost = Cost::wrapping_add(weight, turn);
+            total = Cost::wrapping_add(total, cost);
             for (column, exact) in columns.iter_mut().zip([cost, total]) {
                 kind.words(scale.report(exact)).try_for_each(|word| column.try_push(word))?;
             }
         }
-    }
-    Ok(columns)
+    });
+    Ok(true)
 }

@@ -6,8 +6,10 @@ use pyo3::types::PyList;
 use super::avoided::GivenAvoided;
 use super::detached::Stopping;
 use super::graph::Graph;
-use super::{convert, errors, stream};
-use crate::graph::Number;
+use super::places::GivenPlaces;
+use super::{errors, stream};
+use crate::graph::{Number, Placed};
+use crate::places;
 
 #[pyfunction]
 pub(super) fn trips<'py>(
@@ -19,9 +21,10 @@ pub(super) fn trips<'py>(
     timeout: Option<f64>,
     cancel: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyList>> {
-    let (py, k, Graph { graph, labels }) = (stops.py(), k.unwrap_or(usize::MAX), graph);
-    let stream =
-        crate::trips::start(graph, &convert::listed(stops)?, k, max_cost, avoided.on(graph)?)
-            .map_err(|error| errors::labelled(py, error, labels.get()))?;
-    stream::collect(py, stream, k, false, labels, &Stopping { timeout, cancel })
+    let (py, k, mut given) = (stops.py(), k.unwrap_or(usize::MAX), GivenPlaces::default());
+    let (stops, labels) = (given.read(graph, stops)?, given.labels(py, graph)?);
+    let (placed, avoided) = (Placed::new(&graph.graph, &given.places)?, avoided.on(&graph.graph)?);
+    let stream = places::trips(placed, &stops, k, max_cost, avoided)
+        .map_err(|error| errors::labelled(py, error, labels.get()))?;
+    stream::collect(py, stream, k, false, &labels, &Stopping { timeout, cancel })
 }

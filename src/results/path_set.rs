@@ -58,11 +58,23 @@ impl PathSet {
     }
 
     /// Paths of a graph of turns, with these `junctions`, as paths of the graph itself.
-    pub(crate) fn projected(mut self, junctions: Option<&Junctions>) -> Self {
-        if let Some(junctions) = junctions {
-            self.steps.iter_mut().for_each(|step| *step = junctions.step(*step));
-            self.records.iter_mut().for_each(|path| path.start = junctions.of(path.start));
+    pub(crate) fn projected(self, junctions: Option<&Junctions>) -> Self {
+        match junctions {
+            Some(junctions) => {
+                self.renamed(|state| junctions.of(state), |turn| junctions.step(turn))
+            }
+            None => self,
         }
+    }
+
+    /// The same paths, with other names for their first nodes and for their steps.
+    pub(crate) fn renamed(
+        mut self,
+        node: impl Fn(Node) -> Node,
+        step: impl Fn(Step) -> Step,
+    ) -> Self {
+        self.steps.iter_mut().for_each(|own| *own = step(*own));
+        self.records.iter_mut().for_each(|path| path.start = node(path.start));
         self
     }
 

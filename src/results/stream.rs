@@ -22,6 +22,11 @@ pub(crate) trait PathStream: Send {
         None
     }
 
+    /// Whether `found` names nodes or edges otherwise than `copy` and `into_found` do.
+    fn renames(&self) -> bool {
+        self.junctions().is_some()
+    }
+
     fn into_found(self: Box<Self>) -> PathSet;
 
     /// A set of just this path, with the graph's own nodes.
@@ -100,9 +105,7 @@ impl Stream {
         reader: impl FnOnce(&PathSet, usize) -> T,
     ) -> Result<T, Stop> {
         match self {
-            Self::Paths(stream) if stream.junctions().is_none() => {
-                Ok(reader(stream.found(), index))
-            }
+            Self::Paths(stream) if !stream.renames() => Ok(reader(stream.found(), index)),
             Self::Paths(stream) => Ok(reader(&stream.copy(index)?, 0)),
             Self::Walks(stream) => Ok(reader(&stream.found().spelled(index)?, 0)),
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use crate::error::Error;
-use crate::graph::{Edge, Node, Topology};
+use crate::graph::{Edge, Node, Pieces, Topology};
 
 /// Node positions or edge ids. `None` is the empty set, which searches never have to look into.
 pub(super) type IdSet = Option<Arc<FixedBitSet>>;
@@ -32,6 +32,19 @@ impl Avoided {
             nodes: nodes.into_set(|last| topology.node(last).map(Node::index))?,
             edges: edges.into_set(|last| topology.edge(last).map(Edge::index))?,
         })
+    }
+
+    /// The same on a split graph, where the pieces of an avoided edge are avoided too.
+    pub(crate) fn covering(&self, pieces: &Pieces) -> Self {
+        let mut avoided = self.clone();
+        for (id, piece) in pieces.numbered() {
+            if let Some(edges) =
+                avoided.edges.as_mut().filter(|all| all.contains(piece.edge.index()))
+            {
+                Arc::make_mut(edges).grow_and_insert(id.index());
+            }
+        }
+        avoided
     }
 }
 

@@ -33,7 +33,7 @@ RUST_LAYERS = [
     "projected",
     "loopless goal_directed",
     "walks failures diverse choice trips",
-    "watch",
+    "watch places",
     "batch",
     "api python",
     "lib",

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use crate::graph::arcs::Arcs;
 use crate::graph::{Edge, Node, Step};
 use crate::interrupt::{Interrupt, Stop};
-use crate::memory::tabulated;
+use crate::memory::{TryPush, mapped, tabulated};
 
 /// States are numbered by junction. Each has first its start, and then its arrivals by edge id.
 ///
@@ -39,6 +39,31 @@ impl Junctions {
             edges.extend(arrivals.iter().map(|&(_, edge)| edge));
         }
         Ok(Self { first, by_state: junctions, edges })
+    }
+
+    pub(in crate::graph) fn try_clone(&self, interrupt: &mut Interrupt) -> Result<Self, Stop> {
+        Ok(Self {
+            first: mapped(&self.first, |&first| first, interrupt)?,
+            by_state: mapped(&self.by_state, |&junction| junction, interrupt)?,
+            edges: mapped(&self.edges, |&edge| edge, interrupt)?,
+        })
+    }
+
+    /// Adds a junction, which has a start and a state for each of these edges, in order.
+    pub(in crate::graph) fn push(&mut self, edges: impl Iterator<Item = Edge>) -> Result<(), Stop> {
+        let junction = Node(self.first.len() as u32 - 1);
+        for edge in std::iter::once(Edge(0)).chain(edges) {
+            self.by_state.try_push(junction)?;
+            self.edges.try_push(edge)?;
+        }
+        self.first.try_push(self.by_state.len() as u32)
+    }
+
+    /// Keeps so many junctions.
+    pub(in crate::graph) fn truncate(&mut self, count: usize) {
+        self.first.truncate(count + 1);
+        self.by_state.truncate(self.first[count] as usize);
+        self.edges.truncate(self.first[count] as usize);
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = Node> + use<> {

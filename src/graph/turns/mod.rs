@@ -62,6 +62,17 @@ impl Turns {
         }
     }
 
+    /// The cost of a turn that has no rule. Each edge comes with its end away from the turn.
+    pub(super) fn usual_cost(&self, from: (Node, Edge), to: (Node, Edge)) -> Number {
+        self.rules.cost(self.rules.usual_kind(from, to))
+    }
+
+    /// The same rules, for a graph of turns that is split at places. Only its metric has the costs.
+    pub(super) fn on_split(&self, topology: &Arc<Topology>) -> Self {
+        let (rules, topology) = (Arc::clone(&self.rules), Arc::clone(topology));
+        Self { rules, topology, kinds: Default::default(), ..*self }
+    }
+
     /// The measure of an edge's weight plus a turn's cost.
     pub(super) fn measure(&self, weights: BitSpan, precision: Precision) -> Result<Measure, Error> {
         if weights.has_negative {

@@ -10,7 +10,7 @@ use std::time::Instant;
 use numpy::PyArray1;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::types::{PyList, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
 pub(super) use self::rows::CostKind;
@@ -19,11 +19,12 @@ use super::detached::{Breather, Stopping, by_size, duration, interruptibly};
 use super::graph::Graph;
 use super::labels::Labels;
 use super::path::{Answer, Path};
+use super::places::GivenPlaces;
 use super::query::Query;
 use super::{convert, errors};
 use crate::batch::{self, Pairs, Settings};
 use crate::choice::logit::{self, Assignment, Model};
-use crate::graph::Node;
+use crate::graph::{Node, Place, Placed};
 use crate::interrupt::Stop;
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
@@ -62,7 +63,7 @@ impl Table {
     /// Runs a batch. `progress` is called now and then with the number of pairs done.
     #[new]
     #[pyo3(signature = (
-        query, sources, targets, k, *, zones=None, threads=None, timeout=None, pair_timeout=None,
+        query, sources, targets, k, *, places=None, zones=None, threads=None, timeout=None, pair_timeout=None,
         cancel=None, progress=None,
     ))]
     #[allow(clippy::too_many_arguments)]
@@ -71,6 +72,7 @@ impl Table {
         sources: &Bound<'_, PyArray1<u32>>,
         targets: &Bound<'_, PyArray1<u32>>,
         k: Option<usize>,
+        places: Option<&Bound<'_, PyList>>,
         zones: Option<Vec<Vec<Node>>>,
         threads: Option<NonZeroUsize>,
         timeout: Option<f64>,
@@ -79,10 +81,13 @@ impl Table {
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let (py, started) = (sources.py(), Instant::now());
-        let (Graph { graph, labels }, query) = (query.graph.get(), &*query.query);
+        let (own, mut given) = (query.graph.get(), GivenPlaces::default());
+        places.map(|places| given.read(own, places)).transpose()?;
+        let (graph, labels, places) = (&own.graph, given.labels(py, own)?, given.places);
         let ends = convert::copy_pairs(sources, targets, |source, target| [source, target])?;
         let size = graph.topology.edge_count();
-        let cost_kind = by_size(py, size, |interrupt| CostKind::of(graph, query, interrupt))??;
+        let cost_kind =
+            by_size(py, size, |interrupt| CostKind::of(graph, &*query.query, interrupt))??;
         let pairs = Pairs { ends: &ends, zones: zones.as_deref() };
         let settings = Settings {
             k: k.unwrap_or(usize::MAX),
@@ -95,29 +100,37 @@ impl Table {
             progress.iter().try_for_each(|show| show.call1(py, (done.load(Relaxed),)).map(drop))
         };
         let table = stopping.run_beside(py, report, |must_stop| {
-            batch::run(&graph.topology, query, pairs, settings, &mut |count| {
-                done.store(count, Relaxed);
-                must_stop()
-            })
+            query.with_places(&places, |query| {
+                let count = graph.topology.node_count + places.len();
+                batch::run(count, query, pairs, settings, &mut |count| {
+                    done.store(count, Relaxed);
+                    must_stop()
+                })
+            })?
         })?;
         let table =
             table.map_err(|e| errors::ended(e, PyList::empty(py), labels.get(), &stopping))?;
         py.check_signals()?;
         report(py)?;
-        Self::wrap(table, ends.len(), labels.clone_ref(py), cost_kind)
+        Self::wrap(table, ends.len(), labels, cost_kind)
     }
 
     /// The table whose `rows` were these pieces.
     #[staticmethod]
     fn from_rows(
         labels: &Bound<'_, PyAny>,
+        places: &Bound<'_, PyTuple>,
         len: usize,
         cost_kind: &str,
         pieces: Vec<Columns<'_>>,
     ) -> PyResult<Self> {
         let cost_kind = CostKind::named(cost_kind)?;
-        let table = rows::restore(&pieces, len, labels.len()?, cost_kind)?;
-        Self::wrap(table, len, Labels::new(labels)?, cost_kind)
+        let (count, mut labels) = (labels.len()?, Labels::new(labels)?);
+        let table = rows::restore(&pieces, len, count + places.len(), cost_kind)?;
+        if !places.is_empty() {
+            labels = Labels::with_places(&labels, count, places)?;
+        }
+        Self::wrap(table, len, labels, cost_kind)
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
@@ -173,10 +186,11 @@ impl Table {
     }
 
     /// The costs, path sizes, shares and loads of path-size logit, and the demand left over.
-    #[pyo3(signature = (graph, demand, *, theta, beta, lengths))]
+    #[pyo3(signature = (graph, places, demand, *, theta, beta, lengths))]
     fn assign<'py>(
         &self,
         graph: &Graph,
+        places: Vec<Place>,
         demand: &Floats<'py>,
         theta: f64,
         beta: f64,
@@ -189,7 +203,14 @@ impl Table {
         let is_complete = |pair| self.found.listing(pair).is_complete;
         let Assignment { costs, path_sizes, shares, loads, unassigned } =
             interruptibly(py, |stop| {
-                logit::assign(&graph.graph, paths, is_complete, &demand, model, stop)
+                logit::assign(
+                    Placed::new(&graph.graph, &places)?,
+                    paths,
+                    is_complete,
+                    &demand,
+                    model,
+                    stop,
+                )
             })??;
         Ok(([costs, path_sizes, shares, loads].map(|all| PyArray1::from_vec(py, all)), unassigned))
     }

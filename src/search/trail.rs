@@ -247,11 +247,15 @@ impl<C: Cost> Trail<C> {
         if returns_to_start(metric, cut.0, self.visits[end].0.0) {
             return Some(end);
         }
+        let mut finished = 0;
         for (index, &((state, cost), _)) in self.visits.iter().enumerate().skip(end + 1) {
+            // A sequence counts edges, and a place cuts one edge into two steps.
+            let begun = finished + 1;
+            finished += usize::from(!junctions.is_at_place(state));
             cut = follow(metric, (junctions.leaving(cut.0), cut.1), state);
             if cut.1 > cost {
                 return None;
-            } else if is_safe(metric, cut, index - end, Step::to(state), cost) {
+            } else if is_safe(metric, cut, begun, Step::to(state), cost) {
                 return Some(index);
             }
         }

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use crate::graph::arcs::Arcs;
 use crate::graph::{Edge, Node, Step};
 use crate::interrupt::{Interrupt, Stop};
-use crate::memory::{mapped, tabulated};
+use crate::memory::{TryPush, mapped, tabulated};
 
 /// What a state says of the route that has come to it, beside its last arc.
 #[derive(Clone, Copy)]
@@ -34,9 +34,10 @@ pub(crate) struct Junctions {
     by_state: Vec<Node>,
     /// By state: the edge that it comes by. That of a start means nothing.
     edges: Vec<Edge>,
-    /// By state. A state past its end is a base that remembers nothing, as all are where the graph has
-    /// no banned sequences and no local edges.
+    /// By state. It is empty where the graph has no banned sequences and no local edges.
     pasts: Vec<Past>,
+    /// The states from this one on are at places inside edges.
+    first_at_place: u32,
 }
 
 impl Junctions {
@@ -57,7 +58,7 @@ impl Junctions {
             edges.push(Edge(0));
             edges.extend(arrivals.iter().map(|&(_, edge)| edge));
         }
-        Ok(Self { first, by_state: junctions, edges, pasts: Vec::new() })
+        Ok(Self { first, by_state: junctions, edges, pasts: Vec::new(), first_at_place: u32::MAX })
     }
 
     /// With a state for each of `bases`, which are these states in order, some of them repeated.
@@ -73,6 +74,7 @@ impl Junctions {
             by_state: mapped(bases, |&base| self.of(base), interrupt)?,
             edges: mapped(bases, |base| self.edges[base.index()], interrupt)?,
             pasts,
+            first_at_place: u32::MAX,
         })
     }
 
@@ -117,6 +119,51 @@ impl Junctions {
         let count = self.pasts.get(state.index()).filter(|past| past.remembered > 0)?.remembered;
         let before = |state: &Node| Some(self.pasts.get(state.index())?.before);
         Some(std::iter::successors(Some(state), before).take(1 + count as usize))
+    }
+
+    pub(in crate::graph) fn try_clone(&self, interrupt: &mut Interrupt) -> Result<Self, Stop> {
+        Ok(Self {
+            first: mapped(&self.first, |&first| first, interrupt)?,
+            by_state: mapped(&self.by_state, |&junction| junction, interrupt)?,
+            edges: mapped(&self.edges, |&edge| edge, interrupt)?,
+            pasts: mapped(&self.pasts, |&past| past, interrupt)?,
+            first_at_place: self.state_count() as u32,
+        })
+    }
+
+    /// Adds a place to a copy. It has a start, and then a state for each of `arrivals`: the piece
+    /// that it comes by, and the state at that edge's end which it leads to. Variants come together.
+    pub(in crate::graph) fn push(
+        &mut self,
+        arrivals: impl Iterator<Item = (Edge, Node)>,
+    ) -> Result<(), Stop> {
+        let junction = Node(self.first.len() as u32 - 1);
+        for (edge, end) in std::iter::once((Edge(0), Node::NONE)).chain(arrivals) {
+            if self.is_widened() {
+                let state = self.by_state.len() as u32;
+                let like = |other: Node| Node(state - (end.0 - other.0));
+                let (base, leaving) = (like(self.base(end)), like(self.leaving(end)));
+                let (before, progress) = (Node::NONE, self.progress(end) as u32);
+                self.pasts.try_push(Past { base, leaving, before, remembered: 0, progress })?;
+            }
+            self.by_state.try_push(junction)?;
+            self.edges.try_push(edge)?;
+        }
+        self.first.try_push(self.by_state.len() as u32)
+    }
+
+    /// Whether a route in this state is part of the way along an edge.
+    #[inline]
+    pub(crate) fn is_at_place(&self, state: Node) -> bool {
+        state.0 >= self.first_at_place
+    }
+
+    /// Keeps so many junctions.
+    pub(in crate::graph) fn truncate(&mut self, count: usize) {
+        self.first.truncate(count + 1);
+        self.by_state.truncate(self.first[count] as usize);
+        self.edges.truncate(self.first[count] as usize);
+        self.pasts.truncate(self.first[count] as usize);
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = Node> + use<> {

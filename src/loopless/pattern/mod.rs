@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use syntax::{MOST_SYMBOLS, symbol_char};
 
 use crate::error::{Error, quoted};
-use crate::graph::Edge;
-use crate::interrupt::Interrupt;
-use crate::memory::mapped;
+use crate::graph::{Edge, Pieces};
+use crate::interrupt::{Interrupt, Stop};
+use crate::memory::{mapped, tabulated};
 
 const MOST_STATES: usize = 1000;
 /// Fewer states make a quicker search, but the library takes long to merge those of a large automaton.
@@ -114,6 +114,15 @@ impl Pattern {
         }
         let accepts = states.iter().map(|&state| dfa.is_match_state(dfa.next_eoi_state(state)));
         Some(Self { symbols: Vec::new(), symbol_count, next, before, accepts: accepts.collect() })
+    }
+
+    /// The same on a split graph, where each piece has its edge's label.
+    pub(crate) fn covering(&self, pieces: &Pieces) -> Result<Self, Stop> {
+        let count = self.edge_count() + pieces.all.len();
+        let symbol = |id| self.symbols[pieces.whole(Edge(id as u32)).index()];
+        let symbols = tabulated(count, count, symbol, &mut Interrupt::never())?;
+        let (next, before, accepts) = (self.next.clone(), self.before.clone(), self.accepts.clone());
+        Ok(Self { symbols, next, before, accepts, ..*self })
     }
 
     pub(crate) fn edge_count(&self) -> usize {

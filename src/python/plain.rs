@@ -3,6 +3,7 @@
 //! On a small graph, checking them in Python takes longer than the search. Each function here gives
 //! `None` for anything unusual, which Python then converts or refuses.
 
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyRange, PyString, PyTuple};
 

@@ -90,7 +90,9 @@ def check_any_mix(graph, network, ends, expected, rng):
     choose("budgets", [(uses, limit)], lambda r: sum(uses[edge] for edge in r.edges) <= limit)
     choose("max_cost", cost, lambda route: route.cost <= cost)
     if graph.edge_count and min(graph.weights) >= 0:
-        choose("max_stretch", 2, lambda route: route.cost <= 2 * expected[0].cost)
+        choose(
+            "max_stretch", 2, lambda r: r.cost == expected[0].cost or r.cost / 2 <= expected[0].cost
+        )
     for searched, algorithm in product((graph, graph.prepared()), ENGINES):
         found = searched.shortest_paths(*ends, None, algorithm=algorithm, **options)
         assert routes(found) == expected, (algorithm, options)
@@ -148,17 +150,18 @@ def test_a_match_behind_millions_of_cheaper_paths_is_found_at_once():
 
 @pytest.mark.parametrize("algorithm", ENGINES)
 def test_an_iterator_that_keeps_timing_out_goes_on_to_the_same_paths(algorithm):
-    graph, rng = grid(30), random.Random(0)
+    graph, rng = grid(30 if algorithm == "yen" else 150), random.Random(0)
     options = {"pattern": (rng.choices("aab", k=graph.edge_count), "(a* b a* b)* a*")}
     options |= {"algorithm": algorithm}
-    paths, found, stops = graph.iter_paths(0, 899, timeout=1e-9, **options), [], 0
+    end = graph.node_count - 1
+    paths, found, stops = graph.iter_paths(0, end, timeout=1e-9, **options), [], 0
     while len(found) < 20:
         try:
             found.append(next(paths))
         except kpaths.Timeout:
             stops += 1
     assert stops > 0
-    assert found == graph.shortest_paths(0, 899, 20, **options)
+    assert found == graph.shortest_paths(0, end, 20, **options)
 
 
 def test_a_hard_query_stops_when_it_is_told_to():
@@ -213,7 +216,7 @@ def test_labels_may_be_a_column_of_the_graph():
     assert [p.edges for p in graph.shortest_paths(0, 2, 5, pattern=("kind", "bus ."))] == [[0, 1]]
     longer = graph.updated(add=[(0, 1, 1)])
     assert [p.edges for p in longer.shortest_paths(0, 2, 5, pattern=("kind", "!bus ."))] == [[3, 1]]
-    with pytest.raises(kpaths.InvalidInput, match="'knid', which is no column.* 'kind'"):
+    with pytest.raises(kpaths.InvalidInput, match=r"'knid', which is no column.* 'kind'"):
         graph.shortest_paths(0, 2, 5, pattern=("knid", "bus"))
 
 

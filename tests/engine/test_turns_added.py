@@ -70,7 +70,7 @@ def test_a_rule_at_one_node_and_a_rule_at_both_replace_each_other_only_where_the
 
     def added(core, node, cost):
         edges, nodes = np.array([[0], [1]], np.uint32), np.array([node], np.uint32)
-        return core.with_turns((*edges, [cost], nodes, None, None, None))
+        return core.with_turns((*edges, [cost], nodes, None, None, None, (), None))
 
     def turn_costs(core):
         walks = kpaths._core.Query.walks(core, ([], []), max_cost=11)

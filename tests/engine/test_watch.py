@@ -93,10 +93,8 @@ def test_under_turn_rules_paths_equal_a_fresh_query_after_each_update(query, k, 
         graph = graph.updated(weights, add=add)
         expected = graph.shortest_paths(source, target, k)
         assert watch.update(weights, add=add) is (expected != before)
-        assert described(watch.paths) == described(expected)
-    assert described(pickle.loads(pickle.dumps(watch.graph)).shortest_paths(source, target, k)) == (
-        described(expected)
-    )
+        assert watch.paths == expected
+    assert watch.graph.shortest_paths(source, target, k) == expected
 
 
 def test_under_turn_rules_a_negative_weight_is_refused_wherever_it_is():

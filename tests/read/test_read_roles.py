@@ -297,7 +297,7 @@ def test_matrix_whose_two_sets_of_labels_differ_is_no_list_of_edges(files):
 
 def test_square_frame_of_numbers_without_names_is_asked_about():
     rows = [(0, 1, 40), (1, 2, 50), (0, 2, 120)]
-    with pytest.raises(kpaths.ReadError, match="could be a matrix.* source=0 and target=1"):
+    with pytest.raises(kpaths.ReadError, match=r"could be a matrix.* source=0 and target=1"):
         kpaths.read(pd.DataFrame(rows), directed=True)
     assert edges_of(kpaths.read(pd.DataFrame(rows), source=0, target=1, directed=True)) == rows
 

@@ -218,7 +218,10 @@ impl<C: Cost> ConstrainedSearch<C> {
         self.counters.bypasses += self.bypasses.count() - known;
         let (work_before, cap) = (self.meter.work, beyond.map_or(self.cap, |(cost, _)| cost));
         let solution = self.first_path(openings, Cutoff::new(cap, *due, work_before)).await?;
-        let solution = self.without_chords(solution).await?;
+        let solution = match self.rules.via() {
+            [] => self.without_chords(solution).await?,
+            _ => solution,
+        };
         if let Solution::Path(_, path) = &solution {
             debug_assert!(collisions(&self.rules, path)?.is_empty(), "a path repeats a node");
         }

@@ -26,6 +26,7 @@ from kpaths._errors import (
     Timeout,
 )
 from kpaths._graph import Graph, Watch
+from kpaths._model.place import Place
 
 # Pickles of a demand's pairs look for their classes here.
 from kpaths._model.zones import ZoneIdPair as _ZoneIdPair  # noqa: F401
@@ -80,6 +81,7 @@ __all__ = [
     "NodeNotFound",
     "Path",
     "PathTable",
+    "Place",
     "ReadError",
     "SearchOptions",
     "Timeout",

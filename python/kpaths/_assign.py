@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._errors import InvalidInput
+from kpaths._geo.geometry import inner_cuts
 from kpaths._graph import Graph, model_of
 from kpaths._messages import counted, shown, wrong_type
 from kpaths._model.arguments import check_float
@@ -122,6 +123,7 @@ def assign(
     answers.check_found_in(model, "table")
     by_path, unassigned = answers.core.assign(
         model.core,
+        inner_cuts(model, answers.places),
         _check_demand(demand, len(table)),
         theta=check_float(theta, "theta"),
         beta=check_float(beta, "beta"),

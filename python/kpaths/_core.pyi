@@ -129,7 +129,7 @@ class Graph:
     @property
     def has_turns(self) -> bool: ...
     def turn_rules(self) -> _TurnRules | None: ...
-    def well_connected(self) -> NDArray[np.bool_]: ...
+    def part_sizes(self) -> list[_Positions]: ...
     def updated(
         self,
         all_weights: _Numbers | None,
@@ -143,6 +143,31 @@ class Graph:
     def plain_paths(
         self, source: int | None, target: int | None, k: object, weights: object
     ) -> list[Path[Any]] | None: ...
+
+# Each edge that a place is on, with its fraction of that edge.
+_Cuts: TypeAlias = list[tuple[int, float]]
+# A node, or the object that paths show for a place, with its cuts.
+_End: TypeAlias = int | tuple[Any, _Cuts]
+# All nodes and all edges in a row, and each route's number of nodes.
+_Routes: TypeAlias = tuple[_Positions, _Positions, _Positions]
+
+@final
+class Lines:
+    def __new__(
+        cls, vertices: NDArray[np.float64], sizes: _Positions, units_per_degree: float | None
+    ) -> Self: ...
+    def lengths(self) -> NDArray[np.float64]: ...
+    def bends(self, index: int, start: float, end: float) -> list[list[float]]: ...
+    def locate(
+        self, graph: Graph, edge: int, fraction: float, point: tuple[float, float]
+    ) -> _Cuts | int | None: ...
+
+@final
+class Finder:
+    def __new__(cls, lines: Lines, ranks: _Positions, earlier: Finder | None) -> Self: ...
+    def nearest(
+        self, points: list[list[float]], reach: float
+    ) -> list[tuple[int, float, float, float, float]]: ...
 
 @final
 class Query:
@@ -190,27 +215,28 @@ class Query:
     def check_k(self, k: int | None) -> None: ...
     def paths(
         self,
-        sources: list[int],
-        targets: list[int],
+        sources: list[_End],
+        targets: list[_End],
         k: int | None,
         timeout: float | None,
         cancel: _Cancel | None,
     ) -> list[Path]: ...
     def iterate(
         self,
-        sources: list[int],
-        targets: list[int],
+        sources: list[_End],
+        targets: list[_End],
         timeout: float | None,
         cancel: _Cancel | None,
     ) -> PathIterator: ...
 
 def are_plain_changes(changes: dict[Any, Any], edge_count: int) -> bool: ...
 def step_costs(
-    graph: Graph, heads: _Positions, edges: _Positions, hops: _Positions, cost_kind: str
+    graph: Graph, routes: _Routes, places: list[_Cuts], cost_kind: str
 ) -> list[NDArray[np.int64]]: ...
+def spans(graph: Graph, routes: _Routes, places: list[_Cuts]) -> NDArray[np.float64]: ...
 def trips(
     graph: Graph,
-    stops: list[int],
+    stops: list[_End],
     k: int | None,
     max_cost: float | None,
     avoided: _Avoided,
@@ -313,6 +339,7 @@ class Table:
         targets: _Positions,
         k: int | None,
         *,
+        places: list[tuple[Any, _Cuts]] | None = None,
         zones: Sequence[Sequence[int]] | None = None,
         threads: int | None = None,
         timeout: float | None = None,
@@ -321,7 +348,7 @@ class Table:
         progress: Callable[[int], object] | None = None,
     ) -> Self: ...
     @staticmethod
-    def from_rows(labels: _Labels, len: int, cost_kind: str, pieces: Sequence[_Rows]) -> Table: ...
+    def from_rows(labels: _Labels, places: tuple[Any, ...], len: int, cost_kind: str, pieces: Sequence[_Rows]) -> Table: ...
     @property
     def cost_kind(self) -> str: ...
     def path_count(self) -> int: ...
@@ -331,6 +358,7 @@ class Table:
     def assign(
         self,
         graph: Graph,
+        places: list[_Cuts],
         demand: _Floats,
         *,
         theta: float,

@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kpaths import _core
-from kpaths._geo.nearest import nearest_nodes
+from kpaths._geo.snapping import snapped
+from kpaths._model.place import Place
+from kpaths._queries.ends import check_endpoints
 from kpaths._messages import counted
 from kpaths._model.arguments import (
     Cancel,
@@ -37,7 +39,6 @@ from kpaths._model.members import (
     AvoidNodes,
     Groups,
     check_avoided,
-    check_endpoints,
     check_one_each,
 )
 from kpaths._model.model import Model, warn_if_wide
@@ -483,20 +484,64 @@ class Graph(Generic[Label]):
         return self._model.crs
 
     @overload
-    def nearest(self, x: Limit, y: Limit) -> Label: ...
+    def snap(self, x: Limit, y: Limit, *, max_distance: Limit | None = None) -> Place: ...
     @overload
-    def nearest(self, x: Iterable[Any], y: Iterable[Any]) -> list[Label]: ...
-    def nearest(self, x: Any, y: Any) -> Any:
-        r"""Return the node nearest to a point, or to each of several.
+    def snap(
+        self, x: Iterable[Any], y: Iterable[Any] | None = None, *, max_distance: Limit | None = None
+    ) -> list[Place]: ...
+    def snap(self, x: Any, y: Any = None, *, max_distance: Limit | None = None) -> Any:
+        r"""Return the nearest point on an open edge, for a point or for each of several.
 
-        It chooses among the nodes of the largest strongly connected component, turns included, so
-        that a route joins any two.
+        It follows each edge's own line. It passes over a strongly connected part with under 1% of
+        the nodes, turns included, if a larger part lies within ``max_distance``.
 
         Parameters
         ----------
         x, y : float or array_like
             In the graph's own coordinates. If those are degrees, ``x`` is the longitude, and
-            distance is measured on the Earth.
+            distance is measured on the Earth. ``x`` alone may be a GeoSeries of points in any CRS.
+        max_distance : number, optional
+            How far from the network a point may be: in metres, or in the unit of the coordinates
+            if that is not known. By default it is ten times the median edge, and at least 1 km if
+            the unit is known.
+
+        Returns
+        -------
+        Place or list of Place
+            One for numbers, and a list for arrays.
+
+        Raises
+        ------
+        InvalidInput
+            The graph has no coordinates, or a point is not valid or is too far away.
+
+        Examples
+        --------
+        >>> import io
+        >>> edges = io.StringIO("from,to,length\nA,B,900\n")
+        >>> nodes = io.StringIO("id,x,y\nA,0,0\nB,900,0\n")
+        >>> graph = kpaths.read(edges, directed=False, node_file=nodes)
+        >>> graph.shortest_paths(graph.snap(300, 10), "B", k=1)[0].cost
+        600
+        """
+        return snapped(self._model, x, y, max_distance, to_edges=True)
+
+    @overload
+    def nearest(self, x: Limit, y: Limit, *, max_distance: Limit | None = None) -> Label: ...
+    @overload
+    def nearest(
+        self, x: Iterable[Any], y: Iterable[Any] | None = None, *, max_distance: Limit | None = None
+    ) -> list[Label]: ...
+    def nearest(self, x: Any, y: Any = None, *, max_distance: Limit | None = None) -> Any:
+        r"""Return the node nearest to a point, or to each of several.
+
+        It passes over small parts as `snap` does. Prefer that for the ends of a route, as the
+        nearest node may be on another street.
+
+        Parameters
+        ----------
+        x, y, max_distance
+            As in `snap`.
 
         Returns
         -------
@@ -506,7 +551,7 @@ class Graph(Generic[Label]):
         Raises
         ------
         InvalidInput
-            The graph has no coordinates, or a point is not valid.
+            The graph has no coordinates, or a point is not valid or is too far away.
 
         Examples
         --------
@@ -516,7 +561,7 @@ class Graph(Generic[Label]):
         >>> graph.nearest(800, 10), graph.nearest([0, 800], [5, 10])
         ('B', ['A', 'B'])
         """
-        return nearest_nodes(self._model, x, y)
+        return snapped(self._model, x, y, max_distance, to_edges=False)
 
     def edge(self, i: SupportsIndex) -> tuple[Label, Label, int | float]:
         """Return the endpoints and the weight of an edge.

@@ -99,9 +99,10 @@ class Streets:
     def steps(self, routes: Routes) -> Floats:
         """Return the metres that the routes go along each of their edges."""
         if self.costs_are_metres:
-            return self._weights[routes.edges]
+            return self._weights[routes.edges] * routes.shares(self._model)
         edges, which = np.unique(routes.edges, return_inverse=True)
-        return self._line_lengths(Routes.of_edges(self._model, edges))[which]
+        whole = self._line_lengths(Routes.of_edges(self._model, edges))[which]
+        return whole * routes.shares(self._model)
 
     def metres(self, routes: Routes) -> Floats:
         return _by_route(routes, self.steps(routes))
@@ -110,7 +111,7 @@ class Streets:
         """This needs `has_minutes`. Costs that are times include those of the turns."""
         if self.costs_are_seconds or self._seconds is None:
             return np.asarray(costs, np.float64) / 60
-        return _by_route(routes, self._seconds[routes.edges]) / 60
+        return _by_route(routes, self._seconds[routes.edges] * routes.shares(self._model)) / 60
 
     def main_streets(
         self, routes: Routes, is_first: Iterable[bool], seen: set[int]

@@ -8,11 +8,12 @@ use std::sync::Arc;
 use numpy::PyArray1;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::convert;
-use super::detached::interruptibly;
+use super::detached::{by_size, interruptibly};
 use super::exceptions::InvalidInput;
 use super::graph::Graph;
 use crate::graph::{Edge, Place};
@@ -48,6 +49,17 @@ impl Ground {
         let Self::Sphere(unit) = self else { return [x, y, 0.0] };
         let ((east, front), (up, radius)) = ((x * unit).sin_cos(), (y * unit).sin_cos());
         [radius * front, radius * east, up]
+    }
+
+    /// Whether distances from a point mean anything.
+    fn holds(self, [x, y]: Point) -> bool {
+        match self {
+            Self::Plane => x.abs() + y.abs() < f64::MAX.sqrt() / 4.0,
+            Self::Sphere(unit) => {
+                let degrees = |axis: f64| (axis * unit).abs().to_degrees() * (1.0 - NEGLIGIBLE);
+                degrees(x) <= 360.0 && degrees(y) <= 90.0
+            }
+        }
     }
 
     /// The distance on the ground, for one in space.
@@ -187,7 +199,8 @@ impl Lines {
     }
 
     /// The vertices that a way along a line passes between two fractions, in its order.
-    fn bends(&self, index: usize, from: f64, to: f64) -> Vec<Point> {
+    fn bends(&self, index: usize, start: f64, end: f64) -> Vec<Point> {
+        let (from, to) = (start, end);
         let Some(line) = self.line(index).filter(|line| line.len() > 2) else { return Vec::new() };
         let [first, last] = [from.min(to), from.max(to)].map(|at| self.ground.point_at(line, at).1);
         let mut bends = line[first..last].to_vec();
@@ -244,7 +257,7 @@ impl Finder {
     fn search(&self, point: Point, reach: f64, visits: &mut usize) -> Option<Nearest> {
         let (lines, mut best) = (self.lines.get(), None::<(u32, Nearest)>);
         let (ground, mut limit) = (lines.ground, reach);
-        if self.top_rank == 0 || !point.iter().all(|axis| axis.abs() < f64::MAX.sqrt() / 4.0) {
+        if self.top_rank == 0 || !ground.holds(point) {
             return None;
         }
         for (entry, square) in
@@ -298,19 +311,14 @@ impl Finder {
         Ok(Self { lines: lines.unbind(), tree, ranks, top_rank })
     }
 
-    /// `None` if no line is within `reach`.
-    fn one(&self, x: f64, y: f64, reach: f64) -> Option<Nearest> {
-        self.search([x, y], reach, &mut 0)
-    }
-
-    /// The same for each point, up to the first that has no line within `reach`.
-    fn many(&self, xs: &Floats, ys: &Floats, reach: f64) -> PyResult<Vec<Nearest>> {
-        let (py, xs, ys) = (xs.py(), convert::copy(xs)?, convert::copy(ys)?);
-        let found = interruptibly(py, |interrupt| {
+    /// The nearest line for each point, up to the first that has none within `reach`.
+    fn nearest(&self, points: &Bound<'_, PyList>, reach: f64) -> PyResult<Vec<Nearest>> {
+        let (py, points) = (points.py(), convert::listed::<Point>(points)?);
+        let found = by_size(py, VISIT_WORK * points.len(), |interrupt| {
             let mut found = Vec::new();
-            for (&x, &y) in xs.iter().zip(&ys) {
+            for &point in &points {
                 let mut visits = 1;
-                let Some(nearest) = self.search([x, y], reach, &mut visits) else { break };
+                let Some(nearest) = self.search(point, reach, &mut visits) else { break };
                 found.try_push(nearest)?;
                 interrupt.tick(VISIT_WORK * visits)?;
             }

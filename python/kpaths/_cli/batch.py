@@ -22,9 +22,10 @@ from kpaths._cli.inputs import (
     pairs_hints,
     search_options,
     side_hints,
+    snapping,
     wanted_count,
 )
-from kpaths._cli.messages import HardQueryNotice, Status, in_flags, tell, warn
+from kpaths._cli.messages import HardQueryNotice, Status, end_text, in_flags, tell, warn
 from kpaths._cli.output import Output, open_output
 from kpaths._errors import InvalidInput
 from kpaths._geo.geometry import Routes
@@ -66,7 +67,8 @@ def answer_batch(flags: Flags) -> Status:
         loaded = load_graph(flags)
         graph = loaded.graph
         trips = ("volume", "share") if output.loads else ()
-        output.prepare(model_of(graph), ("source", "target", "rank", "cost", "hops", *trips))
+        ends = ("pair",) if flags["xy"] else ("source", "target")
+        output.prepare(model_of(graph), (*ends, "rank", "cost", "hops", *trips))
         pairs = _Pairs(graph, flags, files)
         arguments = search_options(loaded, flags) | {"k": wanted_count(flags), "zones": pairs.zones}
         # Every argument and every pair is checked before the index is built or a search starts.
@@ -181,7 +183,7 @@ class _Pairs:
         has_volumes = self._flags["loads"] is not None
         with renaming(_OWN_HINTS):
             if isinstance(file, PointsFile):
-                yield from file.entries(self._model, has_volumes=has_volumes)
+                yield from file.entries(snapping(self._model, self._flags), has_volumes=has_volumes)
             else:
                 yield from file.entries(self._index, has_volumes=has_volumes)
 
@@ -330,7 +332,7 @@ class _Run:
         if not self._progress.before:
             tell("There are no pairs.")
         if self._first_unconnected:
-            source, target = map(shown, self._first_unconnected)
+            source, target = map(end_text, self._first_unconnected)
             tell(f"No path for {self._unconnected:,} {of_all}, such as {source} to {target}.")
         if loads and loads.without_path:
             left, total = cost_text(loads.without_path, 10), cost_text(loads.total, 10)

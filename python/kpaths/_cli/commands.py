@@ -16,14 +16,14 @@ from kpaths._cli.trips import answer_trips
 from kpaths._core import __version__
 from kpaths._queries.methods import METHODS
 
-_ENDS = [click.Argument(["source"]), click.Argument(["target"]), shared.XY]
+_ENDS = [click.Argument(["source"]), click.Argument(["target"]), *shared.XY]
 _ENDS_OR_SETS = [
     click.Argument(["source"], required=False),
     click.Argument(["target"], required=False),
     *shared.SETS_OF_ENDS,
     repeatable("--also-from", "NODE", "Paths may also start at this node."),
     repeatable("--also-to", "NODE", "Paths may also end at this node."),
-    shared.XY,
+    *shared.XY,
 ]
 
 
@@ -126,7 +126,7 @@ def alternatives(**flags: Any) -> Status:
         "Take all pairs of zones, or of nodes if there are no zones, in place of PAIRS_FILE.",
     ),
     *shared.SETS_OF_ENDS,
-    shared.XY,
+    *shared.XY,
     flag("--zones", "FILE", "A table of zone and node. The pairs then name these zones."),
     flag(
         "--method",
@@ -171,7 +171,7 @@ def batch(**flags: Any) -> Status:
 
 @_command(
     click.Argument(["stops"], nargs=-1, required=True),
-    shared.XY,
+    *shared.XY,
     _how_many(5, "The number of trips"),
     shared.MAX_COST,
     *shared.EVERY_SEARCH,

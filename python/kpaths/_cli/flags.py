@@ -128,7 +128,10 @@ def by(what: str, default: str | None = "edge") -> click.Option:
     return flag("--by", click.Choice(["edge", "node"]), f"{what} [default: edge]", default=default)
 
 
-XY = flag("--xy", None, "Give places as X,Y, longitude first. Each is its nearest node.")
+XY = [
+    flag("--xy", None, "Give points as X,Y, longitude first. Each moves to the nearest edge."),
+    flag("--max-distance", NUMBER, "How far a point may be from the network, in metres."),
+]
 SETS_OF_ENDS = [
     flag("--sources", "FILE", "A file of sources, one on each line."),
     flag("--targets", "FILE", "A file of targets, one on each line."),

@@ -19,7 +19,7 @@ from kpaths._cli.flags import ALL, TABLE_HINTS, Flags, asks_for_disjoint_paths, 
 from kpaths._cli.messages import blaming_the_graph, in_flags, warn
 from kpaths._errors import InvalidInput
 from kpaths._geo.coordinates import advice_on_coordinates, stored_points
-from kpaths._geo.nearest import nearest_nodes
+from kpaths._geo.snapping import snapped, snapper
 from kpaths._graph import Graph, graph_of, model_of
 from kpaths._messages import cost_text, listed, message_of, shown
 from kpaths._model.arguments import check_k
@@ -34,7 +34,7 @@ from kpaths._read.labels import as_label
 from kpaths._read.load import load
 from kpaths._read.names import AUTO, matching
 from kpaths._read.nodes import read_node_set
-from kpaths._read.pairs import read_points
+from kpaths._read.pairs import Snap, read_points
 from kpaths._read.sets import read_groups
 from kpaths._read.side import EdgeIds, NodeNames
 from kpaths._read.source import Hints, Progress
@@ -170,11 +170,23 @@ def side_hints(flags: Flags) -> Hints:
     return _hints(flags).for_other_files()
 
 
+def _takes_places(model: Model, flags: Flags) -> bool:
+    """Where a query cannot start inside an edge, a point stands for its nearest node."""
+    name = flags.get("method") or click.get_current_context().command.name
+    is_refused = name == "replacement" or (name in METHODS and not METHODS[name].takes_sets)
+    return not is_refused and not model.core.has_negative_weights
+
+
+def snapping(model: Model, flags: Flags) -> Snap:
+    search = snapper(model, to_edges=_takes_places(model, flags))
+    return partial(search.snap, model, max_distance=flags["max_distance"])
+
+
 def node_set(nodes: LabelIndex, flags: Flags, role: str) -> list[Any]:
     """Return the nodes in the file of --sources or --targets."""
     path, hints = input_path(flags[role]), side_hints(flags)
     if flags["xy"] and isinstance(nodes, Model):
-        return read_points(path, nodes, hints)
+        return read_points(path, snapping(nodes, flags), hints)
     return read_node_set(path, nodes, hints, role)
 
 
@@ -211,10 +223,12 @@ def has_integer_labels(graph: Graph) -> bool:
 
 
 def node(graph: Graph, flags: Flags, text: str, role: str) -> Any:
-    """Return the node that an argument names, or with --xy is near. An error calls it `role`."""
+    """Return the node that an argument names, or with --xy its place. An error calls it `role`."""
     model, point = model_of(graph), _point(text)
     if flags["xy"] and point is not None:
-        return nearest_nodes(model, point[0], point[1], role)
+        to_edges = not role.startswith(("--via", "--avoid")) and _takes_places(model, flags)
+        x, y = point
+        return snapped(model, x, y, flags["max_distance"], to_edges=to_edges, name=role)
     if flags["xy"] and role.startswith(("source", "target", "stop")):
         raise InvalidInput(
             f"{role} is {shown(text)}. With --xy, give X,Y without a space, such as 7.413,43.729."

@@ -14,7 +14,8 @@ from typing import TypeVar, cast
 import click
 
 from kpaths._cli.flags import TABLE_HINTS, Flags, asks_for_disjoint_paths
-from kpaths._messages import message_of, printable, spelled
+from kpaths._messages import message_of, printable, shown, spelled
+from kpaths._model.place import Place
 
 T = TypeVar("T")
 
@@ -35,6 +36,11 @@ class GraphTooLarge(MemoryError):
     """Memory ran out before any search began."""
 
 
+def end_text(end: object) -> str:
+    """Name a node or a place in a message."""
+    return str(end) if isinstance(end, Place) else shown(end)
+
+
 @contextmanager
 def blaming_the_graph() -> Iterator[None]:
     try:
@@ -49,7 +55,7 @@ def blaming_the_graph() -> Iterator[None]:
 _SAME_WORDS = (
     *("algorithm", "by", "exact", "groups", "method", "penalty", "threads", "via", "zones"),
     *("local_optimality", "max_cost", "max_hops", "max_misses", "max_overlap", "max_stretch"),
-    *("min_hops", "pattern", "local"),
+    *("min_hops", "pattern", "local", "max_distance"),
     *("timeout", "pair_timeout", "theta", "beta", "lengths"),
     *("delimiter", "encoding", "missing", "node_file", "sheet", "skip_rows", "transform", "weight"),
     *("terminals", "turns", "u_turn", "lines", "line_change", "one_way", "decimal", "edge_ids"),

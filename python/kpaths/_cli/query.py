@@ -14,12 +14,13 @@ import numpy as np
 
 from kpaths._cli.flags import Flags
 from kpaths._cli.inputs import load_graph, node, node_set, search_options, wanted_count
-from kpaths._cli.messages import HardQueryNotice, Status, tell
+from kpaths._cli.messages import HardQueryNotice, Status, end_text, tell
 from kpaths._cli.output import Output, open_output
 from kpaths._cli.table import short_text
 from kpaths._core import Path
 from kpaths._errors import Timeout
-from kpaths._geo.geometry import Routes
+from kpaths._geo.geometry import Routes, checked_routes
+from kpaths._model.place import Place
 from kpaths._graph import Graph, model_of
 from kpaths._messages import cost_text, counted, printable, shown
 from kpaths._plot import plot
@@ -160,6 +161,9 @@ class Query:
         model, first_rank = model_of(self.graph), self._found + 1
         self._found += len(paths)
         self._first_paths += paths[: _COMPARED_PATHS - len(self._first_paths)]
+        if Place in map(type, self.sources + self.targets):
+            routes = Routes.of(checked_routes(model, paths, "paths"))
+            return path_rows(model, paths, routes, cost_kind, first_rank=first_rank)
         source, target = (
             model.position(nodes[0]) if len(nodes) == 1 else None
             for nodes in (self.sources, self.targets)
@@ -192,7 +196,7 @@ class Query:
         return bool(self.flags["directed"] or self.account["direction_columns"] or is_saved)
 
     def _described(self, nodes: list[Any], end: str, word: str) -> str:
-        first = shown(nodes[0]) if self.flags[end] is not None else f"--{end}s"
+        first = end_text(nodes[0]) if self.flags[end] is not None else f"--{end}s"
         return first + f" or --also-{word}" * bool(self.flags.get(f"also_{word}"))
 
     def _explain_twins(self) -> None:

@@ -91,8 +91,11 @@ class Speller:
 
     def routes(self, routes: Routes, part: slice) -> Iterator[list[str]]:
         """Yield the nodes of some of the routes."""
-        bounds = routes.sizes[: part.start].sum() + offsets(routes.sizes[part])
-        return _split(self._nodes.of(routes.nodes[bounds[0] : bounds[-1]]), bounds)
+        nodes, sizes = routes.own_nodes()
+        bounds = sizes[: part.start].sum() + offsets(sizes[part])
+        found = _split(self._nodes.of(nodes[bounds[0] : bounds[-1]]), bounds)
+        has_path = (routes.sizes[part] > 0).tolist()
+        return (own or ["(within one edge)"] * has for own, has in zip(found, has_path, strict=True))
 
     def lists(self, column: Lists, part: slice) -> Iterator[list[str]]:
         """Yield the nodes or the edge ids of each row in one part of a column."""

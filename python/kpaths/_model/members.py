@@ -93,17 +93,6 @@ def check_ends(model: Model, end: Any, name: str) -> list[int]:
     return sorted(set(check_nodes(model, end, name)))
 
 
-def check_endpoints(model: Model, source: Any, target: Any) -> tuple[list[int], list[int]]:
-    """Do as `check_ends` for both, and quickly if each is one node."""
-    try:
-        start, end = model.find(source), model.find(target)
-    except TypeError:
-        start = end = None
-    if start is None or end is None:
-        return check_ends(model, source, "source"), check_ends(model, target, "target")
-    return [start], [end]
-
-
 def check_one_each(model: Model, source: Any, target: Any) -> tuple[int, int]:
     """Return the positions of endpoints that must each be one node."""
     try:

@@ -16,6 +16,7 @@ from kpaths._messages import shown, warn
 from kpaths._model.columns import contiguous, padded
 from kpaths._model.labels import Labels, Positions
 from kpaths._model.lookup import Finder, LabelIndex, node_known_by
+from kpaths._model.place import Place
 from kpaths._model.turns import TurnRules
 from kpaths._model.weights import Numbers, as_exact_array
 
@@ -46,8 +47,8 @@ class Model(LabelIndex):
         "edge_data",
         "idle_turns",
         "node_data",
-        "node_search",
         "plain_queries",
+        "snappers",
         "terminals",
         "zone_names",
         "zones",
@@ -65,8 +66,8 @@ class Model(LabelIndex):
     zone_names: tuple[Any, ...]
     # A file's rules about U-turns alone. They matter only once the graph gets other rules.
     idle_turns: TurnRules | None
-    # What `nearest` and `own_zones` keep between calls.
-    node_search: Any
+    # What `snapper` and `own_zones` keep between calls.
+    snappers: dict[bool, Any]
     zones: Any
     # By method, the engine's query with no option, once there has been one.
     plain_queries: dict[str, _core.Query]
@@ -77,7 +78,7 @@ class Model(LabelIndex):
         """Start with the nodes alone, so that errors in the rest can name them."""
         super().__init__(labels, find)
         self.edge_data = self.node_data = _NO_DATA
-        self.crs = self.node_search = self.zones = self.idle_turns = None
+        self.crs = self.zones = self.idle_turns = None
         self.zone_names = ()
 
     @classmethod
@@ -123,7 +124,7 @@ class Model(LabelIndex):
     ) -> None:
         self.core, self.terminals, self.directed = core, terminals, directed
         self._weights = self._edge_ends = None
-        self.plain_queries = {}
+        self.plain_queries, self.snappers = {}, {}
 
     def set_data(self, edge_data: Data | None, node_data: Data | None) -> None:
         self.edge_data, self.node_data = _read_only_data(edge_data), _read_only_data(node_data)
@@ -137,7 +138,7 @@ class Model(LabelIndex):
         model.edge_data, model.node_data = self.edge_data, self.node_data
         model.zone_names, model.zones = self.zone_names, self.zones if terminals is None else None
         model._edge_ends, model._weights = self._edge_ends, None
-        model.node_search, model.plain_queries, model.idle_turns = None, {}, self.idle_turns
+        model.snappers, model.plain_queries, model.idle_turns = {}, {}, self.idle_turns
         if (count := core.edge_count) != self.core.edge_count:
             model.edge_data, model._edge_ends = _padded_data(self.edge_data, count), None
         return model
@@ -178,6 +179,10 @@ class Model(LabelIndex):
 
     def not_found(self, label: Any, role: str) -> NodeNotFound:
         """Return the error for an unknown node, which may be a name in `node_data`."""
+        if isinstance(label, Place):
+            return NodeNotFound(
+                f"{role} is a Place, but only a node will do here. Give graph.nearest(x, y)."
+            )
         known = node_known_by(label, self.labels, self.node_data, role)
         return known or super().not_found(label, role)
 

@@ -60,7 +60,7 @@ class BatchPicture:
     def _name(self, table: PathTable, pair: int) -> str:
         """Return the words before a path's rank. The ids of junctions would mean nothing."""
         answers = answers_of(table)
-        if answers.zones is None and Streets.of(self._model):
+        if answers.places or (answers.zones is None and Streets.of(self._model)):
             return f"pair {self._pairs + pair}, route"
         labels = (answers.zones or answers.labels).labels
         ends = (label_at(labels, int(end[pair])) for end in (answers.sources, answers.targets))

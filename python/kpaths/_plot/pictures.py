@@ -5,14 +5,14 @@ The modules that import matplotlib are loaded only then.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._core import Path
-from kpaths._geo.geometry import Routes, checked_routes
+from kpaths._geo.geometry import Route, Routes, checked_routes
 from kpaths._messages import require, wrong_type
 from kpaths._model.model import Model
 from kpaths._plot.layout import given_points
@@ -31,7 +31,7 @@ def plot_routes(
 ) -> Axes:
     """`names` go in the legend in place of ranks."""
     routes = checked_routes(model, paths, "paths")
-    stops = [route.nodes for route in routes]
+    stops = [[*_nodes_beside(model, route)] for route in routes]
     points = None if positions is None else given_points(model, positions, stops)
     axes = _axes(ax)
     from kpaths._plot.routes import Scene, draw_routes
@@ -42,6 +42,13 @@ def plot_routes(
     else:
         scene.add_scale_bar(np.empty((0, 2, 2)))
     return axes
+
+
+def _nodes_beside(model: Model, route: Route) -> Iterator[int]:
+    """Yield a route's nodes, with the ends of a place's edge in its stead."""
+    first, places = route.places
+    for node in route.nodes:
+        yield from [node] if node < first else model.core.edge(places[node - first].edge)[:2]
 
 
 def plot_loads(

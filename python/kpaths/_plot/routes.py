@@ -14,7 +14,7 @@ from matplotlib.patheffects import AbstractPathEffect
 from numpy.typing import NDArray
 
 from kpaths._geo.coordinates import Points, stored_points
-from kpaths._geo.geometry import Lines, Route, Routes, Tracer
+from kpaths._geo.geometry import Lines, Places, Route, Routes, Tracer
 from kpaths._model.model import Model
 from kpaths._plot.layout import Layers, estimate_missing, map_aspect
 from kpaths._plot.legend import Legend
@@ -76,11 +76,15 @@ class Scene:
         aspect, is_own_map = 1.0, points is None
         if points is None and (points := stored_points(model)) is not None:
             aspect = map_aspect(points, model.crs)
-        estimated = None if points is None else estimate_missing(points, stops)
+        first, self._places = places = routes[0].places if routes else Places()
+        own = ([node for node in nodes if node < first] for nodes in stops)
+        estimated = None if points is None else estimate_missing(points, own)
+        count = len(model.labels) + len(self._places)
         self.estimated = estimated or set()
         self.layers = self.streets = self._measure = None
         if points is not None and estimated is not None:
-            self.points, self._tracer = points, tracer_for(model, points, curved=is_own_map)
+            self._tracer = tracer_for(model, points, curved=is_own_map)
+            self.points = self._tracer.points(np.arange(count), places)
             if is_own_map:
                 self.streets, self._measure = Streets.of(model), ground_measure(points, model.crs)
             shown = self._tracer.lines(Routes.of(routes)).vertices if routes else points
@@ -90,7 +94,7 @@ class Scene:
             draw_network(axes, model, points, self._tracer, faint=bool(routes))
         else:
             self.layers = Layers(stops)
-            self.points = np.zeros((len(model.labels), 2))
+            self.points = np.zeros((count, 2))
             for node in self.nodes:
                 self.points[node] = self.layers.point(node)
             self._zoom = partial(zoom, axes, self.layers.extent(), None)
@@ -126,9 +130,11 @@ class Scene:
             )
 
     def name(self, page: Page, nodes: Iterable[int], gap: float, *, ends: bool) -> None:
-        page.add_names(
-            ((self.model.label(node), self.points[node]) for node in nodes), gap, ends=ends
-        )
+        page.add_names(((self._label(node), self.points[node]) for node in nodes), gap, ends=ends)
+
+    def _label(self, node: int) -> Any:
+        place = node - len(self.model.labels)
+        return self.model.label(node) if place < 0 else str(self._places[place])
 
 
 def draw_routes(
@@ -173,8 +179,9 @@ def draw_routes(
 
 def _links(routes: Sequence[Route]) -> list[Route]:
     """Return each step once, as a route."""
-    steps = (zip(pairwise(nodes), edges, strict=True) for nodes, edges in routes)
-    return [Route([*ends], [edge]) for ends, edge in dict.fromkeys(chain.from_iterable(steps))]
+    steps = (zip(pairwise(nodes), edges, strict=True) for nodes, edges, _ in routes)
+    links = dict.fromkeys(chain.from_iterable(steps))
+    return [Route([*ends], [edge], routes[0].places) for ends, edge in links]
 
 
 def _draw_nodes(scene: Scene, page: Page, routes: Sequence[Route], bundle: float) -> None:

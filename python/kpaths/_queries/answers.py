@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._errors import InvalidInput
-from kpaths._geo.geometry import Routes
+from kpaths._geo.geometry import Places, Routes
 from kpaths._messages import counted, require
 from kpaths._model.columns import contiguous
 from kpaths._model.labels import Positions
 from kpaths._model.model import Model
 from kpaths._model.pickles import check_format, whole
+from kpaths._model.place import Place
 from kpaths._queries.rows import (
     ArrowLabels,
     Names,
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 
     from kpaths._core import _Rows
 
-_PICKLE_FORMAT = 2
+_PICKLE_FORMAT = 3
 
 
 @dataclass(slots=True, eq=False)
@@ -49,6 +50,8 @@ class Answers:
     targets: Positions
     # The graph's. A pickle of format 1 does not have it.
     edge_count: int | None
+    # They are numbered on from the nodes.
+    places: tuple[Place, ...] = ()
 
     def sliced(self, part: slice) -> Answers:
         picks = range(len(self.sources))[part]
@@ -61,7 +64,7 @@ class Answers:
         own, other = model.labels, self.labels.labels
         if (count := self.edge_count or 0) > model.edge_count:
             problem = f"{counted(count, 'edge')}, but this one has {model.edge_count:,}"
-        elif own is not other and not _are_equal(own[: len(other)], other):
+        elif own is not other and not _are_equal(own if self.places else own[: len(other)], other):
             problem = "other nodes, or with its nodes in another order"
         else:
             return
@@ -76,12 +79,14 @@ class Answers:
         For a part of a larger batch, `numbers` are its pairs' positions in the whole.
         """
         named, kind = self.zones or self.labels, cost_type(self.core.cost_kind)
+        places = Places(len(self.labels.labels), self.places) if self.places else Places()
         for pairs, ranks, costs, hops, nodes, edges in self.pieces():
+            sources, targets = (places.hidden(end[pairs]) for end in (self.sources, self.targets))
             yield route_rows(
                 self.labels,
-                Routes(nodes, edges, hops + (ranks > 0)),
+                Routes(nodes, edges, hops + (ranks > 0), places),
                 pairs if numbers is None else numbers[pairs],
-                (Names(named, self.sources[pairs]), Names(named, self.targets[pairs])),
+                (Names(named, sources), Names(named, targets)),
                 ranks,
                 costs.view(kind),
             )
@@ -128,6 +133,7 @@ class Answers:
             "sources": self.sources,
             "targets": self.targets,
             "edge_count": self.edge_count,
+            "places": self.places,
             "cost_kind": self.core.cost_kind,
             "rows": list(self.pieces()),
         }
@@ -140,9 +146,10 @@ class Answers:
         )
         # Buffers that were sent beside a pickle need not be aligned.
         rows: list[Any] = [tuple(map(contiguous, piece)) for piece in state["rows"]]
-        core = _core.Table.from_rows(labels, len(sources), state["cost_kind"], rows)
+        places, edge_count = state.get("places", ()), state.get("edge_count")
+        core = _core.Table.from_rows(labels, places, len(sources), state["cost_kind"], rows)
         zones = None if zones is None else ArrowLabels(zones)
-        return cls(core, ArrowLabels(labels), zones, sources, targets, state.get("edge_count"))
+        return cls(core, ArrowLabels(labels), zones, sources, targets, edge_count, places)
 
 
 def _are_equal(first: Any, second: Any) -> bool:

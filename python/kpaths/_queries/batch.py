@@ -10,6 +10,7 @@ import numpy as np
 from kpaths import _core
 from kpaths._core import NO_NODE
 from kpaths._errors import InvalidInput
+from kpaths._geo.geometry import Cuts
 from kpaths._messages import counted, listed, shown, wrong_type
 from kpaths._model.arguments import (
     Cancel,
@@ -35,6 +36,7 @@ from kpaths._model.labels import FEW, Positions, is_null
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.members import NOTHING, Avoided, check_avoided
 from kpaths._model.model import Model
+from kpaths._model.place import Place
 from kpaths._model.updates import updated_model
 from kpaths._model.zones import (
     Zones,
@@ -46,6 +48,7 @@ from kpaths._model.zones import (
 )
 from kpaths._progress import ProgressBar
 from kpaths._queries.answers import Answers
+from kpaths._queries.ends import as_end
 from kpaths._queries.methods import METHODS, own_options, plain_query
 from kpaths._queries.rows import arrow_labels
 
@@ -66,9 +69,11 @@ class Batch:
     threads: int | None
     timeout: float | None
     pair_timeout: float | None
+    # The places among the pairs, which are numbered on from the nodes.
+    places: tuple[tuple[Place, Cuts], ...] = ()
 
     def with_pairs(self, model: Model, pairs: Any) -> tuple[Self, Positions, Positions]:
-        """Return the batch with any zones that `pairs` name, and the pairs' positions."""
+        """Return the batch with any zones or places that `pairs` name, and the pairs' positions."""
         columns, kinds = _columns(model, pairs)
         zones = self.zones
         if zones is None and kinds != {tuple}:
@@ -78,7 +83,10 @@ class Batch:
                     "zones=graph.zones. Otherwise make two batches."
                 )
             zones = next(iter(named), None)
-        sources, targets = _positions(zones or model, columns)
+        places = _Places(model) if zones is None and METHODS[self.method].takes_sets else None
+        sources, targets = _positions(zones or model, columns, places)
+        if places is not None and places.ends:
+            return replace(self, places=tuple(places.ends)), sources, targets
         if zones is not None and not METHODS[self.method].takes_sets:
             _check_one_node_each(zones, np.stack([sources, targets], axis=1).ravel(), self.method)
         return self if zones is self.zones else replace(self, zones=zones), sources, targets
@@ -106,6 +114,7 @@ class Batch:
             sources,
             targets,
             self.k,
+            places=list(self.places),
             zones=None if self.zones is None else self.zones.members,
             threads=self.threads,
             timeout=None if self.timeout is None else max(0.0, self.timeout - spent),
@@ -114,7 +123,8 @@ class Batch:
             progress=progress,
         )
         zones = None if self.zones is None else arrow_labels(self.zones)
-        return Answers(table, arrow_labels(model), zones, sources, targets, model.edge_count)
+        labels, places = arrow_labels(model), tuple(place for place, _ in self.places)
+        return Answers(table, labels, zones, sources, targets, model.edge_count, places)
 
 
 def check_batch(model: Model, arguments: Mapping[str, Any]) -> Batch:
@@ -209,18 +219,38 @@ def _check_one_node_each(zones: Zones, used: Positions, method: str) -> None:
         )
 
 
-def _positions(index: LabelIndex, columns: list[Column]) -> tuple[Positions, Positions]:
+class _Places:
+    """Numbers the places among some pairs."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._positions = model, dict[Place, int]()
+        self.ends: list[tuple[Place, Cuts]] = []
+
+    def position(self, place: Place, role: str) -> int:
+        if place not in self._positions:
+            if not isinstance(end := as_end(self._model, place, role), int):
+                self.ends.append(end)
+                end = len(self._model.labels) + len(self.ends) - 1
+            self._positions[place] = end
+        return self._positions[place]
+
+
+def _positions(
+    index: LabelIndex, columns: list[Column], places: _Places | None
+) -> tuple[Positions, Positions]:
     sources, targets = map(index.positions, columns)
     if len(sources) < FEW and NO_NODE not in sources.tolist() + targets.tolist():
         return sources, targets
     # In the pairs' order, so that an error names the first that is at fault.
     for row in np.flatnonzero((sources == NO_NODE) | (targets == NO_NODE)).tolist():
-        sources[row] = _position(index, columns[0][row], f"in `pairs`[{row}], source")
-        targets[row] = _position(index, columns[1][row], f"in `pairs`[{row}], target")
+        sources[row] = _position(index, places, columns[0][row], f"in `pairs`[{row}], source")
+        targets[row] = _position(index, places, columns[1][row], f"in `pairs`[{row}], target")
     return sources, targets
 
 
-def _position(index: LabelIndex, label: Any, role: str) -> int:
+def _position(index: LabelIndex, places: _Places | None, label: Any, role: str) -> int:
+    if places is not None and type(label) is Place:
+        return places.position(label, role)
     if isinstance(label, Hashable) and is_null(label):
         raise InvalidInput(f"{role} is missing ({shown(label)}). Fill in or drop that pair.")
     return index.position(label, role)

@@ -206,7 +206,7 @@ def route_rows(
 ) -> Rows:
     """Return the columns of `PathTable.to_arrow`. Rank 0 is a null, and so is an empty route."""
     has_path = routes.sizes > 0
-    hops = routes.sizes - has_path
+    hops, (nodes, sizes) = routes.sizes - has_path, routes.own_nodes()
     columns: dict[str, Column] = {
         "pair": Values(pairs),
         "source": ends[0],
@@ -214,7 +214,7 @@ def route_rows(
         "rank": Values(ranks, ranks > 0),
         "cost": Values(costs, has_path),
         "hops": Values(hops, has_path),
-        "nodes": Lists(Names(labels, routes.nodes), offsets(routes.sizes), has_path),
+        "nodes": Lists(Names(labels, nodes), offsets(sizes), has_path),
         "edges": Lists(Values(routes.edges), offsets(hops), has_path),
     }
     return Rows(columns, routes)
@@ -245,7 +245,7 @@ def path_rows(
         labels,
         routes,
         np.zeros(count, np.int64),
-        (Names(labels, sources), Names(labels, targets)),
+        (Names(labels, routes.places.hidden(sources)), Names(labels, routes.places.hidden(targets))),
         np.arange(first_rank, first_rank + count, dtype=np.int64),
         np.array(costs, cost_type(cost_kind)),
     )

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._errors import InvalidInput
-from kpaths._geo.geometry import Routes
 from kpaths._model.model import Model
 from kpaths._queries.rows import Column, Names, Rows, Values, arrow_labels, cost_kind, offsets
 
@@ -32,7 +31,7 @@ def step_rows(model: Model, rows: Rows) -> Rows:
         whole[is_step] = values
         return whole
 
-    costs, totals = _costs(model, rows, ends[1])
+    costs, totals = _costs(model, rows)
     repeated = {
         name: column.taken(owners)
         for name, column in rows.columns.items()
@@ -43,23 +42,22 @@ def step_rows(model: Model, rows: Rows) -> Rows:
         "pair": repeated.pop("pair"),
         "rank": repeated.pop("rank"),
         "step": Values(np.arange(1, len(owners) + 1) - offsets(counts)[owners], is_step),
-        "from": Names(labels, spread(ends[0], _core.NO_NODE)),
-        "to": Names(labels, spread(ends[1], _core.NO_NODE)),
+        "from": Names(labels, spread(routes.places.hidden(ends[0]), _core.NO_NODE)),
+        "to": Names(labels, spread(routes.places.hidden(ends[1]), _core.NO_NODE)),
         "edge": Values(spread(routes.edges.astype(np.int64)), is_step),
         "cost": Values(spread(costs), is_step),
         "total": Values(spread(totals), is_step),
         **repeated,
     }
-    return Rows(columns, Routes(np.stack(ends, axis=1).ravel(), routes.edges, 2 * is_step))
+    return Rows(columns, routes._replace(nodes=np.stack(ends, axis=1).ravel(), sizes=2 * is_step))
 
 
-def _costs(model: Model, rows: Rows, heads: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def _costs(model: Model, rows: Rows) -> tuple[NDArray[Any], NDArray[Any]]:
     """Return each step's cost and the total after it, which must end at its path's own cost."""
     routes, own = rows.routes, rows.numbers("cost")
     has_steps = routes.sizes > 1
     hops = routes.sizes[has_steps] - 1
-    heads, edges, counts = (values.astype(np.uint32) for values in (heads, routes.edges, hops))
-    words = _core.step_costs(model.core, heads, edges, counts, cost_kind(own.dtype))
+    words = _core.step_costs(model.core, *routes.for_engine(model), cost_kind(own.dtype))
     costs, totals = (column.view(own.dtype) for column in words)
     lasts = hops.cumsum() - 1
     is_right = lasts < len(totals)

@@ -7,8 +7,9 @@ from kpaths import _core
 from kpaths._messages import wrong_type
 from kpaths._model.arguments import check_k, check_stops
 from kpaths._model.columns import is_collection
-from kpaths._model.members import check_avoided, check_nodes
+from kpaths._model.members import check_avoided
 from kpaths._model.model import Model
+from kpaths._queries.ends import check_sequence
 from kpaths._queries.options import check_max_cost
 
 
@@ -27,7 +28,7 @@ def find_trips(
         raise wrong_type("stops", "a list of nodes in order", stops)
     return _core.trips(
         model.core,
-        check_nodes(model, stops, "stops"),
+        check_sequence(model, stops, "stops"),
         check_k(k),
         check_max_cost(model, max_cost),
         check_avoided(model, avoid_nodes, avoid_edges),

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, takewhile
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kpaths._errors import NodeNotFound
-from kpaths._geo.nearest import node_search, point_text
+from kpaths._geo.snapping import BadPoint
 from kpaths._messages import listed, message_of, shown
 from kpaths._model.column_names import axis_of, end_of, named_points, simplified, words_of
 from kpaths._model.lookup import LabelIndex
@@ -329,10 +329,14 @@ def _refuse_short_rows(frame: Frame, volumes: Column | None = None) -> None:
             raise frame.error(row, f"{problem} a volume. Complete the row, with 0 for no trips.")
 
 
-def read_points(path: Readable, model: Model, hints: Hints) -> list[Any]:
-    """Return the nodes nearest to a table's points, each once."""
+# It gives the place or the node of each point, or raises `BadPoint`.
+Snap: TypeAlias = Callable[[list[list[float]]], list[Any]]
+
+
+def read_points(path: Readable, snap: Snap, hints: Hints) -> list[Any]:
+    """Return the places or the nodes of a table's points, each once."""
     with open_source(path, hints) as source:
-        rows = PointsFile(source, 1).entries(model, has_volumes=False)
+        rows = PointsFile(source, 1).entries(snap, has_volumes=False)
         if not (nodes := list(dict.fromkeys(node for node, _ in rows))):
             raise source.error(None, "the file lists no point. Put x and y on each line.")
         pass_on_warnings(source)
@@ -355,24 +359,18 @@ class PointsFile:
         self._columns = [] if first is None else _point_columns(first, count)
         self._roles = ("point",) if count == 1 else ROLES
 
-    def entries(self, model: Model, *, has_volumes: bool) -> Iterator[tuple[Any, ...]]:
-        """Yield each row's nodes and its volume, unless that is 0. Without volumes, it is 1."""
-        search, has_warned = node_search(model), False
+    def entries(self, snap: Snap, *, has_volumes: bool) -> Iterator[tuple[Any, ...]]:
+        """Yield each row's ends and its volume, unless that is 0. Without volumes, it is 1."""
         blocks = _with_volumes(self._frames, self._columns, self._volume, needed=has_volumes)
         for frame, volumes in blocks:
             rows, width = np.flatnonzero(volumes), len(self._roles)
             axes = [Numbers(frame, frame.columns[at]).coordinates()[rows] for at in self._columns]
-            points = np.stack(axes, axis=1).reshape(-1, 2)
-            nodes, doubt = search.snap(points)
-            if doubt is not None:
-                row, role = int(rows[doubt.point // width]), self._roles[doubt.point % width]
-                problem = f"the {role} {point_text(points[doubt.point])} {doubt.problem}"
-                if doubt.is_error:
-                    raise frame.error(row, problem)
-                if not has_warned:
-                    frame.warn(row, problem)
-                has_warned = True
-            ends = (map(model.label, nodes[end::width].tolist()) for end in range(width))
+            try:
+                found = snap(np.stack(axes, axis=1).reshape(-1, 2).tolist())
+            except BadPoint as bad:
+                (row, end), problem = divmod(bad.args[0], width), bad.args[1]
+                raise frame.error(int(rows[row]), f"the {self._roles[end]} {problem}") from None
+            ends = (found[end::width] for end in range(width))
             yield from zip(*ends, volumes[rows].tolist(), strict=True)
 
 

@@ -201,7 +201,7 @@ fn indexed_engine<C: Cost>(
 }
 
 /// An engine that solves every class within the limits and the automaton, one of which is given.
-fn limited<C: Cost>(
+pub(super) fn limited<C: Cost>(
     scope: &Scope<C>,
     (limits, automaton): (Option<&Arc<Limits>>, Option<&Arc<Automaton>>),
     algorithm: Algorithm,

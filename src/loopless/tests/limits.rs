@@ -6,7 +6,8 @@ use super::{Case, Spelled, finish, integer, random_case, seeds};
 use crate::error::Error;
 use crate::graph::{Node, Number, Step, Weights};
 use crate::interrupt::Interrupt;
-use crate::loopless::constrained::{Limits, constrained};
+use crate::loopless::constrained::Limits;
+use crate::loopless::planner::limited;
 use crate::loopless::safeguard::Allowance;
 use crate::loopless::{Algorithm, Budget};
 use crate::results::counters::Counters;
@@ -66,7 +67,7 @@ impl Case {
         let scope = planner.scope(self.endpoints());
         let limits = Limits::new(&self.options, &scope.metric)?;
         let ceiling = planner.ceiling(&scope);
-        Some(constrained(scope, &limits, ceiling).unwrap())
+        Some(limited(&scope, (Some(&limits), None), Algorithm::Auto, ceiling, usize::MAX).unwrap())
     }
 }
 

@@ -169,7 +169,7 @@ impl<C: Cost> Matching<C> {
         self.labels.restart(Step::STOP, Walk { node, progress, cost, exits: 0..0, rival: START })
     }
 
-    fn row(&self, label: u32, resources: &Resources) -> Range<usize> {
+    fn row(label: u32, resources: &Resources) -> Range<usize> {
         let (label, words) = (label as usize, resources.limits.len());
         label * words..(label + 1) * words
     }
@@ -178,9 +178,9 @@ impl<C: Cost> Matching<C> {
     fn settle(&mut self, label: u32, resources: &Resources) -> Result<bool, Stop> {
         let Walk { node, progress, .. } = self.labels.get(label).data;
         let last = self.settled.get(&(node, progress)).copied().unwrap_or(START);
-        let (own, mut rival) = (&self.rows[self.row(label, resources)], last);
+        let (own, mut rival) = (&self.rows[Self::row(label, resources)], last);
         while rival != START {
-            if resources.covers(&self.rows[self.row(rival, resources)], own) {
+            if resources.covers(&self.rows[Self::row(rival, resources)], own) {
                 return Ok(false);
             }
             (rival, self.work) = (self.labels.get(rival).data.rival, self.work + 1);
@@ -212,7 +212,7 @@ impl<C: Cost> Matching<C> {
         is_taken: &dyn Fn(Step) -> bool,
         resources: &Resources,
     ) -> Result<(), Stop> {
-        let Walk { node: tail, cost, .. } = self.labels.get(parent).data;
+        let Walk { node: from, cost, .. } = self.labels.get(parent).data;
         let (root_cost, end) = (self.labels.get(START).data.cost, self.rows.len());
         self.rows.try_reserve(resources.limits.len())?;
         for index in exits.clone() {
@@ -220,13 +220,13 @@ impl<C: Cost> Matching<C> {
             let exit = self.tree.exit(index);
             let (step, arrival) = (exit.next.step, cost + exit.next.weight);
             let is_barred = match &self.trail {
-                Some(trail) => trail.bars(tail, step, trail.tip().1 + (arrival - root_cost)),
+                Some(trail) => trail.bars(from, step, trail.tip().1 + (arrival - root_cost)),
                 None => step != Step::STOP && self.on_root.get(step.head()) != 0,
             };
             if is_barred || parent == START && is_taken(step) {
                 continue;
             }
-            self.rows.extend_from_within(self.row(parent, resources));
+            self.rows.extend_from_within(Self::row(parent, resources));
             if step == Step::STOP || resources.spend(&mut self.rows[end..], step.edge()) {
                 let (node, progress, exits) = (step.head(), exit.progress, index..exits.end);
                 let walk = Walk { node, progress, cost: arrival, exits, rival: START };

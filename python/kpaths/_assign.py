@@ -71,7 +71,8 @@ def assign(
     Parameters
     ----------
     graph : Graph
-        Costs the paths. It is the graph that found them, or an update of it.
+        Costs the paths. It is the graph that found them, or an update of it. If the batch had
+        ``weights=w``, give ``graph.updated(w)`` to share the demand by those.
     table : PathTable
         Each pair's choice set: the result of `Graph.batch`, by any method.
     demand : array_like

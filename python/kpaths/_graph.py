@@ -731,7 +731,7 @@ class Graph(Generic[Label]):
 
     @property
     def has_turns(self) -> bool:
-        """Whether the graph has turn rules. ``via``, `disjoint_paths` and `watch` refuse those.
+        """Whether the graph has turn rules. `disjoint_paths` refuses those.
 
         Examples
         --------
@@ -1683,7 +1683,7 @@ class Graph(Generic[Label]):
         Raises
         ------
         InvalidInput
-            ``k`` or an option is not valid, or the graph has turn rules.
+            ``k`` or an option is not valid.
         Error
             The others of `shortest_paths`.
 

@@ -178,6 +178,12 @@ impl AnyGraph {
         self.measure.cost_bits(self.searched().node_count)
     }
 
+    /// That of its costs. The cost of a turn can make floats of integer weights.
+    #[cfg(feature = "python")]
+    pub(crate) fn precision(&self) -> Precision {
+        self.measure.scale.precision
+    }
+
     /// Reached through `with_metric!`, which knows `C`.
     pub(crate) fn metric<C: Cost>(&self) -> Result<Arc<Metric<C>>, Error> {
         let metric = self.metric.clone()?;

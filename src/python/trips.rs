@@ -10,6 +10,7 @@ use super::{convert, errors, stream};
 use crate::graph::Number;
 
 #[pyfunction]
+#[allow(clippy::needless_pass_by_value)]
 pub(super) fn trips<'py>(
     graph: &Graph,
     stops: &Bound<'py, PyList>,

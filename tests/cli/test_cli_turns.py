@@ -106,7 +106,6 @@ def test_no_path_mentions_the_turn_rules(run, metro):
         ("--local line", "COLUMN=VALUES"),
         ("--local line=green", "'green', which no edge has"),
         ("--pattern red", "COLUMN=EXPRESSION"),
-        ("--pattern line=(red", "in --pattern, at character 1"),
         ("--pattern colour=red", "--pattern 'colour' does not name one column"),
         ("--lines line", "go together"),
         ("--line-change 2", "go together"),
@@ -115,3 +114,11 @@ def test_no_path_mentions_the_turn_rules(run, metro):
 )
 def test_a_bad_flag_is_named(run, metro, flags, words):
     run("paths", *metro, "a", "c", *flags.split()).assert_refused(words)
+
+
+def test_a_caret_points_at_the_fault_in_a_pattern(run, metro):
+    result = run("paths", *metro, "a", "c", "--pattern", "line=red (blue")
+    assert (result.status, result.out) == (2, "")
+    message, *excerpt = result.err.splitlines()
+    assert message.startswith("Error: in --pattern, at character 5")
+    assert excerpt == ["    red (blue", "        ^"]

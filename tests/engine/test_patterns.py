@@ -273,3 +273,9 @@ def test_a_faulty_argument_is_named(options, error, words):
 def test_more_hops_than_any_path_can_have_give_none_at_once():
     assert grid(30).shortest_paths(0, 899, 1, min_hops=10**30) == []
     assert grid(30).shortest_paths(0, 899, 1, min_hops=80, max_hops=79) == []
+
+
+def test_an_accent_matches_whether_or_not_it_is_composed():
+    graph = kpaths.Graph([(0, 1), (1, 2)])
+    for expression in ("\u00e9+", "e\u0301+"):
+        assert graph.shortest_paths(0, 2, 1, pattern=(["\u00e9", "e\u0301"], expression))

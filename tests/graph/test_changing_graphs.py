@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -48,6 +49,61 @@ def test_weights_give_the_answer_of_the_updated_graph(name, query, data):
     assert described(QUERIES[name](graph, *ends, weights=weights)) == expected
     assert described(QUERIES[name](graph.updated(weights), *ends)) == expected
     assert described(QUERIES[name](graph, *ends)) == before
+
+
+@settings(max_examples=200)
+@given(queries(NON_NEGATIVE_WEIGHTS), st.data())
+def test_weights_suit_trips_and_every_method_of_a_batch_under_turn_rules_too(query, data):
+    network, source, target = query
+    count = len(network.edges)
+    graph = network.graph().updated([1] * count)
+    weights = np.array(data.draw(st.lists(st.integers(0, 4), min_size=count, max_size=count)), int)
+    methods = ["shortest", "walks", "diverse", "alternative", "penalty", "disjoint"]
+    if data.draw(st.booleans()):
+        graph, methods = graph.with_turns(u_turn=2), methods[:-1]
+    updated, stops = graph.updated(weights.tolist()), [source, target, source]
+    assert described(graph.trips(stops, 4, weights=weights)) == described(updated.trips(stops, 4))
+    for method in methods:
+        found = graph.batch([(source, target)], 3, method=method, weights=weights)
+        expected = updated.batch([(source, target)], 3, method=method)
+        assert described(found[0]) == described(expected[0])
+
+
+def test_a_series_indexed_by_ends_is_read_by_its_index():
+    graph = Graph([(0, 1, 1), (1, 2, 1), (0, 2, 5)])
+    weights = pd.Series({(0, 2): 1, (0, 1): 5, (1, 2): 6})
+    assert graph.updated(weights).weights.tolist() == [5, 6, 1]
+    assert graph.shortest_paths(0, 2, 1, weights=weights)[0].cost == 1
+    parallel = pd.DataFrame(EDGES).set_index([0, 1])[2] * 2
+    assert Graph(EDGES).updated(parallel).weights.tolist() == [8, 2, 4, 12]
+    with pytest.raises(InvalidInput, match="repeats a pair of ends"):
+        Graph(EDGES).updated(parallel.sort_index())
+
+
+def test_an_array_of_ends_names_edges():
+    graph = Graph([(0, 1, 1), (1, 2, 1), (0, 2, 5)])
+    for ends in (np.array([[1, 2]]), pd.DataFrame({"u": [1], "v": [2]})):
+        assert [path.cost for path in graph.shortest_paths(0, 2, 9, avoid_edges=ends)] == [5]
+
+
+def test_a_weight_for_an_edge_of_a_new_node_belongs_in_add():
+    with pytest.raises(InvalidInput, match="a new node has no edges yet"):
+        Graph(EDGES).updated({("A", "D"): 3}, add_nodes=["D"], add=[("A", "D", 1)])
+
+
+def test_a_path_against_a_one_way_edge_is_not_of_the_directed_copy():
+    graph = Graph(EDGES, directed=False)
+    with pytest.raises(InvalidInput, match="not a path of this graph"):
+        kpaths.to_arrow(graph.to_directed(), graph.shortest_paths("B", "A", 1), steps=True)
+
+
+def test_rival_columns_of_ends_are_refused_unless_two_are_source_and_target():
+    graph = Graph([(0, 1), (1, 2), (2, 0)])
+    pairs = pd.DataFrame({"origin_id": [0], "destination_id": [1], "from": [1], "to": [2]})
+    with pytest.raises(InvalidInput, match="Name those source and target"):
+        graph.batch(pairs, 1)
+    pairs = pairs.rename(columns={"origin_id": "source", "destination_id": "target"})
+    assert graph.batch(pairs, 1)[0][0].nodes == [0, 1]
 
 
 @settings(max_examples=400)

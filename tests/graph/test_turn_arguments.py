@@ -181,3 +181,17 @@ def test_a_pickle_with_turns_has_a_format_that_earlier_releases_refuse():
     assert (GRAPH.__getstate__()["format"], graph.__getstate__()["format"]) == (4, 4)
     assert costs(pickle.loads(pickle.dumps(graph))) == [5, 9]
     assert repr(graph) == "<kpaths.Graph: 4 nodes, 5 edges, directed, with turns>"
+
+
+@pytest.mark.parametrize(
+    ("local", "words"),
+    [
+        ([0, 1, 0], "a 0 or a 1 for each edge"),
+        (np.array([0, 1, 0], np.uint8), "a 0 or a 1 for each edge"),
+        ({0: False, 1: True, 2: False}, "edge ids or a mask"),
+        ([False, None, True], r"local\[1\] must be True or False"),
+    ],
+)
+def test_flags_for_local_edges_are_never_taken_for_ids(local, words):
+    with pytest.raises((kpaths.InvalidInput, TypeError), match=words):
+        kpaths.Graph([(0, 1), (1, 2), (2, 3)]).with_turns(local=local)

@@ -249,7 +249,7 @@ fn turn_rules_hold_in_iterators_an_index_and_updates() -> Result<(), Error> {
 }
 
 #[test]
-fn bad_turn_rules_and_queries_that_cannot_follow_any_are_errors() -> Result<(), Error> {
+fn bad_turn_rules_are_errors_and_only_disjoint_paths_refuse_good_ones() -> Result<(), Error> {
     let plain = Graph::directed(3, [(0, 1, 1), (1, 2, 1)])?;
     let is_invalid = |error| matches!(error, Some(Error::InvalidInput(_)));
     let rules = Turns::new;
@@ -264,7 +264,7 @@ fn bad_turn_rules_and_queries_that_cannot_follow_any_are_errors() -> Result<(), 
     assert!(matches!(plain.with_turns(rules().ban(0, 2)), Err(Error::EdgeNotFound { .. })));
     let graph = plain.with_turns(rules())?;
     assert!(is_invalid(graph.disjoint_paths(0, 2, 2, By::Edge).err()));
-    assert!(is_invalid(graph.watch(0, 2, 1).err()));
-    assert!(is_invalid(graph.shortest_paths_with(&[0], &[2], 1, &Options::new().via([1])).err()));
+    assert_eq!(graph.watch(0, 2, 1)?.paths().len(), 1);
+    assert_eq!(graph.shortest_paths_with(&[0], &[2], 1, &Options::new().via([1]))?.len(), 1);
     Ok(())
 }

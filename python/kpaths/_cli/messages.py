@@ -126,9 +126,11 @@ def complain(message: str) -> None:
 
 
 def _say(heading: str, message: str) -> None:
+    # Only an excerpt and the caret that points into it have lines of their own.
+    lines = message.rsplit("\n", 2) if message.rpartition("\n")[2].strip() == "^" else [message]
     # Nobody may be listening, which must not stop the results.
     with suppress(OSError):
-        click.echo(heading + printable(message), err=True)
+        click.echo(heading + "\n".join(map(printable, lines)), err=True)
 
 
 class HardQueryNotice:

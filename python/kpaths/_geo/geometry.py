@@ -125,7 +125,9 @@ def first_stranger(model: Model, routes: Routes) -> int | None:
     steps, edges = steps[is_known], routes.edges[is_known]
     tails, heads = (end[edges] for end in model.core.ends())
     first, second = routes.nodes[steps], routes.nodes[steps + 1]
-    joins = ((first == tails) & (second == heads)) | ((first == heads) & (second == tails))
+    is_two_way = np.broadcast_to(model.core.two_way(), model.edge_count)[edges]
+    joins = (first == tails) & (second == heads)
+    joins |= is_two_way & (first == heads) & (second == tails)
     is_wrong[steps[~joins]] = True
     if not is_wrong.any():
         return None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._core import NO_NODE
-from kpaths._errors import InvalidInput
+from kpaths._errors import InvalidInput, NodeNotFound
 from kpaths._messages import described, named, shown, unmarked, wrong_type
 from kpaths._model.arguments import MANY, check_edge_id, edge_ids
 from kpaths._model.columns import Column, as_list, as_members, is_collection, types_in
@@ -135,7 +135,14 @@ def named_edges(
     tail, head = _found(model, name[0]), _found(model, name[1])
     if tail is None or head is None:
         tail, head = (model.position(node, f"in {argument}, node") for node in name)
-    if found := edges.edges_between(tail, head):
+    try:
+        found = edges.edges_between(tail, head)
+    except NodeNotFound:
+        raise InvalidInput(
+            f"{argument} holds {shown(name)}, but a new node has no edges yet. Give a new edge's "
+            "weight in `add`."
+        ) from None
+    if found:
         return found
     hint = " There is one the other way." if edges.edges_between(head, tail) else ""
     raise InvalidInput(
@@ -174,6 +181,8 @@ def _nodes(model: Model, given: Any) -> _Ids:
 
 
 def _edges(model: Model, given: Any) -> _Ids:
+    if getattr(given, "shape", ())[1:] == (2,):
+        given = np.asarray(given, object).tolist()
     column, name = as_members(given, "avoid_edges"), "an edge id in `avoid_edges`"
     count = model.core.edge_count
     mask = None if type(given) is list else _as_mask(given, column)

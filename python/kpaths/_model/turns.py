@@ -101,12 +101,23 @@ def _sequences(banned: Any, edge_count: int) -> list[list[int]]:
 
 
 def _local_edges(local: Any, edge_count: int) -> Positions:
+    if isinstance(local, Mapping):
+        raise wrong_type("local", "edge ids or a mask", local, "List the ids of the local edges.")
     column = as_members(local, "local")
-    is_mask = len(column) > 0 and types_in(column[:1]) <= {bool, np.bool_}
-    if is_mask and (isinstance(column, np.ndarray) or types_in(column) <= {bool, np.bool_}):
+    if len(column) > 0 and types_in(column[:1]) <= {bool, np.bool_}:
+        if isinstance(column, list):
+            for edge, flag in enumerate(column):
+                if not isinstance(flag, bool | np.bool_):
+                    raise wrong_type(f"`local`[{edge}]", "True or False in a mask", flag)
         check_length(column, "local", edge_count)
         return np.flatnonzero(column).astype(np.uint32)
-    return np.asarray(edge_ids(column, edge_count, "an edge id in `local`"), np.uint32)
+    ids = np.asarray(edge_ids(column, edge_count, "an edge id in `local`"), np.uint32)
+    if len(ids) == edge_count > 2 and ids.max() <= 1:
+        raise InvalidInput(
+            "`local` has a 0 or a 1 for each edge, but integers are edge ids. If it is a mask, "
+            "give numpy.array(flags, bool)."
+        )
+    return ids
 
 
 def _columns(rules: Any) -> list[Column]:

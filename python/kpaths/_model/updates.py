@@ -127,6 +127,8 @@ def check_update(model: Model, edges: _core.Graph | _core.Watch, weights: Any, a
     all_weights: Numbers | None = None
     changed: dict[int, int | float] = {}
     has_huge = False
+    if getattr(getattr(weights, "index", None), "nlevels", 1) == 2 and weights.ndim == 1:
+        weights = _by_ends(model, edges, weights)
     if type(weights) is not np.ndarray and isinstance(weights, Mapping):
         changed, has_huge = _changes(model, edges, weights, place)
     elif weights is not None:
@@ -153,6 +155,20 @@ def check_update(model: Model, edges: _core.Graph | _core.Watch, weights: Any, a
             for row, (tail, head, weight) in enumerate(added)
         ]
     return all_weights, changed, added, not model.directed
+
+
+def _by_ends(model: Model, edges: _core.Graph | _core.Watch, series: Any) -> Any:
+    """Return a Series with two levels as a mapping, if its index says more than its order."""
+    ends = [(model.find(tail), model.find(head)) for tail, head in series.index]
+    in_order = [edges.edge(edge)[:2] for edge in range(edges.edge_count)]
+    if ends == in_order or all(None in pair for pair in ends):
+        return series
+    if not series.index.is_unique:
+        raise InvalidInput(
+            "the index of `weights` repeats a pair of ends, and is not in the order of the edges. "
+            "Give one weight for each pair, or a column in the order of the edges' ids."
+        )
+    return dict(series.items())
 
 
 def _changes(

@@ -271,8 +271,12 @@ def _in_order(names: list[Any]) -> tuple[int, int]:
     texts = [str(name) for name in names]
     sides = [end_of(words_of(text)) if names_zones(text) else 0 for text in texts]
     zoned = [(sides.index(-1), sides.index(1))] if sides.count(-1) == sides.count(1) == 1 else []
+    if texts.count("source") == texts.count("target") == 1:
+        return texts.index("source"), texts.index("target")
     found = usual_ends(texts) or zoned
-    if len(found) == 1:
+    # Names of a less usual kind are rivals too: `from` and `to` may be times beside `origin_id`.
+    others = [text for at, text in enumerate(texts) if not any(at in pair for pair in found)]
+    if len(found) == 1 and not usual_ends(others):
         return found[0]
     if len(names) == 2:
         return 0, 1

@@ -1,5 +1,6 @@
 """The labels of a pattern, as numbers and names. The engine reads the expression."""
 
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -64,5 +65,5 @@ def _texts(label: Any) -> list[str]:
 
 
 def _encodable(text: str) -> str:
-    """Spell out any lone surrogates, which Rust's strings cannot hold."""
-    return text.encode(errors="backslashreplace").decode()
+    """Compose accents, and spell out any lone surrogates, which Rust's strings cannot hold."""
+    return unicodedata.normalize("NFC", text).encode(errors="backslashreplace").decode()

@@ -58,7 +58,7 @@ def turn_rules(file: OsmFile, is_local: Mask, network: Network) -> TurnRules | N
 def _can_be_broken(each: Restriction, file: OsmFile) -> bool:
     """No route breaks a restriction whose ways lie beyond the extract, or are closed.
 
-    An "only" restriction bans the other turns, whatever becomes of the way that it leads to.
+    An "only" restriction bans the other turns even if it leads beyond the extract.
     """
     needed = [each.from_ways]
     if not each.is_only:

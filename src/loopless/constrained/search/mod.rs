@@ -250,11 +250,10 @@ impl<C: Cost> ConstrainedSearch<C> {
                 trail.first_chord(path[settled..].iter().map(|next| next.step))?
         {
             self.meter.tick(4 * path.len()).await;
-            path.truncate(start - root_len);
-            for &next in &path[settled..] {
+            for &next in &path[settled..start - root_len] {
                 self.prefix.push(&self.rules, next)?;
             }
-            settled = path.len();
+            settled = start - root_len;
             let openings: Vec<_> = self.prefix.moves(&self.rules).collect();
             let cutoff = &mut Cutoff::new(cost, C::INFINITE, self.meter.work);
             // Bounds made for the longer prefix must not outlive it.
@@ -263,8 +262,12 @@ impl<C: Cost> ConstrainedSearch<C> {
             let rest = self.best_walk(&openings, &guards, usize::MAX, cutoff).await?;
             self.own_bounds = class_bounds;
             let Some(Solution::Path(_, rest)) = rest else {
-                unreachable!("the walk without its loop costs the same, and is within the limits")
+                // To cut this loop out can clear a banned sequence, and so open a chord from further
+                // back. The walk then stands as it is, and `without_loops` drops it.
+                debug_assert!(self.rules.scope.metric.is_widened());
+                break;
             };
+            path.truncate(settled);
             path.try_reserve(rest.len())?;
             path.extend(rest);
             self.counters.chords += 1;
@@ -295,6 +298,10 @@ impl<C: Cost> ConstrainedSearch<C> {
             self.guard_collisions(openings, &mut guards, None, &mut cutoff).await?
         {
             return Ok(solution);
+        }
+        if self.prefix.tip().leg == self.rules.last_leg() {
+            // Under turn rules one leg can have a loop of its own, of which a flow knows nothing.
+            return self.part_legs(openings, guards, &mut cutoff).await;
         }
         let work_before = self.meter.work;
         if self.potentials.is_none() && !self.rules.repeats_waypoints {

@@ -54,8 +54,10 @@ def bench_countries() -> Iterator[Row]:
         missing="close",
         node_file=files / "air-routes-nodes.csv.gz",
     )
-    tails, heads = map(np.array, graph.edge_ends)
-    case = Case("Air routes", graph.node_count, tails, heads, np.array(graph.weights))
+    # The rows without a distance join countries and continents to their airports.
+    is_flight = np.isfinite(graph.weights)
+    tails, heads, miles = (column[is_flight] for column in (*graph.edge_ends, graph.weights))
+    case = Case("Air routes", graph.node_count, tails, heads, miles)
     countries = graph.node_data["country:string"][heads].astype(str)
     for name, code in {"Iceland": "IS", "Nepal": "NP", "Uruguay": "UY"}.items():
         pattern = countries, f".* {code} .+"

@@ -29,7 +29,7 @@ def main(wanted: list[str]) -> None:
         if wanted and not any(name.partition(".")[0] == table for name in wanted):
             continue
         print(f"\n## {table}\n\n| Work | Result | Target |\n| --- | --- | --- |")
-        for name, bench in vars(importlib.import_module(file.stem)).items():
+        for name, bench in dict(vars(importlib.import_module(file.stem))).items():
             names = {table, f"{table}.{name.removeprefix('bench_')}"}
             if name.startswith("bench_") and (not wanted or names & set(wanted)):
                 has_run = True

@@ -1066,7 +1066,7 @@ class Graph(Generic[Label]):
             Seconds for the whole batch.
         weights, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
             As in `shortest_paths`, for the methods that have them.
-        parallel_edges, via, budgets, cancel, algorithm : optional
+        min_hops, pattern, parallel_edges, via, budgets, cancel, algorithm : optional
             As in `shortest_paths`, for the methods that have them.
         max_overlap, exact, local_optimality : optional
             As in `diverse_paths` and `alternative_paths`.

@@ -132,7 +132,7 @@ def test_a_waypoint_does_not_excuse_a_loop_that_could_be_cut_out():
 
 @pytest.mark.parametrize("algorithm", ENGINES)
 def test_an_iterator_that_keeps_timing_out_goes_on_to_the_same_routes(algorithm):
-    graph = town(random.Random(3), 12).graph()
+    graph = town(random.Random(0), 12).graph()
     options = {"via": [11], "algorithm": algorithm}
     paths, found, stops = graph.iter_paths(0, 143, timeout=1e-9, **options), [], 0
     while len(found) < 4:

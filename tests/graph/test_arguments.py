@@ -82,7 +82,7 @@ def test_an_option_takes_any_fitting_type(graph, options, expected):
 
 
 def test_options_at_their_defaults_cost_the_engine_nothing(graph):
-    defaults = {"max_cost": None, "max_hops": 4, "via": [], "parallel_edges": True}
+    defaults = {"max_cost": None, "max_hops": None, "via": [], "parallel_edges": True}
     assert check_shortest(model_of(graph), **defaults, algorithm="auto") == {}
 
 

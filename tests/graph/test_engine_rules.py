@@ -39,7 +39,6 @@ CALLS = {
             {"budgets": [(np.array([0, 0, 0, math.nan]), 1)]},
             r"in budgets\[0\], the value of edge 3 \('B' to 'T'\) is NaN",
         ),
-        (TURNED, "shortest", {"via": ["A"]}, "via cannot follow turn rules.* without_turns"),
         (TURNED, "shortest", {"parallel_edges": False}, "parallel_edges=False would keep edge 1"),
         (GRAPH, "diverse", {"max_overlap": 30}, r"max_overlap is 30, .* give 0.3\.$"),
         (GRAPH, "diverse", {"max_overlap": 10**400}, "max_overlap is inf, but"),

@@ -9,7 +9,7 @@ import pytest
 
 import kpaths
 from support.checker import ENGINES
-from support.timing import no_time_or, stopped_by_ctrl_c
+from support.timing import despite_timeouts, no_time_or, stopped_by_ctrl_c
 
 pytestmark = pytest.mark.parametrize("algorithm", ENGINES)
 DIAMONDS = 40
@@ -176,12 +176,7 @@ def test_an_iterator_that_keeps_timing_out_goes_on_to_the_same_paths(budgeted, v
     graph = kpaths.Graph(grid_edges(25, rng), directed=False)
     budgets = [([rng.randint(1, 9) for _ in range(graph.edge_count)], 230)] * budgeted
     options = {"via": via, "budgets": budgets, "algorithm": algorithm}
-    paths, found, stops = graph.iter_paths(0, 624, timeout=1e-9, **options), [], 0
-    while len(found) < 4:
-        try:
-            found.append(next(paths))
-        except kpaths.Timeout:
-            stops += 1
+    found, stops = despite_timeouts(graph.iter_paths(0, 624, timeout=1e-9, **options), 4)
     assert stops > 0
     assert found == graph.shortest_paths(0, 624, 4, **options)
 

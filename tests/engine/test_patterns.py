@@ -18,7 +18,7 @@ from support.checker import ENGINES
 from support.marks import wide_weights
 from support.strategies import queries
 from support.tied_graphs import tied_queries
-from support.timing import stopped_by_ctrl_c
+from support.timing import despite_timeouts, stopped_by_ctrl_c
 from support.turns import cheapest_twins, tied_turned_queries, turned_queries
 
 pytestmark = wide_weights
@@ -154,12 +154,7 @@ def test_an_iterator_that_keeps_timing_out_goes_on_to_the_same_paths(algorithm):
     options = {"pattern": (rng.choices("aab", k=graph.edge_count), "(a* b a* b)* a*")}
     options |= {"algorithm": algorithm}
     end = graph.node_count - 1
-    paths, found, stops = graph.iter_paths(0, end, timeout=1e-9, **options), [], 0
-    while len(found) < 20:
-        try:
-            found.append(next(paths))
-        except kpaths.Timeout:
-            stops += 1
+    found, stops = despite_timeouts(graph.iter_paths(0, end, timeout=1e-9, **options), 20)
     assert stops > 0
     assert found == graph.shortest_paths(0, end, 20, **options)
 

@@ -5,7 +5,7 @@ import pickle
 import random
 from collections import Counter
 from dataclasses import replace
-from itertools import islice, pairwise, product
+from itertools import islice, product
 
 import pytest
 from hypothesis import given, settings
@@ -19,10 +19,9 @@ from support.strategies import NON_NEGATIVE_WEIGHTS, queries
 from support.turns import (
     COSTS,
     Turned,
-    cheapest_twins,
-    keeps_cheapest_twins,
     tied_turned_queries,
     turned_queries,
+    with_random_options,
     with_random_rules,
     with_random_states,
 )
@@ -78,26 +77,7 @@ def test_without_rules_the_routes_are_the_loopless_paths(query, u_turn):
 @given(turned_queries(["ones", "ties and zeros", "quarters"]), st.randoms(use_true_random=True))
 def test_each_option_filters_the_list(query, rng):
     turned, *ends = query
-    network, expected, options = turned.network, turned.all_routes(*ends), {}
-
-    def choose(name, value, is_allowed, chance=0.3):
-        nonlocal expected
-        if rng.random() < chance:
-            options[name], expected = value, list(filter(is_allowed, expected))
-
-    node, hops, cost = rng.randrange(network.node_count), rng.randrange(9), rng.randrange(9)
-    edges = set(rng.sample(range(len(network.edges)), min(len(network.edges), 1)))
-    uses, limit = [rng.randrange(4) for _ in network.edges], rng.randrange(12)
-    choose("avoid_nodes", [node], lambda route: node not in route.nodes[1:-1])
-    choose("avoid_edges", edges, lambda route: edges.isdisjoint(route.edges))
-    avoided = options.get("avoid_nodes", ()), options.get("avoid_edges", ())
-    if keeps_cheapest_twins(turned, ends, *avoided):
-        best = cheapest_twins(network, avoided[1])
-        choose("parallel_edges", False, lambda r: [*map(best.get, pairwise(r.nodes))] == r.edges)
-    choose("max_hops", hops, lambda route: len(route.edges) <= hops, 0.5)
-    choose("budgets", [(uses, limit)], lambda r: sum(uses[edge] for edge in r.edges) <= limit, 0.5)
-    choose("max_cost", cost, lambda route: route.cost <= cost)
-    choose("max_stretch", 2, lambda route: route.cost <= 2 * expected[0].cost)
+    options, expected = with_random_options(turned, ends, turned.all_routes(*ends), rng, 0.3, 0.5)
     check(turned.graph(), ends, expected, **options)
 
 

@@ -3,7 +3,7 @@
 import math
 import random
 from collections import Counter
-from itertools import islice, pairwise
+from itertools import islice
 
 import pytest
 from hypothesis import given, settings
@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 import kpaths
 from support.brute_force import Network, routes
 from support.checker import ENGINES
+from support.timing import despite_timeouts
 from support.turns import (
     Turned,
     all_turns,
-    cheapest_twins,
-    keeps_cheapest_twins,
     tied_turned_queries,
     turned_queries,
+    with_random_options,
     with_random_rules,
     with_random_states,
 )
@@ -42,30 +42,12 @@ def test_waypoints_filter_the_list_alone_and_with_any_other_option(query, rng):
     turned, *ends = query
     network, expected = turned.network, turned.all_routes(*ends)
     via = waypoints(expected, network.node_count, rng)
-    options, expected = {"via": via}, [route for route in expected if passes(route.nodes, via)]
-
-    def choose(name, value, is_allowed):
-        nonlocal expected
-        if rng.random() < 0.2:
-            options[name], expected = value, list(filter(is_allowed, expected))
-
-    node, hops, cost = rng.randrange(network.node_count), rng.randrange(9), rng.randrange(9)
-    edges = set(rng.sample(range(len(network.edges)), min(len(network.edges), 1)))
-    uses, limit = [rng.randrange(4) for _ in network.edges], rng.randrange(12)
-    choose("avoid_nodes", [node], lambda route: node not in route.nodes[1:-1])
-    choose("avoid_edges", edges, lambda route: edges.isdisjoint(route.edges))
-    avoided = options.get("avoid_nodes", ()), options.get("avoid_edges", ())
-    if keeps_cheapest_twins(turned, ends, *avoided):
-        best = cheapest_twins(network, avoided[1])
-        choose("parallel_edges", False, lambda r: [*map(best.get, pairwise(r.nodes))] == r.edges)
-    choose("max_hops", hops, lambda route: len(route.edges) <= hops)
-    choose("budgets", [(uses, limit)], lambda r: sum(uses[edge] for edge in r.edges) <= limit)
-    choose("max_cost", cost, lambda route: route.cost <= cost)
-    choose("max_stretch", 2, lambda route: route.cost <= 2 * expected[0].cost)
+    expected = [route for route in expected if passes(route.nodes, via)]
+    options, expected = with_random_options(turned, ends, expected, rng, 0.2, 0.2)
     graph = turned.graph()
     for searched in (graph, graph.prepared()):
         for algorithm in ENGINES:
-            found = searched.shortest_paths(*ends, None, algorithm=algorithm, **options)
+            found = searched.shortest_paths(*ends, None, via=via, algorithm=algorithm, **options)
             assert routes(found) == expected, algorithm
 
 
@@ -134,12 +116,7 @@ def test_a_waypoint_does_not_excuse_a_loop_that_could_be_cut_out():
 def test_an_iterator_that_keeps_timing_out_goes_on_to_the_same_routes(algorithm):
     graph = town(random.Random(0), 12).graph()
     options = {"via": [11], "algorithm": algorithm}
-    paths, found, stops = graph.iter_paths(0, 143, timeout=1e-9, **options), [], 0
-    while len(found) < 4:
-        try:
-            found.append(next(paths))
-        except kpaths.Timeout:
-            stops += 1
+    found, stops = despite_timeouts(graph.iter_paths(0, 143, timeout=1e-9, **options), 4)
     assert stops > 0
     assert found == graph.shortest_paths(0, 143, 4, **options)
 

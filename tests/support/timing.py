@@ -16,6 +16,8 @@ from types import SimpleNamespace
 
 import pytest
 
+import kpaths
+
 # After this long, a process that a test forked counts as hung. pyproject.toml allows a test more.
 HANG_SECONDS = 600
 
@@ -85,3 +87,14 @@ def wait_until(condition):
     """The limit that pytest sets for each test ends a wait that is in vain."""
     while not condition():
         time.sleep(0.01)
+
+
+def despite_timeouts(paths, count):
+    """An iterator's first paths, and how often it timed out on the way."""
+    found, stops = [], 0
+    while len(found) < count:
+        try:
+            found.append(next(paths))
+        except kpaths.Timeout:
+            stops += 1
+    return found, stops

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 from hypothesis import strategies as st
 
@@ -253,3 +253,33 @@ def tied_turned_queries(draw, sizes=range(30, 201), states=True):
     turned = with_random_rules(network, costs, rng)
     turned = with_random_states(turned, rng) if states and rng.random() < 0.5 else turned
     return turned, source, target
+
+
+def with_random_options(turned, ends, expected, rng, chance, limits):
+    """Some options, and the `expected` routes that they leave.
+
+    `limits` is the chance of `max_hops` and of `budgets`, and `chance` that of each other option.
+    """
+    network, options = turned.network, {}
+
+    def choose(name, value, is_allowed, chance=chance):
+        nonlocal expected
+        if rng.random() < chance:
+            options[name], expected = value, list(filter(is_allowed, expected))
+
+    node, hops, cost = rng.randrange(network.node_count), rng.randrange(9), rng.randrange(9)
+    edges = set(rng.sample(range(len(network.edges)), min(len(network.edges), 1)))
+    uses, limit = [rng.randrange(4) for _ in network.edges], rng.randrange(12)
+    choose("avoid_nodes", [node], lambda route: node not in route.nodes[1:-1])
+    choose("avoid_edges", edges, lambda route: edges.isdisjoint(route.edges))
+    avoided = options.get("avoid_nodes", ()), options.get("avoid_edges", ())
+    if keeps_cheapest_twins(turned, ends, *avoided):
+        best = cheapest_twins(network, avoided[1])
+        choose("parallel_edges", False, lambda r: [*map(best.get, pairwise(r.nodes))] == r.edges)
+    choose("max_hops", hops, lambda route: len(route.edges) <= hops, limits)
+    choose(
+        "budgets", [(uses, limit)], lambda r: sum(uses[edge] for edge in r.edges) <= limit, limits
+    )
+    choose("max_cost", cost, lambda route: route.cost <= cost)
+    choose("max_stretch", 2, lambda route: route.cost <= 2 * expected[0].cost)
+    return options, expected

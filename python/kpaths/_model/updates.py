@@ -160,8 +160,10 @@ def check_update(model: Model, edges: _core.Graph | _core.Watch, weights: Any, a
 def _by_ends(model: Model, edges: _core.Graph | _core.Watch, series: Any) -> Any:
     """Return a Series with two levels as a mapping, if its index says more than its order."""
     ends = [(model.find(tail), model.find(head)) for tail, head in series.index]
-    in_order = [edges.edge(edge)[:2] for edge in range(edges.edge_count)]
-    if ends == in_order or all(None in pair for pair in ends):
+    is_in_order = len(ends) == edges.edge_count and all(
+        pair == edges.edge(edge)[:2] for edge, pair in enumerate(ends)
+    )
+    if is_in_order or all(None in pair for pair in ends):
         return series
     if not series.index.is_unique:
         raise InvalidInput(

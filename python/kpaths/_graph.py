@@ -781,7 +781,7 @@ class Graph(Generic[Label]):
 
     @property
     def has_turns(self) -> bool:
-        """Whether the graph has turn rules. ``via``, `disjoint_paths` and `watch` refuse those.
+        """Whether the graph has turn rules. `disjoint_paths` refuses those.
 
         Examples
         --------
@@ -1151,7 +1151,7 @@ class Graph(Generic[Label]):
             Seconds for the whole batch.
         weights, max_cost, max_stretch, max_hops, avoid_nodes, avoid_edges : optional
             As in `shortest_paths`, for the methods that have them.
-        parallel_edges, via, budgets, cancel, algorithm : optional
+        min_hops, pattern, parallel_edges, via, budgets, cancel, algorithm : optional
             As in `shortest_paths`, for the methods that have them.
         max_overlap, exact, local_optimality : optional
             As in `diverse_paths` and `alternative_paths`.
@@ -1768,7 +1768,7 @@ class Graph(Generic[Label]):
         Raises
         ------
         InvalidInput
-            ``k`` or an option is not valid, or the graph has turn rules.
+            ``k`` or an option is not valid.
         Error
             The others of `shortest_paths`.
 

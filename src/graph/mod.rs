@@ -200,6 +200,7 @@ impl AnyGraph {
     }
 
     /// That of its costs. The cost of a turn can make floats of integer weights.
+    #[cfg(feature = "python")]
     pub(crate) fn precision(&self) -> Precision {
         self.measure.scale.precision
     }

@@ -12,6 +12,7 @@ use crate::graph::{Number, Placed};
 use crate::places;
 
 #[pyfunction]
+#[allow(clippy::needless_pass_by_value)]
 pub(super) fn trips<'py>(
     graph: &Graph,
     stops: &Bound<'py, PyList>,

@@ -18,7 +18,7 @@ from support.checker import ENGINES
 from support.marks import wide_weights
 from support.strategies import queries
 from support.tied_graphs import tied_queries
-from support.timing import stopped_by_ctrl_c
+from support.timing import despite_timeouts, stopped_by_ctrl_c
 from support.turns import cheapest_twins, tied_turned_queries, turned_queries
 
 pytestmark = wide_weights
@@ -154,12 +154,7 @@ def test_an_iterator_that_keeps_timing_out_goes_on_to_the_same_paths(algorithm):
     options = {"pattern": (rng.choices("aab", k=graph.edge_count), "(a* b a* b)* a*")}
     options |= {"algorithm": algorithm}
     end = graph.node_count - 1
-    paths, found, stops = graph.iter_paths(0, end, timeout=1e-9, **options), [], 0
-    while len(found) < 20:
-        try:
-            found.append(next(paths))
-        except kpaths.Timeout:
-            stops += 1
+    found, stops = despite_timeouts(graph.iter_paths(0, end, timeout=1e-9, **options), 20)
     assert stops > 0
     assert found == graph.shortest_paths(0, end, 20, **options)
 
@@ -273,3 +268,9 @@ def test_a_faulty_argument_is_named(options, error, words):
 def test_more_hops_than_any_path_can_have_give_none_at_once():
     assert grid(30).shortest_paths(0, 899, 1, min_hops=10**30) == []
     assert grid(30).shortest_paths(0, 899, 1, min_hops=80, max_hops=79) == []
+
+
+def test_an_accent_matches_whether_or_not_it_is_composed():
+    graph = kpaths.Graph([(0, 1), (1, 2)])
+    for expression in ("\u00e9+", "e\u0301+"):
+        assert graph.shortest_paths(0, 2, 1, pattern=(["\u00e9", "e\u0301"], expression))

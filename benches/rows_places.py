@@ -1,5 +1,6 @@
 """Coordinates in, routes with stops, and lines out."""
 
+import pickle
 from collections.abc import Iterator
 from functools import cache, partial
 
@@ -22,6 +23,41 @@ def joined_nodes(graph: kpaths.Graph, count: int) -> list[int]:
     random, (x, y) = np.random.default_rng(SEED), (graph.node_data[axis] for axis in "xy")
     picks = random.integers(graph.node_count, size=count)
     return graph.nearest(x[picks], y[picks])
+
+
+def near_streets(graph: kpaths.Graph, count: int) -> tuple[np.ndarray, ...]:
+    """Random points, each some 30 m from a node."""
+    random = np.random.default_rng(SEED)
+    picks = random.integers(graph.node_count, size=count)
+    return tuple(graph.node_data[axis][picks] + random.normal(0, 3e-4, count) for axis in "xy")
+
+
+def bench_between_places() -> Iterator[Row]:
+    graph = _porto().prepared()
+    x, y = near_streets(graph, 400)
+    points = np.stack([x, y], axis=1).reshape(-1, 2, 2).tolist()
+    nodes = np.reshape(graph.nearest(x, y), (-1, 2)).tolist()
+    yield ratio_row(
+        "Prepared Porto, k = 10, between places against between nodes, snapping included",
+        lambda: [graph.shortest_paths(graph.snap(*a), graph.snap(*b), 10) for a, b in points],
+        lambda: [graph.shortest_paths(*pair, 10) for pair in nodes],
+        1.5,
+        calls=len(points),
+        turns=9,
+    )
+
+
+def bench_snap() -> Iterator[Row]:
+    points, stored = near_streets(_porto(), 10_000), pickle.dumps(_porto())
+    # A graph from a pickle has no search tree yet.
+    fresh = [pickle.loads(stored) for _ in range(6)]
+    yield ratio_row(
+        "Porto, `snap` for 10,000 points with building its tree, against reading the file",
+        lambda: fresh.pop().snap(*points),
+        lambda: kpaths.read(PORTO),
+        0.5,
+        turns=5,
+    )
 
 
 def bench_trips() -> Iterator[Row]:
@@ -54,7 +90,7 @@ def bench_nearest() -> Iterator[Row]:
     anywhere = random.uniform(nodes.min(axis=1), nodes.max(axis=1), (10_000, 2)).T
     for where, points in (("near roads", near), ("anywhere, the sea included", anywhere)):
         # An update has no tree yet.
-        times = [seconds(partial(graph.updated().nearest, *points)) for _ in range(7)]
+        times = [seconds(partial(graph.updated().nearest, *points, max_distance=np.inf)) for _ in range(7)]
         work = f"New York, `nearest` for 10,000 points {where}, with building its tree"
         yield row_in_d(work, times, d, 5)
 

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 
 from kpaths import _core
 from kpaths._geo.snapping import snapped
-from kpaths._model.place import Place
-from kpaths._queries.ends import check_endpoints
 from kpaths._messages import counted
 from kpaths._model.arguments import (
     Cancel,
@@ -43,6 +41,7 @@ from kpaths._model.members import (
 )
 from kpaths._model.model import Model, warn_if_wide
 from kpaths._model.pickles import graph_state, model_from_state
+from kpaths._model.place import Place
 from kpaths._model.saved import save_model
 from kpaths._model.turns import Rules, check_turns
 from kpaths._model.updates import (
@@ -57,6 +56,7 @@ from kpaths._model.updates import (
 from kpaths._model.zones import ZoneNodes, zone_nodes
 from kpaths._path_table import PathTable, table_of
 from kpaths._queries.batch import SHORTEST, Pairs, answer_batch, plain_answers
+from kpaths._queries.ends import check_endpoints
 from kpaths._queries.methods import (
     MethodName,
     NoKeywords,

@@ -4,6 +4,7 @@ use super::{Graph, Method, Path, PathTable, Restrictions, Weight};
 use crate::choice::logit::{self, Assignment, Model};
 use crate::choice::penalty;
 use crate::error::Error;
+use crate::graph::Placed;
 use crate::interrupt::Interrupt;
 
 /// How [`Graph::penalty_paths_with`] penalises the routes that it finds, and when it gives up.
@@ -154,6 +155,7 @@ impl<W: Weight> Graph<W> {
         }
         let paths = |pair| table.found.paths(pair);
         let is_complete = |pair| table.found.listing(pair).is_complete;
-        logit::assign(&self.inner, paths, is_complete, demand, logit.0, &mut Interrupt::never())
+        let placed = Placed::checked(&self.inner, &[]);
+        logit::assign(placed, paths, is_complete, demand, logit.0, &mut Interrupt::never())
     }
 }

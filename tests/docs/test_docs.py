@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+import shutil
 import sys
 import types
 from pathlib import Path
@@ -53,6 +54,7 @@ def run_page(page, namespace):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_examples_run_and_print_what_the_page_shows(page, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     monkeypatch.setenv("MPLBACKEND", "Agg")
     # A real module, so that what an example defines can be pickled.
     module = types.ModuleType("example")

@@ -202,13 +202,14 @@ def test_assign_gives_each_path_of_a_batch_its_own_cost(turned):
 
 @settings(max_examples=300)
 @given(turned_networks(["ones", "closed integers"], max_nodes=7, max_edges=12, states=False))
-def test_a_route_joins_any_two_well_connected_nodes_unless_no_legal_cycle_exists(turned):
+def test_a_route_joins_any_two_nodes_of_a_part_unless_no_legal_cycle_exists(turned):
     graph = turned.graph()
-    nodes = model_of(graph).core.well_connected().nonzero()[0].tolist()
     plain = turned.network.graph()
-    assert nodes
+    sizes, plain_sizes = (model_of(each).core.part_sizes()[0] for each in (graph, plain))
+    # Two parts cannot each have over half of the nodes.
+    nodes = (2 * sizes > len(sizes)).nonzero()[0].tolist()
     assert all(plain.shortest_paths(u, v, 1) for u in nodes for v in nodes)
-    inner = set(model_of(plain).core.well_connected().nonzero()[0]) - set(graph.terminals)
+    inner = set((2 * plain_sizes > len(sizes)).nonzero()[0]) - set(graph.terminals)
     states = graph_of_turns(turned)
     states = states.subgraph(state for state in states if state[2] in inner)
     if any(len(part) > 1 for part in nx.strongly_connected_components(states)):

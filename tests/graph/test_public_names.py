@@ -30,6 +30,8 @@ CALLS = {
     "Graph.from_scipy": "matrix, *, directed=True",
     "Graph.edge": "i",
     "Graph.save": "path",
+    "Graph.snap": "x, y=None, *, max_distance=None",
+    "Graph.nearest": "x, y=None, *, max_distance=None",
     "Graph.updated": "weights=None, *, add=(), terminals=None",
     "Graph.shortest_paths": f"source, target, k, *, {OPTIONS}",
     "Graph.iter_paths": f"source, target, *, {OPTIONS}",
@@ -81,6 +83,7 @@ ATTRIBUTES = {
     "Demand": "",
     "Path": "cost hops nodes edges",
     "PathTable": "timed_out",
+    "Place": "edge fraction x y distance",
     "Watch": "paths graph",
 }
 ERRORS = {

@@ -30,7 +30,7 @@ from kpaths._cli.output import Output, open_output
 from kpaths._errors import InvalidInput
 from kpaths._geo.geometry import Routes
 from kpaths._graph import Graph, model_of
-from kpaths._messages import cost_text, counted, shown
+from kpaths._messages import cost_text, counted
 from kpaths._model.lookup import LabelIndex
 from kpaths._model.zones import Pair, zones_named_by
 from kpaths._path_table import PathTable, answers_of

@@ -20,9 +20,9 @@ from kpaths._cli.table import short_text
 from kpaths._core import Path
 from kpaths._errors import Timeout
 from kpaths._geo.geometry import Routes, checked_routes
-from kpaths._model.place import Place
 from kpaths._graph import Graph, model_of
-from kpaths._messages import cost_text, counted, printable, shown
+from kpaths._messages import cost_text, counted, printable
+from kpaths._model.place import Place
 from kpaths._plot import plot
 from kpaths._plot.pictures import plot_routes
 from kpaths._queries.batch import cost_kind_of

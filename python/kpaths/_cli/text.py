@@ -95,7 +95,9 @@ class Speller:
         bounds = sizes[: part.start].sum() + offsets(sizes[part])
         found = _split(self._nodes.of(nodes[bounds[0] : bounds[-1]]), bounds)
         has_path = (routes.sizes[part] > 0).tolist()
-        return (own or ["(within one edge)"] * has for own, has in zip(found, has_path, strict=True))
+        return (
+            own or ["(within one edge)"] * has for own, has in zip(found, has_path, strict=True)
+        )
 
     def lists(self, column: Lists, part: slice) -> Iterator[list[str]]:
         """Yield the nodes or the edge ids of each row in one part of a column."""

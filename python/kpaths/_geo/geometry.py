@@ -173,10 +173,13 @@ def required_cuts(model: Model, place: Place, name: str) -> Cuts | int:
     cuts = None
     if "lines" in model.label_forms or stored_points(model) is not None:
         with suppress(OverflowError):
-            cuts = edge_lines(model).locate(model.core, place.edge, place.fraction, (place.x, place.y))
+            cuts = edge_lines(model).locate(
+                model.core, place.edge, place.fraction, (place.x, place.y)
+            )
     if cuts is None:
         raise InvalidInput(
-            f"{name} {place} is not on edge {place.edge} of this graph. Snap the point to this graph."
+            f"{name} {place} is not on edge {place.edge} of this graph. Snap the point to this "
+            "graph."
         )
     return cuts
 
@@ -276,7 +279,9 @@ class Tracer:
         along = np.where(is_against[step], counts[step] - 1 - along, along)
         picked = bends.vertices[(bends.sizes.cumsum() - bends.sizes)[which][step] + along]
         if len(parts):
-            own = [*map(edge_lines(self._model).bends, routes.edges[parts].tolist(), *spans.T.tolist())]
+            own = [
+                *map(edge_lines(self._model).bends, routes.edges[parts].tolist(), *spans.T.tolist())
+            ]
             step = np.concatenate([step, np.repeat(parts, [*map(len, own)])])
             picked = np.concatenate([picked, np.reshape([*chain.from_iterable(own)], (-1, 2))])
         owners = np.repeat(np.arange(len(routes.sizes)), routes.sizes)[steps[step]]

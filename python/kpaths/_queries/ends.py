@@ -30,7 +30,9 @@ def _ends(model: Model, given: Any, name: str) -> list[End]:
         return [*check_ends(model, given, name)]
     members = as_members(given, name)
     if not isinstance(members, list) or Place not in map(type, members):
-        return [*check_ends(model, given if isinstance(given, tuple | frozenset) else members, name)]
+        return [
+            *check_ends(model, given if isinstance(given, tuple | frozenset) else members, name)
+        ]
     # The order of the places decides between ties, and a set's own order is arbitrary.
     places = {member for member in members if type(member) is Place}
     ordered = sorted(places, key=lambda place: (place.edge, place.fraction))
@@ -42,7 +44,10 @@ def check_sequence(model: Model, stops: Any, name: str) -> list[End]:
     """Return some nodes and places, in their order."""
     members = as_list(as_members(stops, name))
     nodes = iter(check_nodes(model, [m for m in members if type(m) is not Place], name))
-    return [as_end(model, m, f"in `{name}`, place") if type(m) is Place else next(nodes) for m in members]
+    return [
+        as_end(model, m, f"in `{name}`, place") if type(m) is Place else next(nodes)
+        for m in members
+    ]
 
 
 def as_end(model: Model, place: Place, name: str) -> End:

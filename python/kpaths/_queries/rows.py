@@ -245,7 +245,10 @@ def path_rows(
         labels,
         routes,
         np.zeros(count, np.int64),
-        (Names(labels, routes.places.hidden(sources)), Names(labels, routes.places.hidden(targets))),
+        (
+            Names(labels, routes.places.hidden(sources)),
+            Names(labels, routes.places.hidden(targets)),
+        ),
         np.arange(first_rank, first_rank + count, dtype=np.int64),
         np.array(costs, cost_type(cost_kind)),
     )

@@ -17,7 +17,6 @@ from kpaths._geo.snapping import BadPoint
 from kpaths._messages import listed, message_of, shown
 from kpaths._model.column_names import axis_of, end_of, named_points, simplified, words_of
 from kpaths._model.lookup import LabelIndex
-from kpaths._model.model import Model
 from kpaths._model.zones import Pair, ZoneOrNodePair, ZonePair, names_zones, pair_type
 from kpaths._read.edges import names_ends
 from kpaths._read.ends import find_ends

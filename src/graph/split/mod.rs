@@ -20,8 +20,7 @@ use working_copy::WorkingCopy;
 
 use super::pools::Pool;
 use super::{
-    AnyGraph, Cost, Edge, Measure, Neighbour, Node, Number, Precision, Scale, Step, Weights,
-    with_metric,
+    AnyGraph, Edge, Measure, Neighbour, Node, Number, Precision, Scale, Step, Weights, with_metric,
 };
 use crate::error::Error;
 use crate::interrupt::{Interrupt, Stop};

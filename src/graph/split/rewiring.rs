@@ -187,10 +187,12 @@ impl<C: Cost> Rewiring<C> {
                     continue;
                 };
                 self.keeps_distances = false;
+                let is_local = |edge| turns.rules.local.binary_search(&edge).is_ok();
+                let is_arriving = |state| junctions.leaving(state) != state;
                 for own in ends(from) {
                     // To turn here leaves any banned sequence, but not a last run of local edges.
-                    let is_arriving = |state| junctions.leaving(state) != state;
-                    if let Some(end) = ends(to).find(|&end| is_arriving(end) == is_arriving(own)) {
+                    let arrives = is_arriving(own) || is_local(to.edge) && !is_local(from.edge);
+                    if let Some(end) = ends(to).find(|&end| is_arriving(end) == arrives) {
                         let tail = states.after(from, came - 1, own);
                         arcs.try_push(states.arc(tail, to, index, end, cost))?;
                     }

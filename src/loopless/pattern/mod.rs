@@ -121,7 +121,8 @@ impl Pattern {
         let count = self.edge_count() + pieces.all.len();
         let symbol = |id| self.symbols[pieces.whole(Edge(id as u32)).index()];
         let symbols = tabulated(count, count, symbol, &mut Interrupt::never())?;
-        let (next, before, accepts) = (self.next.clone(), self.before.clone(), self.accepts.clone());
+        let (next, before, accepts) =
+            (self.next.clone(), self.before.clone(), self.accepts.clone());
         Ok(Self { symbols, next, before, accepts, ..*self })
     }
 

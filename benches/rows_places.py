@@ -90,7 +90,10 @@ def bench_nearest() -> Iterator[Row]:
     anywhere = random.uniform(nodes.min(axis=1), nodes.max(axis=1), (10_000, 2)).T
     for where, points in (("near roads", near), ("anywhere, the sea included", anywhere)):
         # An update has no tree yet.
-        times = [seconds(partial(graph.updated().nearest, *points, max_distance=np.inf)) for _ in range(7)]
+        times = [
+            seconds(partial(graph.updated().nearest, *points, max_distance=np.inf))
+            for _ in range(7)
+        ]
         work = f"New York, `nearest` for 10,000 points {where}, with building its tree"
         yield row_in_d(work, times, d, 5)
 

@@ -15,7 +15,7 @@ geopandas = pytest.importorskip("geopandas")
 pyogrio = pytest.importorskip("pyogrio")
 shapely = pytest.importorskip("shapely")
 
-A, B, C, D = "7.4001,43.7", "7.41,43.7002", "7.42,43.6999", "7.41,43.69"
+A, B, C, D = (f"{x},{y}" for x, y in POINTS.values())
 COMMANDS = ["paths", "walks", "disjoint", "diverse", "penalty", "replacement"]
 
 
@@ -48,10 +48,20 @@ def lines_of(rows):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_points_stand_for_their_nearest_nodes(run, village, command):
+def test_points_at_nodes_stand_for_those_nodes(run, village, command):
     result = run(command, *village, A, C, "--xy", "--format", "json")
     assert result == run(command, *village, "a", "c", "--format", "json")
     assert result.json
+
+
+@pytest.mark.parametrize("command", [*COMMANDS, "alternatives", "trips"])
+def test_a_route_starts_inside_an_edge_if_its_query_can(run, village, command):
+    first = run(command, *village, "7.4175,43.69", C, "--xy", "--format", "json").json[0]
+    if command in ("walks", "disjoint", "replacement"):
+        assert (first["source"], first["nodes"][0]) == ("d", "d")
+    else:
+        assert (first["source"], first["nodes"], first["edges"]) == (None, ["c"], [3])
+        assert first["cost"] == 2
 
 
 def test_other_flags_take_a_point_or_a_node(run, village):
@@ -75,7 +85,7 @@ def test_negative_coordinates_are_not_flags(run):
         (f"{A} inf,43.7 --xy", "target (inf, 43.7) has no place"),
         (
             f"43.7,7.4 {C} --xy",
-            "source (43.7, 7.4) is far from every node, and its coordinates seem swapped",
+            "source (43.7, 7.4) is far from the network, and its coordinates seem swapped",
         ),
         (f"{A} {C}", "If these are coordinates, add --xy."),
     ],
@@ -84,10 +94,10 @@ def test_a_bad_point_is_named(run, village, arguments, words):
     run("paths", *village, *arguments.split()).assert_refused(words)
 
 
-def test_a_far_point_gets_a_warning_and_its_routes(run, village):
-    result = run("paths", *village, A, "7.41,42.69", "--xy")
-    assert result.out == run("paths", *village, "a", "d").out
-    assert result.err.startswith("Warning: target (7.41, 42.69) is far from every node")
+def test_a_far_point_is_refused_unless_the_limit_is_raised(run, village):
+    query = "paths", *village, A, "7.41,42.69", "--xy"
+    run(*query).assert_refused("target (7.41, 42.69) is 111,195 m from", "--max-distance")
+    assert run(*query, "--max-distance", 2e5).out == run("paths", *village, "a", "d").out
 
 
 @pytest.mark.parametrize("flags", ["--xy", "-o a.geojson", "-o a.gpkg"])
@@ -115,7 +125,8 @@ def test_a_graph_without_coordinates_is_refused_before_the_search(run, flags):
 def test_a_pairs_file_has_four_columns_of_coordinates(run, village, table):
     Path("points.csv").write_text(table)
     write_table("pairs.csv", ["ac", "db"], ("source", "target"))
-    assert run("batch", *village, "points.csv", "--xy") == run("batch", *village, "pairs.csv")
+    query = "batch", *village, "--format", "csv"
+    assert run(*query, "points.csv", "--xy") == run(*query, "pairs.csv")
 
 
 def test_points_have_volumes(run, village):
@@ -130,10 +141,11 @@ def test_points_have_volumes(run, village):
 def test_sets_of_ends_have_two_columns_of_coordinates(run, village, command):
     for name, text in [("s", f"{A}\n{D}\n"), ("t", "name,lat,lon\nmill,43.7,7.42\n")]:
         Path(name).write_text(text)
-    points = run(command, *village, "--sources", "s", "--targets", "t", "--xy")
+    query = command, *village, "--sources", "s", "--targets", "t", "--format", "csv"
+    points = run(*query, "--xy")
     for name, text in [("s", "a\nd\n"), ("t", "c\n")]:
         Path(name).write_text(text)
-    assert points == run(command, *village, "--sources", "s", "--targets", "t")
+    assert points == run(*query)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +155,7 @@ def test_sets_of_ends_have_two_columns_of_coordinates(run, village, command):
         (f"x1,y1,x2,z\n{A},{C}\n", "Name their columns source_x"),
         (f"x1,y1,x2,y2\n{A},{C}\n{A},7.4,\n", "line 3: the target (7.4, nan) has no place"),
         (f"x1,y1,x2,y2\n{A},{C}\n{A},7.4,N43\n", "line 3: the coordinate 'N43' (column 'y2')"),
-        (f"{A},{C}\n43.7,7.4,{C}\n", "line 2: the source (43.7, 7.4) is far from every node, and"),
+        (f"{A},{C}\n43.7,7.4,{C}\n", "line 2: the source (43.7, 7.4) is far from the network, and"),
     ],
 )
 def test_a_bad_row_of_points_is_named_before_any_is_searched(run, village, table, words):
@@ -151,11 +163,10 @@ def test_a_bad_row_of_points_is_named_before_any_is_searched(run, village, table
     run("batch", *village, "points.csv", "--xy").assert_refused("points.csv", words)
 
 
-def test_far_points_in_a_file_get_one_warning(run, village):
+def test_the_first_far_point_in_a_file_is_named(run, village):
     Path("points.csv").write_text(f"{A},{C}\n" + f"{A},8,44\n" * 2)
-    status, _, err = run("batch", *village, "points.csv", "--xy")
-    assert (status, err.count("\n")) == (0, 1)
-    assert "line 2: the target (8, 44) is far from every node" in err
+    result = run("batch", *village, "points.csv", "--xy")
+    result.assert_refused("line 2: the target (8, 44) is", "--max-distance")
 
 
 def test_points_are_no_zones(run, village):

@@ -174,7 +174,10 @@ def test_options_go_by_the_graphs_own_edges(network, rng):
             ({"via": [node]}, lambda r: node in r.nodes),
             ({"max_hops": 3}, lambda r: len(r.edges) <= 3),
             ({"max_cost": 7}, lambda r: r.cost <= 7),
-            ({"pattern": (kinds, f"{kinds[0]} .*")}, lambda r: kinds[cut.whole[r.edges[0]]] == kinds[0]),
+            (
+                {"pattern": (kinds, f"{kinds[0]} .*")},
+                lambda r: kinds[cut.whole[r.edges[0]]] == kinds[0],
+            ),
             (
                 {"budgets": [(uses, 9)]},
                 lambda r: sum(uses[cut.whole[e]] * shares[e] for e in r.edges) <= 9,

@@ -185,6 +185,13 @@ def test_a_pickled_table_keeps_loading(name, pairs, version):
         assert [row.nonzero()[0].tolist() for row in twin.incidence().toarray()] == used
 
 
+def test_a_pickled_table_and_a_path_keep_their_places():
+    stored, place = load("places", 3), kpaths.Place(0, 0.25, 225, 0, 40)
+    assert routes(stored["table"][0]) == routes([stored["path"]]) == [(675, [place, "B"], [0])]
+    assert stored["path"].nodes[0].distance == 40
+    assert rows_of(stored["table"].to_arrow()) == [(0, None, "B", 1, 675, 1, ["B"], [0])]
+
+
 def test_a_pickled_table_keeps_its_zones_and_its_unused_edges():
     table = load("tables", 2)["zones"]
     assert rows_of(table.to_arrow()) == [

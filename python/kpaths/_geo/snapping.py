@@ -69,7 +69,8 @@ class Snapper:
         reach = self._usual_reach if max_distance is None else _check_reach(max_distance)
         found = self._finder.nearest(points, reach / self._scale)
         if (index := len(found)) < len(points):
-            raise BadPoint(index, self._problem(*points[index], reach))
+            x, y = points[index]
+            raise BadPoint(index, self._problem(x, y, reach))
         if not self._to_edges:
             return [model.label(node) for node, *_ in found]
         return [Place(edge, at, x, y, away * self._scale) for edge, at, x, y, away in found]

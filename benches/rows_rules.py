@@ -98,6 +98,7 @@ def bench_porto() -> Iterator[Row]:
 
 def bench_few_routes() -> Iterator[Row]:
     case = graphs.from_file("Delaware", "dimacs/DE.gr.gz")
-    query = partial(case.graph.with_turns(some_bans(case)).shortest_paths, 4630, 4641, 10)
+    # The file numbers these two nodes 4630 and 4641.
+    query = partial(case.graph.with_turns(some_bans(case)).shortest_paths, 4629, 4640, 10)
     work = f"Delaware, 2% of turns banned, k = 10, where {len(query())} routes exist"
     yield row_in_d(work, [seconds(query) for _ in range(11)], case.dijkstra_seconds(), 1)

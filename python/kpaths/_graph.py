@@ -675,8 +675,9 @@ class Graph(Generic[Label]):
         -------
         Graph
             Every edge keeps its id, and the ways back follow in the same order. A self-loop stays
-            one edge. ``edge_data["edge"]`` has each edge's id in this graph, and an earlier column
-            of that name becomes ``edge_``. The other columns and the turn rules hold both ways.
+            one edge, so from a `Place` on it a route goes only as its line is drawn.
+            ``edge_data["edge"]`` has each edge's id in this graph, and an earlier column of that
+            name becomes ``edge_``. The other columns and the turn rules hold both ways.
 
         Raises
         ------

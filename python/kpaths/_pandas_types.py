@@ -10,18 +10,23 @@ import pyarrow as pa
 
 
 def to_frame(table: Any) -> pd.DataFrame:
-    """Convert an Arrow table, to types that depend on its schema and never on its rows."""
+    """Convert an Arrow table, to types that depend on its schema and not on its rows.
+
+    The exception is an endpoint that is a place. Its null must not make floats of the other labels.
+    """
     columns, first_nullable = {}, table.column_names.index("rank")
     for number, field in enumerate(table.schema):
-        dtype = _dtype(field.type, is_nullable=number >= first_nullable)
+        dtype = _dtype(
+            field.type, is_nullable=number >= first_nullable or table[number].null_count > 0
+        )
         columns[field.name] = table[number].to_pandas(types_mapper={field.type: dtype}.get)
     return pd.DataFrame(columns, copy=False)
 
 
 def _dtype(kind: Any, *, is_nullable: bool) -> Any:
     """Return None for pyarrow's own choice."""
-    if kind == pa.int64() and is_nullable:
-        return pd.Int64Dtype()
+    if kind in (pa.int64(), pa.uint64()) and is_nullable:
+        return pd.Int64Dtype() if kind == pa.int64() else pd.UInt64Dtype()
     if kind in (pa.int64(), pa.uint64(), pa.float64(), pa.bool_()):
         return None
     if kind == pa.large_string():

@@ -82,7 +82,7 @@ fn tally(pairs: &[(Node, Node)]) -> Result<Tally, Error> {
     let ends: Vec<_> = pairs.iter().map(|(source, target)| [source.0, target.0]).collect();
     let settings = Settings { k: 3, threads: NonZeroUsize::new(1), ..Settings::default() };
     let pairs = Pairs { ends: &ends, zones: None };
-    let table = run(&graph.topology, &query, pairs, settings, &mut |_| false)?;
+    let table = run(graph.topology.node_count, &query, pairs, settings, &mut |_| false)?;
     assert!((0..ends.len()).all(|pair| table.listing(pair).is_complete));
     Ok(*tally.lock().unwrap())
 }

@@ -79,9 +79,12 @@ pub(crate) fn assign<'a, I: Iterator<Item = (&'a Found, usize)>>(
         loading.ends.clear();
         loading.split = None;
         for (block, index) in paths(pair) {
-            block.read(index, |set, at| match placed.has_places() {
-                true => loading.read_with_places(placed, pair, set, at),
-                false => loading.read(pair, set.start(at), set.steps(at)),
+            block.read(index, |set, at| {
+                if placed.has_places() {
+                    loading.read_with_places(placed, pair, set, at)
+                } else {
+                    loading.read(pair, set.start(at), set.steps(at))
+                }
             })??;
             interrupt.tick(block.hops(index) as usize)?;
         }

@@ -184,7 +184,9 @@ impl<'a> Open<'a> {
         for &root in finished.iter().rev() {
             part.clear();
             self.explore((self.backward(), admits), root, &mut seen, &mut part, interrupt)?;
-            part.iter().for_each(|node| parts.roots[node.index()] = root);
+            for node in &part {
+                parts.roots[node.index()] = root;
+            }
             parts.sizes[root.index()] = part.len().max(1) as u32;
         }
         Ok(parts)

@@ -96,9 +96,9 @@ impl Routes {
 pub(super) fn spans<'py>(
     graph: &Bound<'py, Graph>,
     routes: Routes,
-    places: Vec<Place>,
+    cuts: Vec<Place>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let placed = Placed::new(&graph.get().graph, &places)?;
+    let placed = Placed::new(&graph.get().graph, &cuts)?;
     let spans = interruptibly(graph.py(), |interrupt| {
         let (topology, mut spans) = (&*placed.graph.topology, Vec::new());
         for (start, steps) in routes.iter() {

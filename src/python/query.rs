@@ -37,7 +37,7 @@ type GivenPattern<'py> = (Bound<'py, PyArray1<u32>>, Vec<(String, u32)>, String)
 
 #[pyclass(frozen, module = "kpaths._core")]
 pub(super) struct Query {
-    pub(super) query: Box<dyn query::Query>,
+    pub(super) inner: Box<dyn query::Query>,
     pub(super) graph: Py<Graph>,
     /// Present if the query takes places.
     method: Option<Method>,
@@ -53,7 +53,7 @@ impl Query {
         check_room(0)?;
         let query = make(searched, avoided.on(searched)?);
         Ok(Self {
-            query: query.map_err(|error| errors::labelled(graph.py(), error, labels.get()))?,
+            inner: query.map_err(|error| errors::labelled(graph.py(), error, labels.get()))?,
             graph: graph.clone().unbind(),
             method: None,
         })
@@ -78,7 +78,7 @@ impl Query {
         user: impl FnOnce(&dyn query::Query) -> T,
     ) -> Result<T, Error> {
         if places.is_empty() {
-            return Ok(user(&*self.query));
+            return Ok(user(&*self.inner));
         }
         let method = self.method.as_ref().ok_or_else(places::refused)?;
         Ok(user(&places::query(Placed::new(&self.graph.get().graph, places)?, method)))
@@ -218,7 +218,7 @@ impl Query {
     }
 
     fn check_k(&self, k: Option<usize>) -> PyResult<()> {
-        Ok(self.query.check_k(k.unwrap_or(usize::MAX))?)
+        Ok(self.inner.check_k(k.unwrap_or(usize::MAX))?)
     }
 
     fn paths<'py>(

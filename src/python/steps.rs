@@ -21,12 +21,12 @@ use crate::memory::TryPush;
 pub(super) fn step_costs<'py>(
     graph: &Bound<'py, Graph>,
     routes: Routes,
-    places: Vec<Place>,
+    cuts: Vec<Place>,
     cost_kind: &str,
 ) -> PyResult<[Bound<'py, PyArray1<i64>>; 2]> {
     let (py, kind) = (graph.py(), CostKind::named(cost_kind)?);
     let (graph, mut columns) = (&*graph.get().graph, [Vec::new(), Vec::new()]);
-    let placed = Placed::new(graph, &places)?;
+    let placed = Placed::new(graph, &cuts)?;
     interruptibly(py, |interrupt| {
         for (start, steps) in routes.iter() {
             interrupt.tick(16 * (1 + steps.len()))?;

@@ -274,3 +274,14 @@ def test_an_accent_matches_whether_or_not_it_is_composed():
     graph = kpaths.Graph([(0, 1), (1, 2)])
     for expression in ("\u00e9+", "e\u0301+"):
         assert graph.shortest_paths(0, 2, 1, pattern=(["\u00e9", "e\u0301"], expression))
+
+
+def test_an_array_of_labels_that_changes_in_place_is_read_afresh():
+    graph, labels = kpaths.Graph([(0, 1), (0, 1)]), np.array(["a", "b"])
+    for edge in (0, 1):
+        assert [path.edges for path in graph.shortest_paths(0, 1, 2, pattern=(labels, "a"))] == [
+            [edge]
+        ]
+        labels[:] = labels[::-1].copy()
+    with pytest.raises(kpaths.InvalidInput, match="labels"):
+        graph.updated(add=[(0, 1, 1)]).shortest_paths(0, 1, 2, pattern=(labels[::-1], "a"))

@@ -200,8 +200,12 @@ def point_share(cut, piece, node):
 @given(turned_networks(KINDS, max_nodes=5, max_edges=8), RANDOMS)
 def test_routes_between_places_keep_to_turn_rules(turned, rng):
     cut, ends = cut_with_ends(turned.network, rng)
-    graph = turned.on(cut.graph())
-    expected = cut.joined(cut.split_rules(turned).all_routes(ends[:1], ends[1:]))
+    graph, split = turned.on(cut.graph()), cut.split_rules(turned)
+    # Brute force would take minutes otherwise. A loop back to either end can always be cut out, so
+    # to make the places terminals loses no route.
+    assume(split.reach <= 4)
+    network = replace(cut.split, terminals=(*cut.split.terminals, *cut.inner))
+    expected = cut.joined(replace(split, network=network).all_routes(ends[:1], ends[1:]))
     for searched, algorithm in product((graph, graph.prepared()), ENGINES):
         found = searched.shortest_paths(*cut.named(ends), None, algorithm=algorithm)
         assert routes(found) == expected, algorithm
@@ -329,6 +333,22 @@ def test_a_route_has_only_its_part_of_a_bent_street(tmp_path):
     steps = kpaths.to_arrow(graph, [path], steps=True).to_pydict()
     assert (steps["from"], steps["to"]) == ([None, "b"], ["b", None])
     assert steps["cost"] == pytest.approx([1 - start.fraction, 1 - end.fraction])
+
+
+def test_a_route_within_one_edge_is_plotted():
+    pytest.importorskip("matplotlib").use("Agg")
+    graph = street(300)
+    ends = along(graph, 100), along(graph, 200)
+    for found in (graph.shortest_paths(*ends, 1), graph.batch([ends], 1)):
+        low, high = kpaths.plot(graph, found).get_xlim()
+        assert low < ends[0].x < ends[1].x < high
+
+
+def test_a_place_leaves_the_other_endpoints_of_a_frame_integers():
+    pytest.importorskip("pandas")
+    graph = street(300)
+    sources = graph.batch([(along(graph, 100), 1), (0, 1)], 1).to_pandas().source
+    assert (str(sources.dtype), sources.isna().tolist()) == ("Int64", [True, False])
 
 
 def test_paths_and_tables_with_places_pickle(tmp_path):

@@ -232,3 +232,15 @@ def test_a_rule_between_two_way_edges_holds_wherever_they_meet():
     turned = Turned(network, ((0, 1, math.inf), (0, 2, 9), (2, 1, 0)), u_turn=1)
     for ends in product([[0], [3]], [[0], [3]]):
         check(turned.graph(), ends, turned.all_routes(*ends))
+
+
+def test_few_routes_into_a_dead_end_are_listed_without_searching_the_whole_town():
+    side = 150
+    nodes = range(side * side)
+    streets = [(n, n + 1) for n in nodes if (n + 1) % side] + [(n, n + side) for n in nodes[:-side]]
+    mouth = side * (side + 1) // 2
+    close = [("s", mouth), (mouth, "a"), ("a", "t"), ("a", "b"), ("b", "t")]
+    graph = kpaths.Graph(streets + close, directed=False).with_turns([(0, 1, math.inf)])
+    paths = graph.iter_paths("s", "t")
+    assert [path.hops for path in paths] == [3, 4]
+    assert paths._counters()["work"] < len(streets)

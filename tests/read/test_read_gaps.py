@@ -89,13 +89,21 @@ def test_end_joins_a_line_only_at_its_height(gap, height, edges):
 def test_lines_that_share_a_vertex_at_different_heights_do_not_join():
     under, over = [(0, 0, 0), (1, 0, 0), (2, 0, 0)], [(1, -1, 8), (1, 0, 8), (1, 1, 8)]
     assert ends_of(layer(under, over)) == [(0, 1), (2, 3)]
+    flat = [(2, 0), (3, 0)]
+    assert ends_of(layer(under, over, flat)) == [(0, 1), (2, 3), (1, 4)]
     assert len(ends_of(layer(under, over), source="geometry", target="geometry")) == 4
 
 
 @pytest.mark.parametrize("road", [STREET, [(0, 0), (50, 0), (100, 0)]])
 @pytest.mark.parametrize("gap", [0, 1e-9])
 @pytest.mark.parametrize(
-    "columns", [{"F_ZLEV": [0, 0, 1], "T_ZLEV": [0, 1, 0]}, {"level": [0, 1, 1]}]
+    "columns",
+    [
+        {"F_ZLEV": [0, 0, 1], "T_ZLEV": [0, 1, 0]},
+        {"level": [0, 1, 1]},
+        {"level": ["0;1", "1", "1"]},
+        {"layer": [0, 1, 1], "level": [0, 0, 0]},
+    ],
 )
 def test_bridge_that_is_split_above_a_road_does_not_join_it(road, gap, columns):
     graph = kpaths.read(layer(road, [(50, -9), (50, gap)], [(50, -gap), (50, 9)], **columns))

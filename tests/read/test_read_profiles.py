@@ -62,6 +62,10 @@ WAYS = [
     ("highway=cycleway foot=designated oneway=yes", 0, (15, 0), 5),
     ("highway=cycleway bicycle=dismount", 0, 4, 0),
     ("highway=bridleway", 0, 0, 0),
+    ("highway=via_ferrata access=yes", 0, 0, 0),
+    ("highway=trunk motorroad=yes sidewalk:right=yes", 90, 0, 5),
+    ("highway=service source:maxspeed=DE:rural", 15, 15, 5),
+    ("highway=service maxspeed=30", 30, 15, 5),
     ("highway=construction access=yes foot=yes", 0, 0, 0),
     ("highway=primary construction=yes", 0, 15, 5),
     ("highway=primary construction=minor", 60, 15, 5),
@@ -156,6 +160,8 @@ def test_duration_of_a_ferry_is_shared_out_along_it(duration, seconds):
         ("barrier=wall access=yes", "open open open"),
         ("barrier=height_restrictor maxheight=1.8", "closed open open"),
         ("barrier=height_restrictor maxheight=2.2", "open open open"),
+        ("maxweight=1", "closed open open"),
+        ("highway=crossing barrier=kerb bicycle=no", "open open open"),
         ("motor_vehicle=no", "closed open open"),
         ("vehicle=agricultural", "closed closed open"),
         ("highway=crossing bicycle=no foot=no", "open open open"),
@@ -171,6 +177,40 @@ def test_tags_of_a_node_say_who_may_pass_it(text, expected):
         return "local" if graph.edge_data["local"][:2].all() else "open"
 
     assert " ".join(map(passage, PROFILES)) == expected
+
+
+def test_a_road_goes_up_to_a_barrier_from_both_sides():
+    graph = read(node(2, barrier="bollard"), way(1, [1, 2, 3]), nodes=[1, 3])
+    before, after = graph.snap([0.0015, 0.0025], [0, 0])
+    assert max(before.distance, after.distance) < 1e-6
+    assert graph.shortest_paths(1, before, 1)[0].cost == pytest.approx(STEP / 2 / (30 / 3.6))
+    assert graph.shortest_paths(before, after, 1) == []
+    assert graph.nodes == (-2, -1, 1, 3)
+
+
+def test_a_bicycle_is_pushed_along_a_private_footway_only_to_get_there():
+    graph = read(way(1, [1, 2], highway="footway", foot="private"), way(2, [2, 3]), profile="bike")
+    assert graph.edge_data["local"].tolist() == [True, True, False, False]
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_place_on_a_two_way_loop_is_left_and_reached_by_either_way_round(profile):
+    graph = read(way(1, [1, 2]), way(2, [2, 3, 13, 12, 2]), profile=profile, weight="length")
+    place = graph.snap(0.0025, 0)
+    for ends in ((place, 1), (1, place)):
+        costs = [path.cost for path in graph.shortest_paths(*ends, 2)]
+        assert costs == pytest.approx([1.5 * STEP, 4.5 * STEP])
+
+
+@pytest.mark.parametrize(
+    ("columns", "costs"),
+    [({"cost": [400.0], "reverse_cost": [800.0]}, [100, 350]), ({"oneway": ["-1"]}, [50])],
+)
+def test_a_loop_of_a_layer_can_run_against_its_line(columns, costs):
+    graph = kpaths.read(layer([(0, 0), (100, 0), (100, 100), (0, 100), (0, 0)], **columns))
+    x, y = (graph.node_data[axis][0] for axis in "xy")
+    found = graph.shortest_paths(graph.snap(x + 50, y), 0, 3)
+    assert [path.cost for path in found] == pytest.approx(costs, rel=0.01)
 
 
 def test_private_gate_of_a_private_drive_leaves_the_street_public():

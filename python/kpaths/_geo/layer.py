@@ -43,7 +43,7 @@ class Layer:
         self._shapely = shapely = require("shapely", "geo")
         self._warn, self._row_count = warn, len(geometry)
         self._parts, self._row_of_part = _line_parts(shapely, np.asarray(geometry.array))
-        has_heights = bool(shapely.has_z(self._parts).all())
+        has_heights = bool(shapely.has_z(self._parts).any())
         points, parts = shapely.get_coordinates(
             self._parts, include_z=has_heights, return_index=True
         )
@@ -174,6 +174,10 @@ def _line_parts(shapely: Any, shapes: NDArray[Any]) -> tuple[NDArray[Any], Indic
 
 def _parted_by_height(vertices: Indices, heights: Floats) -> Indices:
     """Where lines pass one place at heights far apart, each has a vertex of its own."""
+    # A line without heights is taken to lie on the lowest of the others.
+    lowest = np.full(vertices.max() + 1, np.nan)
+    np.fmin.at(lowest, vertices, heights)
+    heights = np.where(np.isnan(heights), lowest[vertices], heights)
     order = np.lexsort([heights, vertices])
     is_new = (np.diff(vertices[order]) != 0) | (np.diff(heights[order]) > LEAST_CLEARANCE)
     parted = np.zeros_like(vertices)

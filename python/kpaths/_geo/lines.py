@@ -51,6 +51,13 @@ def runs(starts: NDArray[Any], sizes: NDArray[Any]) -> tuple[Indices, Indices]:
     return owners, np.arange(len(owners)) + (starts - (np.cumsum(sizes) - sizes))[owners]
 
 
+def with_loops_turned(geometry: NDArray[Any], is_way_back: Mask, ends: Any) -> NDArray[Any]:
+    """Reverse the lines of the loops that run against them, as their `ends` cannot show that."""
+    loops = np.flatnonzero(is_way_back & (ends[0] == ends[1]))
+    geometry[loops] = require("shapely", "geo").reverse(geometry[loops])
+    return geometry
+
+
 def proper_points(vertices: Indices, lines: Indices) -> Indices:
     """Return the points to keep: none that repeats the one before, nor a line of a single one.
 

@@ -51,7 +51,7 @@ def estimate_missing(points: Points, routes: Iterable[Nodes]) -> set[int] | None
     """
     estimated: set[int] = set()
     for route in routes:
-        nodes = np.asarray(route)
+        nodes = np.asarray(route, np.intp)
         lacking = np.isnan(points[nodes, 0])
         if lacking.any():
             known = np.flatnonzero(~lacking)

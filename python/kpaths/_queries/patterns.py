@@ -4,6 +4,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from kpaths._errors import InvalidInput
 from kpaths._messages import listed, shown, wrong_type
 from kpaths._model.columns import as_column, check_length
@@ -23,7 +26,12 @@ def check_pattern(model: Model, pattern: Any) -> tuple[Positions, list[tuple[str
     labels, expression = pattern
     if not isinstance(expression, str):
         raise wrong_type("the expression of `pattern`", "text", expression)
-    labelled = _of_column(model, labels) if isinstance(labels, str) else _labelled(model, labels)
+    if isinstance(labels, str):
+        labelled = _of_column(model, labels)
+    elif type(labels) is np.ndarray and not labels.dtype.hasobject:
+        labelled = _of_array(model, labels)
+    else:
+        labelled = _labelled(model, labels)
     return *labelled, _encodable(expression)
 
 
@@ -39,6 +47,16 @@ def _of_column(model: Model, name: str) -> _Labelled:
     known = model.label_forms.get(key)
     if known is None or known[0] is not column:
         known = model.label_forms[key] = column, _labelled(model, column)
+    labelled: _Labelled = known[1]
+    return labelled
+
+
+def _of_array(model: Model, labels: NDArray[Any]) -> _Labelled:
+    """A loop gives the same array to each query. It may change in place, so its content decides."""
+    content = labels.dtype, labels.shape, model.edge_count, labels.tobytes()
+    known = model.label_forms.get("pattern")
+    if known is None or known[0] != content:
+        known = model.label_forms["pattern"] = content, _labelled(model, labels)
     labelled: _Labelled = known[1]
     return labelled
 

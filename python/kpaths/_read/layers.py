@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from kpaths import _core
 from kpaths._errors import InvalidInput, ReadError
 from kpaths._geo.layer import Layer, LayerEdges, has_way_back, warn_if_scattered
+from kpaths._geo.lines import with_loops_turned
 from kpaths._messages import message_of, require, shown
 from kpaths._model.column_names import simplified
 from kpaths._model.labels import index_ends
@@ -19,7 +20,7 @@ from kpaths._read.arrow import frame_of_pandas
 from kpaths._read.dialects import Way, recognise_dialect
 from kpaths._read.ends import layer_ends
 from kpaths._read.formats.gis import read_layer
-from kpaths._read.frame import NO_INTEGER, Column, Frame
+from kpaths._read.frame import NO_INTEGER, Column, Frame, Kind
 from kpaths._read.labels import Keys, Numbered, number_found
 from kpaths._read.names import CHOOSE_DIRECTION, Ends, Request, named
 from kpaths._read.network import Network, close_ways_back, is_mirrored, proper_edges
@@ -79,7 +80,9 @@ def _layer_network(source: Source, lines: Any, request: Request) -> Network:
 
     network.edge_data = {str(name): _values(column)[rows] for name, column in table.items()}
     network.add_edge_column("row", rows.astype(np.int64))
-    network.add_edge_column("geometry", edges.geometry[pieces])
+    is_back = (roles.ways[rows] == Way.BACKWARD) | (np.arange(len(rows)) >= len(edges.rows))
+    geometry = with_loops_turned(edges.geometry[pieces], is_back, (network.tails, network.heads))
+    network.add_edge_column("geometry", geometry)
     network.has_objects_as_labels = True
     network.near_misses = layer.near_misses if ends is None else None
     network.node_data = {axis: edges.places[:, at].copy() for at, axis in enumerate("xy")}
@@ -176,19 +179,32 @@ class _Levels:
 
 def _level_columns(frame: Frame) -> dict[str, tuple[str, NDArray[np.int64]]]:
     """Return the name and the levels of the columns for a line's first or last point, or whole."""
-    columns = {}
+    columns: dict[str, tuple[str, NDArray[np.int64]]] = {}
     for column in frame.columns:
         found = _LEVEL.fullmatch(simplified(column.name))
-        if found and (levels := column.integers()) is not None:
+        if found and (levels := _as_levels(column)) is not None:
             part = "first" if found[1] or found[3] else "last" if found[2] or found[4] else "whole"
-            levels[levels == NO_INTEGER] = 0
             # Most streets are on the ground, so other numbers are heights or classes of road.
             # In columns for the two ends, the ground may have any code, such as New York's 13.
             values, counts = np.unique(levels, return_counts=True)
             ground = 0 if part == "whole" else values[counts.argmax()]
-            if 3 * np.count_nonzero(levels == ground) >= len(levels):
-                columns[part] = column.name, levels
+            if 3 * np.count_nonzero(levels == ground) < len(levels):
+                continue
+            if part == "whole" and part in columns:
+                # Lines are apart if either `layer` or `level` differs.
+                both = np.stack([columns[part][1], levels])
+                levels = np.unique(both, axis=1, return_inverse=True)[1].ravel()
+            columns[part] = column.name, levels
     return columns
+
+
+def _as_levels(column: Column) -> NDArray[np.int64] | None:
+    """An empty cell counts as 0, and so do a few odd ones, such as "0;1" on stairs."""
+    kinds, _, numbers = column.numbers()
+    is_level = (numbers == np.floor(numbers)) & (np.abs(numbers) < 2**53)
+    if 3 * np.count_nonzero(~is_level & (kinds != Kind.MISSING)) > len(kinds):
+        return None
+    return np.where(is_level, numbers, 0).astype(np.int64)
 
 
 def _pieces_network(

@@ -65,7 +65,7 @@ _STREETS = _set(
 )
 _FOOTWAYS = _set("footway pedestrian corridor platform pier elevator")
 _RESERVED = _FOOTWAYS | _set(
-    "motorway motorway_link path cycleway bridleway steps busway bus_guideway raceway"
+    "motorway motorway_link path cycleway bridleway steps busway bus_guideway raceway via_ferrata"
 )
 _NO_WAYS = _set("construction proposed planned abandoned disused razed no services rest_area")
 _IMPASSABLE = {"highway": _NO_WAYS, "impassable": {"yes"}, "status": {"impassable"}}
@@ -146,7 +146,8 @@ FOOT = Profile(
     speeds=dict.fromkeys(_STREETS | _FOOTWAYS, 5) | {"steps": 3},
     other_speed=5,
     reserved=_RESERVED,
-    opened_by={"sidewalk": _set("yes both left right"), "segregated": {"yes", "no"}},
+    opened_by={"sidewalk": _set("yes both left right"), "segregated": {"yes", "no"}}
+    | {f"sidewalk:{side}": {"yes"} for side in ("left", "right", "both")},
     closed_by={"motorroad": {"yes"}, "sac_scale": _ALPINE},
     impassable=_IMPASSABLE,
     walls=_WALLS,

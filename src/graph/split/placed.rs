@@ -16,8 +16,8 @@ pub(crate) struct Placed<'a> {
 impl<'a> Placed<'a> {
     pub(crate) fn new(graph: &'a AnyGraph, places: &'a [Place]) -> Result<Self, Error> {
         places.iter().try_for_each(|place| place.check(&graph.topology))?;
-        let placed = Self { graph, places };
-        if placed.node_count() < Node::NONE.index() { Ok(placed) } else { Err(Error::TooLarge) }
+        let both = Self { graph, places };
+        if both.node_count() < Node::NONE.index() { Ok(both) } else { Err(Error::TooLarge) }
     }
 
     /// For places that `new` has accepted on this graph.

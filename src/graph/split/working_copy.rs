@@ -133,7 +133,9 @@ impl<C: Cost> WorkingCopy<C> {
             // Seen from this side, each arc leaves its tail.
             let mut arcs = rewiring.arcs.clone();
             if index == 1 {
-                arcs.iter_mut().for_each(|arc| std::mem::swap(&mut arc.tail, &mut arc.head));
+                for arc in &mut arcs {
+                    std::mem::swap(&mut arc.tail, &mut arc.head);
+                }
             }
             for &tail in moved.iter().take_while(|node| node.index() < old_count) {
                 for arc in original.arcs(tail).filter(|&arc| !is_cut(original.edge(arc))) {
@@ -162,25 +164,21 @@ impl<C: Cost> WorkingCopy<C> {
         let (forward, backward) = (sides.next().expect("there are forward arcs"), sides.next());
         let arcs = (Arc::clone(&forward.0), backward.as_ref().map(|side| Arc::clone(&side.0)));
         let node_count = pieces.node_count + pieces.places.len();
-        let (roads, searched) = match junctions {
+        let (roads, searched) = if let Some(junctions) = junctions {
             // Nothing reads the arcs of the roads under a graph of turns, so they lack the places.
-            Some(junctions) => {
-                let roads = Topology { node_count, ends, two_way, ..graph.topology.sharing_arcs() };
-                let searched = Topology {
-                    node_count: junctions.state_count(),
-                    junctions: Some(Arc::new(junctions)),
-                    forward: arcs.0,
-                    backward: arcs.1,
-                    ..graph.searched().sharing_arcs()
-                };
-                (Arc::new(roads), Arc::new(searched))
-            }
-            None => {
-                let ((forward, backward), rest) = (arcs, graph.topology.sharing_arcs());
-                let roads =
-                    Arc::new(Topology { node_count, ends, two_way, forward, backward, ..rest });
-                (Arc::clone(&roads), roads)
-            }
+            let roads = Topology { node_count, ends, two_way, ..graph.topology.sharing_arcs() };
+            let searched = Topology {
+                node_count: junctions.state_count(),
+                junctions: Some(Arc::new(junctions)),
+                forward: arcs.0,
+                backward: arcs.1,
+                ..graph.searched().sharing_arcs()
+            };
+            (Arc::new(roads), Arc::new(searched))
+        } else {
+            let ((forward, backward), rest) = (arcs, graph.topology.sharing_arcs());
+            let roads = Arc::new(Topology { node_count, ends, two_way, forward, backward, ..rest });
+            (Arc::clone(&roads), roads)
         };
         let added = rewiring.arcs.iter().map(|arc| arc.weight);
         let metric =

@@ -3,16 +3,19 @@
 //! A repair looks only as far as paths of about the present cost, so in a large dead end it is
 //! repeated ever farther and never ends the class. A breadth-first search that ignores weights is
 //! many times quicker for each node. It runs on credit that such repairs earn, so where there are no
-//! dead ends it adds only a little to their time.
+//! dead ends it adds only a little to their time. The dead end may hold the spur or the targets, so
+//! a short flood back from the targets comes first.
 
 use super::class::LoadedClass;
-use crate::graph::{Cost, Link, NodeMap, Step};
+use crate::graph::{Cost, Link, Node, NodeMap, Step};
 use crate::interrupt::{Interrupt, Stop};
-use crate::search::Scope;
+use crate::search::{Move, Scope};
 
 /// The arcs that a flood may scan for each unit of a repair's work.
 const CREDIT_RATE: usize = 2;
 const LEAST_CREDIT: usize = 256;
+/// The flood from the targets may scan this many times fewer.
+const BACKWARD_DIVISOR: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Flood {
@@ -21,7 +24,9 @@ pub(super) struct Flood {
     wanted: usize,
     /// Its list of touched nodes is the queue.
     reached: Option<NodeMap<u32>>,
-    /// The spur counts as the first.
+    /// Whether the flood from the targets has failed, and that from the spur is under way.
+    is_forward: bool,
+    /// The spur, or all the targets together, count as the first.
     expanded: usize,
     /// Of the present flood.
     work: usize,
@@ -41,10 +46,69 @@ impl Flood {
         scope: &Scope<C>,
         interrupt: &mut Interrupt,
     ) -> Result<bool, Stop> {
-        let reached = match &mut self.reached {
-            Some(reached) => reached,
-            absent => absent.insert(scope.metric.indices()?),
+        if self.reached.is_none() {
+            self.reached = Some(scope.metric.indices()?);
+        }
+        let is_empty = !self.is_forward && self.backward(loaded, scope, interrupt)?;
+        self.is_forward = true;
+        let is_empty = is_empty || self.forward(loaded, scope, interrupt)?;
+        self.is_forward = false;
+        Ok(is_empty)
+    }
+
+    /// Whether it finds all the nodes that lead to a target, and no open move enters one.
+    fn backward<C: Cost>(
+        &mut self,
+        loaded: &LoadedClass<C>,
+        scope: &Scope<C>,
+        interrupt: &mut Interrupt,
+    ) -> Result<bool, Stop> {
+        let (credit, backward) = (self.credit / BACKWARD_DIVISOR, scope.metric.backward());
+        let spur = loaded.class.spur;
+        let Some(reached) = self.reached.as_mut() else { return Ok(false) };
+        if self.expanded == 0 {
+            self.work = scope.targets.len() + scope.metric.forward.degree(spur);
+            if self.work > credit {
+                return Ok(false);
+            }
+            for &(target, _) in &scope.targets {
+                if !scope.is_passable(target) || !is_barred(loaded, target, Step::STOP, C::ZERO) {
+                    reached.set(target, 1);
+                }
+            }
+            self.expanded = 1;
+        }
+        while let Some(&head) = reached.touched().get(self.expanded - 1)
+            && self.work + backward.degree(head) <= credit
+        {
+            for arc in backward.neighbours(head) {
+                if reached.get(arc.node) == 0
+                    && scope.is_passable(arc.node)
+                    && !scope.mask.avoids(arc.edge)
+                    && !is_barred(loaded, arc.node, Step::to(head), arc.weight)
+                {
+                    reached.set(arc.node, 1);
+                }
+            }
+            (self.expanded, self.work) = (self.expanded + 1, self.work + 1 + backward.degree(head));
+            interrupt.tick(1 + backward.degree(head) / 4)?;
+        }
+        let leads_out = |first: Move<C>| {
+            loaded.is_open(first.step) && (first.is_last || reached.get(first.step.head()) != 0)
         };
+        let is_empty = self.expanded > reached.touched().len() && !scope.moves(spur).any(leads_out);
+        reached.clear();
+        self.expanded = 0;
+        Ok(is_empty)
+    }
+
+    fn forward<C: Cost>(
+        &mut self,
+        loaded: &LoadedClass<C>,
+        scope: &Scope<C>,
+        interrupt: &mut Interrupt,
+    ) -> Result<bool, Stop> {
+        let Some(reached) = self.reached.as_mut() else { return Ok(false) };
         let (forward, mut has_way_out) = (&scope.metric.forward, false);
         if self.expanded == 0 {
             for first in scope.moves(loaded.class.spur).filter(|first| loaded.is_open(first.step)) {
@@ -59,11 +123,8 @@ impl Flood {
             && self.work <= self.credit
             && let Some(&node) = reached.touched().get(self.expanded - 1)
         {
-            // No path comes anywhere for less than the root and its last arc.
             let tail = node;
-            let is_barred = |step, weight| {
-                loaded.barrier(tail, step, loaded.class.root_cost + weight).is_some()
-            };
+            let is_barred = |step, weight| is_barred(loaded, tail, step, weight);
             has_way_out = scope.target_offset(node).is_some() && !is_barred(Step::STOP, C::ZERO);
             let arcs = forward.arcs(node);
             for (arc, &Link { weight, node }) in arcs.clone().zip(&forward.links[arcs.clone()]) {
@@ -94,4 +155,9 @@ impl Flood {
         self.expanded = 0;
         Ok(is_empty)
     }
+}
+
+/// No path comes anywhere for less than the root and its last arc.
+fn is_barred<C: Cost>(loaded: &LoadedClass<C>, tail: Node, step: Step, weight: C) -> bool {
+    loaded.barrier(tail, step, loaded.class.root_cost + weight).is_some()
 }

@@ -87,7 +87,7 @@ impl Table {
         let ends = convert::copy_pairs(sources, targets, |source, target| [source, target])?;
         let size = graph.topology.edge_count();
         let cost_kind =
-            by_size(py, size, |interrupt| CostKind::of(graph, &*query.query, interrupt))??;
+            by_size(py, size, |interrupt| CostKind::of(graph, &*query.inner, interrupt))??;
         let pairs = Pairs { ends: &ends, zones: zones.as_deref() };
         let settings = Settings {
             k: k.unwrap_or(usize::MAX),

@@ -8,7 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kpaths._geo.lines import Floats, Indices, Mask, Pieces, cut, junctions, proper_points
+from kpaths._geo.lines import (
+    Floats,
+    Indices,
+    Mask,
+    Pieces,
+    cut,
+    junctions,
+    proper_points,
+    with_loops_turned,
+)
 from kpaths._messages import require, shown
 from kpaths._read.names import AUTO, GEODESIC, Request
 from kpaths._read.network import Network, Origin
@@ -60,7 +69,9 @@ def read_osm(text: Text, request: Request) -> Network:
         "length": metres,
         "time": metres / (speeds[road, is_back] / 3.6),
         "local": is_local[road, is_back] | streets.has_local_gate[street],
-        "geometry": streets.geometry[street],
+        "geometry": with_loops_turned(
+            streets.geometry[street], is_back > 0, streets.ends[:, street]
+        ),
     }
     for column, key in enumerate(request.tags, 2):
         is_taken = key in edge_data and key not in ("highway", "name")
@@ -106,13 +117,12 @@ def _weight(source: Source, request: Request) -> str | None:
 
 def _streets(source: Source, file: OsmFile, shapely: Any, travellers: str) -> _Streets:
     roads = file.roads
-    kept, lines = _passable_lines(file)
+    kept, nodes, lines = _passable_lines(file)
     if not len(kept):
         cause = "The ways' nodes are missing. Give another extract"
         if not len(roads.ways):
             cause = f"No way is a road that {travellers} may use. Give another extract or `profile`"
         raise source.error(None, f"there are no roads for {travellers}. {cause}.")
-    nodes = roads.nodes[kept]
     known, vertices = np.unique(nodes, return_inverse=True)
     pieces = _cut(vertices, lines, np.isin(nodes, file.turning_places))
     tips = np.stack([pieces.firsts, pieces.lasts])
@@ -137,10 +147,11 @@ def _streets(source: Source, file: OsmFile, shapely: Any, travellers: str) -> _S
     return _Streets(known[is_used], places, ends, road, metres, geometry, has_gate)
 
 
-def _passable_lines(file: OsmFile) -> tuple[Indices, Indices]:
-    """Return the places among the roads' nodes that can be passed, and a number for their lines.
+def _passable_lines(file: OsmFile) -> tuple[Indices, NDArray[np.int64], Indices]:
+    """Return the indices among the roads' nodes that are kept, their ids, and their lines' numbers.
 
-    A road breaks into two lines where a node is missing or closed.
+    A road breaks into two lines where a node is missing or closed. Each ends at its own copy of a
+    closed node, with a new negative id, so that a route can still start or end beside a barrier.
     """
     roads = file.roads
     lines = np.repeat(np.arange(len(roads.ways)), roads.sizes)
@@ -149,12 +160,16 @@ def _passable_lines(file: OsmFile) -> tuple[Indices, Indices]:
     is_end = np.diff(lines, prepend=-1, append=-1) != 0
     sides = 2 - is_end[closed].astype(int) - is_end[closed + 1]
     same = np.unique(roads.nodes[closed], return_inverse=True)[1]
-    is_passable = roads.locations[:, 0] != NOWHERE
-    is_passable[closed[np.bincount(same, sides)[same] > 1]] = False
-    lines += np.cumsum(~is_passable)
-    kept = np.flatnonzero(is_passable)
-    kept = kept[proper_points(roads.nodes[kept], lines[kept])]
-    return kept, lines[kept]
+    is_present, is_barrier = roads.locations[:, 0] != NOWHERE, np.zeros(len(lines), np.bool_)
+    is_barrier[closed[np.bincount(same, sides)[same] > 1]] = True
+    lines += np.cumsum(~is_present)
+    kept = np.repeat(np.flatnonzero(is_present), 1 + is_barrier[is_present])
+    lines = lines[kept] + np.cumsum(np.diff(kept, prepend=-1) == 0)
+    proper = proper_points(roads.nodes[kept], lines)
+    kept, lines = kept[proper], lines[proper]
+    nodes, copies = roads.nodes[kept], np.flatnonzero(is_barrier[kept])
+    nodes[copies] = roads.nodes.min(initial=0) - 1 - np.arange(len(copies))
+    return kept, nodes, lines
 
 
 def _cut(vertices: Indices, lines: Indices, is_turning_place: Mask) -> Pieces:

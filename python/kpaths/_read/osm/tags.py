@@ -50,7 +50,7 @@ _DIRECTIONS = {
     **dict.fromkeys(["no", "false", "0", "alternating"], (True, True)),
     "reversible": (False, False),
 }
-_PUSHING_SPEED = 4
+_PUSHING_SPEED, _STREET_SPEED = 4, 30
 _ENDINGS = (":forward", ":backward")
 WAY_KEYS = ("highway", "route", "railway", "man_made")
 _FERRIES, _FERRY_SPEED = ("ferry", "shuttle_train"), 5
@@ -107,7 +107,8 @@ class TagReader:
             ),
             *("oneway", "junction", "conveying", "duration", "foot"),
         }
-        self.node_keys = (*self._keys, "barrier", "highway", "maxheight", "maxwidth")
+        limits = (key for key in profile.too_small if key.startswith("max"))
+        self.node_keys = (*self._keys, "barrier", "highway", *limits)
 
     def road(self, tags: Tags) -> Road | None:
         """Return None for a way that is closed in both directions."""
@@ -135,8 +136,9 @@ class TagReader:
         must_dismount = bool(profile.pushing_speeds) and tags.get(key) == "dismount"
         is_footway = kind in profile.pushing_speeds and (kind == "steps" or not is_invited)
         if must_dismount or is_footway:
-            is_shut = not is_invited and tags.get("foot") == "no"
-            return 0 if is_shut else profile.pushing_speeds.get(kind, _PUSHING_SPEED), is_local
+            on_foot = Access.OPEN if is_invited else _access(tags, ["foot"])[1]
+            speed = profile.pushing_speeds.get(kind, _PUSHING_SPEED)
+            return 0 if on_foot == Access.CLOSED else speed, is_local or on_foot == Access.LOCAL
         if not self._may_head(tags, direction):
             return 0, False
         is_public = bool(key) and not is_local
@@ -148,9 +150,14 @@ class TagReader:
         ):
             return 0, False
         usual = profile.speeds.get(kind, profile.other_speed)
-        limit = _limit(_first(tags, ("maxspeed" + _ENDINGS[direction], *_LIMIT_KEYS))) or usual
-        # Only a car is fast enough to go at the limit of any road.
-        return limit if profile.top_speed == math.inf else min(limit, usual), is_local
+        posted = _first(tags, ("maxspeed" + _ENDINGS[direction], *_LIMIT_KEYS))
+        limit = _limit(posted) or usual
+        # Only a car is fast enough to go at the limit. On a track or a drive, even a car is not
+        # as fast as the law for the whole countryside allows.
+        is_reached = profile.top_speed == math.inf and (
+            usual >= _STREET_SPEED or posted[:1].isdigit()
+        )
+        return limit if is_reached else min(limit, usual), is_local
 
     def _may_head(self, tags: Tags, direction: int) -> bool:
         if own := _DIRECTIONS.get(_first(tags, self._one_way_keys)):
@@ -173,7 +180,7 @@ class TagReader:
     def _node_access(self, tags: Tags) -> Access:
         profile, barrier = self._profile, tags.get("barrier")
         key, access = _access(tags, self._keys)
-        if barrier is None and (tags.get("highway") == "crossing" or "crossing" in tags):
+        if barrier in (None, "kerb") and (tags.get("highway") == "crossing" or "crossing" in tags):
             # These tags say who may cross the road, and not who may go along it.
             return Access.OPEN
         is_locked = tags.get("locked") == "yes" and not (key and access == Access.OPEN)

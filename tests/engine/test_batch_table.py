@@ -221,7 +221,7 @@ def test_a_pickle_from_a_later_version_or_a_damaged_one_is_refused(table):
     [rows] = state["rows"]
     blank = kpaths.PathTable.__new__(kpaths.PathTable)
     with pytest.raises(kpaths.InvalidInput, match="Upgrade kpaths"):
-        blank.__setstate__(state | {"format": 3})
+        blank.__setstate__(state | {"format": state["format"] + 1})
     for column in range(len(rows)):
         cut = (*rows[:column], rows[column][:-1], *rows[column + 1 :])
         with pytest.raises(kpaths.InvalidInput, match="damaged"):

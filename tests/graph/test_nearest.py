@@ -176,7 +176,8 @@ def test_a_place_is_the_nearest_point_of_any_bent_line():
     random, box = np.random.default_rng(4), [(5e5, 4e6), (5.02e5, 4.002e6)]
     starts = random.uniform(*box, (40, 1, 2))
     lines = shapely.linestrings(starts + random.normal(0, 80, (40, 5, 2)).cumsum(axis=1))
-    graph = kpaths.Graph.from_geopandas(geopandas.GeoDataFrame(geometry=lines, crs=32632))
+    with pytest.warns(UserWarning, match="pieces that do not join"):
+        graph = kpaths.Graph.from_geopandas(geopandas.GeoDataFrame(geometry=lines, crs=32632))
     points = geopandas.GeoSeries(shapely.points(random.uniform(*box, (200, 2))))
     for point, place in zip(points, graph.snap(points.set_crs(32632).to_crs(4326)), strict=True):
         line = graph.edge_data["geometry"][place.edge]
@@ -198,12 +199,17 @@ def test_a_graph_without_coordinates_says_how_to_give_them():
         graph.snap(1, 1)
 
 
-def test_a_legal_route_joins_any_two_answers_in_monaco(shared_graphs):
+def test_a_legal_route_joins_any_two_answers_in_one_part_of_monaco(shared_graphs):
     pytest.importorskip("osmium")
     with warnings.catch_warnings(action="ignore"):
         graph = kpaths.read(shared_graphs / "osm" / "monaco.osm.pbf")
         nodes = sorted(set(graph.nearest(graph.node_data["x"], graph.node_data["y"])))
     assert graph.has_turns
     assert graph.node_count / 2 < len(nodes) < graph.node_count
-    others = np.random.default_rng(3).permutation(nodes).tolist()
-    assert all(graph.batch(zip(nodes, others, strict=True), 1))
+    # The extract cuts one district off, which is too large to be passed over.
+    is_main = np.array([*map(bool, graph.batch([(nodes[-1], node) for node in nodes], 1))])
+    assert 0.01 * graph.node_count < (~is_main).sum() < 0.05 * graph.node_count
+    for part in np.array(nodes)[is_main], np.array(nodes)[~is_main]:
+        assert all(
+            graph.batch(zip(part, np.random.default_rng(3).permutation(part), strict=True), 1)
+        )

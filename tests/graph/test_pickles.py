@@ -250,7 +250,7 @@ def test_a_pickle_holds_only_plain_values_and_arrays(name, ours):
 def test_what_is_pickled_today_has_a_format_that_is_kept_here():
     assert load("graph", 1).__getstate__()["format"] == 4
     assert load("path", 1).__reduce__()[1][0] == FORMATS["path"][-1]
-    assert load("tables", 1)["plain"].__getstate__()["format"] == FORMATS["tables"][-1]
+    assert load("tables", 1)["plain"].__getstate__()["format"] == 3
 
 
 def test_a_path_from_a_newer_release_says_to_upgrade():

@@ -83,7 +83,7 @@ ATTRIBUTES = {
     "Demand": "",
     "Path": "cost hops nodes edges",
     "PathTable": "timed_out",
-    "Place": "edge fraction x y distance",
+    "Place": "",
     "Watch": "paths graph",
 }
 ERRORS = {

@@ -291,7 +291,7 @@ def test_what_is_saved_today_has_a_version_that_is_kept_here():
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         assert archive.read("kpaths-version") == b"1\n"
     # If the state's format changes, so must the version, or older releases would misread it.
-    assert opened(content).__getstate__()["format"] == 3
+    assert opened(content).__getstate__()["format"] == 4
     assert saved_bytes(opened(content)) == content
 
 

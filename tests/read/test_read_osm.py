@@ -103,10 +103,10 @@ def test_barrier_breaks_a_road(read, tags, is_open):
     assert bool(routes(graph, 1, 5)) == is_open
 
 
-def test_road_reaches_a_barrier_unless_another_starts_there(read):
+def test_a_barrier_is_copied_only_where_it_keeps_two_roads_apart(read):
     parts = node(3, barrier="bollard"), way(1, [1, 2, 3])
     assert read(*parts, way(2, [3, 4, 5], "footway"), nodes=[1, 2, 4, 5]).nodes == (1, 3)
-    assert read(*parts, way(2, [3, 4, 5]), nodes=[1, 2, 4, 5]).nodes == (1, 2, 4, 5)
+    assert read(*parts, way(2, [3, 4, 5]), nodes=[1, 2, 4, 5]).nodes == (-2, -1, 1, 5)
 
 
 def test_clipped_way_is_not_joined_across_its_missing_nodes(read):
@@ -173,7 +173,7 @@ BACK = [[12, 22, 32, 22, 21]]
         ([CROSS.replace('ref="23"/>', 'ref="23"/><nd ref="99"/>')], BACK),
         ([OPEN_CROSS, node(32, highway="turning_circle")], BACK),
         ([OPEN_CROSS, node(32, highway="mini_roundabout")], BACK),
-        ([OPEN_CROSS, node(98, barrier="wall"), way(5, [98, 44])], BACK),
+        ([OPEN_CROSS, node(98, barrier="wall"), way(5, [98, 44])], [[12, 22, -1, 22, 21]]),
         (
             [OPEN_CROSS, way(5, [32, 42, 97]), relation([4], [32], [4], "only_u_turn", number=2)],
             BACK,

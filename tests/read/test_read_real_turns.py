@@ -81,8 +81,13 @@ def test_monaco_routes_obey_its_restrictions_and_one_way_streets(shared_graphs):
 
     graph, _, local = read_with_rules(path)
     names = [(way, *graph.edge(edge)[:2]) for edge, way in enumerate(graph.edge_data["way"])]
-    for way, tail, head in names:
-        nodes, tags = ways[way]
+    # Each copy of a closed node is known by its location.
+    marked = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(osmium.filter.EmptyTagFilter())
+    at = {(each.lon, each.lat): each.id for each in marked}
+    points = zip(graph.nodes, graph.node_data["x"], graph.node_data["y"], strict=True)
+    originals = {label: at[x, y] if label < 0 else label for label, x, y in points}
+    for way, *ends in names:
+        (nodes, tags), (tail, head) = ways[way], map(originals.get, ends)
         one_way = tags.get("oneway", "yes" if tags.get("junction") == "roundabout" else "no")
         nodes = nodes[::-1] if one_way == "-1" else nodes
         assert head in (nodes if one_way == "no" else nodes[nodes.index(tail) + 1 :])

@@ -239,7 +239,7 @@ def test_few_routes_into_a_dead_end_are_listed_without_searching_the_whole_town(
     nodes = range(side * side)
     streets = [(n, n + 1) for n in nodes if (n + 1) % side] + [(n, n + side) for n in nodes[:-side]]
     mouth = side * (side + 1) // 2
-    close = [("s", mouth), (mouth, "a"), ("a", "t"), ("a", "b"), ("b", "t")]
+    close = [("s", mouth), (mouth, "a"), ("a", "t"), ("a", "b"), ("b", "t"), ("b", "blind alley")]
     graph = kpaths.Graph(streets + close, directed=False).with_turns([(0, 1, math.inf)])
     paths = graph.iter_paths("s", "t")
     assert [path.hops for path in paths] == [3, 4]

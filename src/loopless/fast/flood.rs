@@ -13,6 +13,8 @@ use crate::search::{Move, Scope};
 
 /// The arcs that a flood may scan for each unit of a repair's work.
 const CREDIT_RATE: usize = 2;
+/// Most growth of a tree is for paths that exist, so it earns far less.
+const GROWTH_PER_CREDIT: usize = 16;
 const LEAST_CREDIT: usize = 256;
 /// The flood from the targets may scan this many times fewer.
 const BACKWARD_DIVISOR: usize = 4;
@@ -20,6 +22,8 @@ const BACKWARD_DIVISOR: usize = 4;
 #[derive(Default)]
 pub(super) struct Flood {
     credit: usize,
+    /// The growth that is not credit yet.
+    growth: usize,
     /// Twice the work of the last flood that failed.
     wanted: usize,
     /// Its list of touched nodes is the queue.
@@ -36,6 +40,17 @@ impl Flood {
     /// Notes a repair that ended with only a bound, and returns whether its class is worth a flood.
     pub(super) fn earn(&mut self, repair_work: usize) -> bool {
         self.credit += CREDIT_RATE * repair_work;
+        self.is_due()
+    }
+
+    /// Notes a tree's growth. A move that leads to no target would make it grow over the whole graph.
+    pub(super) fn earn_by_growth(&mut self, tree_work: usize) {
+        self.growth += tree_work;
+        self.credit += self.growth / GROWTH_PER_CREDIT;
+        self.growth %= GROWTH_PER_CREDIT;
+    }
+
+    pub(super) fn is_due(&self) -> bool {
         self.credit >= self.wanted.max(LEAST_CREDIT)
     }
 

@@ -83,10 +83,6 @@ impl<C: Cost, P: Potential<C>> Forest<C, P> {
         best
     }
 
-    pub(super) fn first_tree(&self) -> &Tree<C> {
-        &self.members[0].exits.tree
-    }
-
     pub(super) fn tree_of(&self, slot: usize) -> u32 {
         self.origins[slot].tree
     }
@@ -99,6 +95,11 @@ impl<C: Cost, P: Potential<C>> Forest<C, P> {
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
         self.members[tree as usize].exits.tree.grow_above(&mut self.context, cost, interrupt)
+    }
+
+    #[inline]
+    pub(super) fn tree(&self, tree: u32) -> &Tree<C> {
+        &self.members[tree as usize].exits.tree
     }
 
     #[inline]

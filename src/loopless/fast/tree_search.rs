@@ -25,7 +25,7 @@ enum Phase<C> {
     Repairing,
     /// At the cost that the repair found.
     DescendingAgain,
-    /// After a repair that gave this bound.
+    /// After a repair, or a tree's growth, that gave this bound.
     Flooding(C),
 }
 
@@ -63,6 +63,14 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
         &mut self.forest.context.counters
     }
 
+    /// Returns the work that it took.
+    #[inline]
+    fn grow_above(&mut self, tree: u32, cost: C, interrupt: &mut Interrupt) -> Result<usize, Stop> {
+        let before = self.forest.tree(tree).work();
+        self.forest.grow_above(tree, cost, interrupt)?;
+        Ok(self.forest.tree(tree).work() - before)
+    }
+
     /// Works the class's bound out afresh. Unless that raises its key, starts the search for its path.
     fn bound(
         &mut self,
@@ -71,7 +79,11 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
         interrupt: &mut Interrupt,
     ) -> Result<Option<Outcome<C>>, Stop> {
         self.tree = self.forest.best_for(loaded);
-        self.forest.grow_above(self.tree, key.0, interrupt)?;
+        let growth = self.grow_above(self.tree, key.0, interrupt)?;
+        let has_grown = growth > 0 && loaded.best_cost.is_some();
+        if has_grown {
+            self.flood.earn_by_growth(growth);
+        }
         let mut routes = self.forest.routes(self.tree);
         let (list @ ExitList { end, beyond, .. }, open) = open_exits(loaded, &mut routes)?;
         let mut exits = open..end;
@@ -95,7 +107,10 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
                 (root_cost + beyond, None)
             }
         };
-        if bound > key {
+        if bound > key && first.is_none() && has_grown && self.flood.is_due() {
+            self.phase = Phase::Flooding(bound.0);
+            return Ok(None);
+        } else if bound > key {
             return Ok(Some(Outcome::Costlier(bound)));
         }
         if bound.0 == key.0 {
@@ -250,7 +265,12 @@ impl<C: Cost, P: Potential<C>> ClassSearch<C> for TreeSearch<C, P> {
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
         let tree = self.forest.tree_of(slot);
-        self.forest.grow_above(tree, cost, interrupt)?;
+        if self.forest.tree(tree).horizon() <= cost && self.flood.is_due() {
+            // The slot's class is opened, as only a class can be flooded.
+            return Ok(());
+        }
+        let growth = self.grow_above(tree, cost, interrupt)?;
+        self.flood.earn_by_growth(growth);
         self.forest.routes(tree).refresh(strands, slot)
     }
 
@@ -259,6 +279,6 @@ impl<C: Cost, P: Potential<C>> ClassSearch<C> for TreeSearch<C, P> {
     }
 
     fn size_within(&self, distance: C, enough: usize) -> usize {
-        self.forest.first_tree().size_within(&self.forest.context.scope, distance, enough)
+        self.forest.tree(0).size_within(&self.forest.context.scope, distance, enough)
     }
 }

@@ -33,7 +33,7 @@ BLOCKS_IN_STREET = 4
 STEP = 0.0005
 MOST_WAYS = 1_000_000
 # Half the time that the first reader took for that file, and the memory that it took.
-MOST_SECONDS, MOST_MEGABYTES = 24, 2_450
+MOST_SECONDS, MOST_MEGABYTES = 12.5, 2_450
 
 
 def streets(junctions: int, blocks: int = BLOCKS_IN_STREET) -> tuple[NDArray[np.int64], int]:

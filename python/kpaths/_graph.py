@@ -47,6 +47,7 @@ from kpaths._model.turns import Rules, check_turns
 from kpaths._model.updates import (
     NewWeights,
     directed_model,
+    model_without_turns,
     prepared_model,
     reweighted,
     turned_model,
@@ -775,10 +776,7 @@ class Graph(Generic[Label]):
         >>> turned.without_turns().shortest_paths("A", "C", k=1)[0].cost
         2
         """
-        model = self._model
-        plain = model.with_core(model.core.without_turns())
-        plain.idle_turns = None
-        return _holding(type(self), warn_if_unprepared(plain, model, "no turn rules"))
+        return _holding(type(self), model_without_turns(self._model))
 
     @property
     def has_turns(self) -> bool:

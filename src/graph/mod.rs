@@ -133,50 +133,35 @@ impl AnyGraph {
             let problem = format!("edge {id} lacks an end, so its weight must stay inf");
             return Err(Error::InvalidInput(problem));
         }
-        let spares = Arc::default();
-        if let Some(turns) = turns {
+        let (measure, metric) = if let Some(turns) = &turns {
             let span = weights.span(topology.edge_count(), interrupt)?;
             let measure = turns.measure(span, weights.precision())?;
             let edges = (&*weights, topology.edge_count());
             let metric = with_cost_type!(measure.cost_bits(turns.topology.node_count), C => {
                 Ok(Arc::new(turns.metric::<C>(edges, measure, &terminals, interrupt)?) as _)
             });
-            let turns = Some(turns);
-            return Ok(Self {
-                topology,
-                weights,
-                terminals,
-                turns,
-                measure,
-                metric,
-                index: None,
-                spares,
+            (measure, metric)
+        } else {
+            let measure = weights.measure(topology.edge_count(), interrupt)?;
+            let metric = with_cost_type!(measure.cost_bits(topology.node_count), C => {
+                let earlier = earlier.and_then(|(graph, changes)| {
+                    let metric = graph.metric.as_ref().ok()?.downcast_ref::<Metric<C>>()?;
+                    metric.can_be_patched(measure).then_some((metric, changes))
+                });
+                let terminals = terminals.clone();
+                match earlier {
+                    Some((old, changes)) => Ok(old.patched(&weights, changes, terminals, interrupt)?),
+                    None => Metric::new(&topology, &weights, measure, terminals, interrupt),
+                }
+                .map(|metric| Arc::new(metric) as _)
             });
-        }
-        let measure = weights.measure(topology.edge_count(), interrupt)?;
-        let metric = with_cost_type!(measure.cost_bits(topology.node_count), C => {
-            let earlier = earlier.and_then(|(graph, changes)| {
-                let metric = graph.metric.as_ref().ok()?.downcast_ref::<Metric<C>>()?;
-                metric.can_be_patched(measure).then_some((metric, changes))
-            });
-            let terminals = terminals.clone();
-            match earlier {
-                Some((old, changes)) => Ok(old.patched(&weights, changes, terminals, interrupt)?),
-                None => Metric::new(&topology, &weights, measure, terminals, interrupt),
-            }
-            .map(|metric| Arc::new(metric) as _)
-        });
+            (measure, metric)
+        };
+        let (index, spares) = (None, Arc::default());
         match metric {
-            Ok(_) | Err(Error::NegativeCycle { .. }) => Ok(Self {
-                topology,
-                weights,
-                terminals,
-                turns,
-                measure,
-                metric,
-                index: None,
-                spares,
-            }),
+            Ok(_) | Err(Error::NegativeCycle { .. }) => {
+                Ok(Self { topology, weights, terminals, turns, measure, metric, index, spares })
+            }
             Err(error) => Err(error),
         }
     }

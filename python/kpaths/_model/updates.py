@@ -266,6 +266,13 @@ def warn_if_unprepared(model: Model, before: Model, change: str = "the added edg
     return model
 
 
+def model_without_turns(model: Model) -> Model:
+    """Do the work of `Graph.without_turns`."""
+    plain = model.with_core(model.core.without_turns())
+    plain.idle_turns = None
+    return warn_if_unprepared(plain, model, "no turn rules")
+
+
 def turned_model(model: Model, rules: TurnRules) -> Model:
     """Return the model with these rules added to any that it has."""
     core = model.core

@@ -8,7 +8,7 @@ from kpaths._errors import ReadError
 from kpaths._messages import message_of
 from kpaths._model.model import Model
 from kpaths._model.saved import read_model
-from kpaths._model.updates import updated_model, warn_if_unprepared
+from kpaths._model.updates import model_without_turns, updated_model
 from kpaths._read.gmns import lists_movements
 from kpaths._read.names import Request
 from kpaths._read.network import Network, Origin
@@ -47,9 +47,7 @@ def read_saved(
     except ReadError as error:
         raise source.error(None, message_of(error)) from None
     if not own_turns:
-        plain = model.with_core(model.core.without_turns())
-        plain.idle_turns = None
-        model = warn_if_unprepared(plain, model, "no turn rules")
+        model = model_without_turns(model)
     if terminals is not None:
         model = updated_model(model, None, terminals=terminals(model))
     network = _network_of(model, source)

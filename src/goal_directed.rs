@@ -39,8 +39,8 @@ pub(crate) struct BorrowedTree<'a, C: Cost, K> {
     pub(crate) side: Side,
     /// It is dropped when a shared tree has to grow to reach a query's other endpoints.
     pub(crate) kept: &'a mut Option<K>,
-    /// For work that was done in place of growing the tree, and that a shared one would save.
-    pub(crate) other_work: &'a mut usize,
+    /// Its `tree_work` is for work in place of growing the tree, which a shared tree would save.
+    pub(crate) counters: &'a mut Counters,
 }
 
 pub(crate) fn query<C: Cost>(graph: &AnyGraph, method: impl GoalDirected<C>) -> Box<dyn Query> {
@@ -111,13 +111,14 @@ struct OnTree<C, M, T> {
     k: usize,
     stage: Stage,
     found: PathSet,
-    other_work: usize,
+    counters: Counters,
 }
 
 impl<C: Cost, M: GoalDirected<C>, T: BorrowMut<OwnedTree<C, M>>> OnTree<C, M, T> {
     fn new(owner: T, endpoints: Endpoints, k: usize) -> Self {
         let (scope, found) = (owner.borrow().method.scope(endpoints), PathSet::default());
-        Self { owner, method: PhantomData, scope, k, stage: Stage::Growing, found, other_work: 0 }
+        let (stage, counters) = (Stage::Growing, Counters::default());
+        Self { owner, method: PhantomData, scope, k, stage, found, counters }
     }
 }
 
@@ -138,7 +139,7 @@ impl<C: Cost, M: GoalDirected<C>, T: BorrowMut<OwnedTree<C, M>> + Send> PathStre
             }
             Stage::Finding => {
                 let borrowed =
-                    BorrowedTree { tree, side: *side, kept, other_work: &mut self.other_work };
+                    BorrowedTree { tree, side: *side, kept, counters: &mut self.counters };
                 self.found = PathSet::default();
                 method.find(scope, borrowed, self.k, &mut self.found, interrupt)?;
                 self.stage = Stage::Done;
@@ -157,10 +158,7 @@ impl<C: Cost, M: GoalDirected<C>, T: BorrowMut<OwnedTree<C, M>> + Send> PathStre
     }
 
     fn counters(&self) -> Counters {
-        Counters {
-            trees: 1,
-            tree_work: self.owner.borrow().tree.work() + self.other_work,
-            ..Counters::default()
-        }
+        let tree_work = self.owner.borrow().tree.work() + self.counters.tree_work;
+        Counters { trees: 1, tree_work, ..self.counters }
     }
 }

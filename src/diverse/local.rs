@@ -3,18 +3,23 @@
 //! Abraham, Delling, Goldberg and Werneck, "Alternative routes in road networks", Experimental
 //! Algorithms, Springer, 2010.
 
+use rustc_hash::FxHashSet;
+
 use super::Diverse;
-use super::plateaus::Plateaus;
-use super::shortcuts::{Milestone, Shortcuts};
-use crate::graph::{Cost, Edge, Node, NodeMap, Step};
+use super::plateaus::{Plateaus, ViaRoute};
+use super::shortcuts::Windows;
+use super::surroundings::Surroundings;
+use crate::graph::{Cost, Edge, NodeMap, Step};
+use crate::index::Peaks;
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
+use crate::results::counters::Counters;
 use crate::results::path_set::PathSet;
 use crate::search::{EndTree, Scope, Trail};
 
-/// An accepted route's edges, sorted, and how much of them a later route may share.
+/// An accepted route's edges, and how much of them a later route may share.
 struct Accepted<C> {
-    edges: Vec<Edge>,
+    edges: FxHashSet<Edge>,
     allowance: C,
 }
 
@@ -25,7 +30,7 @@ pub(super) struct LocallyOptimal<'a, C> {
     span: C,
     accepted: Vec<Accepted<C>>,
     /// The route being looked at, and a mark on each of its nodes.
-    milestones: Vec<Milestone<C>>,
+    route: ViaRoute<C>,
     marks: NodeMap<u32>,
     /// Scratch, on a graph of turns.
     trail: Option<Trail<C>>,
@@ -33,16 +38,9 @@ pub(super) struct LocallyOptimal<'a, C> {
 
 impl<'a, C: Cost> LocallyOptimal<'a, C> {
     pub(super) fn new(query: &'a Diverse<C>, scope: &'a Scope<C>, span: C) -> Result<Self, Stop> {
-        let (accepted, milestones, marks) = (Vec::new(), Vec::new(), scope.metric.indices()?);
-        Ok(Self {
-            query,
-            scope,
-            span,
-            accepted,
-            milestones,
-            marks,
-            trail: Trail::on(&scope.metric),
-        })
+        let route = ViaRoute { milestones: Vec::new(), steps: Vec::new() };
+        let (marks, trail) = (scope.metric.indices()?, Trail::on(&scope.metric));
+        Ok(Self { query, scope, span, accepted: Vec::new(), route, marks, trail })
     }
 
     /// `routes` holds the first shortest path, which costs more than nothing.
@@ -50,82 +48,92 @@ impl<'a, C: Cost> LocallyOptimal<'a, C> {
         mut self,
         routes: &mut PathSet,
         k: usize,
-        tree: &mut EndTree<C>,
+        (tree, counters): (&mut EndTree<C>, &mut Counters),
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
-        let Self { query, scope, .. } = self;
-        let (best, mut steps) = (query.cost(scope, routes, 0), Vec::new());
-        self.note_last(routes)?;
+        let Self { query, scope, span, .. } = self;
+        let (best, long) = (query.cost(scope, routes, 0), span - (span >> 1));
         let (ceiling, mut least) = (query.ceiling(scope, best), best);
+        if let Some(index) = query.planner.exact_index(scope) {
+            let peaks = Peaks::new(index, scope, long, ceiling, interrupt)?;
+            let around = Surroundings::Indexed(Box::new(peaks));
+            let mut plateaus = Plateaus::new(scope, around, long, best..=ceiling)?;
+            self.add_from(&mut plateaus, routes, k, interrupt)?;
+            if let Surroundings::Indexed(peaks) = plateaus.around {
+                counters.index_work += peaks.work();
+            }
+            return Ok(());
+        }
         // Most alternatives cost little more than the best, so a narrow ellipse is tried first.
         let limits = [best + (best >> 2), best << 1].into_iter();
         for limit in limits.filter(|&limit| limit + (limit >> 3) < ceiling).chain([ceiling]) {
-            let ellipse = tree.ellipse(scope, limit, interrupt)?;
-            let plateaus = Plateaus::new((scope, &ellipse), interrupt)?;
-            let mut shortcuts = Shortcuts::new(scope, &ellipse)?;
-            for via in plateaus.via_routes((scope, &ellipse), least, interrupt)? {
-                let source = plateaus.spell(&via, &mut steps)?;
-                interrupt.tick(4 * steps.len())?;
-                let is_first =
-                    source == routes.start(0) && routes.steps(0).eq(steps.iter().copied());
-                if !is_first
-                    && self.measure(source, &steps)?
-                    && self.differs_enough(&steps, interrupt)?
-                    && !self.has_chord(source, &steps)?
-                    && shortcuts.is_locally_optimal(&self.milestones, self.span, interrupt)?
-                {
-                    debug_assert_eq!(self.milestones[steps.len()].1, via.cost);
-                    routes.push(scope.report(via.cost), source, steps.iter().copied())?;
-                    if routes.len() == k {
-                        return Ok(());
-                    }
-                    self.note_last(routes)?;
-                }
+            if routes.len() < k {
+                let ellipse = tree.ellipse(scope, limit, interrupt)?;
+                let around = Surroundings::searched(scope, ellipse, long)?;
+                let mut plateaus = Plateaus::new(scope, around, long, least..=limit)?;
+                self.add_from(&mut plateaus, routes, k, interrupt)?;
+                least = limit + C::ONE;
             }
-            least = limit + C::ONE;
         }
         Ok(())
     }
 
-    /// Limits how much of the last of `routes` a later route may share.
-    fn note_last(&mut self, routes: &PathSet) -> Result<(), Stop> {
-        let (last, mut edges) = (routes.len() - 1, Vec::new());
-        edges.try_reserve_exact(routes.hops(last))?;
-        edges.extend(routes.steps(last).map(Step::edge));
-        edges.sort_unstable();
-        let length = self.query.length(self.scope, routes.steps(last));
-        self.accepted.try_push(Accepted { edges, allowance: self.query.ratio.of(length) })
-    }
-
-    fn has_chord(&mut self, source: Node, steps: &[Step]) -> Result<bool, Stop> {
-        let Some(trail) = &mut self.trail else { return Ok(false) };
-        Ok(trail.first_chord_of(source, steps.iter().copied())?.is_some())
-    }
-
-    /// Sets the milestones. Returns false if the route has a loop.
-    fn measure(&mut self, source: Node, steps: &[Step]) -> Result<bool, Stop> {
-        self.milestones.clear();
-        self.milestones.try_reserve(1 + steps.len())?;
-        self.marks.clear();
-        self.marks.set(source, 1);
-        self.milestones.push((source, C::ZERO));
-        let (mut tail, mut cost) = (source, C::ZERO);
-        for &step in steps {
-            if self.marks.get(step.head()) != 0 {
-                return Ok(false);
+    fn add_from(
+        &mut self,
+        plateaus: &mut Plateaus<C>,
+        routes: &mut PathSet,
+        k: usize,
+        interrupt: &mut Interrupt,
+    ) -> Result<(), Stop> {
+        let Self { scope, span, .. } = *self;
+        while routes.len() < k
+            && let Some(via) = plateaus.next(interrupt)?
+        {
+            plateaus.spell(via, &mut self.route, interrupt)?;
+            let (source, steps) = (self.route.milestones[0].0, self.route.steps.iter().copied());
+            let is_first = source == routes.start(0) && routes.steps(0).eq(steps);
+            if !is_first && self.differs_enough(routes, interrupt)? && !self.has_loop()? {
+                let ViaRoute { milestones, steps } = &self.route;
+                let windows = Windows { scope, route: milestones, span };
+                if windows.are_optimal(&mut plateaus.around, interrupt)? {
+                    routes.push(scope.report(via.cost), source, steps.iter().copied())?;
+                }
             }
-            self.marks.set(step.head(), 1);
-            cost += self.query.hop(self.scope, std::mem::replace(&mut tail, step.head()), step);
-            self.milestones.push((step.head(), cost));
         }
-        Ok(true)
+        Ok(())
     }
 
-    fn differs_enough(&self, steps: &[Step], interrupt: &mut Interrupt) -> Result<bool, Stop> {
+    /// On a graph of turns: whether it has a loop that can be cut out.
+    fn has_loop(&mut self) -> Result<bool, Stop> {
+        let (ViaRoute { milestones, steps }, metric) = (&self.route, &self.scope.metric);
+        self.marks.clear();
+        let mut junctions = milestones.iter().map(|&(node, _)| metric.junction(node));
+        let repeats = junctions.any(|junction| {
+            let is_marked = self.marks.get(junction) != 0;
+            self.marks.set(junction, 1);
+            is_marked
+        });
+        match &mut self.trail {
+            Some(trail) if repeats => {
+                Ok(trail.first_chord_of(milestones[0].0, steps.iter().copied())?.is_some())
+            }
+            _ => Ok(repeats),
+        }
+    }
+
+    fn differs_enough(&mut self, routes: &PathSet, interrupt: &mut Interrupt) -> Result<bool, Stop> {
+        let Self { query, scope, .. } = *self;
+        for new in self.accepted.len()..routes.len() {
+            let mut edges = FxHashSet::default();
+            edges.try_reserve(routes.hops(new))?;
+            edges.extend(routes.steps(new).map(Step::edge));
+            let allowance = query.ratio.of(query.length(scope, routes.steps(new)));
+            self.accepted.try_push(Accepted { edges, allowance })?;
+        }
         for Accepted { edges, allowance } in &self.accepted {
-            interrupt.tick(steps.len())?;
-            let shared = steps.iter().filter(|step| edges.binary_search(&step.edge()).is_ok());
-            if self.query.length(self.scope, shared.copied()) > *allowance {
+            interrupt.tick(self.route.steps.len())?;
+            let shared = self.route.steps.iter().filter(|step| edges.contains(&step.edge()));
+            if query.length(scope, shared.copied()) > *allowance {
                 return Ok(false);
             }
         }

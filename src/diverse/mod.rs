@@ -25,9 +25,11 @@ mod queue;
 mod quota;
 mod ratio;
 mod shortcuts;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod via_trees;
 
 use std::sync::Arc;
 
@@ -92,7 +94,7 @@ pub(crate) fn query(
     let options = Options { max_stretch: rule.max_stretch, ..avoided.into() };
     options.check(graph)?;
     with_metric!(graph, metric => {
-    Ok(goal_directed::query(graph, Diverse::new(graph, metric, rule, options)))
+        Ok(goal_directed::query(graph, Diverse::new(graph, metric, rule, options)))
     })
 }
 
@@ -115,7 +117,7 @@ impl<C: Cost> GoalDirected<C> for Diverse<C> {
     fn find(
         &self,
         scope: &Scope<C>,
-        BorrowedTree { tree, .. }: BorrowedTree<C, ()>,
+        BorrowedTree { tree, counters, .. }: BorrowedTree<C, ()>,
         k: usize,
         routes: &mut PathSet,
         interrupt: &mut Interrupt,
@@ -136,7 +138,8 @@ impl<C: Cost> GoalDirected<C> for Diverse<C> {
             return Ok(());
         }
         if let Some(span) = self.span(scope, routes) {
-            return LocallyOptimal::new(self, scope, span)?.add_routes(routes, k, tree, interrupt);
+            let search = LocallyOptimal::new(self, scope, span)?;
+            return search.add_routes(routes, k, (tree, counters), interrupt);
         }
         if routes.len() == 1
             && let Some(work) = self.branching_work

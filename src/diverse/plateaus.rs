@@ -1,93 +1,22 @@
-//! Via routes, the likeliest to be locally optimal first.
+//! The via routes that have long plateaus, in order of cost.
 //!
 //! A *via route* follows the tree from the sources, takes one other arc, and follows the tree to the
-//! targets. Its *plateau* is the part that is in both trees. It is a shortest path from its start to
-//! the plateau's end, and from the plateau's start to its end, so only a part that spans the whole
-//! plateau can have a shortcut. The longer the plateau, the fewer such parts are short.
+//! targets. Its *plateau* is that arc, with the arcs just before it that are in both trees if the arc
+//! is in the second. The route is a shortest path up to the via arc, and from the plateau's start on,
+//! so only a part that spans the whole plateau can have a shortcut.
+//!
+//! The tree's own route to each target counts as a via route too.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
 
-use crate::graph::{Cost, Edge, Node, NodeMap, Step};
+use super::surroundings::{Milestone, Surroundings};
+use super::via_trees::ViaTree;
+use crate::graph::{Cost, Neighbour, Node, NodeMap, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
-use crate::search::{Ellipse, Scope};
-
-/// Only this many via routes are tried: those with the longest plateaus.
-const MOST_ROUTES: usize = 1024;
-
-/// A node of a tree, and its way towards the root. A root has `Node::NONE` for that.
-#[derive(Clone, Copy)]
-struct Branch {
-    node: Node,
-    parent: Node,
-    edge: Edge,
-}
-
-/// Shortest paths inside an ellipse. Ties go by the graph's order, breadth first.
-struct EllipseTree {
-    /// Each comes after its parent.
-    branches: Vec<Branch>,
-    /// One more than a node's place among those, or 0.
-    places: NodeMap<u32>,
-}
-
-impl EllipseTree {
-    fn new<C: Cost>(
-        (scope, ellipse): (&Scope<C>, &Ellipse<C>),
-        is_forward: bool,
-        interrupt: &mut Interrupt,
-    ) -> Result<Self, Stop> {
-        let Scope { metric, mask, sources, targets, .. } = scope;
-        let (arcs, roots) =
-            if is_forward { (&metric.forward, sources) } else { (metric.backward(), targets) };
-        let distance = |node| if is_forward { ellipse.ahead(node) } else { ellipse.behind(node) };
-        let mut tree = Self { branches: Vec::new(), places: metric.indices()? };
-        for &(node, _) in roots.iter().filter(|(node, _)| ellipse.contains(*node)) {
-            tree.add(Branch { node, parent: Node::NONE, edge: Edge(0) })?;
-        }
-        let mut done = 0;
-        while let Some(&branch) = tree.branches.get(done) {
-            done += 1;
-            interrupt.tick(1 + arcs.degree(branch.node))?;
-            if branch.parent != Node::NONE && mask.blocks(branch.node) {
-                continue;
-            }
-            let before = distance(branch.node);
-            for arc in arcs.neighbours(branch.node) {
-                if before + arc.weight == distance(arc.node)
-                    && tree.place(arc.node).is_none()
-                    && ellipse.contains(arc.node)
-                    && !mask.avoids(arc.edge)
-                {
-                    tree.add(Branch { node: arc.node, parent: branch.node, edge: arc.edge })?;
-                }
-            }
-        }
-        Ok(tree)
-    }
-
-    fn add(&mut self, branch: Branch) -> Result<(), Stop> {
-        self.branches.try_push(branch)?;
-        self.places.set(branch.node, self.branches.len() as u32);
-        Ok(())
-    }
-
-    #[inline]
-    fn place(&self, node: Node) -> Option<usize> {
-        (self.places.get(node) as usize).checked_sub(1)
-    }
-
-    #[inline]
-    fn branch(&self, node: Node) -> Option<Branch> {
-        self.place(node).map(|place| self.branches[place])
-    }
-
-    /// The edges from `node` to its root.
-    fn climb(&self, node: Node) -> impl Iterator<Item = Branch> {
-        let branch = |node| self.branch(node).filter(|branch| branch.parent != Node::NONE);
-        std::iter::successors(branch(node), move |below| branch(below.parent))
-    }
-}
+use crate::search::Scope;
 
 /// The route that leaves the tree from the sources at `tail`, by `step`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,112 +26,150 @@ pub(super) struct Via<C> {
     step: Step,
 }
 
-pub(super) struct Plateaus {
-    forward: EllipseTree,
-    backward: EllipseTree,
+/// A via route, spelled out. It may repeat a node.
+pub(super) struct ViaRoute<C> {
+    pub(super) milestones: Vec<Milestone<C>>,
+    pub(super) steps: Vec<Step>,
 }
 
-impl Plateaus {
-    pub(super) fn new<C: Cost>(
-        area: (&Scope<C>, &Ellipse<C>),
-        interrupt: &mut Interrupt,
+pub(super) struct Plateaus<'a, C: Cost> {
+    scope: &'a Scope<C>,
+    pub(super) around: Surroundings<'a, C>,
+    forward: ViaTree<'a, C>,
+    backward: ViaTree<'a, C>,
+    /// What a plateau must cost at least, and what its route may cost.
+    long: C,
+    costs: RangeInclusive<C>,
+    /// The nodes from which a plateau has been followed to its end.
+    followed: NodeMap<u32>,
+    queue: BinaryHeap<Reverse<Via<C>>>,
+}
+
+impl<'a, C: Cost> Plateaus<'a, C> {
+    /// The surroundings must have been made for the same `long`, and for the greatest of the `costs`.
+    pub(super) fn new(
+        scope: &'a Scope<C>,
+        around: Surroundings<'a, C>,
+        long: C,
+        costs: RangeInclusive<C>,
     ) -> Result<Self, Stop> {
-        let forward = EllipseTree::new(area, true, interrupt)?;
-        Ok(Self { forward, backward: EllipseTree::new(area, false, interrupt)? })
+        let (forward, backward) = (ViaTree::new(scope, true)?, ViaTree::new(scope, false)?);
+        let (followed, queue) = (scope.metric.indices()?, BinaryHeap::new());
+        let mut this = Self { scope, around, forward, backward, long, costs, followed, queue };
+        for &(target, _) in &scope.targets {
+            let cost = this.around.distance(true, target);
+            this.offer(Via { cost, tail: target, step: Step::STOP })?;
+        }
+        Ok(this)
     }
 
-    /// The most promising of those that cost from `least` up to the ellipse's limit, by cost.
-    pub(super) fn via_routes<C: Cost>(
-        &self,
-        (scope, ellipse): (&Scope<C>, &Ellipse<C>),
-        least: C,
-        interrupt: &mut Interrupt,
-    ) -> Result<Vec<Via<C>>, Stop> {
-        let (Self { forward, backward }, costs) = (self, least..=ellipse.limit);
-        let goes_on_by = |node, head, edge| {
-            backward.branch(node).is_some_and(|next| (next.parent, next.edge) == (head, edge))
-        };
-        // By place in the forward tree: the distance at which the plateau that ends there starts.
-        let mut starts: Vec<C> = Vec::new();
-        let mut ranked = Ranked { routes: Vec::new(), shortest: C::ZERO };
-        for &Branch { node: tail, parent, edge } in &forward.branches {
-            interrupt.tick(4 + scope.metric.forward.degree(tail))?;
-            let (ahead, is_root) = (ellipse.ahead(tail), parent == Node::NONE);
-            let continued = (!is_root && goes_on_by(parent, tail, edge)).then_some(parent);
-            let start = continued.and_then(|p| forward.place(p)).map_or(ahead, |at| starts[at]);
-            starts.try_push(start)?;
-            if costs.contains(&ahead) && scope.target_offset(tail).is_some() {
-                ranked.offer(ahead, Via { cost: ahead, tail, step: Step::STOP })?;
-            }
-            if !is_root && scope.mask.blocks(tail) {
-                continue;
-            }
-            for arc in scope.mask.leaving(&scope.metric.forward, tail) {
-                let (head, reached) = (arc.node, ahead + arc.weight);
-                let cost = reached.saturating_add(ellipse.behind(head));
-                if head != parent
-                    && costs.contains(&cost)
-                    && let Some(next) = backward.branch(head)
-                    && next.parent != tail
-                    && (next.parent == Node::NONE || !scope.mask.blocks(head))
-                    && forward.branch(head).is_none_or(|b| (b.parent, b.edge) != (tail, arc.edge))
-                {
-                    let from = if goes_on_by(tail, head, arc.edge) { start } else { ahead };
-                    ranked.offer(
-                        reached - from,
-                        Via { cost, tail, step: Step::new(head, arc.edge) },
-                    )?;
+    /// Ties go by the via arc's tail, and then by its step.
+    pub(super) fn next(&mut self, interrupt: &mut Interrupt) -> Result<Option<Via<C>>, Stop> {
+        loop {
+            let limit = self.queue.peek().map_or(*self.costs.end(), |first| first.0.cost);
+            match self.around.next_seed(limit, interrupt)? {
+                Some(seed) if self.forward.admits(seed) => {
+                    self.follow(seed, interrupt)?;
+                    self.offer_long_arcs(seed, interrupt)?;
                 }
+                Some(_) => {}
+                None => return Ok(self.queue.pop().map(|first| first.0)),
             }
         }
-        ranked.prune();
-        let mut routes: Vec<_> = ranked.routes.into_iter().map(|(_, via)| via).collect();
-        routes.sort_unstable();
-        Ok(routes)
     }
 
-    /// Returns the route's source, and sets `steps` to the rest. It may repeat a node.
-    pub(super) fn spell<C>(&self, via: &Via<C>, steps: &mut Vec<Step>) -> Result<Node, Stop> {
-        steps.clear();
-        let mut source = via.tail;
-        for Branch { node, parent, edge } in self.forward.climb(via.tail) {
-            steps.try_push(Step::new(node, edge))?;
-            source = parent;
+    fn offer(&mut self, via: Via<C>) -> Result<(), Stop> {
+        if self.costs.contains(&via.cost) { self.queue.try_push(Reverse(via)) } else { Ok(()) }
+    }
+
+    /// Offers the route of the plateau that `seed` is on, if that is long.
+    fn follow(&mut self, seed: Node, interrupt: &mut Interrupt) -> Result<(), Stop> {
+        let Self { around, forward, backward, followed, .. } = self;
+        let cost = around.distance(true, seed) + around.distance(false, seed);
+        if cost < *self.costs.start() {
+            return Ok(());
         }
-        steps.reverse();
-        if via.step != Step::STOP {
-            steps.try_push(via.step)?;
-            for Branch { parent, edge, .. } in self.backward.climb(via.step.head()) {
-                steps.try_push(Step::new(parent, edge))?;
+        let (mut tail, mut length) = (seed, C::ZERO);
+        let step = loop {
+            if followed.get(tail) != 0 {
+                return Ok(());
+            }
+            followed.set(tail, 1);
+            let Some(arc) = backward.parent(tail, around, interrupt)? else { return Ok(()) };
+            length += arc.weight;
+            if !is_back(forward.parent(arc.node, around, interrupt)?, tail, arc) {
+                break Step::new(arc.node, arc.edge);
+            }
+            tail = arc.node;
+        };
+        let mut start = seed;
+        while length < self.long {
+            match forward.parent(start, around, interrupt)? {
+                Some(arc) if is_back(backward.parent(arc.node, around, interrupt)?, start, arc) => {
+                    (start, length) = (arc.node, length + arc.weight);
+                }
+                _ => return Ok(()),
             }
         }
-        Ok(source)
+        self.offer(Via { cost, tail, step })
     }
-}
 
-/// Keeps the via routes with the longest plateaus, the via arc included.
-struct Ranked<C> {
-    routes: Vec<(Reverse<C>, Via<C>)>,
-    /// No shorter plateau can be among them.
-    shortest: C,
-}
-
-impl<C: Cost> Ranked<C> {
-    #[inline]
-    fn offer(&mut self, plateau: C, via: Via<C>) -> Result<(), Stop> {
-        if plateau >= self.shortest {
-            self.routes.try_push((Reverse(plateau), via))?;
-            if self.routes.len() == 4 * MOST_ROUTES {
-                self.prune();
+    /// An arc that is in neither tree is a plateau by itself.
+    fn offer_long_arcs(&mut self, tail: Node, interrupt: &mut Interrupt) -> Result<(), Stop> {
+        let (scope, long) = (self.scope, self.long);
+        interrupt.tick(1 + scope.metric.forward.degree(tail))?;
+        for arc in scope.mask.leaving(&scope.metric.forward, tail).filter(|arc| arc.weight >= long) {
+            let Self { around, forward, backward, .. } = self;
+            let reached = around.distance(true, tail) + arc.weight;
+            let cost = reached.saturating_add(around.distance(false, arc.node));
+            let is_same = |own: Neighbour<C>| (own.node, own.edge) == (arc.node, arc.edge);
+            if self.costs.contains(&cost)
+                && backward.admits(arc.node)
+                && !backward.parent(tail, around, interrupt)?.is_some_and(is_same)
+                && !is_back(forward.parent(arc.node, around, interrupt)?, tail, arc)
+            {
+                self.offer(Via { cost, tail, step: Step::new(arc.node, arc.edge) })?;
             }
         }
         Ok(())
     }
 
-    fn prune(&mut self) {
-        if self.routes.len() > MOST_ROUTES {
-            self.shortest = self.routes.select_nth_unstable(MOST_ROUTES).1.0.0;
-            self.routes.truncate(MOST_ROUTES);
+    pub(super) fn spell(
+        &mut self,
+        via: Via<C>,
+        ViaRoute { milestones, steps }: &mut ViaRoute<C>,
+        interrupt: &mut Interrupt,
+    ) -> Result<(), Stop> {
+        let Self { around, forward, backward, .. } = self;
+        milestones.clear();
+        steps.clear();
+        let (mut node, mut cost) = (via.tail, around.distance(true, via.tail));
+        milestones.try_push((node, cost))?;
+        while let Some(arc) = forward.parent(node, around, interrupt)? {
+            steps.try_push(Step::new(node, arc.edge))?;
+            (node, cost) = (arc.node, cost - arc.weight);
+            milestones.try_push((node, cost))?;
         }
+        milestones.reverse();
+        steps.reverse();
+        if via.step != Step::STOP {
+            node = via.step.head();
+            cost = via.cost - around.distance(false, node);
+            steps.try_push(via.step)?;
+            milestones.try_push((node, cost))?;
+            while let Some(arc) = backward.parent(node, around, interrupt)? {
+                (node, cost) = (arc.node, cost + arc.weight);
+                steps.try_push(Step::new(node, arc.edge))?;
+                milestones.try_push((node, cost))?;
+            }
+        }
+        debug_assert_eq!(milestones[steps.len()].1, via.cost);
+        interrupt.tick(4 * steps.len())
     }
+}
+
+/// Whether `parent`, in one tree, leads back to `node` along the other tree's `arc` from there.
+#[inline]
+fn is_back<C>(parent: Option<Neighbour<C>>, node: Node, arc: Neighbour<C>) -> bool {
+    parent.is_some_and(|parent| (parent.node, parent.edge) == (node, arc.edge))
 }

@@ -38,7 +38,7 @@ pub(crate) struct Metric<C> {
     /// No arc weighs less.
     pub(crate) lightest: C,
     /// No open arc weighs more.
-    heaviest: C,
+    pub(crate) heaviest: C,
     /// `UNKNOWN` until `light_bit` is first called, as few queries on a small graph need it.
     light_bit: AtomicU32,
     spare_distances: Arc<NodeMapPool<C>>,

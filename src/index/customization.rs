@@ -59,6 +59,10 @@ impl<C: Cost> Shortcuts<C> {
         &self.links[bounds[0] as usize..bounds[1] as usize]
     }
 
+    pub(super) fn heaviest(&self, rank: u32) -> C {
+        self.of(rank).iter().map(|link| link.weight).max().unwrap_or(C::ZERO)
+    }
+
     /// Starts to load what `of` gives.
     #[inline]
     pub(super) fn prefetch(&self, rank: u32) {

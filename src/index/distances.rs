@@ -163,11 +163,68 @@ impl<C: Cost> LazyDistances<C> {
         let Some(&rank) = self.index.hierarchy.ranks.get(node.index()) else {
             return self.at_place(node);
         };
-        let distance = match self.distances.get(Node(rank)) {
+        let distance = self.at_rank(rank);
+        if distance < far() { distance } else { C::INFINITE }
+    }
+
+    /// It is `far` where there is no path.
+    #[inline]
+    pub(super) fn at_rank(&mut self, rank: u32) -> C {
+        match self.distances.get(Node(rank)) {
             unset if unset == C::INFINITE => self.work_out(rank),
             known => known,
+        }
+    }
+
+    /// The ranks that have a distance. Straight after `start`, they are the endpoints' ancestors.
+    pub(super) fn known(&self) -> &[Node] {
+        self.distances.reached()
+    }
+
+    /// The most that a shortest path costs between `rank` and its next higher rank. The rank has its
+    /// distance, and is no endpoint's ancestor.
+    #[inline]
+    pub(super) fn heaviest_tight_arc(&self, rank: u32) -> C {
+        let shortcuts = self.index.shortcuts(self.direction == Direction::ToTargets);
+        let distance = self.distances.get(Node(rank));
+        let tight = |&Link { weight, node }: &Link<C>| {
+            if self.distances.get(node) + weight == distance { weight } else { C::ZERO }
         };
-        if distance < far() { distance } else { C::INFINITE }
+        shortcuts.of(rank).iter().map(tight).fold(C::ZERO, C::max)
+    }
+
+    /// Whether a way from a node to one of some `ends` costs less than `ceiling`.
+    pub(super) fn have_way(
+        index: &Arc<Index<C>>,
+        from: Node,
+        ends: &[(Node, C)],
+        ceiling: C,
+        interrupt: &mut Interrupt,
+    ) -> Result<bool, Stop> {
+        let is_direct = |(node, distance): (Node, C)| {
+            distance < ceiling && ends.iter().any(|&(end, _)| end == node)
+        };
+        if index.is_place(from) && index.across_places(&index.metric.forward, from).into_iter().any(is_direct) {
+            return Ok(true);
+        }
+        let mut climbed = |direction, endpoints| {
+            let mut this = Self::new(Arc::clone(index), direction, endpoints)?;
+            let away = index.shortcuts(direction == Direction::FromSources);
+            for &rank in &this.ranks {
+                let distance = this.distances.get(Node(rank));
+                if distance < ceiling {
+                    for &Link { weight, node } in away.of(rank) {
+                        this.distances.lower(node, distance + weight);
+                    }
+                    interrupt.tick(1 + away.of(rank).len() / ARCS_PER_WORK)?;
+                }
+            }
+            Ok::<_, Stop>(this)
+        };
+        let start = [(from, C::ZERO)];
+        let (up, down) = (climbed(Direction::FromSources, &start)?, climbed(Direction::ToTargets, ends)?);
+        let by = |rank: u32| up.distances.get(Node(rank)).saturating_add(down.distances.get(Node(rank)));
+        Ok(up.ranks.iter().any(|&rank| by(rank) < ceiling))
     }
 
     fn work_out(&mut self, rank: u32) -> C {

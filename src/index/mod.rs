@@ -12,6 +12,7 @@ mod dissection;
 mod distances;
 mod hierarchy;
 mod partitioner;
+mod peaks;
 mod potential;
 mod skeleton;
 mod streets;
@@ -26,6 +27,8 @@ use customization::{Shortcuts, customize};
 pub(crate) use distances::{Direction, LazyDistances};
 use fixedbitset::FixedBitSet;
 use hierarchy::{Hierarchy, Size};
+pub(crate) use peaks::Peaks;
+use peaks::Reach;
 pub(crate) use potential::IndexPotential;
 use skeleton::Skeleton;
 use streets::Streets;
@@ -35,7 +38,7 @@ use crate::graph::{
     AnyGraph, AnyIndex, Cost, Metric, Node, Place, Split, Topology, with_cost_type, with_metric,
 };
 use crate::interrupt::{Interrupt, Stop};
-use crate::memory::{TryPush, tabulated};
+use crate::memory::{Memo, TryPush, tabulated};
 
 /// Any graph may have an index of this size, which takes under a second to customize.
 const ALWAYS_ALLOWED: Size = Size { arcs: 1 << 22, triangles: 1 << 28 };
@@ -56,6 +59,9 @@ pub(crate) enum Declined {
 /// What one metric's queries read.
 pub(crate) struct Index<C> {
     metric: Arc<Metric<C>>,
+    /// The same, or on a split graph that of the graph itself.
+    whole: Arc<Metric<C>>,
+    reaches: Arc<Memo<Vec<Reach<C>>>>,
     hierarchy: Arc<Hierarchy>,
     upward: Arc<Shortcuts<C>>,
     /// Absent where `upward` serves.
@@ -96,7 +102,7 @@ impl Prepared {
             Ok(metric) => {
                 let (upward, downward) = customize(&hierarchy, &metric, interrupt)?;
                 let (upward, downward) = (Arc::new(upward), downward.map(Arc::new));
-                Some(Arc::new(Index { metric, hierarchy: Arc::clone(&hierarchy), upward, downward }) as _)
+                Some(Arc::new(Index { whole: Arc::clone(&metric), reaches: Arc::new(Memo::new(None)), metric, hierarchy: Arc::clone(&hierarchy), upward, downward }) as _)
             }
             Err(_) => None,
         });
@@ -162,7 +168,7 @@ pub(crate) fn split(graph: &AnyGraph, places: &[&Place], may_turn: bool) -> Resu
         if let Some(index) = Index::of(graph).filter(|_| split.keeps_distances) {
             let (hierarchy, topology) = (Arc::clone(&index.hierarchy), Arc::clone(graph.searched()));
             let (upward, downward) = (Arc::clone(&index.upward), index.downward.clone());
-            let index = Index { metric, hierarchy: Arc::clone(&hierarchy), upward, downward };
+            let index = Index { whole: Arc::clone(&index.whole), reaches: Arc::clone(&index.reaches), metric, hierarchy: Arc::clone(&hierarchy), upward, downward };
             let index = Some(Arc::new(index) as _);
             split.graph.index = Some(Arc::new(Prepared { topology, hierarchy, index }));
         }

@@ -61,6 +61,12 @@ impl<C: Cost> Planner<C> {
         Ceiling::new(scope, &self.options).below(self.too_costly)
     }
 
+    /// The graph's index, if it has the very distances of this scope, and is worth reading for them.
+    pub(crate) fn exact_index(&self, scope: &Scope<C>) -> Option<&Arc<Index<C>>> {
+        let suits = scope.mask.keeps_distances(&self.metric) && suits_an_index(scope);
+        self.index.as_ref().filter(|_| suits)
+    }
+
     pub(crate) fn stream(&self, scope: Scope<C>, k: usize) -> Result<Box<dyn PathStream>, Stop> {
         let ceiling = self.ceiling(&scope);
         let (limits, automaton) = (self.limits.clone(), self.automaton.clone());

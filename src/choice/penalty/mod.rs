@@ -97,7 +97,7 @@ impl<C: Cost> GoalDirected<C> for Penalised<C> {
         found: &mut PathSet,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
-        let BorrowedTree { tree, side, kept, other_work } = borrowed;
+        let BorrowedTree { tree, side, kept, counters } = borrowed;
         // A tree that has come this far is a shared one, and is quicker to read than an index.
         let Some(index) = self.index.as_ref().filter(|_| !tree.has_reached(scope)) else {
             tree.grow_to(scope, interrupt)?;
@@ -108,7 +108,7 @@ impl<C: Cost> GoalDirected<C> for Penalised<C> {
         bounds.start(interrupt)?;
         let mut search = None;
         self.routes(scope, (&mut bounds, Side::Targets), &mut search, k, found, interrupt)?;
-        *other_work = bounds.work() + search.map_or(0, |search| search.region.arcs.len());
+        counters.tree_work = bounds.work() + search.map_or(0, |search| search.region.arcs.len());
         Ok(())
     }
 }

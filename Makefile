@@ -88,8 +88,11 @@ test-free-threaded: rust
 	$(FREE)/venv/bin/python -m pip install --group free-threaded $(FREE)/dist/*.whl
 	PYTHON_GIL=0 $(FREE)/venv/bin/python -m pytest tests/engine tests/runtime $(WITHOUT_WHEELS)
 
+# OSRM's bindings need a newer Python than kpaths does. Without one, their row is left out.
+OSRM_PYTHON ?= python3.12
 bench: build
 	$(BIN)/python -m pip install --group bench
+	-$(OSRM_PYTHON) -m venv target/osrm && target/osrm/bin/python -m pip install osrm-bindings
 	cargo bench --bench engine
 	$(BIN)/python benches/run.py
 

@@ -1,20 +1,68 @@
-"""Diverse paths and `watch`."""
+"""Alternative and diverse paths, beside OSRM, and `watch`."""
 
+import json
 import math
 import random
 import statistics
+import subprocess
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import graphs
 import kpaths
-from harness import SEED, Case, Row, median_seconds, show_number, show_time
+from harness import SEED, Case, Row, median_seconds, pair_seconds, row_in_d, show_number, show_time
+from rows_places import PORTO, near_streets, porto
 
 ROUTES = 5
 UPDATES = 200
+OSRM_PYTHON = Path(__file__).resolve().parents[1] / "target" / "osrm" / "bin" / "python"
+
+
+def bench_osrm() -> Iterator[Row]:
+    """Both snap two points to the streets, and give up to three routes."""
+    work = "Prepared Porto, three alternatives between two points, against OSRM"
+    if not OSRM_PYTHON.exists():
+        yield Row(work, "not run: `make bench` sets OSRM up if there is a Python 3.12")
+        return
+    graph, counts = porto().prepared(), []
+    points = np.stack(near_streets(graph, 400), axis=1).reshape(-1, 2, 2).tolist()
+
+    def route(start: Any, end: Any) -> None:
+        paths = graph.alternative_paths(graph.snap(*start), graph.snap(*end))
+        counts.append(len([path.edges for path in paths]))
+
+    command = [OSRM_PYTHON, Path(__file__).with_name("osrm_peer.py"), PORTO]
+    rounds = []
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
+        for _ in range(7):
+            print(json.dumps(points), file=peer.stdin, flush=True)
+            times, their_counts = zip(*json.loads(peer.stdout.readline()), strict=True)
+            rounds.append([np.median(pair_seconds(route, points)), np.median(times)])
+    own, other = np.median(rounds, axis=0)
+    result = (
+        f"{own / other:.2f} times ({show_time(own)} against {show_time(other)}); an alternative for "
+        f"{np.mean(np.array(counts) > 1):.0%} of pairs, against {np.mean(np.array(their_counts) > 1):.0%}"
+    )
+    yield Row(work, result, "1.5 times", own <= 1.5 * other)
+
+
+def bench_index() -> Iterator[Row]:
+    case, counts = graphs.new_york_times(), []
+    options, pairs = {"max_overlap": 0.8, "max_stretch": 1.25}, case.pairs(201)
+    for name, graph, target in (("prepared", case.graph.prepared(), 0.06), ("not prepared", case.graph, 0.5)):
+        def route(*pair: int, graph: kpaths.Graph = graph) -> None:
+            counts.append(len(graph.alternative_paths(*pair, **options)))
+
+        pair_seconds(route, pairs[:20])
+        counts.clear()
+        work = f"{case.name}, {name}, three routes at overlap 0.8 and stretch 1.25"
+        yield row_in_d(work, pair_seconds(route, pairs), case.dijkstra_seconds(), target)
+    share = counts.count(3) / len(counts)
+    yield Row("The same, pairs with a third route", f"{share:.0%}", "90%", share >= 0.9)
 
 
 def bench_diverse() -> Iterator[Row]:

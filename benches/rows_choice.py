@@ -200,3 +200,11 @@ def peak_of_command(arguments: list[str | Path]) -> float:
     command = [sys.executable, "-c", program, *map(os.fspath, arguments)]
     status = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
+def bench_long_search() -> Iterator[Row]:
+    """The edges at both ends are on every route, so their weights outgrow any fixed width."""
+    graph = kpaths.read(graphs.FOLDER / "tntp" / FILES["Sydney"])
+    early, late = (seconds(partial(graph.penalty_paths, 8623, 27606, k)) / k for k in (1000, 5000))
+    result = f"{show_time(early)} a route for 1,000, and {show_time(late)} for 5,000"
+    yield Row("Sydney, penalty routes for one pair", result, "1.5 times as long", late <= 1.5 * early)

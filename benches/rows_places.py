@@ -14,7 +14,7 @@ PORTO = graphs.FOLDER / "osm" / "porto.osm.pbf"
 
 
 @cache
-def _porto() -> kpaths.Graph:
+def porto() -> kpaths.Graph:
     return kpaths.read(PORTO)
 
 
@@ -33,7 +33,7 @@ def near_streets(graph: kpaths.Graph, count: int) -> tuple[np.ndarray, ...]:
 
 
 def bench_between_places() -> Iterator[Row]:
-    graph = _porto().prepared()
+    graph = porto().prepared()
     x, y = near_streets(graph, 400)
     points = np.stack([x, y], axis=1).reshape(-1, 2, 2).tolist()
     nodes = np.reshape(graph.nearest(x, y), (-1, 2)).tolist()
@@ -48,7 +48,7 @@ def bench_between_places() -> Iterator[Row]:
 
 
 def bench_snap() -> Iterator[Row]:
-    points, stored = near_streets(_porto(), 10_000), pickle.dumps(_porto())
+    points, stored = near_streets(porto(), 10_000), pickle.dumps(porto())
     # A graph from a pickle has no search tree yet.
     fresh = [pickle.loads(stored) for _ in range(6)]
     yield ratio_row(
@@ -61,10 +61,10 @@ def bench_snap() -> Iterator[Row]:
 
 
 def bench_trips() -> Iterator[Row]:
-    stops = np.reshape(joined_nodes(_porto(), 5 * 30), (-1, 5)).tolist()
+    stops = np.reshape(joined_nodes(porto(), 5 * 30), (-1, 5)).tolist()
     for name, graph, target in (
-        ("Porto", _porto(), 10),
-        ("Prepared Porto", _porto().prepared(), None),
+        ("Porto", porto(), 10),
+        ("Prepared Porto", porto().prepared(), None),
     ):
         yield ratio_row(
             f"{name}, trips of five stops against single queries, k = 3",

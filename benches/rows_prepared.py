@@ -83,12 +83,12 @@ def bench_routingkit() -> Iterator[Row]:
     own, other = np.median(rounds, axis=0)
     result = f"{own / other:.2f} times ({show_time(own)} against {show_time(other)})"
     work = "New York, k = 10, against RoutingKit's one unpacked path"
-    yield Row(work, result, "2 times", own <= 2 * other)
+    yield Row(work, result, "1.4 times", own <= 1.4 * other)
 
 
 def bench_new_york() -> Iterator[Row]:
     case, graph = graphs.new_york(), new_york()
-    for k, target in ((10, None), (1000, 0.035)):
+    for k, target in ((10, None), (1000, 0.03)):
         times = query_seconds(case, graph, k)
         yield row_in_d(f"New York, k = {k:,}", times, case.dijkstra_seconds(), target)
     pairs = case.pairs(TIMED_PAIRS + WARMING_PAIRS)
@@ -106,7 +106,7 @@ def bench_preparing() -> Iterator[Row]:
     stored = pickle.dumps(graph)
     for work, job, repeats, target in (
         ("preparing", case.graph.prepared, 3, 50),
-        ("all new weights, unlike in the two directions", lambda: graph.updated(weights), 7, 3),
+        ("all new weights, unlike in the two directions", lambda: graph.updated(weights), 7, 1.5),
         ("loading a prepared pickle", lambda: pickle.loads(stored), 7, 8),
     ):
         time = median_seconds(job, repeats)

@@ -211,3 +211,17 @@ def bench_hardest() -> Iterator[Row]:
         for strict in (True, False):
             work = f"limit 1.05 times the shortest, `strict={strict}`"
             yield each_pair(work, case, case.pairs(21), stretch=1.05, strict=strict)
+
+
+def bench_tight_limit() -> Iterator[Row]:
+    case = graphs.as_case("Sydney", kpaths.read(graphs.FOLDER / "tntp" / "Sydney_net.tntp.gz"))
+    late = []
+    for pair in case.pairs(30):
+        limit = 1.2 * case.graph.shortest_paths(*pair, 1)[0].cost
+        try:
+            case.graph.disjoint_paths(*pair, strict=False, max_cost=limit, timeout=2)
+        except kpaths.Timeout as error:
+            late.append(len(error.paths) == 2)
+    work = "Sydney without terminals, least sharing within 1.2 times the shortest path"
+    result = f"{len(late)} of 30 take over 2 s, and {sum(late)} of those have a pair by then"
+    yield Row(work, result, "2 of 30", len(late) <= 2 and all(late))

@@ -121,3 +121,13 @@ def bench_dead_end() -> Iterator[Row]:
         times = pair_seconds(partial(graph.shortest_paths, k=5), [(0, 10)] * 11)
         work = f"A dead-end district of 3,600 nodes, {work}, k = 5"
         yield row_in_d(work, times, case.dijkstra_seconds(), 20)
+
+
+def bench_monaco() -> Iterator[Row]:
+    """A small town with few ways through, where the thousandth route is far from the first."""
+    graph = kpaths.read(graphs.FOLDER / "osm" / "monaco.osm.pbf")
+    case, nodes = graphs.as_case("Monaco", graph), list(graph.nodes)
+    pairs = [(nodes[source], nodes[target]) for source, target in case.pairs(101)]
+    for work, searched, target in (("with", graph, 10), ("without", graph.without_turns(), None)):
+        times = pair_seconds(partial(searched.shortest_paths, k=1000), pairs)
+        yield row_in_d(f"Monaco {work} its turn rules, k = 1,000", times, case.dijkstra_seconds(), target)

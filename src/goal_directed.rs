@@ -19,6 +19,9 @@ pub(crate) trait GoalDirected<C: Cost>: Send + Sync + 'static {
     /// What one query leaves for the next on the same tree.
     type Kept: Send;
 
+    /// Whether a `find` that is stopped leaves the best paths so far, in place of the first ones.
+    const IMPROVES: bool = false;
+
     fn scope(&self, endpoints: Endpoints) -> Scope<C>;
 
     /// Adds up to `k` paths to an empty set. They must not depend on the `borrowed` tree.
@@ -151,6 +154,10 @@ impl<C: Cost, M: GoalDirected<C>, T: BorrowMut<OwnedTree<C, M>> + Send> PathStre
 
     fn found(&self) -> &PathSet {
         &self.found
+    }
+
+    fn is_provisional(&self) -> bool {
+        M::IMPROVES && matches!(self.stage, Stage::Finding) && self.found.len() > 0
     }
 
     fn into_found(self: Box<Self>) -> PathSet {

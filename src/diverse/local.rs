@@ -106,13 +106,8 @@ impl<'a, C: Cost> LocallyOptimal<'a, C> {
     /// On a graph of turns: whether it has a loop that can be cut out.
     fn has_loop(&mut self) -> Result<bool, Stop> {
         let (ViaRoute { milestones, steps }, metric) = (&self.route, &self.scope.metric);
-        self.marks.clear();
-        let mut junctions = milestones.iter().map(|&(node, _)| metric.junction(node));
-        let repeats = junctions.any(|junction| {
-            let is_marked = self.marks.get(junction) != 0;
-            self.marks.set(junction, 1);
-            is_marked
-        });
+        let repeats =
+            self.marks.finds_repeat(milestones.iter().map(|&(node, _)| metric.junction(node)));
         match &mut self.trail {
             Some(trail) if repeats => {
                 Ok(trail.first_chord_of(milestones[0].0, steps.iter().copied())?.is_some())
@@ -121,7 +116,11 @@ impl<'a, C: Cost> LocallyOptimal<'a, C> {
         }
     }
 
-    fn differs_enough(&mut self, routes: &PathSet, interrupt: &mut Interrupt) -> Result<bool, Stop> {
+    fn differs_enough(
+        &mut self,
+        routes: &PathSet,
+        interrupt: &mut Interrupt,
+    ) -> Result<bool, Stop> {
         let Self { query, scope, .. } = *self;
         for new in self.accepted.len()..routes.len() {
             let mut edges = FxHashSet::default();

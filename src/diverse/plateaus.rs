@@ -118,7 +118,8 @@ impl<'a, C: Cost> Plateaus<'a, C> {
     fn offer_long_arcs(&mut self, tail: Node, interrupt: &mut Interrupt) -> Result<(), Stop> {
         let (scope, long) = (self.scope, self.long);
         interrupt.tick(1 + scope.metric.forward.degree(tail))?;
-        for arc in scope.mask.leaving(&scope.metric.forward, tail).filter(|arc| arc.weight >= long) {
+        for arc in scope.mask.leaving(&scope.metric.forward, tail).filter(|arc| arc.weight >= long)
+        {
             let Self { around, forward, backward, .. } = self;
             let reached = around.distance(true, tail) + arc.weight;
             let cost = reached.saturating_add(around.distance(false, arc.node));

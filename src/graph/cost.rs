@@ -58,6 +58,16 @@ pub(crate) trait Cost:
         bits.fold(Self::ZERO, |product, bit| product + (self << bit))
     }
 
+    /// The same value in another type, which must hold it.
+    #[inline]
+    fn converted<T: Cost>(self) -> T {
+        let mut other = T::from_u64(self.low_u64());
+        for word in 1..Self::BITS.min(T::BITS) / 64 {
+            other += T::from_u64((self >> (64 * word)).low_u64()) << (64 * word);
+        }
+        other
+    }
+
     fn is_negative(self) -> bool {
         self.leading_zeros() == 0
     }

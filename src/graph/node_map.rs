@@ -44,6 +44,12 @@ impl<T: Zeroable + Copy + Eq> NodeMap<T> {
         }
     }
 
+    /// Starts to load what `get` reads.
+    #[inline]
+    pub(crate) fn prefetch(&self, node: Node) {
+        prefetch(&self.values, node.index());
+    }
+
     /// The nodes that were set since the last clearing, in the order of their first setting.
     pub(crate) fn touched(&self) -> &[Node] {
         &self.touched
@@ -58,6 +64,20 @@ impl<T: Zeroable + Copy + Eq> NodeMap<T> {
             }
         }
         self.touched.clear();
+    }
+}
+
+impl NodeMap<u32> {
+    /// Whether some node comes twice. The map is only scratch space for this.
+    #[inline]
+    pub(crate) fn finds_repeat(&mut self, nodes: impl Iterator<Item = Node>) -> bool {
+        self.clear();
+        let mut count = 0;
+        nodes.for_each(|node| {
+            self.set(node, 1);
+            count += 1;
+        });
+        self.touched.len() < count
     }
 }
 
@@ -92,7 +112,7 @@ impl<C: Cost> Distances<C> {
 
     #[inline]
     pub(crate) fn prefetch(&self, node: Node) {
-        prefetch(&self.0.values, node.index());
+        self.0.prefetch(node);
     }
 
     /// The nodes that have a finite distance.

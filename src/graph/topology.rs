@@ -187,6 +187,11 @@ impl Topology {
         arcs.iter().take_while(move |&&(node, _)| node == head).map(|&(_, edge)| edge)
     }
 
+    /// The head of each arc that leaves `node`, be it open or closed, in the order of the arcs.
+    pub(crate) fn heads(&self, node: Node) -> impl Iterator<Item = Node> {
+        self.forward.incidences[self.forward.of(node)].iter().map(|&(head, _)| head)
+    }
+
     /// The other endpoint of each arc that leaves or enters `node`, be it open or closed.
     pub(crate) fn adjacent(&self, node: Node) -> impl Iterator<Item = Node> {
         let both = std::iter::once(&self.forward).chain(&self.backward);

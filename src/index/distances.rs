@@ -11,9 +11,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Index;
-use super::customization::{Shortcuts, far};
 use super::hierarchy::{Hierarchy, NONE};
-use crate::graph::{Adjacency, Cost, Distances, Link, Node};
+use super::shortcuts::{Shortcuts, far};
+use crate::graph::{Adjacency, Cost, Distances, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
 use crate::search::LowerBounds;
@@ -101,14 +101,9 @@ impl<C: Cost> LazyDistances<C> {
         while !self.is_started {
             let (distances, mut read) = (&mut self.distances, 0);
             if let Some(&rank) = self.ranks.get(self.steps) {
-                let distance = distances.get(Node(rank));
-                for &Link { weight, node } in away.of(rank) {
-                    distances.lower(node, distance + weight);
-                }
-                read = away.of(rank).len();
+                read = relax(distances, away, rank);
             } else if let Some(rank) = self.ranks.pop() {
-                settle(distances, back, rank, distances.get(Node(rank)));
-                read = back.of(rank).len();
+                read = settle(distances, back, rank, distances.get(Node(rank)));
             }
             (self.steps, self.arcs_read) = (self.steps + 1, self.arcs_read + read);
             self.is_started = self.ranks.is_empty();
@@ -187,10 +182,7 @@ impl<C: Cost> LazyDistances<C> {
     pub(super) fn heaviest_tight_arc(&self, rank: u32) -> C {
         let shortcuts = self.index.shortcuts(self.direction == Direction::ToTargets);
         let distance = self.distances.get(Node(rank));
-        let tight = |&Link { weight, node }: &Link<C>| {
-            if self.distances.get(node) + weight == distance { weight } else { C::ZERO }
-        };
-        shortcuts.of(rank).iter().map(tight).fold(C::ZERO, C::max)
+        shortcuts.heaviest(rank, |head, weight| self.distances.get(head) + weight == distance)
     }
 
     /// Whether a way from a node to one of some `ends` costs less than `ceiling`.
@@ -204,42 +196,41 @@ impl<C: Cost> LazyDistances<C> {
         let is_direct = |(node, distance): (Node, C)| {
             distance < ceiling && ends.iter().any(|&(end, _)| end == node)
         };
-        if index.is_place(from) && index.across_places(&index.metric.forward, from).into_iter().any(is_direct) {
+        if index.is_place(from)
+            && index.across_places(&index.metric.forward, from).into_iter().any(is_direct)
+        {
             return Ok(true);
         }
         let mut climbed = |direction, endpoints| {
             let mut this = Self::new(Arc::clone(index), direction, endpoints)?;
             let away = index.shortcuts(direction == Direction::FromSources);
             for &rank in &this.ranks {
-                let distance = this.distances.get(Node(rank));
-                if distance < ceiling {
-                    for &Link { weight, node } in away.of(rank) {
-                        this.distances.lower(node, distance + weight);
-                    }
-                    interrupt.tick(1 + away.of(rank).len() / ARCS_PER_WORK)?;
+                if this.distances.get(Node(rank)) < ceiling {
+                    interrupt.tick(1 + relax(&mut this.distances, away, rank) / ARCS_PER_WORK)?;
                 }
             }
             Ok::<_, Stop>(this)
         };
         let start = [(from, C::ZERO)];
-        let (up, down) = (climbed(Direction::FromSources, &start)?, climbed(Direction::ToTargets, ends)?);
-        let by = |rank: u32| up.distances.get(Node(rank)).saturating_add(down.distances.get(Node(rank)));
+        let (up, down) =
+            (climbed(Direction::FromSources, &start)?, climbed(Direction::ToTargets, ends)?);
+        let by =
+            |rank: u32| up.distances.get(Node(rank)).saturating_add(down.distances.get(Node(rank)));
         Ok(up.ranks.iter().any(|&rank| by(rank) < ceiling))
     }
 
     fn work_out(&mut self, rank: u32) -> C {
         let shortcuts = self.index.shortcuts(self.direction == Direction::ToTargets);
-        for rank in unset_ancestors(&self.index.hierarchy, &self.distances, rank) {
-            shortcuts.prefetch(rank);
+        let mut above = rank;
+        while above != NONE && self.distances.get(Node(above)) == C::INFINITE {
             // There is room for the highest branch of the tree.
-            self.ranks.push(rank);
+            self.ranks.push(above);
+            above = shortcuts.parent(above);
         }
-        let mut last = far();
         while let Some(rank) = self.ranks.pop() {
-            self.arcs_read += shortcuts.of(rank).len();
-            last = settle(&mut self.distances, shortcuts, rank, far());
+            self.arcs_read += settle(&mut self.distances, shortcuts, rank, far());
         }
-        last
+        self.distances.get(Node(rank))
     }
 }
 
@@ -278,18 +269,27 @@ impl<C: Cost> LowerBounds<C> for LazyDistances<C> {
     }
 }
 
-/// Gives `rank` its distance. `least` is what the search from the endpoints found there.
+/// Offers the distance of `rank` to its higher neighbours. Returns the number of arcs read.
 #[inline]
+fn relax<C: Cost>(distances: &mut Distances<C>, shortcuts: &Shortcuts<C>, rank: u32) -> usize {
+    let distance = distances.get(Node(rank));
+    shortcuts.for_each(rank, |head, weight| distances.lower(head, distance + weight))
+}
+
+/// Gives `rank` its distance, and returns the number of arcs read. `least` is what the search from
+/// the endpoints found there.
+#[allow(clippy::inline_always)]
+#[inline(always)]
 fn settle<C: Cost>(
     distances: &mut Distances<C>,
     shortcuts: &Shortcuts<C>,
     rank: u32,
-    least: C,
-) -> C {
-    let ways = shortcuts.of(rank).iter().map(|&Link { weight, node }| distances.get(node) + weight);
-    let least = ways.fold(least, C::min);
+    mut least: C,
+) -> usize {
+    let read =
+        shortcuts.for_each(rank, |head, weight| least = least.min(distances.get(head) + weight));
     distances.set(Node(rank), least);
-    least
+    read
 }
 
 /// `rank` and its ancestors, up to the first that has a distance.

@@ -16,8 +16,9 @@
 use std::ops::Range;
 
 use super::skeleton::Skeleton;
+use crate::graph::{Node, Topology};
 use crate::interrupt::{Interrupt, Stop};
-use crate::memory::filled;
+use crate::memory::{TryPush, filled, mapped};
 
 /// The parent of a root.
 pub(super) const NONE: u32 = u32::MAX;
@@ -39,8 +40,13 @@ pub(super) struct Hierarchy {
     slots: Vec<Slot>,
     /// The higher end of each arc, sorted for each lower end.
     pub(super) heads: Vec<u32>,
+    /// By arc: the number of its head's ancestors.
+    pub(super) head_depths: Vec<u16>,
     /// The most ranks on a way up the tree.
     pub(super) height: usize,
+    /// By forward arc of the graph: twice the arc here between its ends, plus one if it goes down.
+    /// A self-loop has `NONE`.
+    pub(super) ways: Vec<u32>,
 }
 
 /// A walk up the tree reads both, so they lie side by side.
@@ -56,7 +62,7 @@ impl Hierarchy {
     /// `order` is a permutation of the positions. The hierarchy's own has the same arcs, and gives
     /// consecutive ranks to each subtree, so that nodes that are near are near in memory too.
     pub(super) fn new(
-        skeleton: &Skeleton,
+        (topology, skeleton): (&Topology, &Skeleton),
         order: &[u32],
         most: Size,
         interrupt: &mut Interrupt,
@@ -70,18 +76,23 @@ impl Hierarchy {
             slots[rank as usize].parent = renumbered.get(parent as usize).copied().unwrap_or(NONE);
             ranks[position as usize] = rank;
         }
-        let height = height(&parents, interrupt)?;
         drop((parents, renumbered));
-        let mut hierarchy =
-            Self { order: inverse(&ranks, interrupt)?, ranks, slots, heads: Vec::new(), height };
+        let depths = depths(&slots[..order.len()], interrupt)?;
+        let height = depths.iter().max().map_or(0, |&depth| usize::from(depth) + 1);
+        // Customization has a table with an entry for every two depths.
+        if height > usize::from(u16::MAX) || height * height / 2 > most.arcs {
+            return Ok(None);
+        }
+        let (order, (heads, head_depths, ways)) = (inverse(&ranks, interrupt)?, Default::default());
+        let mut hierarchy = Self { order, ranks, slots, heads, head_depths, height, ways };
 
-        let mut cursors = filled(order.len(), &0_u32, interrupt)?;
+        let mut cursors = filled(hierarchy.len(), &0_u32, interrupt)?;
         let mut size = Size { arcs: 0, triangles: 0 };
         let count = |tail: usize, _| {
             size.arcs += 1;
             size.triangles += u64::from(cursors[tail]);
             cursors[tail] += 1;
-            size.arcs <= most.arcs.min(NONE as usize) && size.triangles <= most.triangles
+            size.arcs <= most.arcs.min(NONE as usize / 2) && size.triangles <= most.triangles
         };
         if !hierarchy.for_each_arc(skeleton, count, interrupt)? {
             return Ok(None);
@@ -98,7 +109,27 @@ impl Hierarchy {
             true
         };
         hierarchy.for_each_arc(skeleton, place, interrupt)?;
-        Ok(Some(Self { heads, ..hierarchy }))
+        hierarchy.head_depths = mapped(&heads, |&head| depths[head as usize], interrupt)?;
+        hierarchy.heads = heads;
+        hierarchy.ways = hierarchy.ways_of(topology, interrupt)?;
+        Ok(Some(hierarchy))
+    }
+
+    fn ways_of(&self, topology: &Topology, interrupt: &mut Interrupt) -> Result<Vec<u32>, Stop> {
+        let mut ways = Vec::new();
+        for (tail, &from) in (0..).map(Node).zip(&self.ranks) {
+            for to in topology.heads(tail).map(|head| self.ranks[head.index()]) {
+                interrupt.tick(4)?;
+                let (arcs, higher) = (self.arcs(from.min(to)), from.max(to));
+                let arc = arcs.start + self.heads[arcs].partition_point(|&head| head < higher);
+                ways.try_push(if from == to {
+                    NONE
+                } else {
+                    2 * arc as u32 + u32::from(to < from)
+                })?;
+            }
+        }
+        Ok(ways)
     }
 
     /// Visits the arcs in the order of their heads, until `visit` returns false, and says if it never did.
@@ -179,14 +210,14 @@ fn parents(
     Ok(parents)
 }
 
-fn height(parents: &[u32], interrupt: &mut Interrupt) -> Result<usize, Stop> {
-    let (mut depths, mut height) = (filled(parents.len(), &0_u32, interrupt)?, 0);
-    for (node, &parent) in parents.iter().enumerate().rev() {
+/// By rank: the number of its ancestors, or `u16::MAX` if that is less.
+fn depths(slots: &[Slot], interrupt: &mut Interrupt) -> Result<Vec<u16>, Stop> {
+    let mut depths = filled(slots.len(), &0_u16, interrupt)?;
+    for (rank, slot) in slots.iter().enumerate().rev() {
         interrupt.tick(1)?;
-        depths[node] = 1 + depths.get(parent as usize).unwrap_or(&0);
-        height = height.max(depths[node]);
+        depths[rank] = depths.get(slot.parent as usize).map_or(0, |above| above.saturating_add(1));
     }
-    Ok(height as usize)
+    Ok(depths)
 }
 
 /// A new number for each node of a forest in which parents come after their children. Each subtree

@@ -11,9 +11,10 @@ mod customization;
 mod dissection;
 mod distances;
 mod hierarchy;
-mod partitioner;
 mod peaks;
 mod potential;
+mod separator;
+mod shortcuts;
 mod skeleton;
 mod streets;
 #[cfg(test)]
@@ -23,13 +24,14 @@ use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use customization::{Shortcuts, customize};
+use customization::customize;
 pub(crate) use distances::{Direction, LazyDistances};
 use fixedbitset::FixedBitSet;
 use hierarchy::{Hierarchy, Size};
 pub(crate) use peaks::Peaks;
 use peaks::Reach;
 pub(crate) use potential::IndexPotential;
+use shortcuts::Shortcuts;
 use skeleton::Skeleton;
 use streets::Streets;
 
@@ -214,32 +216,32 @@ fn contract(
     let list = |node: usize, row: &mut Vec<u32>| {
         topology.adjacent(Node(node as u32)).try_for_each(|other| row.try_push(other.0))
     };
-    let skeleton = Arc::new(Skeleton::new(positions, list, interrupt)?);
+    let skeleton = Skeleton::new(positions, list, interrupt)?;
     let pairs = skeleton.heads.len() / 2;
     let most = Size {
         arcs: ALWAYS_ALLOWED.arcs.max(ALLOWED_PER_PAIR.arcs * pairs),
         triangles: ALWAYS_ALLOWED.triangles.max(ALLOWED_PER_PAIR.triangles * pairs as u64),
     };
     if let Some(order) = order
-        && let Some(hierarchy) = Hierarchy::new(&skeleton, order, most, interrupt)?
+        && let Some(hierarchy) = Hierarchy::new((topology, &skeleton), order, most, interrupt)?
     {
         return Ok(Ok(Arc::new(hierarchy)));
     }
     if skeleton.edges_among_hubs(HUB_DEGREE, interrupt)? > FEW_EDGES_AMONG_HUBS.max(pairs / 8) {
         return Ok(Err(Declined::Hubs));
     }
-    // In a planar graph, a separator of s nodes and the parts below it have over s^3 triangles.
-    let widest = (1..1 << 21).take_while(|&size: &u64| size.pow(3) <= most.triangles).count();
+    // In a grid, a separator of s nodes and the parts below it have about 4 s^3 triangles.
+    let widest = (1..1 << 20).take_while(|&size: &u64| 4 * size.pow(3) <= most.triangles).count();
     let order = match Streets::of(topology, interrupt)? {
         Some(streets) => {
-            let skeleton = Arc::new(streets.skeleton(interrupt)?);
+            let skeleton = streets.skeleton(interrupt)?;
             let order = dissection::order(&skeleton, widest, progress, interrupt)?;
             order.map(|order| streets.states_in(&order, interrupt)).transpose()?
         }
         None => dissection::order(&skeleton, widest, progress, interrupt)?,
     };
     let hierarchy = match order {
-        Some(order) => Hierarchy::new(&skeleton, &order, most, interrupt)?,
+        Some(order) => Hierarchy::new((topology, &skeleton), &order, most, interrupt)?,
         None => None,
     };
     Ok(hierarchy.map(Arc::new).ok_or(Declined::WideSeparators))

@@ -12,7 +12,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::customization::far;
+use super::shortcuts::far;
 use super::{Direction, Index, LazyDistances};
 use crate::graph::{Cost, Node};
 use crate::interrupt::{Interrupt, Stop};
@@ -41,12 +41,14 @@ impl<C: Cost> Index<C> {
                 interrupt.tick(8 + hierarchy.arcs(rank).len())?;
                 let arcs = forward.neighbours(Node(position)).map(|arc| arc.weight);
                 let heaviest_arc = arcs.max().unwrap_or(C::ZERO);
-                let [up, down] = [true, false].map(|up| self.shortcuts(up).heaviest(rank));
+                let [up, down] =
+                    [true, false].map(|up| self.shortcuts(up).heaviest(rank, |_, _| true));
                 let own = heaviest_arc.max(up + down);
                 let mut reach = Reach { heaviest_arc, own, subtree: own, lowest: rank };
                 while reach.lowest > 0 && hierarchy.parent(reach.lowest - 1) == rank {
                     let child = reaches[reach.lowest as usize - 1];
-                    (reach.subtree, reach.lowest) = (reach.subtree.max(child.subtree), child.lowest);
+                    (reach.subtree, reach.lowest) =
+                        (reach.subtree.max(child.subtree), child.lowest);
                 }
                 reaches.push(reach);
             }
@@ -89,19 +91,28 @@ impl<C: Cost> Peaks<C> {
         };
         let from_sources = started(Direction::FromSources, &scope.sources)?;
         let to_targets = started(Direction::ToTargets, &scope.targets)?;
-        let mut ancestors: Vec<u32> = room_for(from_sources.known().len() + to_targets.known().len())?;
+        let mut ancestors: Vec<u32> =
+            room_for(from_sources.known().len() + to_targets.known().len())?;
         ancestors.extend(from_sources.known().iter().chain(to_targets.known()).map(|rank| rank.0));
         ancestors.sort_unstable();
         ancestors.dedup();
-        let (index, reaches, queue) = (Arc::clone(index), index.reaches(interrupt)?, BinaryHeap::new());
-        let mut this = Self { index, reaches, from_sources, to_targets, long, ceiling, queue, reported: 0 };
-        for place in (this.index.hierarchy.len()..scope.metric.node_count()).map(|at| Node(at as u32)) {
-            let (ahead, behind) = (this.from_sources.distance(place), this.to_targets.distance(place));
+        let (index, reaches, queue) =
+            (Arc::clone(index), index.reaches(interrupt)?, BinaryHeap::new());
+        let mut this =
+            Self { index, reaches, from_sources, to_targets, long, ceiling, queue, reported: 0 };
+        for place in
+            (this.index.hierarchy.len()..scope.metric.node_count()).map(|at| Node(at as u32))
+        {
+            let (ahead, behind) =
+                (this.from_sources.distance(place), this.to_targets.distance(place));
             this.offer(ahead.saturating_add(behind), Find::Peak(place))?;
         }
         for &rank in &ancestors {
             let (ahead, behind) = (this.from_sources.at_rank(rank), this.to_targets.at_rank(rank));
-            this.offer(ahead + behind, Find::Peak(Node(this.index.hierarchy.order[rank as usize])))?;
+            this.offer(
+                ahead + behind,
+                Find::Peak(Node(this.index.hierarchy.order[rank as usize])),
+            )?;
             let mut children = rank;
             while let Some(child) = this.next_child(rank, &mut children) {
                 if ancestors.binary_search(&child).is_err() {
@@ -124,7 +135,11 @@ impl<C: Cost> Peaks<C> {
     }
 
     /// Another node that may be a long plateau's peak, and has a walk that costs at most `limit`.
-    pub(crate) fn next(&mut self, limit: C, interrupt: &mut Interrupt) -> Result<Option<Node>, Stop> {
+    pub(crate) fn next(
+        &mut self,
+        limit: C,
+        interrupt: &mut Interrupt,
+    ) -> Result<Option<Node>, Stop> {
         while let Some(&Reverse((key, find))) = self.queue.peek()
             && key <= limit
         {
@@ -185,14 +200,19 @@ impl<C: Cost> Peaks<C> {
     fn offer_subtree(&mut self, root: u32) -> Result<(), Stop> {
         let Self { index, from_sources, to_targets, .. } = self;
         let boundary = &index.hierarchy.heads[index.hierarchy.arcs(root)];
-        let walks = boundary.iter().map(|&rank| from_sources.at_rank(rank) + to_targets.at_rank(rank));
+        let walks =
+            boundary.iter().map(|&rank| from_sources.at_rank(rank) + to_targets.at_rank(rank));
         let least = walks.min().unwrap_or(C::INFINITE);
         self.offer(least, Find::Subtree(root))
     }
 
     #[inline]
     fn offer(&mut self, cost: C, find: Find) -> Result<(), Stop> {
-        if cost <= self.ceiling.min(far::<C>() - C::ONE) { self.queue.try_push(Reverse((cost, find))) } else { Ok(()) }
+        if cost <= self.ceiling.min(far::<C>() - C::ONE) {
+            self.queue.try_push(Reverse((cost, find)))
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether there is a way from a node to one of some `ends` that costs less than `ceiling`.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Direction, Index, LazyDistances};
 use crate::graph::{Cost, Node};
 use crate::interrupt::{Interrupt, Stop};
+use crate::memory::prefetch;
 use crate::search::{Guide, Potential, Scope, Sweep};
 
 /// Without a mask it knows the distances to the targets, and the first tree needs no search. Those
@@ -69,6 +70,11 @@ impl<C: Cost> Potential<C> for IndexPotential<C> {
     #[inline]
     fn to_targets(&self, node: Node) -> C {
         self.to_targets.as_ref().map_or(C::ZERO, |distances| distances.borrow_mut().distance(node))
+    }
+
+    #[inline]
+    fn prefetch(&self, node: Node) {
+        prefetch(&self.index.hierarchy.ranks, node.index());
     }
 
     fn prepare(

@@ -3,16 +3,14 @@
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, filled};
 
-/// Its numbers are `i32`, as the partitioning library wants them. None is negative.
 pub(super) struct Skeleton {
     /// Node `v` has the neighbours from `first[v]` up to `first[v + 1]`, which are sorted.
-    pub(super) first: Vec<i32>,
-    pub(super) heads: Vec<i32>,
+    pub(super) first: Vec<u32>,
+    pub(super) heads: Vec<u32>,
     /// Each node's position in the whole graph.
     pub(super) positions: Vec<u32>,
 }
 
-#[allow(clippy::cast_sign_loss, clippy::cast_possible_wrap, reason = "`new` checks the range")]
 impl Skeleton {
     /// `list` adds a node's neighbours in any order, and as often as it likes.
     pub(super) fn new(
@@ -22,6 +20,7 @@ impl Skeleton {
     ) -> Result<Self, Stop> {
         let (mut first, mut heads, mut row) = (vec![0], Vec::new(), Vec::new());
         first.try_reserve_exact(positions.len())?;
+        // A flow numbers two sides for each node.
         i32::try_from(positions.len()).map_err(|_| Stop::OutOfMemory)?;
         for node in 0..positions.len() {
             row.clear();
@@ -30,8 +29,8 @@ impl Skeleton {
             row.sort_unstable();
             row.dedup();
             heads.try_reserve(row.len())?;
-            heads.extend(row.iter().filter(|&&other| other as usize != node).map(|&v| v as i32));
-            first.push(i32::try_from(heads.len()).map_err(|_| Stop::OutOfMemory)?);
+            heads.extend(row.iter().filter(|&&other| other as usize != node));
+            first.push(u32::try_from(heads.len()).map_err(|_| Stop::OutOfMemory)?);
         }
         Ok(Self { first, heads, positions })
     }
@@ -101,14 +100,18 @@ impl Skeleton {
     /// Hands over each connected part of what is left without the `excluded` nodes.
     pub(super) fn for_each_part(
         &self,
-        is_excluded: impl Fn(usize) -> bool,
+        excluded: &[u32],
         mut take: impl FnMut(Self) -> Result<(), Stop>,
         interrupt: &mut Interrupt,
     ) -> Result<(), Stop> {
         const UNSEEN: u32 = u32::MAX;
+        const EXCLUDED: u32 = u32::MAX - 1;
         let (mut numbers, mut members) = (filled(self.len(), &UNSEEN, interrupt)?, Vec::new());
         members.try_reserve_exact(self.len())?;
-        for start in (0..self.len()).filter(|&node| !is_excluded(node)) {
+        for &node in excluded {
+            numbers[node as usize] = EXCLUDED;
+        }
+        for start in 0..self.len() {
             if numbers[start] != UNSEEN {
                 continue;
             }
@@ -122,7 +125,7 @@ impl Skeleton {
                 explored += 1;
                 positions.try_push(self.positions[node])?;
                 for other in self.neighbours(node) {
-                    if numbers[other] == UNSEEN && !is_excluded(other) {
+                    if numbers[other] == UNSEEN {
                         numbers[other] = members.len() as u32;
                         members.push(other as u32);
                     }
@@ -130,7 +133,9 @@ impl Skeleton {
             }
             let list = |node: usize, row: &mut Vec<u32>| {
                 let others = self.neighbours(members[node] as usize).map(|other| numbers[other]);
-                others.filter(|&number| number != UNSEEN).try_for_each(|other| row.try_push(other))
+                others
+                    .filter(|&number| number != EXCLUDED)
+                    .try_for_each(|other| row.try_push(other))
             };
             take(Self::new(positions, list, interrupt)?)?;
         }

@@ -134,7 +134,7 @@ impl<C: Cost> Planner<C> {
         }
         // To cut a loop out costs nothing, so the first route sets the right stretch even if it has one.
         let scope = setting.scope.clone();
-        Ok(without_loops(start(Setting { k: usize::MAX, ..setting })?, &scope, None))
+        without_loops(start(Setting { k: usize::MAX, ..setting })?, &scope, None)
     }
 
     /// For a query without limits. Its counters are the same whether the graph has an index or not.
@@ -230,7 +230,7 @@ pub(super) fn limited<C: Cost>(
         }
         (None, limits) => constrained(own, limits.expect("there are limits"), ceiling)?,
     };
-    Ok(if has_loops { without_loops(engine, scope, stretch) } else { engine })
+    if has_loops { without_loops(engine, scope, stretch) } else { Ok(engine) }
 }
 
 impl<C: Cost> Query for Planner<C> {

@@ -30,7 +30,7 @@ pub(super) struct Stopping {
 impl Stopping {
     /// Raises `Cancelled` if that has been asked for.
     pub(super) fn check(&self, py: Python<'_>) -> PyResult<()> {
-        if self.is_cancelled(py)? { Err(cancelled(PyList::empty(py))) } else { Ok(()) }
+        if self.is_cancelled(py)? { Err(cancelled(PyList::empty(py), false)) } else { Ok(()) }
     }
 
     fn is_cancelled(&self, py: Python<'_>) -> PyResult<bool> {

@@ -43,9 +43,19 @@ pub(super) fn ended(
     labels: &Labels,
     stopping: &Stopping,
 ) -> PyErr {
+    ended_with(error, (paths, false), labels, stopping)
+}
+
+/// As `ended`. Paths that are provisional are the best so far, and no prefix.
+pub(super) fn ended_with(
+    error: Error,
+    (paths, is_provisional): (Bound<'_, PyList>, bool),
+    labels: &Labels,
+    stopping: &Stopping,
+) -> PyErr {
     match error {
-        Error::Timeout => timed_out(paths, stopping.timeout.unwrap_or_default()),
-        Error::Interrupted => cancelled(paths),
+        Error::Timeout => timed_out(paths, is_provisional, stopping.timeout.unwrap_or_default()),
+        Error::Interrupted => cancelled(paths, is_provisional),
         other => labelled(paths.py(), other, labels),
     }
 }

@@ -38,17 +38,21 @@ impl From<Stop> for PyErr {
     }
 }
 
-pub(super) fn timed_out(paths: Bound<'_, PyList>, seconds: f64) -> PyErr {
-    let rest = kept(&paths).unwrap_or_else(|| " Allow a longer timeout.".into());
+pub(super) fn timed_out(paths: Bound<'_, PyList>, is_provisional: bool, seconds: f64) -> PyErr {
+    let rest = kept(&paths, is_provisional).unwrap_or_else(|| " Allow a longer timeout.".into());
     let message = format!("the timeout of {seconds} seconds ran out.{rest}");
     Timeout::new_err((message, paths.unbind()))
 }
 
-pub(super) fn cancelled(paths: Bound<'_, PyList>) -> PyErr {
-    let message = format!("the call was cancelled.{}", kept(&paths).unwrap_or_default());
+pub(super) fn cancelled(paths: Bound<'_, PyList>, is_provisional: bool) -> PyErr {
+    let rest = kept(&paths, is_provisional).unwrap_or_default();
+    let message = format!("the call was cancelled.{rest}");
     Cancelled::new_err((message, paths.unbind()))
 }
 
-fn kept(paths: &Bound<'_, PyList>) -> Option<String> {
+fn kept(paths: &Bound<'_, PyList>, is_provisional: bool) -> Option<String> {
+    if is_provisional {
+        return Some(" The best pair found so far is in `.paths`. It may not be the best.".into());
+    }
     (!paths.is_empty()).then(|| format!(" The first {} paths are in `.paths`.", paths.len()))
 }

@@ -49,7 +49,7 @@ pub(super) fn collect<'py>(
     let (answer, count) = (Answer::pending(), AtomicUsize::new(0));
     let mut objects = PathObjects::new(&answer, labels);
     let catch_up = |py: Python<'_>| objects.extend_early(py, count.load(Ordering::Relaxed));
-    let outcome = stopping.run_beside(py, catch_up, |must_stop| {
+    let (outcome, is_provisional) = stopping.run_beside(py, catch_up, |must_stop| {
         let mut interrupt = stopping.interrupt(must_stop);
         let outcome = loop {
             let wanted = k.min(stream.len() + PATHS_BETWEEN_COUNTS);
@@ -59,9 +59,10 @@ pub(super) fn collect<'py>(
                 break outcome;
             }
         };
+        let is_provisional = stream.is_provisional();
         // Here, so that the stream's scratch space is also cleared detached.
         answer.complete(stream.into_found());
-        outcome
+        (outcome, is_provisional)
     })?;
     if outcome == Err(Stop::OutOfMemory) {
         return Err(Stop::OutOfMemory.into());
@@ -72,7 +73,9 @@ pub(super) fn collect<'py>(
     let paths = objects.into_list(py)?;
     match outcome {
         Ok(()) => Ok(paths),
-        Err(stop) => Err(errors::ended(stop.into(), paths, labels.get(), stopping)),
+        Err(stop) => {
+            Err(errors::ended_with(stop.into(), (paths, is_provisional), labels.get(), stopping))
+        }
     }
 }
 

@@ -38,6 +38,11 @@ pub(crate) trait PathStream: Send {
 
     fn counters(&self) -> Counters;
 
+    /// Whether `found` has only the best paths so far of a search that was stopped.
+    fn is_provisional(&self) -> bool {
+        false
+    }
+
     /// Work that a search from the targets alone is known to need for the first path. The count may
     /// end once it is above `enough`.
     fn one_sided_work(&self, _enough: usize) -> usize {
@@ -46,7 +51,7 @@ pub(crate) trait PathStream: Send {
 
     /// Advances until `count` paths are found, or there are no more.
     fn advance_to(&mut self, count: usize, interrupt: &mut Interrupt) -> Result<(), Stop> {
-        while self.found().len() < count && self.advance(interrupt)? {}
+        while (self.found().len() < count || self.is_provisional()) && self.advance(interrupt)? {}
         Ok(())
     }
 }
@@ -109,6 +114,11 @@ impl Stream {
             Self::Paths(stream) => Ok(reader(&stream.copy(index)?, 0)),
             Self::Walks(stream) => Ok(reader(&stream.found().spelled(index)?, 0)),
         }
+    }
+
+    #[cfg(feature = "python")]
+    pub(crate) fn is_provisional(&self) -> bool {
+        matches!(self, Self::Paths(stream) if stream.is_provisional())
     }
 
     pub(crate) fn counters(&self) -> Counters {

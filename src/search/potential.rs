@@ -37,6 +37,10 @@ pub(crate) trait Potential<C: Cost>: Send {
         C::ZERO
     }
 
+    /// Starts to load what `to_targets` reads first.
+    #[inline]
+    fn prefetch(&self, _node: Node) {}
+
     /// Does what is worth doing before `reverse`, which has no potential yet, takes this one up.
     /// Paths whose cost is not `allowed` need not be prepared for.
     fn prepare(

@@ -3,6 +3,7 @@
 import itertools
 import math
 import sys
+import warnings
 from dataclasses import replace
 from fractions import Fraction
 
@@ -209,3 +210,24 @@ def test_a_bad_option_is_refused_by_name(options, error, message):
 def test_negative_weights_are_refused():
     with pytest.raises(kpaths.InvalidInput, match="negative weights"):
         kpaths.Graph([(0, 1, -1)]).penalty_paths(0, 1, 2)
+
+
+@pytest.mark.parametrize("has_turns", [False, True])
+@pytest.mark.parametrize("penalty", [3, 1e7])
+def test_rounds_stay_exact_once_the_edges_at_the_ends_dwarf_all_others(penalty, has_turns):
+    rng = np.random.default_rng(0)
+    pairs = [(v, v + step) for v in range(36) for step in (1, 6) if v + step < 36]
+    edges = [(u, v, int(rng.integers(1, 4))) for u, v in pairs] + [(36, 0, 1), (35, 37, 2)]
+    network = Network(38, [*edges, (36, 1, 1)], directed=False)
+    graph = network.graph().with_turns(u_turn=1) if has_turns else network.graph()
+
+    def first_shortest(weights):
+        first = graph.updated([float(weight) for weight in weights]).shortest_paths(36, 37, 1)[0]
+        return network.route(first.nodes, first.edges)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*differ in size")
+        expected = penalised(first_shortest, network.weights, 10**6, penalty, 150)
+    found = graph.penalty_paths(36, 37, None, penalty=penalty, max_misses=150)
+    assert routes(found) == sorted(expected, key=network.sort_key)
+    assert len(found) > 20

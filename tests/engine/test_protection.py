@@ -136,3 +136,32 @@ def test_a_path_may_touch_more_groups_than_a_word_has_bits():
     groups = [[0, 1]] * 70 + [[0, 2]] * 69 + [[1, 2]] * 71
     found = graph.disjoint_paths(0, 1, groups=groups, strict=False, timeout=60)
     assert [path.edges for path in found] == [[0], [2]]
+
+
+def hard_to_balance():
+    """Forty pairs of parallel links. No split is even, which only a long search can show."""
+    rng = random.Random(0)
+    gaps = [2 * rng.randrange(10**8, 10**9) for _ in range(39)]
+    gaps.append(2 * 10**8 + (sum(gaps) + 2) % 4)
+    edges = [(at, at + 1, weight) for at, gap in enumerate(gaps) for weight in (1, 1 + gap)]
+    return kpaths.Graph(edges), 40 + sum(gaps) // 2
+
+
+@pytest.mark.parametrize("in_batch", [False, True])
+def test_a_stopped_search_keeps_its_best_pair_and_says_that_it_may_not_be_the_best(in_batch):
+    graph, limit = hard_to_balance()
+    options, pair = {"strict": False, "max_cost": limit}, []
+    for seconds in (0.2, 2, 20):
+        if in_batch:
+            table = graph.batch([(0, 40)], 2, method="disjoint", pair_timeout=seconds, **options)
+            assert len(table.timed_out) == 1
+            pair = table[0]
+        else:
+            with pytest.raises(kpaths.Timeout) as late:
+                graph.disjoint_paths(0, 40, timeout=seconds, **options)
+            pair = late.value.paths
+            assert ("It may not be the best" in str(late.value)) == bool(pair)
+        if pair:
+            break
+    assert pair[0].cost <= pair[1].cost <= limit
+    assert len({*pair[0].edges} & {*pair[1].edges}) <= 2

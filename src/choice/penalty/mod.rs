@@ -12,6 +12,7 @@ mod rounds;
 mod search;
 #[cfg(test)]
 mod tests;
+mod window;
 
 use std::sync::Arc;
 
@@ -30,8 +31,8 @@ use crate::search::{Avoided, LowerBounds, Mask, Scope};
 
 /// A float that is at least the graph's unit has no more bits below that unit.
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
-/// Fractions leave this many of a type's spare bits for penalties to grow into.
-const GROWTH_BITS: u32 = 12;
+/// A route's plain cost stays this many bits short of the type's, well within the first `window`.
+const SPARE_BITS: u32 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Penalty {
@@ -129,7 +130,7 @@ impl<C: Cost> Penalised<C> {
     /// `bounds` are on the cost between a node and the scope's endpoints on this `side`. A
     /// search that is `kept` must have had the same.
     ///
-    /// It starts again in a wider type whenever a penalised weight does not fit.
+    /// It starts again in a wider type if a penalised weight has a fraction that does not fit.
     fn routes(
         &self,
         scope: &Scope<C>,
@@ -159,11 +160,14 @@ impl<C: Cost> Penalised<C> {
         found: &mut PathSet,
         interrupt: &mut Interrupt,
     ) -> Result<bool, Stop> {
-        let Some(spare) = P::BITS.checked_sub(self.cost_bits) else { return Ok(false) };
-        explorer.fraction_bits = FRACTION_BITS.min(spare.saturating_sub(GROWTH_BITS));
+        let Some(spare) = (P::BITS - SPARE_BITS).checked_sub(self.cost_bits) else {
+            return Ok(false);
+        };
+        explorer.fraction_bits = FRACTION_BITS.min(spare);
+        let unit = self.metric.scale.refined(explorer.fraction_bits);
         let mut search = match kept.take() {
             Some(search) => search,
-            None => PenaltySearch::new(Region::new(&self.metric, explorer.is_forward)?),
+            None => PenaltySearch::new(Region::new(&self.metric, explorer.is_forward)?, unit),
         };
         explorer.start(&mut search.region)?;
         let searching = (&mut search, explorer.fraction_bits);

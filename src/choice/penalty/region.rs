@@ -67,6 +67,8 @@ pub(super) struct Region<P> {
     pub(super) junctions: Option<Arc<Junctions>>,
     /// What the present query has added to the weights of those edges.
     surcharges: FxHashMap<Edge, P>,
+    /// The weights that have outgrown `P`. In the arcs, `window_end` stands in for each.
+    pub(super) heavy: FxHashMap<Edge, f64>,
 }
 
 impl<P: Cost> Region<P> {
@@ -83,6 +85,7 @@ impl<P: Cost> Region<P> {
             numbers,
             junctions,
             surcharges,
+            heavy: FxHashMap::default(),
         })
     }
 
@@ -135,6 +138,7 @@ impl<P: Cost> Region<P> {
     /// Undoes the last query.
     fn restore(&mut self) {
         self.surcharges.clear();
+        self.heavy.clear();
         for (at, bound) in self.raised.drain(..) {
             let site = &mut self.sites[at as usize];
             (site.bound, site.is_raised) = (bound, false);
@@ -242,11 +246,7 @@ impl<C: Cost, B: LowerBounds<C>> Explorer<'_, C, B> {
 
     #[inline]
     fn refined<P: Cost>(&self, cost: C) -> P {
-        let mut wide = P::from_u64(cost.low_u64());
-        for word in 1..C::BITS.min(P::BITS) / 64 {
-            wide += P::from_u64((cost >> (64 * word)).low_u64()) << (64 * word);
-        }
-        wide << self.fraction_bits
+        cost.converted::<P>() << self.fraction_bits
     }
 }
 

@@ -5,12 +5,10 @@ use rustc_hash::FxHashSet;
 use super::Penalty;
 use super::region::{Expand, Region, RegionArc};
 use super::search::PenaltySearch;
+use super::window::window_end;
 use crate::graph::{Cost, Edge, Node, Number, Scale, Step, Topology, Weights};
 use crate::interrupt::{Interrupt, Stop};
 use crate::results::path_set::PathSet;
-
-/// All penalties together stay this many bits short of the type's, so that no key overflows.
-const SPARE_BITS: u32 = 3;
 
 /// In the contract's order.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,7 +30,7 @@ pub(super) struct Rounds<'a> {
 
 impl Rounds<'_> {
     /// Sets `found` to the routes, or if it is stopped, to those so far. Returns false, with none,
-    /// if a penalised weight does not fit `P`. The region's unit is `fraction_bits` finer than the
+    /// if a penalised weight is no whole number of units. The region's unit is `fraction_bits` finer than the
     /// graph's.
     pub(super) fn run<P: Cost>(
         self,
@@ -64,7 +62,7 @@ impl Rounds<'_> {
         routes: &mut FxHashSet<Route<P>>,
         interrupt: &mut Interrupt,
     ) -> Result<bool, Stop> {
-        let (mut arcs, mut misses, mut added) = (Vec::new(), 0, P::ZERO);
+        let (mut arcs, mut misses) = (Vec::new(), 0);
         while let Some(source) = search.first_shortest(&mut arcs, expand, interrupt)? {
             interrupt.tick(8 * arcs.len())?;
             let mut steps = Vec::new();
@@ -76,23 +74,20 @@ impl Rounds<'_> {
             if routes.len() >= self.k || misses > self.rule.max_misses {
                 break;
             }
-            let (before, region) = (added, &mut search.region);
+            let (region, mut has_risen) = (&mut search.region, false);
             if region.junctions.is_some() {
                 // A route may take an edge both ways, and it is penalised once.
                 arcs.sort_unstable_by_key(|&arc| region.arcs[arc as usize].edge);
                 arcs.dedup_by_key(|arc| region.arcs[*arc as usize].edge);
             }
             for &arc in &arcs {
-                let Some(more) = self.penalise(region, arc, fraction_bits)? else {
+                let Some(rises) = self.penalise(region, arc, fraction_bits)? else {
                     return Ok(false);
                 };
-                added += more;
-                if added.leading_zeros() < SPARE_BITS {
-                    return Ok(false);
-                }
+                has_risen |= rises;
             }
             // Every later round would find this route again.
-            if added == before {
+            if !has_risen {
                 break;
             }
         }
@@ -115,30 +110,44 @@ impl Rounds<'_> {
         self.scale.cost(self.weights.get(edge)).expect("a route's edges are open")
     }
 
-    /// Multiplies the weight of an arc's edge, but not the cost of its turn. Returns the most that
-    /// this adds to a route, or `None` if it does not fit.
+    /// Multiplies the weight of an arc's edge, but not the cost of its turn. Returns whether that
+    /// raises it, or `None` if the product is no whole number of units.
     fn penalise<P: Cost>(
         self,
         region: &mut Region<P>,
         arc: u32,
         fraction_bits: u32,
-    ) -> Result<Option<P>, Stop> {
+    ) -> Result<Option<bool>, Stop> {
         let RegionArc { weight, edge, .. } = region.arcs[arc as usize];
-        let unit = self.scale.refined(fraction_bits);
-        if region.junctions.is_none() {
-            let Some(new) = self.penalised(weight, unit) else { return Ok(None) };
-            return self.reweigh(region, arc, new).map(|()| Some(new - weight));
+        let times = |weight: f64| (weight * self.rule.factor).min(f64::MAX);
+        if let Some(weight) = region.heavy.get_mut(&edge) {
+            return Ok(Some(std::mem::replace(weight, times(*weight)) < *weight));
         }
-        let old = (self.weight::<P>(edge) << fraction_bits) + region.surcharge(edge);
-        let Some(new) = self.penalised(old, unit) else { return Ok(None) };
-        region.add_surcharge(arc, new - old).map(|()| Some((new - old) << 1))
-    }
-
-    /// `None` if it does not fit.
-    fn penalised<P: Cost>(self, weight: P, unit: Scale) -> Option<P> {
-        let product = (unit.report(weight).to_f64() * self.rule.factor).min(f64::MAX);
-        // An integer of over 53 bits can lose more by rounding than a tiny penalty adds.
-        Some(unit.exact_cost::<P>(Number::Float(product), P::BITS - SPARE_BITS)?.max(weight))
+        let (unit, has_turns) = (self.scale.refined(fraction_bits), region.junctions.is_some());
+        let old = if has_turns {
+            (self.weight::<P>(edge) << fraction_bits) + region.surcharge(edge)
+        } else {
+            weight
+        };
+        let product = times(unit.report(old).to_f64());
+        let new = match unit
+            .exact_cost::<P>(Number::Float(product), window_end::<P>().bit_length() - 1)
+        {
+            // An integer of over 53 bits can lose more by rounding than a tiny penalty adds.
+            Some(new) => new.max(old),
+            None if product < unit.report(window_end::<P>()).to_f64() => return Ok(None),
+            None => {
+                region.heavy.try_reserve(1)?;
+                region.heavy.insert(edge, product);
+                window_end()
+            }
+        };
+        if has_turns {
+            region.add_surcharge(arc, new - old)?
+        } else {
+            self.reweigh(region, arc, new)?
+        }
+        Ok(Some(new > old))
     }
 
     /// Sets the weight of an arc's edge, both ways.

@@ -7,9 +7,12 @@
 //! the shortest distance, less its own, from the goals. This is known as adaptive A*. It also gives
 //! most arcs of the last tree a reduced cost of zero, and those need no heap.
 
+use std::ops::Range;
+
 use super::frontier::Frontier;
-use super::region::{Expand, NONE, Region, RegionArc};
-use crate::graph::{Cost, Node, Step};
+use super::region::{Expand, NONE, Region, RegionArc, Site};
+use super::window::{Beyond, window_end, window_start};
+use crate::graph::{Cost, Node, Scale, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, filled, next_index};
 
@@ -22,7 +25,9 @@ struct Listed {
 
 pub(super) struct PenaltySearch<P> {
     pub(super) region: Region<P>,
+    pub(super) unit: Scale,
     frontier: Frontier<P>,
+    beyond: Beyond,
     /// Those to scan before the next is settled.
     due: Vec<u32>,
     reached: Vec<u32>,
@@ -32,9 +37,9 @@ pub(super) struct PenaltySearch<P> {
 }
 
 impl<P: Cost> PenaltySearch<P> {
-    pub(super) fn new(region: Region<P>) -> Self {
-        let (due, reached, ties, goals) = Default::default();
-        Self { region, frontier: Frontier::new(), due, reached, ties, goals }
+    pub(super) fn new(region: Region<P>, unit: Scale) -> Self {
+        let (beyond, due, reached, ties, goals) = Default::default();
+        Self { region, unit, frontier: Frontier::new(), beyond, due, reached, ties, goals }
     }
 
     /// Returns the path's source, if there is a path, and sets `route` to its arcs from there on.
@@ -53,7 +58,7 @@ impl<P: Cost> PenaltySearch<P> {
             Some(source) => source,
             None => self.first_of_tied(route, interrupt)?,
         };
-        self.learn(Some(shortest))?;
+        self.learn(Some(shortest).filter(|&shortest| shortest < window_start()))?;
         Ok(Some(self.region.sites[source as usize].node))
     }
 
@@ -83,6 +88,33 @@ impl<P: Cost> PenaltySearch<P> {
             self.reached.try_push(origin)?;
             self.frontier.push(site.bound, origin)?;
         }
+        self.beyond.clear();
+        let mut earlier = 0;
+        loop {
+            let shortest = self.settle_window(expand, interrupt)?;
+            if !self.goals.is_empty() || !self.beyond.advance::<P>() {
+                return Ok(shortest);
+            }
+            // No later arc can tie with the sites of earlier windows.
+            for &at in &self.reached[std::mem::replace(&mut earlier, self.reached.len())..] {
+                self.region.sites[at as usize].distance = P::ZERO;
+            }
+            self.frontier.restart(window_start());
+            while let Some((key, arc)) = self.beyond.pop::<P>() {
+                interrupt.tick(64)?;
+                let to = self.region.arcs[arc as usize].to;
+                if self.relax(arc, to, key - self.region.sites[to as usize].bound)? {
+                    self.frontier.push(key, to)?;
+                }
+            }
+        }
+    }
+
+    fn settle_window(
+        &mut self,
+        expand: &mut Expand<P>,
+        interrupt: &mut Interrupt,
+    ) -> Result<P, Stop> {
         let mut shortest = P::INFINITE;
         while let Some((key, at)) = self.frontier.pop(&self.region.sites)?
             && key <= shortest
@@ -110,31 +142,43 @@ impl<P: Cost> PenaltySearch<P> {
     /// Relaxes a site's arcs, and returns their number.
     #[inline]
     fn scan(&mut self, at: u32) -> Result<usize, Stop> {
-        let Region { sites, arcs, .. } = &mut self.region;
-        let (before, range) = (sites[at as usize].distance, sites[at as usize].arcs.clone());
-        let leaving = &arcs[range.start as usize..range.end as usize];
-        for (arc, &RegionArc { weight, to, .. }) in range.zip(leaving) {
-            let (distance, site) = (before + weight, &mut sites[to as usize]);
-            if distance > site.distance {
-                continue;
-            }
-            if distance == site.distance {
-                let next = std::mem::replace(&mut site.ties, next_index(&self.ties)?);
-                self.ties.try_push(Listed { arc, next })?;
-                continue;
-            }
-            if site.distance == P::INFINITE {
-                self.reached.try_push(to)?;
-            }
-            (site.distance, site.parent, site.ties) = (distance, arc, NONE);
-            // A chain is followed to its end at once, and again from its other end if that is due.
-            if site.is_on_chain {
-                self.due.try_push(to)?;
-            } else {
-                self.frontier.push(distance + site.bound, to)?;
+        let Site { distance: before, arcs: Range { start, end }, .. } =
+            self.region.sites[at as usize];
+        for arc in start..end {
+            let RegionArc { weight, to, .. } = self.region.arcs[arc as usize];
+            if self.relax(arc, to, before + weight)? {
+                let site = &self.region.sites[to as usize];
+                // A chain is followed to its end at once, and again from its other end if that is due.
+                if site.is_on_chain {
+                    self.due.try_push(to)?;
+                } else {
+                    self.frontier.push(site.distance + site.bound, to)?;
+                }
             }
         }
-        Ok(leaving.len())
+        Ok((end - start) as usize)
+    }
+
+    /// Returns whether the arc gives its head a lower distance, within the window.
+    #[allow(clippy::inline_always)]
+    #[inline(always)]
+    fn relax(&mut self, arc: u32, to: u32, distance: P) -> Result<bool, Stop> {
+        let site = &mut self.region.sites[to as usize];
+        if distance > site.distance {
+            return Ok(false);
+        } else if distance == site.distance {
+            let next = std::mem::replace(&mut site.ties, next_index(&self.ties)?);
+            return self.ties.try_push(Listed { arc, next }).map(|()| false);
+        } else if site.distance == P::INFINITE {
+            let key = distance + site.bound;
+            if key >= window_end() {
+                let heavy = self.region.heavy.get(&self.region.arcs[arc as usize].edge).copied();
+                return self.beyond.push(key, arc, heavy, self.unit).map(|()| false);
+            }
+            self.reached.try_push(to)?;
+        }
+        (site.distance, site.parent, site.ties) = (distance, arc, NONE);
+        Ok(true)
     }
 
     /// Returns the source's site, unless there are several shortest paths.

@@ -8,6 +8,8 @@
 //! always has just one arc onward: to the way out if the node is free, and else back along the path
 //! that uses it. This search takes that arc at once, and so needs no second copy of the nodes.
 
+use std::cmp::Reverse;
+
 use super::flow::{Flow, Used};
 use super::risks::Risk;
 use crate::failures::By;
@@ -45,6 +47,8 @@ pub(super) struct Augmenter<'a, C: Cost, B> {
     pub(super) flow: Flow<C>,
     /// The edges and nodes, sorted, that a second path may use too. There must be no third.
     pub(super) shareable: Vec<Risk>,
+    /// If given, a second path may use any other edge or node too, for this much more each.
+    pub(super) toll: Option<C>,
     potentials: NodePotentials<C, B>,
     search: Dijkstra<C>,
     arrivals: NodeTable<ResidualMove>,
@@ -58,6 +62,7 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
             scope,
             flow: Flow::new(metric, by)?,
             shareable: Vec::new(),
+            toll: None,
             potentials: NodePotentials { lower_bound, raised: metric.distances()? },
             search: Dijkstra::new(metric)?,
             arrivals: NodeTable::new(metric)?,
@@ -92,15 +97,19 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
         for used in self.flow.edges() {
             let drop =
                 self.potentials.get(used.tail).saturating_sub(self.potentials.get(used.head));
-            let risk = if self.is_exclusive(used.head) {
-                Risk::Node(used.head)
-            } else {
-                Risk::Edge(used.edge)
-            };
-            if drop > used.weight && !self.is_shareable(risk) {
-                prices.try_push((drop - used.weight, risk))?;
+            let mut rest = drop.saturating_sub(used.weight);
+            let node = self.is_exclusive(used.head).then_some(Risk::Node(used.head));
+            for risk in node.into_iter().chain([Risk::Edge(used.edge)]) {
+                let price = rest.min(self.toll.unwrap_or(rest));
+                if price > C::ZERO && !self.is_shareable(risk) {
+                    prices.try_push((price, risk))?;
+                }
+                rest = rest - price;
             }
         }
+        // Both paths may enter a node, by different edges.
+        prices.sort_unstable_by_key(|&(price, risk)| (risk, Reverse(price)));
+        prices.dedup_by_key(|&mut (_, risk)| risk);
         prices.sort_unstable_by(|a, b| b.cmp(a));
         Ok(prices)
     }
@@ -125,16 +134,22 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
         let is_visited = from == scope.source() || self.flow.may_visit(from);
         for index in scope.metric.forward.arcs(from) {
             let Some(arc) = scope.usable(index) else { continue };
-            // Cancelling a two-way edge is never costlier than using it against the flow.
-            let is_full =
-                |used: &Used<C>| used.tail != from || !self.is_shareable(Risk::Edge(used.edge));
-            if arc.node == from || is_visited && self.flow.on(arc.edge).is_some_and(is_full) {
-                continue;
-            }
+            let toll = match is_visited.then(|| self.flow.on(arc.edge)).flatten() {
+                // Cancelling a two-way edge is never costlier than using it against the flow.
+                Some(used) if used.tail != from => None,
+                Some(_) if !self.is_shareable(Risk::Edge(arc.edge)) => self.toll,
+                _ => Some(C::ZERO),
+            };
+            let Some(toll) = toll.filter(|_| arc.node != from) else { continue };
             let arrival = ResidualMove { from, added_arc: Some(index as u32), cancelled: None };
-            let cost = base.wrapping_add(arc.weight);
+            let cost = base.wrapping_add(arc.weight + toll);
             match self.is_exclusive(arc.node).then(|| self.flow.only_entry(arc.node)).flatten() {
-                Some(&used) => self.offer_backwards(used, cost, arrival)?,
+                Some(&used) => {
+                    self.offer_backwards(used, cost, arrival)?;
+                    if let Some(toll) = self.toll {
+                        self.offer(arc.node, cost.wrapping_add(toll), arrival)?;
+                    }
+                }
                 None => self.offer(arc.node, cost, arrival)?,
             }
         }

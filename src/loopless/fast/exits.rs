@@ -64,6 +64,14 @@ impl<C: Cost> Exits<C> {
         &self.sorted[list.start as usize..list.end as usize]
     }
 
+    /// Starts to load what `list` reads first.
+    #[inline]
+    pub(super) fn prefetch(&self, context: &Context<C, impl Potential<C>>, node: Node) {
+        self.list_numbers.prefetch(node);
+        context.scope.metric.forward.prefetch(node);
+        context.potential.prefetch(node);
+    }
+
     #[inline]
     pub(super) fn list(
         &mut self,

@@ -18,6 +18,8 @@ use crate::search::{Move, Potential};
 const LONGEST_STRAND: u32 = 4096;
 /// Exits looked at for a detour. A hub may have any number to the same node.
 const DETOURS_SEEN: usize = 4;
+/// The most neighbours whose entries are loaded ahead.
+const PREFETCHED: usize = 4;
 
 /// Which tree gave a slot its detours, and when.
 #[derive(Clone, Copy)]
@@ -144,14 +146,20 @@ impl<C: Cost, P: Potential<C>> Routes<'_, C, P> {
         mut node: Node,
         interrupt: &mut Interrupt,
     ) -> Result<Run, Stop> {
-        let first_number = loaded.strands.give_number(node);
+        let (forward, first_number) =
+            (&self.context.scope.metric.forward, loaded.strands.give_number(node));
         let (mut run, mut work) = (Run { start: 0, len: 0 }, 0);
         loop {
+            // The route goes on to one of these nodes, and its time goes to waiting for memory.
+            for link in forward.links[forward.arcs(node)].iter().take(PREFETCHED) {
+                loaded.strands.prefetch(link.node);
+                self.exits.prefetch(self.context, link.node);
+            }
             let list = self.list(node)?;
             let next = self.exits.all(list)[0].next;
             let slot = self.push(loaded.strands, node, list, next)?;
             run = Run { start: slot - run.len, len: run.len + 1 };
-            work += 8 + self.context.scope.metric.forward.degree(node);
+            work += 8 + forward.degree(node);
             node = next.step.head();
             if next.is_last
                 || run.len == LONGEST_STRAND

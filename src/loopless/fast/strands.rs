@@ -106,6 +106,12 @@ impl<C: Cost> Strands<C> {
         self.numbers.get(node) as usize
     }
 
+    /// Starts to load what `number` reads first.
+    #[inline]
+    pub(super) fn prefetch(&self, node: Node) {
+        self.numbers.prefetch(node);
+    }
+
     /// The numbers of the nodes that a run leaves.
     #[inline]
     pub(super) fn numbers(&self, run: Run) -> Range<usize> {

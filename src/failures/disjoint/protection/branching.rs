@@ -39,15 +39,15 @@ struct Candidate<C> {
     route: Route<C>,
 }
 
-pub(super) struct RiskBranching<'a, C: Cost> {
+pub(super) struct RiskBranching<'a, 'b, C: Cost> {
     problem: PairProblem<'a, C>,
     /// The true cost, and the cost with the flow's prices.
     objectives: [&'a Objective<'a, C>; 2],
     /// The risks that every pair shares, sorted. They are never charged or counted.
     unavoidable: &'a [Risk],
-    search: RiskSearch<'a, C>,
+    search: &'a mut RiskSearch<'b, C>,
     allowance: usize,
-    best: Option<RoutePair<C>>,
+    pub(super) best: Option<RoutePair<C>>,
     /// Any pair better than `best` costs less than this.
     to_beat: C,
     decisions: Vec<Decision>,
@@ -59,12 +59,12 @@ pub(super) struct RiskBranching<'a, C: Cost> {
     touched: Vec<Risk>,
 }
 
-impl<'a, C: Cost> RiskBranching<'a, C> {
+impl<'a, 'b, C: Cost> RiskBranching<'a, 'b, C> {
     pub(super) fn new(
         problem: PairProblem<'a, C>,
         objectives: [&'a Objective<'a, C>; 2],
         unavoidable: &'a [Risk],
-        search: RiskSearch<'a, C>,
+        search: &'a mut RiskSearch<'b, C>,
     ) -> Self {
         Self {
             problem,
@@ -250,7 +250,7 @@ impl<'a, C: Cost> RiskBranching<'a, C> {
         conflict.leave_out(&self.touched);
         conflict.leave_out(self.unavoidable);
         let ceilings = self.ceilings(objective, working.cost, interrupt)?;
-        let is_one = conflict.minimise(&mut self.search, |search, risks| {
+        let is_one = conflict.minimise(self.search, |search, risks| {
             let charged = self.touched.iter().copied().chain(risks);
             let charged = charged.filter(is_charged(objective, self.allowance));
             Ok(search.least_cost(objective, charged, &ceilings, interrupt)?.is_some())

@@ -6,11 +6,13 @@
 //!    they alone carry two paths. Without groups or a limit, that is the answer, and on a small
 //!    graph one search finds it for all sources (`pair_tree.rs`).
 //! 2. If that pair shares a group or breaks the limit, the problem is NP-hard. Branch and bound
-//!    (`branching.rs`) solves it, bounded by the flow's dual prices.
+//!    (`branching.rs`) solves it, bounded by the flow's dual prices, or by those of flows that may share
+//!    for a toll.
 
 mod bottlenecks;
 mod branching;
 mod conflict;
+mod incumbent;
 mod objective;
 mod pair_tree;
 mod problem;
@@ -128,6 +130,7 @@ impl<C: Cost> Protected<C> {
         scope: &Scope<C>,
         tree: &mut EndTree<C>,
         kept: &mut Option<PairTree<C>>,
+        so_far: &mut Option<RoutePair<C>>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<RoutePair<C>>, Stop> {
         let is_flow = !self.strict && self.max_cost.is_none() && !self.risks.has_groups();
@@ -159,12 +162,14 @@ impl<C: Cost> Protected<C> {
         // A shared tree may know farther nodes too. To use that would change the choice among ties.
         let lower_bound = |node| tree.distance(node).min(distance);
         let problem = PairProblem { scope, risks: &self.risks, ceiling };
-        problem.solve(lower_bound, self.strict, interrupt)
+        problem.solve(lower_bound, self.strict, so_far, interrupt)
     }
 }
 
 impl<C: Cost> GoalDirected<C> for Protected<C> {
     type Kept = PairTree<C>;
+
+    const IMPROVES: bool = true;
 
     fn scope(&self, endpoints: Endpoints) -> Scope<C> {
         self.planner.scope(endpoints)
@@ -184,10 +189,16 @@ impl<C: Cost> GoalDirected<C> for Protected<C> {
                 Side::Targets => (borrowed.tree, borrowed.kept),
                 Side::Sources => (&mut EndTree::new(self.scope_to(scope))?, &mut None),
             };
-            if let Some(mut pair) = self.best_pair(scope, tree, kept, interrupt)? {
-                *found = in_order(scope, &mut pair, interrupt)?;
-                return Ok(());
+            let mut so_far = None;
+            let (pair, outcome) = match self.best_pair(scope, tree, kept, &mut so_far, interrupt) {
+                Ok(pair) => (pair, Ok(())),
+                Err(stop) => (so_far.and_then(distinct), Err(stop)),
+            };
+            if let Some(mut pair) = pair {
+                *found = in_order(scope, &mut pair, &mut Interrupt::never())?;
+                return outcome;
             }
+            outcome?;
         }
         let mut shortest = self.planner.stream(scope.clone(), 1)?;
         shortest.advance_to(k.min(1), interrupt)?;

@@ -2,6 +2,7 @@
 
 use super::bottlenecks::bottlenecks;
 use super::branching::RiskBranching;
+use super::incumbent::Incumbent;
 use super::objective::Objective;
 use super::problem::{PairProblem, RoutePair, distinct, total};
 use super::search::RiskSearch;
@@ -10,12 +11,41 @@ use crate::failures::disjoint::risks::Risk;
 use crate::graph::{Cost, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::mapped;
+use crate::tuning::Tuned;
+
+/// Branch and bound gets this much work for each allowance, before tolled flows are worth their time.
+const FIRST_WORK: Tuned = Tuned { shipped: 1 << 18, small: 64 };
+/// Each toll is three quarters of the last, so these span three orders of magnitude.
+const MOST_TOLLS: usize = 24;
+
+/// The cheapest pair if each shared edge or node costs a toll, and no path has a limit.
+struct TolledFlow<C> {
+    toll: C,
+    cost: C,
+    shares: usize,
+    /// Its dual prices. For pairs that share about as much, they bound far better than those without a toll.
+    prices: Vec<(C, Risk)>,
+}
+
+impl<C: Cost> TolledFlow<C> {
+    /// About the least cost of a pair within the allowance, by these prices. It only chooses among them.
+    fn bound(&self, allowance: usize) -> C {
+        match self.shares.checked_sub(allowance) {
+            Some(more) => self.cost + self.toll.times(more.min(MOST_TOLLS)),
+            None => {
+                self.cost.saturating_sub(self.toll.times((allowance - self.shares).min(MOST_TOLLS)))
+            }
+        }
+    }
+}
 
 impl<C: Cost> PairProblem<'_, C> {
+    /// If it is stopped, `so_far` has the best pair that it found, which may be one path twice.
     pub(super) fn solve(
         self,
         mut lower_bound: impl FnMut(Node) -> C,
         strict: bool,
+        so_far: &mut Option<RoutePair<C>>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<RoutePair<C>>, Stop> {
         let Self { scope, risks, .. } = self;
@@ -50,24 +80,74 @@ impl<C: Cost> PairProblem<'_, C> {
                 pair = self.second_path(&mut augmenter, interrupt)?;
             }
         }
-        let priced = Objective::new(self, augmenter.dual_prices()?, interrupt)?;
+        let mut priced = Objective::new(self, augmenter.dual_prices()?, interrupt)?;
         debug_assert_eq!(
             priced.lower_bound(scope.source()) + priced.lower_bound(scope.source()),
             total(&pair) + priced.highest_prices(usize::MAX),
             "the prices are not the flow's dual solution"
         );
-        let shares = risks.shared(&pair[0].1, &pair[1].1)?.len().saturating_sub(unavoidable.len());
-        let mut branching = RiskBranching::new(self, [&plain, &priced], &unavoidable, search);
-        let mut known = Some(pair).filter(|pair| self.allows(pair));
+        let shareable = std::mem::take(&mut augmenter.shareable);
+        drop(augmenter);
+        let shares = if strict { 0 } else { usize::MAX };
+        let mut incumbent =
+            Incumbent { problem: self, unavoidable: &unavoidable, shares, pair: so_far };
+        incumbent.offer(pair)?;
+        let (mut tolled, mut chosen, mut allowance) = (Vec::<TolledFlow<C>>::new(), None, 0);
+        let mut work = if strict { usize::MAX } else { FIRST_WORK.get() };
         // This ends, as the shortest path taken twice is a pair that shares finitely many risks.
-        let mut allowance = 0;
         loop {
-            let start = known.take_if(|_| shares <= allowance);
-            match branching.cheapest_pair(allowance, start, interrupt)? {
-                None if !strict => allowance += 1,
-                best => return Ok(best.and_then(distinct)),
+            let best = (0..tolled.len()).max_by_key(|&at| tolled[at].bound(allowance));
+            if let Some(best) = best.filter(|&best| allowance > 0 && Some(best) != chosen) {
+                (priced, chosen) =
+                    (Objective::new(self, tolled[best].prices.clone(), interrupt)?, Some(best));
+            }
+            let mut branching =
+                RiskBranching::new(self, [&plain, &priced], &unavoidable, &mut search);
+            let start = incumbent.pair.clone().filter(|_| incumbent.shares <= allowance);
+            let outcome =
+                interrupt.for_work(work, |stop| branching.cheapest_pair(allowance, start, stop));
+            if let Some(unconfirmed) = branching.best {
+                incumbent.offer(unconfirmed)?;
+            }
+            match outcome? {
+                Some(None) if !strict => allowance += 1,
+                Some(best) => return Ok(best.and_then(distinct)),
+                None => {
+                    let searches = (&plain, &mut search);
+                    tolled = self.tolled_flows(&shareable, &mut incumbent, searches, interrupt)?;
+                    work = usize::MAX;
+                }
             }
         }
+    }
+
+    /// Flows under ever lower tolls, which share ever more. Their paths also improve the incumbent.
+    fn tolled_flows(
+        self,
+        shareable: &[Risk],
+        incumbent: &mut Incumbent<C>,
+        (plain, search): (&Objective<C>, &mut RiskSearch<C>),
+        interrupt: &mut Interrupt,
+    ) -> Result<Vec<TolledFlow<C>>, Stop> {
+        let (mut flows, mut toll) = (Vec::new(), plain.lower_bound(self.scope.source()) >> 2);
+        while flows.len() < MOST_TOLLS {
+            let mut augmenter =
+                Augmenter::new(self.scope, |node| plain.lower_bound(node), self.risks.by)?;
+            (augmenter.shareable, augmenter.toll) = (shareable.to_vec(), Some(toll));
+            augmenter.augment(interrupt)?;
+            let pair = self.second_path(&mut augmenter, interrupt)?;
+            let (shares, is_allowed) = (incumbent.shares_of(&pair)?, self.allows(&pair));
+            let (cost, prices) = (total(&pair), augmenter.dual_prices()?);
+            flows.push(TolledFlow { toll, cost, shares, prices });
+            for route in pair {
+                incumbent.pair_up(route, (plain, search), interrupt)?;
+            }
+            if toll == C::ZERO || is_allowed && shares >= incumbent.shares {
+                break;
+            }
+            toll = toll - (toll >> 2) - C::ONE;
+        }
+        Ok(flows)
     }
 
     fn second_path(

@@ -34,9 +34,10 @@ lint:
 # Under the default profile, whose folder no other check locks.
 lint-rust: rust-linters $(VENV)/base
 	cargo fmt --check
+	CARGO_INCREMENTAL=0 cargo clippy --quiet --no-default-features -- -D warnings
 	CARGO_INCREMENTAL=0 cargo clippy --quiet --all-targets -- -D warnings
-	CARGO_INCREMENTAL=0 cargo clippy --quiet --all-targets --features python -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --quiet --no-deps
+	CARGO_INCREMENTAL=0 cargo clippy --quiet --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --quiet --no-deps --features serde
 
 lint-python: build-checked
 	$(BIN)/ruff check .
@@ -59,12 +60,17 @@ test:
 # and with those that users get. The other tests do so little work that optimising the crate for
 # them would take far longer than it saves.
 UNOPTIMISED := --profile checked --config profile.checked.package.kpaths.opt-level=0
+FEATURES := batch index patterns petgraph precompiled serde
 test-rust: rust
 	cargo test --quiet --profile checked --lib
 	KPATHS_TUNING=shipped cargo test --quiet --profile checked --lib
-	cargo test --quiet $(UNOPTIMISED) --test '*'
-	cargo test --quiet $(UNOPTIMISED) --doc
-	cargo run --quiet $(UNOPTIMISED) --example petgraph_routes
+	cargo test --quiet $(UNOPTIMISED) --features serde --test '*'
+	cargo test --quiet $(UNOPTIMISED) --features serde --doc
+	cargo run --quiet $(UNOPTIMISED) --features serde --example petgraph_routes
+	cargo run --quiet $(UNOPTIMISED) --features serde --example water_jugs
+	for feature in '' $(FEATURES); do \
+		cargo test --quiet $(UNOPTIMISED) --no-default-features --features "$$feature" --test features || exit 1; \
+	done
 
 # Each worker takes a run of neighbouring tests, so that few fixtures are built twice, and one that
 # has finished takes over half of what another has left.

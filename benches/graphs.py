@@ -56,7 +56,9 @@ def as_case(name: str, graph: kpaths.Graph) -> Case:
     """The open edges of a graph, without its terminals and turn rules."""
     tails, heads, weights = map(np.array, (*graph.edge_ends, graph.weights))
     is_open = np.isfinite(weights)
-    return Case(name, graph.node_count, tails[is_open], heads[is_open], weights[is_open], graph.directed)
+    return Case(
+        name, graph.node_count, tails[is_open], heads[is_open], weights[is_open], graph.directed
+    )
 
 
 def germany50() -> Case:

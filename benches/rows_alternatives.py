@@ -37,15 +37,18 @@ def bench_osrm() -> Iterator[Row]:
 
     command = [OSRM_PYTHON, Path(__file__).with_name("osrm_peer.py"), PORTO]
     rounds = []
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as peer:
         for _ in range(7):
             print(json.dumps(points), file=peer.stdin, flush=True)
             times, their_counts = zip(*json.loads(peer.stdout.readline()), strict=True)
             rounds.append([np.median(pair_seconds(route, points)), np.median(times)])
     own, other = np.median(rounds, axis=0)
+    share, their_share = (np.mean(np.array(each) > 1) for each in (counts, their_counts))
     result = (
-        f"{own / other:.2f} times ({show_time(own)} against {show_time(other)}); an alternative for "
-        f"{np.mean(np.array(counts) > 1):.0%} of pairs, against {np.mean(np.array(their_counts) > 1):.0%}"
+        f"{own / other:.2f} times ({show_time(own)} against {show_time(other)}); "
+        f"an alternative for {share:.0%} of pairs, against {their_share:.0%}"
     )
     yield Row(work, result, "1.5 times", own <= 1.5 * other)
 
@@ -53,7 +56,11 @@ def bench_osrm() -> Iterator[Row]:
 def bench_index() -> Iterator[Row]:
     case, counts = graphs.new_york_times(), []
     options, pairs = {"max_overlap": 0.8, "max_stretch": 1.25}, case.pairs(201)
-    for name, graph, target in (("prepared", case.graph.prepared(), 0.06), ("not prepared", case.graph, 0.5)):
+    for name, graph, target in (
+        ("prepared", case.graph.prepared(), 0.06),
+        ("not prepared", case.graph, 0.5),
+    ):
+
         def route(*pair: int, graph: kpaths.Graph = graph) -> None:
             counts.append(len(graph.alternative_paths(*pair, **options)))
 

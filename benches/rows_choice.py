@@ -207,4 +207,6 @@ def bench_long_search() -> Iterator[Row]:
     graph = kpaths.read(graphs.FOLDER / "tntp" / FILES["Sydney"])
     early, late = (seconds(partial(graph.penalty_paths, 8623, 27606, k)) / k for k in (1000, 5000))
     result = f"{show_time(early)} a route for 1,000, and {show_time(late)} for 5,000"
-    yield Row("Sydney, penalty routes for one pair", result, "1.5 times as long", late <= 1.5 * early)
+    yield Row(
+        "Sydney, penalty routes for one pair", result, "1.5 times as long", late <= 1.5 * early
+    )

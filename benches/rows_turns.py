@@ -130,4 +130,6 @@ def bench_monaco() -> Iterator[Row]:
     pairs = [(nodes[source], nodes[target]) for source, target in case.pairs(101)]
     for work, searched, target in (("with", graph, 10), ("without", graph.without_turns(), None)):
         times = pair_seconds(partial(searched.shortest_paths, k=1000), pairs)
-        yield row_in_d(f"Monaco {work} its turn rules, k = 1,000", times, case.dijkstra_seconds(), target)
+        yield row_in_d(
+            f"Monaco {work} its turn rules, k = 1,000", times, case.dijkstra_seconds(), target
+        )

@@ -24,6 +24,7 @@ pub(crate) enum Method {
 }
 
 impl Method {
+    #[cfg_attr(not(feature = "precompiled"), inline)]
     pub(crate) fn query(self, graph: &AnyGraph) -> Result<Box<dyn Query>, Error> {
         match self {
             Self::Shortest(options) => loopless::query(graph, options),
@@ -64,6 +65,7 @@ pub(crate) fn query<'a>(placed: Placed<'a>, method: &'a Method) -> impl Query + 
 }
 
 /// As `trips::start`, for any stops.
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn trips(
     placed: Placed,
     stops: &[Node],
@@ -99,6 +101,7 @@ struct PlacedQuery<'a> {
 }
 
 impl Query for PlacedQuery<'_> {
+    #[cfg_attr(not(feature = "precompiled"), inline)]
     fn start(&self, Endpoints { sources, targets }: Endpoints, k: usize) -> Result<Stream, Error> {
         let Self { placed, method } = *self;
         let named = placed.named(sources.iter().chain(targets).copied())?;

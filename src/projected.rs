@@ -18,6 +18,14 @@ pub(crate) fn query(graph: &AnyGraph, inner: Box<dyn Query>) -> Box<dyn Query> {
     }
 }
 
+/// The same for a search that has started.
+pub(crate) fn stream(graph: &AnyGraph, inner: Box<dyn PathStream>) -> Box<dyn PathStream> {
+    match &graph.turns {
+        Some(turns) => Box::new(Projected { inner, junctions: Arc::clone(turns.junctions()) }),
+        None => inner,
+    }
+}
+
 /// A query, a shared tree or a stream.
 struct Projected<T> {
     inner: T,

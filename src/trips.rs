@@ -33,6 +33,7 @@ const HEAP_WORK: usize = 32;
 /// Starts the search for the first `k` trips, in the contract's order.
 ///
 /// The stops must be the graph's own, and its costs must have room for a path for each of them.
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn start(
     graph: &AnyGraph,
     stops: &[Node],
@@ -193,7 +194,7 @@ impl<C: Cost> Trips<C> {
         let wanted = count.saturating_add(usize::from(scope.sources.len() > 1));
         let stream = match tree {
             Some(tree) => self.planner.stream_on(tree, scope.clone(), wanted)?,
-            None => self.planner.stream(scope.clone(), wanted)?,
+            None => self.planner.unlimited(scope.clone(), wanted)?,
         };
         let mut legs = Vec::new();
         self.collect(stream, wanted, &mut legs, interrupt)?;
@@ -204,7 +205,7 @@ impl<C: Cost> Trips<C> {
             legs.clear();
             for &source in &scope.sources {
                 let own = scope.with_ends(vec![source], scope.targets.clone());
-                self.collect(self.planner.stream(own, count)?, count, &mut legs, interrupt)?;
+                self.collect(self.planner.unlimited(own, count)?, count, &mut legs, interrupt)?;
             }
         }
         Ok(legs)

@@ -124,8 +124,10 @@ class Timeout(Error, TimeoutError):
     Attributes
     ----------
     paths : list of Path
-        The first paths of the answer that were found and not yet handed out. It is empty for
-        disjoint and replacement paths. For penalty paths it is the answer for a smaller ``k``.
+        The first paths of the answer that were found and not yet handed out. For penalty paths
+        it is the answer for a smaller ``k``. For disjoint paths with ``groups`` or ``max_cost`` it
+        is the best pair found, which may not be the best there is. For other disjoint paths, and
+        for replacement paths, it is empty.
 
     Examples
     --------

@@ -1421,7 +1421,8 @@ class Graph(Generic[Label]):
             ``k`` or an option is not valid, a group has an unknown edge, or the graph has turn
             rules.
         Error
-            The others of `shortest_paths`. The ``paths`` of a `Timeout` or `Cancelled` are empty.
+            The others of `shortest_paths`. The ``paths`` of a `Timeout` or `Cancelled` are the
+            best pair found so far, which may not be the best there is, or else are empty.
 
         Notes
         -----

@@ -95,11 +95,19 @@ impl<W: Weight> Graph<W> {
         method: &Method<W>,
         batch: BatchOptions<'_>,
     ) -> Result<PathTable<W>, Error> {
-        batch.run(self.node_count(), pairs, k, &*method.on(&self.inner)?, method.stopping())
+        batch.run(self.node_count(), pairs, k, &*method.on(self.any()?)?, method.stopping())
     }
 }
 
 /// How [`Graph::batch_with`] does its work.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+/// let batch = kpaths::BatchOptions::new().threads(2);
+/// let table = graph.batch_with([(0, 2), (1, 2)], 9, &kpaths::Options::new(), batch)?;
+/// assert_eq!(table.len(), 2);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Default)]
 #[must_use]
 pub struct BatchOptions<'a> {
@@ -111,17 +119,41 @@ pub struct BatchOptions<'a> {
 
 impl<'a> BatchOptions<'a> {
     /// All cores, and no limit for a pair.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let batch = kpaths::BatchOptions::new();
+    /// let table = graph.batch_with([(0, 2), (1, 2)], 9, &kpaths::Options::new(), batch)?;
+    /// assert_eq!(table.paths(0)?.len(), 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Uses up to this many threads, or with 0 one for each core. The paths are the same.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let batch = kpaths::BatchOptions::new().threads(1);
+    /// let table = graph.batch_with([(0, 2), (1, 2)], 9, &kpaths::Options::new(), batch)?;
+    /// assert_eq!(table.paths(0)?, graph.shortest_paths(0, 2, 9)?);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn threads(mut self, count: usize) -> Self {
         self.threads = NonZeroUsize::new(count);
         self
     }
 
     /// Cuts each pair short after this long.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let batch = kpaths::BatchOptions::new().pair_timeout(std::time::Duration::from_secs(60));
+    /// let table = graph.batch_with([(0, 2), (1, 2)], 9, &kpaths::Options::new(), batch)?;
+    /// assert_eq!(table.timed_out().count(), 0);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn pair_timeout(mut self, time: Duration) -> Self {
         self.pair_timeout = Some(time);
         self
@@ -129,6 +161,14 @@ impl<'a> BatchOptions<'a> {
 
     /// Makes the pairs name zones, by their positions here. A zone is some nodes, and the paths go
     /// from any node of one zone to any node of the other.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let batch = kpaths::BatchOptions::new().zones([vec![0, 1], vec![2]]);
+    /// let table = graph.batch_with([(0, 1)], 9, &kpaths::Options::new(), batch)?;
+    /// assert_eq!(table.paths(0)?[0].nodes, [1, 2]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn zones(
         mut self,
         zones: impl IntoIterator<Item = impl IntoIterator<Item = usize>>,
@@ -140,6 +180,14 @@ impl<'a> BatchOptions<'a> {
     /// Has the calling thread pass `report` the number of pairs done, every few milliseconds.
     ///
     /// If it returns `false`, the batch ends with [`Error::Interrupted`].
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let batch = kpaths::BatchOptions::new().progress(|done| done <= 2);
+    /// let table = graph.batch_with([(0, 2), (1, 2)], 9, &kpaths::Options::new(), batch)?;
+    /// assert_eq!(table.len(), 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn progress(mut self, report: impl FnMut(usize) -> bool + 'a) -> Self {
         self.progress = Some(Box::new(report));
         self
@@ -185,6 +233,13 @@ impl fmt::Debug for BatchOptions<'_> {
 }
 
 /// The paths of [`Graph::batch`], by the pair's position. They share their storage until asked for.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+/// let table = graph.batch([(0, 2), (2, 0)], 9)?;
+/// assert_eq!(table.paths(0)?, graph.shortest_paths(0, 2, 9)?);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 pub struct PathTable<W> {
     pub(super) found: Table,
     len: usize,
@@ -193,18 +248,38 @@ pub struct PathTable<W> {
 
 impl<W: Weight> PathTable<W> {
     /// The number of pairs.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let table = graph.batch([(0, 2), (2, 0)], 9)?;
+    /// assert_eq!(table.len(), 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn len(&self) -> usize {
         self.len
     }
 
     /// Whether there are no pairs.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert!(graph.batch([], 9)?.is_empty());
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
     /// The paths of the pair at this position.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let table = graph.batch([(0, 2), (2, 0)], 9)?;
+    /// assert!(table.paths(1)?.is_empty());
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -224,12 +299,27 @@ impl<W: Weight> PathTable<W> {
     }
 
     /// The [`paths`](Self::paths) of each pair in turn.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let table = graph.batch([(0, 2), (2, 0)], 9)?;
+    /// let all = table.iter().collect::<Result<Vec<_>, _>>()?;
+    /// assert_eq!((all[0].len(), all[1].len()), (2, 0));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Result<Vec<Path<W>>, Error>> {
         (0..self.len).map(|pair| self.paths(pair))
     }
 
     /// The positions of the pairs that a time-out cut short. Each has a prefix of its answer.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let table = graph.batch([(0, 2), (2, 0)], 9)?;
+    /// assert_eq!(table.timed_out().next(), None);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn timed_out(&self) -> impl Iterator<Item = usize> {
         (0..self.len).filter(|&pair| !self.found.listing(pair).is_complete)
     }

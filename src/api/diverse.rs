@@ -1,10 +1,18 @@
 //! Routes that differ from each other.
 
-use super::{Graph, Method, Path, Restrictions, Weight};
-use crate::diverse::Rule;
+use super::{Graph, Path, Restrictions, Weight};
+use crate::diverse::{self, Rule};
 use crate::error::Error;
 
 /// How different the routes of [`Graph::diverse_paths_with`] must be, and how they are found.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 8), (1, 2, 1), (1, 2, 2), (0, 2, 12)])?;
+/// let diversity = kpaths::Diversity::new().max_overlap(0.9).max_stretch(1.2);
+/// let routes = graph.diverse_paths_with(0, 2, 9, diversity, &kpaths::Restrictions::new())?;
+/// assert_eq!(routes.len(), 2);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Diversity(pub(super) Rule);
@@ -17,6 +25,14 @@ impl Default for Diversity {
 
 impl Diversity {
     /// An overlap of at most a half, at any cost, by the heuristic.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 8), (1, 2, 1), (1, 2, 2), (0, 2, 12)])?;
+    /// let diversity = kpaths::Diversity::new();
+    /// let routes = graph.diverse_paths_with(0, 2, 9, diversity, &kpaths::Restrictions::new())?;
+    /// assert_eq!(routes[1].cost, 12);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self(Rule { max_overlap: 0.5, max_stretch: None, exact: false, local_optimality: None })
     }
@@ -25,17 +41,41 @@ impl Diversity {
     ///
     /// It is from 0 to 1, and is applied exactly. The float nearest to a simple fraction stands
     /// for that fraction, so `0.3` allows 3 of 10.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 8), (1, 2, 1), (1, 2, 2), (0, 2, 12)])?;
+    /// let diversity = kpaths::Diversity::new().max_overlap(0.9);
+    /// let routes = graph.diverse_paths_with(0, 2, 9, diversity, &kpaths::Restrictions::new())?;
+    /// assert_eq!(routes[1].cost, 10);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn max_overlap(self, share: f64) -> Self {
         Self(Rule { max_overlap: share, ..self.0 })
     }
 
     /// Lets no route cost more than `factor` times the first. It must be at least 1.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 8), (1, 2, 1), (1, 2, 2), (0, 2, 12)])?;
+    /// let diversity = kpaths::Diversity::new().max_stretch(1.25);
+    /// let routes = graph.diverse_paths_with(0, 2, 9, diversity, &kpaths::Restrictions::new())?;
+    /// assert_eq!(routes.len(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn max_stretch(self, factor: f64) -> Self {
         Self(Rule { max_stretch: Some(factor), ..self.0 })
     }
 
     /// With `true`, each route is the first in the order of [`Graph::shortest_paths`] that differs
     /// enough from those before it. This is NP-hard: set a timeout.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 8), (1, 2, 1), (1, 2, 2), (0, 2, 12)])?;
+    /// let diversity = kpaths::Diversity::new().exact(true);
+    /// let routes = graph.diverse_paths_with(0, 2, 9, diversity, &kpaths::Restrictions::new())?;
+    /// assert_eq!(routes[1].edges, [3]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn exact(self, exact: bool) -> Self {
         Self(Rule { exact, ..self.0 })
     }
@@ -111,11 +151,8 @@ impl<W: Weight> Graph<W> {
         diversity: Diversity,
         restrictions: &Restrictions,
     ) -> Result<Vec<Path<W>>, Error> {
-        Ok(self.search(
-            &[source],
-            &[target],
-            k,
-            &Method::diverse(diversity, restrictions.clone()),
-        )?)
+        self.answer([&[source], &[target]], k, restrictions, |graph, avoided| {
+            diverse::query(graph, diversity.0, avoided)
+        })
     }
 }

@@ -1,14 +1,23 @@
 //! Paths for when an edge or a node fails.
 
-use super::{Graph, Method, Path, Restrictions, Weight};
+use super::weight::Convert;
+use super::{Graph, Path, Restrictions, Weight};
 use crate::error::Error;
 use crate::failures::By;
 use crate::failures::disjoint::protection::Requirements;
-use crate::failures::replacements;
+use crate::failures::{disjoint, replacements};
 use crate::memory::TryPush;
 
 /// The way round one failure on the shortest path.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+/// let first = graph.replacement_paths(0, 2, kpaths::By::Node)?.remove(0);
+/// assert_eq!((first.without, first.path.map(|path| path.cost)), (1, Some(5)));
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Replacement<W> {
     /// The id of the edge that fails, or with [`By::Node`] the node.
     pub without: usize,
@@ -20,23 +29,47 @@ pub struct Replacement<W> {
 ///
 /// A *risk* is an edge, an inner node with [`By::Node`], or a group. Two paths share a risk if both
 /// touch it.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(2, [(0, 1, 10), (0, 1, 11), (0, 1, 30)])?;
+/// let protection = kpaths::Protection::new(kpaths::By::Edge).groups([[0, 1]]).max_cost(40);
+/// let pair = graph.protected_paths(0, 1, &protection)?;
+/// assert_eq!(pair[1].cost, 30);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Protection<W> {
-    by: By,
+    pub(super) by: By,
     /// Each is a group's number and the id of one of its edges.
-    members: Vec<(usize, usize)>,
-    max_cost: Option<W>,
-    strict: bool,
+    pub(super) members: Vec<(usize, usize)>,
+    pub(super) max_cost: Option<W>,
+    pub(super) strict: bool,
 }
 
 impl<W: Weight> Protection<W> {
     /// The paths share no edge, and with [`By::Node`] no inner node.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(2, [(0, 1, 10), (0, 1, 11), (0, 1, 30)])?;
+    /// let protection = kpaths::Protection::new(kpaths::By::Edge);
+    /// let pair = graph.protected_paths(0, 1, &protection)?;
+    /// assert_eq!(pair[1].cost, 11);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn new(by: By) -> Self {
         Self { by, members: Vec::new(), max_cost: None, strict: true }
     }
 
     /// Adds groups of edge ids that fail together, such as the fibres in one duct.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(2, [(0, 1, 10), (0, 1, 11), (0, 1, 30)])?;
+    /// let protection = kpaths::Protection::new(kpaths::By::Edge).groups([[0, 1]]);
+    /// let pair = graph.protected_paths(0, 1, &protection)?;
+    /// assert_eq!(pair[1].edges, [2]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn groups(mut self, groups: impl IntoIterator<Item: IntoIterator<Item = usize>>) -> Self {
         for edges in groups {
             let number = self.members.last().map_or(0, |&(last, _)| last + 1);
@@ -46,11 +79,27 @@ impl<W: Weight> Protection<W> {
     }
 
     /// Lets neither path cost more than `limit`.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(2, [(0, 1, 10), (0, 1, 11), (0, 1, 30)])?;
+    /// let protection = kpaths::Protection::new(kpaths::By::Edge).max_cost(10);
+    /// let pair = graph.protected_paths(0, 1, &protection)?;
+    /// assert_eq!(pair.len(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn max_cost(self, limit: W) -> Self {
         Self { max_cost: Some(limit), ..self }
     }
 
     /// With `false`, the paths share as few risks as any two do, and need not share none.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(2, [(0, 1, 10), (0, 1, 11), (0, 1, 30)])?;
+    /// let protection = kpaths::Protection::new(kpaths::By::Edge).groups([[0, 1, 2]]).strict(false);
+    /// let pair = graph.protected_paths(0, 1, &protection)?;
+    /// assert_eq!(pair.len(), 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
     }
@@ -93,6 +142,13 @@ impl<W: Weight> Graph<W> {
 
     /// As [`disjoint_paths`](Self::disjoint_paths), under `restrictions`.
     ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(2, [(0, 1, 10), (0, 1, 11), (0, 1, 30)])?;
+    /// let restrictions = kpaths::Restrictions::new().avoid_edges([1]);
+    /// assert_eq!(graph.disjoint_paths_with(0, 1, 2, kpaths::By::Edge, &restrictions)?[1].cost, 30);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`shortest_paths_with`](Self::shortest_paths_with).
@@ -104,7 +160,9 @@ impl<W: Weight> Graph<W> {
         by: By,
         restrictions: &Restrictions,
     ) -> Result<Vec<Path<W>>, Error> {
-        Ok(self.search(&[source], &[target], k, &Method::disjoint(by, restrictions.clone()))?)
+        self.answer([&[source], &[target]], k, restrictions, |graph, avoided| {
+            disjoint::query(graph, by, &avoided)
+        })
     }
 
     /// The two different paths of least total cost that meet `protection`, sorted by cost. Where
@@ -143,6 +201,14 @@ impl<W: Weight> Graph<W> {
 
     /// As [`protected_paths`](Self::protected_paths), under `restrictions`.
     ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(2, [(0, 1, 10), (0, 1, 11), (0, 1, 30)])?;
+    /// let protection = kpaths::Protection::new(kpaths::By::Edge);
+    /// let restrictions = kpaths::Restrictions::new().avoid_edges([0]);
+    /// assert_eq!(graph.protected_paths_with(0, 1, &protection, &restrictions)?[0].cost, 11);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// Those, and those of [`shortest_paths_with`](Self::shortest_paths_with).
@@ -153,8 +219,9 @@ impl<W: Weight> Graph<W> {
         protection: &Protection<W>,
         restrictions: &Restrictions,
     ) -> Result<Vec<Path<W>>, Error> {
-        let method = Method::protected(protection.clone(), restrictions.clone());
-        Ok(self.search(&[source], &[target], 2, &method)?)
+        self.answer([&[source], &[target]], 2, restrictions, |graph, avoided| {
+            disjoint::protection::query(graph, &protection.requirements(), avoided)
+        })
     }
 
     /// For each edge of the first shortest path, in its order, a cheapest path without that edge.
@@ -190,6 +257,13 @@ impl<W: Weight> Graph<W> {
     /// As [`replacement_paths`](Self::replacement_paths), with `restrictions` on the first path
     /// and on its replacements.
     ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let restrictions = kpaths::Restrictions::new().avoid_edges([2]);
+    /// assert_eq!(graph.replacement_paths_with(0, 2, kpaths::By::Edge, &restrictions)?[0].path, None);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`shortest_paths_with`](Self::shortest_paths_with).
@@ -200,7 +274,7 @@ impl<W: Weight> Graph<W> {
         by: By,
         restrictions: &Restrictions,
     ) -> Result<Vec<Replacement<W>>, Error> {
-        let (graph, ends) = (&self.inner, self.ends(source, target)?);
+        let (graph, ends) = (self.any()?, self.ends(source, target)?);
         restrictions.stopping.run(|interrupt| {
             let found = replacements(graph, ends, by, &restrictions.on(graph)?, interrupt)?;
             let mut all = Vec::new();

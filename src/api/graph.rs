@@ -4,10 +4,16 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Method, Options, Path, Paths, Weight};
+use super::method::write_out;
+use super::stopping::Stopping;
+use super::weight::Convert;
+use super::{Options, Path, Paths, Weight};
 use crate::error::Error;
 use crate::graph::{AnyGraph, EdgeList, Node, TwoWay};
 use crate::interrupt::Interrupt;
+use crate::loopless;
+use crate::query::Endpoints;
+use crate::results::stream::Stream;
 
 /// An immutable multigraph with weights of type `W`, ready for any number of queries.
 ///
@@ -25,15 +31,28 @@ use crate::interrupt::Interrupt;
 #[derive(Clone)]
 pub struct Graph<W> {
     pub(super) inner: Arc<AnyGraph>,
+    /// Why it could not be collected. `inner` is then empty.
+    fault: Option<Arc<Error>>,
     weight: PhantomData<W>,
 }
 
 impl<W: Weight> Graph<W> {
     pub(super) fn wrapping(inner: Arc<AnyGraph>) -> Self {
-        Self { inner, weight: PhantomData }
+        Self { inner, fault: None, weight: PhantomData }
+    }
+
+    /// The graph for any call that can fail, which so reports a fault in what was collected.
+    pub(super) fn any(&self) -> Result<&Arc<AnyGraph>, Error> {
+        self.fault.as_deref().map_or(Ok(&self.inner), |fault| Err(fault.clone()))
     }
 
     /// Builds a graph of one-way edges, each `(from, to, weight)`.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert!(graph.shortest_paths(2, 0, 1)?.is_empty());
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -46,6 +65,12 @@ impl<W: Weight> Graph<W> {
     }
 
     /// Builds a graph of two-way edges. Each has one id for both directions.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(2, [(0, 1, 3)])?;
+    /// assert_eq!(graph.shortest_paths(1, 0, 1)?[0].edges, [0]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -70,18 +95,36 @@ impl<W: Weight> Graph<W> {
     }
 
     /// The number of nodes.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert_eq!(graph.node_count(), 3);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn node_count(&self) -> usize {
         self.inner.topology.node_count
     }
 
     /// The number of edges, closed ones included.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert_eq!(graph.edge_count(), 3);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn edge_count(&self) -> usize {
         self.inner.topology.edge_count()
     }
 
     /// An edge as it was given, `(from, to, weight)`, if there is one with this id.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert_eq!((graph.edge(2), graph.edge(3)), (Some((0, 2, 5)), None));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn edge(&self, id: usize) -> Option<(usize, usize, W)> {
         let AnyGraph { topology, weights, .. } = &*self.inner;
@@ -91,6 +134,13 @@ impl<W: Weight> Graph<W> {
     }
 
     /// The first `k` loopless paths from `source` to `target`, or all if there are fewer.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let paths = graph.shortest_paths(0, 2, 9)?;
+    /// assert_eq!(paths.iter().map(|path| path.cost).collect::<Vec<_>>(), [2, 5]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -102,13 +152,22 @@ impl<W: Weight> Graph<W> {
         target: usize,
         k: usize,
     ) -> Result<Vec<Path<W>>, Error> {
-        self.shortest_paths_with(&[source], &[target], k, &Options::new())
+        let mut paths = Vec::new();
+        write_out(self.plain(source, target, k)?, k, &mut paths, &mut Interrupt::never())?;
+        Ok(paths)
     }
 
     /// The first `k` loopless paths from any of `sources` to any of `targets` that `options` allow.
     ///
     /// A path may pass through other sources and targets. To keep the paths that were found before
     /// a time-out, use [`search`](Self::search).
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let paths = graph.shortest_paths_with(&[0, 1], &[2], 2, &kpaths::Options::new())?;
+    /// assert_eq!((&paths[0].nodes, &paths[1].nodes), (&vec![1, 2], &vec![0, 1, 2]));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -122,7 +181,9 @@ impl<W: Weight> Graph<W> {
         k: usize,
         options: &Options<W>,
     ) -> Result<Vec<Path<W>>, Error> {
-        Ok(self.search(sources, targets, k, &Method::shortest(options.clone()))?)
+        self.answer([sources, targets], k, &options.restrictions, |graph, avoided| {
+            options.query(graph, avoided)
+        })
     }
 
     /// All loopless paths from `source` to `target`, each found when it is asked for.
@@ -139,10 +200,16 @@ impl<W: Weight> Graph<W> {
     ///
     /// [`Error::NodeNotFound`] and [`Error::NegativeCycle`].
     pub fn paths(&self, source: usize, target: usize) -> Result<Paths<W>, Error> {
-        self.paths_with(&[source], &[target], &Options::new())
+        Ok(Paths::new(self.plain(source, target, usize::MAX)?, Stopping::default()))
     }
 
     /// As [`shortest_paths_with`](Self::shortest_paths_with), each found when it is asked for.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert_eq!(graph.paths_with(&[0], &[2], &kpaths::Options::new().max_cost(4))?.count(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -153,20 +220,46 @@ impl<W: Weight> Graph<W> {
         targets: &[usize],
         options: &Options<W>,
     ) -> Result<Paths<W>, Error> {
-        self.iterate(sources, targets, &Method::shortest(options.clone()))
+        self.iterate([sources, targets], &options.restrictions, |graph, avoided| {
+            options.query(graph, avoided)
+        })
     }
 
-    pub(super) fn iterate(
-        &self,
-        sources: &[usize],
-        targets: &[usize],
-        method: &Method<W>,
-    ) -> Result<Paths<W>, Error> {
-        Ok(Paths::new(self.start(sources, targets, usize::MAX, method)?, method.stopping().clone()))
+    fn plain(&self, source: usize, target: usize, k: usize) -> Result<Stream, Error> {
+        let [source, target] = self.ends(source, target)?;
+        loopless::plain(&self.inner, Endpoints { sources: &[source], targets: &[target] }, k)
     }
 
     pub(super) fn ends(&self, source: usize, target: usize) -> Result<[Node; 2], Error> {
-        Ok([self.inner.topology.node(source)?, self.inner.topology.node(target)?])
+        Ok([self.any()?.topology.node(source)?, self.any()?.topology.node(target)?])
+    }
+}
+
+/// A graph without nodes.
+impl<W: Weight> Default for Graph<W> {
+    fn default() -> Self {
+        GraphBuilder::new(0).build().expect("an empty graph has no fault")
+    }
+}
+
+/// Collects one-way edges, among the nodes up to the highest that they name.
+///
+/// This cannot fail. So where [`Graph::directed`] would, the graph is empty, and every call on it that
+/// returns a `Result` gives that error.
+///
+/// ```
+/// let graph: kpaths::Graph<f64> = [(0, 1, 2.0), (1, 2, 0.5)].into_iter().collect();
+/// assert_eq!(graph.shortest_paths(0, 2, 1)?[0].cost, 2.5);
+/// let faulty = kpaths::Graph::from_iter([(0, 1, f64::NAN)]);
+/// assert!(matches!(faulty.shortest_paths(0, 1, 1), Err(kpaths::Error::InvalidWeight { .. })));
+/// # Ok::<(), kpaths::Error>(())
+/// ```
+impl<W: Weight> FromIterator<(usize, usize, W)> for Graph<W> {
+    fn from_iter<I: IntoIterator<Item = (usize, usize, W)>>(edges: I) -> Self {
+        let edges = Vec::from_iter(edges);
+        let count = edges.iter().map(|&(from, to, _)| from.max(to).saturating_add(1)).max();
+        let graph = Self::directed(count.unwrap_or(0), edges);
+        graph.unwrap_or_else(|fault| Self { fault: Some(fault.into()), ..Self::default() })
     }
 }
 
@@ -204,6 +297,11 @@ pub struct GraphBuilder<W> {
 
 impl<W: Weight> GraphBuilder<W> {
     /// Starts a graph with the nodes from 0 to `node_count - 1`.
+    ///
+    /// ```
+    /// assert_eq!(kpaths::GraphBuilder::<u32>::new(3).build()?.node_count(), 3);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn new(node_count: usize) -> Self {
         let (ends, weights, two_way, terminals) = Default::default();
@@ -211,22 +309,51 @@ impl<W: Weight> GraphBuilder<W> {
     }
 
     /// Adds a one-way edge, and returns its id.
+    ///
+    /// ```
+    /// let mut builder = kpaths::GraphBuilder::new(3);
+    /// let edge = builder.add_edge(0, 1, 4);
+    /// assert_eq!(builder.build()?.edge(edge), Some((0, 1, 4)));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn add_edge(&mut self, from: usize, to: usize, weight: W) -> usize {
         self.add(from, to, weight, false)
     }
 
     /// Adds an edge that can be used in both directions, and returns its id.
+    ///
+    /// ```
+    /// let mut builder = kpaths::GraphBuilder::new(3);
+    /// builder.add_two_way_edge(0, 1, 4);
+    /// assert_eq!(builder.build()?.shortest_paths(1, 0, 1)?[0].cost, 4);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn add_two_way_edge(&mut self, a: usize, b: usize, weight: W) -> usize {
         self.add(a, b, weight, true)
     }
 
     /// Lets paths start or end at `node` but never pass through it, like a traffic model's zone.
+    ///
+    /// ```
+    /// let mut builder = kpaths::GraphBuilder::new(3);
+    /// builder.add_edge(0, 1, 1);
+    /// builder.add_edge(1, 2, 1);
+    /// builder.add_terminal(1);
+    /// assert_eq!(builder.build()?.shortest_paths(0, 2, 1)?, []);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn add_terminal(&mut self, node: usize) {
         let node = self.node(node);
         self.terminals.push(node);
     }
 
     /// Makes the graph. One with a negative cycle can be built, but its queries fail.
+    ///
+    /// ```
+    /// let mut builder = kpaths::GraphBuilder::new(3);
+    /// builder.add_edge(0, 7, 1);
+    /// assert!(matches!(builder.build(), Err(kpaths::Error::NodeNotFound { node: 7, .. })));
+    /// ```
     ///
     /// # Errors
     ///

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::stopping::Stopping;
-use super::{Diversity, Graph, Options, Path, Penalty, Protection, Restrictions, Weight};
+use super::weight::Convert;
+use super::{Diversity, Graph, Options, Path, Paths, Penalty, Protection, Restrictions, Weight};
 use crate::choice::penalty;
 use crate::error::Error;
 use crate::failures::{self, By};
@@ -12,15 +13,23 @@ use crate::interrupt::Interrupt;
 use crate::memory::TryPush;
 use crate::query::{Endpoints, Query};
 use crate::results::stream::Stream;
-use crate::{diverse, loopless, places, walks};
+use crate::search::Avoided;
+use crate::{diverse, places, walks};
 
 /// A kind of paths with its options, for [`Graph::search`] and [`Graph::batch_by`].
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+/// let method = kpaths::Method::walks(None, kpaths::Restrictions::new());
+/// assert_eq!(graph.search(&[0], &[2], 2, &method)?.len(), 2);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Method<W>(MethodKind<W>);
+pub struct Method<W>(pub(super) MethodKind<W>);
 
 #[derive(Clone, Debug)]
-enum MethodKind<W> {
+pub(super) enum MethodKind<W> {
     Shortest(Options<W>),
     Diverse(Diversity, Restrictions),
     Penalty(Penalty, Restrictions),
@@ -31,32 +40,75 @@ enum MethodKind<W> {
 
 impl<W: Weight> Method<W> {
     /// The paths of [`Graph::shortest_paths_with`].
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let method = kpaths::Method::shortest(kpaths::Options::new().max_hops(1));
+    /// assert_eq!(graph.search(&[0], &[2], 2, &method)?[0].cost, 5);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn shortest(options: Options<W>) -> Self {
         Self(MethodKind::Shortest(options))
     }
 
     /// The routes of [`Graph::diverse_paths_with`].
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let method = kpaths::Method::diverse(kpaths::Diversity::new(), kpaths::Restrictions::new());
+    /// assert_eq!(graph.search(&[0], &[2], 2, &method)?[1].cost, 5);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn diverse(diversity: Diversity, restrictions: Restrictions) -> Self {
         Self(MethodKind::Diverse(diversity, restrictions))
     }
 
     /// The routes of [`Graph::penalty_paths_with`].
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let method = kpaths::Method::penalty(kpaths::Penalty::new(), kpaths::Restrictions::new());
+    /// assert_eq!(graph.search(&[0], &[2], 2, &method)?[1].cost, 5);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn penalty(penalty: Penalty, restrictions: Restrictions) -> Self {
         Self(MethodKind::Penalty(penalty, restrictions))
     }
 
     /// The paths of [`Graph::disjoint_paths_with`], between one source and one target.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let method = kpaths::Method::disjoint(kpaths::By::Node, kpaths::Restrictions::new());
+    /// assert_eq!(graph.search(&[0], &[2], 2, &method)?.len(), 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn disjoint(by: By, restrictions: Restrictions) -> Self {
         Self(MethodKind::Disjoint(by, restrictions))
     }
 
     /// The paths of [`Graph::protected_paths_with`], between one source and one target. `k` is at
     /// most 2.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let protection = kpaths::Protection::new(kpaths::By::Edge).groups([[0, 2]]);
+    /// let method = kpaths::Method::protected(protection, kpaths::Restrictions::new());
+    /// assert_eq!(graph.search(&[0], &[2], 2, &method)?.len(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn protected(protection: Protection<W>, restrictions: Restrictions) -> Self {
         Self(MethodKind::Protected(protection, restrictions))
     }
 
     /// The walks of [`Graph::shortest_walks_with`], between one source and one target.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let method = kpaths::Method::walks(Some(4), kpaths::Restrictions::new());
+    /// assert_eq!(graph.search(&[0], &[2], 2, &method)?.len(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn walks(max_cost: Option<W>, restrictions: Restrictions) -> Self {
         Self(MethodKind::Walks(max_cost, restrictions))
     }
@@ -75,7 +127,9 @@ impl<W: Weight> Method<W> {
     /// The same for a query with places, once it has passed its checks on `graph`.
     pub(super) fn taking_places(&self, graph: &AnyGraph) -> Result<places::Method, Error> {
         let method = match &self.0 {
-            MethodKind::Shortest(options) => places::Method::Shortest(options.on(graph)?),
+            MethodKind::Shortest(options) => {
+                places::Method::Shortest(options.on(graph, options.restrictions.on(graph)?)?)
+            }
             MethodKind::Diverse(rule, own) => places::Method::Diverse(rule.0, own.on(graph)?),
             MethodKind::Penalty(rule, own) => places::Method::Penalty(rule.0, own.on(graph)?),
             _ => return Err(places::refused()),
@@ -98,7 +152,7 @@ impl<W: Weight> Method<W> {
 
     pub(super) fn on(&self, graph: &AnyGraph) -> Result<Box<dyn Query>, Error> {
         match &self.0 {
-            MethodKind::Shortest(options) => loopless::query(graph, options.on(graph)?),
+            MethodKind::Shortest(options) => options.query(graph, options.restrictions.on(graph)?),
             MethodKind::Diverse(diversity, restrictions) => {
                 diverse::query(graph, diversity.0, restrictions.on(graph)?)
             }
@@ -120,26 +174,35 @@ impl<W: Weight> Method<W> {
 }
 
 /// Why [`Graph::search`] ended early, and what it had found by then. `?` turns it into its error.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 2, 9_u8), (0, 1, 200), (1, 2, 200)])?;
+/// let method = kpaths::Method::shortest(kpaths::Options::new());
+/// let unfinished = graph.search(&[0], &[2], 2, &method).unwrap_err();
+/// assert_eq!((unfinished.error, unfinished.paths.len()), (kpaths::Error::CostOverflow, 1));
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Unfinished<W> {
+pub struct Unfinished<W, N = usize> {
     /// The cause, such as [`Error::Timeout`] or [`Error::Interrupted`].
     pub error: Error,
     /// The first paths of the full answer. Disjoint paths have none, as they are found together.
-    /// Penalty paths are the answer for a smaller `k`.
-    pub paths: Vec<Path<W>>,
+    /// Penalty paths are the answer for a smaller `k`. A protected pair is the best that was found,
+    /// and may not be the best of all.
+    pub paths: Vec<Path<W, N>>,
 }
 
-impl<W> fmt::Display for Unfinished<W> {
+impl<W, N> fmt::Display for Unfinished<W, N> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.error.fmt(formatter)
     }
 }
 
-impl<W: fmt::Debug> std::error::Error for Unfinished<W> {}
+impl<W: fmt::Debug, N: fmt::Debug> std::error::Error for Unfinished<W, N> {}
 
-impl<W> From<Unfinished<W>> for Error {
-    fn from(unfinished: Unfinished<W>) -> Self {
+impl<W, N> From<Unfinished<W, N>> for Error {
+    fn from(unfinished: Unfinished<W, N>) -> Self {
         unfinished.error
     }
 }
@@ -174,19 +237,46 @@ impl<W: Weight> Graph<W> {
         k: usize,
         method: &Method<W>,
     ) -> Result<Vec<Path<W>>, Unfinished<W>> {
-        method.written_out(k, || self.start(sources, targets, k, method))
+        method.written_out(k, || self.start([sources, targets], k, |graph| method.on(graph)))
     }
 
-    pub(super) fn start(
+    fn start(
         &self,
-        sources: &[usize],
-        targets: &[usize],
+        [sources, targets]: [&[usize]; 2],
         k: usize,
-        method: &Method<W>,
+        query: impl FnOnce(&AnyGraph) -> Result<Box<dyn Query>, Error>,
     ) -> Result<Stream, Error> {
-        let topology = &self.inner.topology;
-        let (sources, targets) = (&topology.nodes(sources)?, &topology.nodes(targets)?);
-        method.on(&self.inner)?.start(Endpoints { sources, targets }, k)
+        let graph = self.any()?;
+        let (sources, targets) = (&graph.topology.nodes(sources)?, &graph.topology.nodes(targets)?);
+        query(graph)?.start(Endpoints { sources, targets }, k)
+    }
+
+    /// As `search`, for a method's own function. That names its `query` itself, so that a program has
+    /// the code of only the methods that it calls.
+    pub(super) fn answer(
+        &self,
+        ends: [&[usize]; 2],
+        k: usize,
+        restrictions: &Restrictions,
+        query: impl FnOnce(&AnyGraph, Avoided) -> Result<Box<dyn Query>, Error>,
+    ) -> Result<Vec<Path<W>>, Error> {
+        let mut paths = Vec::new();
+        restrictions.stopping.run(|interrupt| {
+            let stream = self.start(ends, k, |graph| query(graph, restrictions.on(graph)?))?;
+            write_out(stream, k, &mut paths, interrupt)
+        })?;
+        Ok(paths)
+    }
+
+    /// The same, for an iterator.
+    pub(super) fn iterate(
+        &self,
+        ends: [&[usize]; 2],
+        restrictions: &Restrictions,
+        query: impl FnOnce(&AnyGraph, Avoided) -> Result<Box<dyn Query>, Error>,
+    ) -> Result<Paths<W>, Error> {
+        let stream = self.start(ends, usize::MAX, |graph| query(graph, restrictions.on(graph)?))?;
+        Ok(Paths::new(stream, restrictions.stopping.clone()))
     }
 }
 

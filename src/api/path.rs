@@ -1,10 +1,12 @@
 //! Paths, and the iterator that finds them.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::marker::PhantomData;
 
 use super::Weight;
 use super::stopping::Stopping;
+use super::weight::Convert;
 use crate::error::Error;
 use crate::graph::Node;
 use crate::interrupt::{Interrupt, Stop};
@@ -12,7 +14,19 @@ use crate::results::path_set::PathSet;
 use crate::results::stream::Stream;
 
 /// A path with weights of type `W`, node ids `N` and edge ids `E`.
+///
+/// Paths are ordered as a query lists them: by cost, then by the first node, and then step by step by
+/// the next node and the edge.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 2)])?;
+/// let paths = graph.shortest_paths(0, 2, 2)?;
+/// assert_eq!(paths[1], kpaths::Path { cost: 2, nodes: vec![0, 2], edges: vec![2] });
+/// assert!(paths[0] < paths[1]);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Path<W, N = usize, E = usize> {
     /// The exact sum of the edges' weights. A float is rounded once, to nearest.
     pub cost: W,
@@ -20,6 +34,30 @@ pub struct Path<W, N = usize, E = usize> {
     pub nodes: Vec<N>,
     /// In order. There is one fewer than there are nodes.
     pub edges: Vec<E>,
+}
+
+impl<W, N, E> Path<W, N, E> {
+    /// Each node with the edge that leads to it. The fields are public, so either list may be longer.
+    fn steps(&self) -> impl Iterator<Item = (Option<&N>, Option<&E>)> {
+        let edge = |at: usize| self.edges.get(at.checked_sub(1)?);
+        (0..self.nodes.len().max(self.edges.len() + 1))
+            .map(move |at| (self.nodes.get(at), edge(at)))
+    }
+}
+
+impl<W: PartialOrd, N: PartialOrd, E: PartialOrd> PartialOrd for Path<W, N, E> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match self.cost.partial_cmp(&other.cost)? {
+            Ordering::Equal => self.steps().partial_cmp(other.steps()),
+            by_cost => Some(by_cost),
+        }
+    }
+}
+
+impl<W: Ord, N: Ord, E: Ord> Ord for Path<W, N, E> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.cost.cmp(&other.cost).then_with(|| self.steps().cmp(other.steps()))
+    }
 }
 
 impl<W: Weight> Path<W> {
@@ -52,6 +90,13 @@ impl<W: Weight> Path<W> {
 ///
 /// After [`Error::Timeout`] it goes on where it left off, and after [`Error::CostOverflow`] with
 /// the next path. After [`Error::Interrupted`] or [`Error::OutOfMemory`] it ends.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+/// let costs: Result<Vec<_>, kpaths::Error> = graph.paths(0, 2)?.map(|path| Ok(path?.cost)).collect();
+/// assert_eq!(costs?, [2, 5]);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[must_use = "no path is looked for until one is asked for"]
 pub struct Paths<W> {
     stream: Option<Stream>,

@@ -51,6 +51,15 @@ where
 }
 
 /// The node ids `N` and edge ids `E` of the graph that [`Graph::from_petgraph`] converted.
+///
+/// ```
+/// let mut roads = petgraph::Graph::new();
+/// let [home, work] = ["home", "work"].map(|name| roads.add_node(name));
+/// let ferry = roads.add_edge(home, work, 7_u32);
+/// let (graph, ids) = kpaths::Graph::from_petgraph(&roads, |edge| *edge.weight())?;
+/// assert_eq!((ids.node(0), ids.edges()), (Some(home), &[ferry][..]));
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct PetgraphIds<N, E> {
     /// A `StableGraph` has holes.
@@ -60,18 +69,46 @@ pub struct PetgraphIds<N, E> {
 
 impl<N: Copy, E: Copy> PetgraphIds<N, E> {
     /// The node at this position, if there is one.
+    ///
+    /// ```
+    /// let mut roads = petgraph::Graph::new();
+    /// let [home, work] = ["home", "work"].map(|name| roads.add_node(name));
+    /// let ferry = roads.add_edge(home, work, 7_u32);
+    /// let (graph, ids) = kpaths::Graph::from_petgraph(&roads, |edge| *edge.weight())?;
+    /// assert_eq!((ids.node(1), ids.node(2)), (Some(work), None));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn node(&self, position: usize) -> Option<N> {
         *self.nodes.get(position)?
     }
 
     /// The edge that each of the converted graph's edge ids stands for.
+    ///
+    /// ```
+    /// let mut roads = petgraph::Graph::new();
+    /// let [home, work] = ["home", "work"].map(|name| roads.add_node(name));
+    /// let ferry = roads.add_edge(home, work, 7_u32);
+    /// let (graph, ids) = kpaths::Graph::from_petgraph(&roads, |edge| *edge.weight())?;
+    /// assert_eq!(ids.edges(), [ferry]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn edges(&self) -> &[E] {
         &self.edges
     }
 
     /// The same path by petgraph's ids. `None` if it has a node or an edge that was not there.
+    ///
+    /// ```
+    /// let mut roads = petgraph::Graph::new();
+    /// let [home, work] = ["home", "work"].map(|name| roads.add_node(name));
+    /// let ferry = roads.add_edge(home, work, 7_u32);
+    /// let (graph, ids) = kpaths::Graph::from_petgraph(&roads, |edge| *edge.weight())?;
+    /// let path = ids.path(&graph.shortest_paths(0, 1, 1)?[0]);
+    /// assert_eq!(path.map(|path| path.nodes), Some(vec![home, work]));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn path<W: Copy>(&self, path: &Path<W>) -> Option<Path<W, N, E>> {
         let nodes = path.nodes.iter().map(|&node| self.node(node)).collect::<Option<_>>()?;

@@ -1,9 +1,10 @@
 //! Routes from, to and by way of points inside edges.
 
 use super::method::write_out;
-use super::{
-    BatchOptions, Graph, Method, Options, Path, PathTable, Paths, Restrictions, Unfinished, Weight,
-};
+use super::weight::Convert;
+#[cfg(feature = "batch")]
+use super::{BatchOptions, PathTable};
+use super::{Graph, Method, Options, Path, Paths, Restrictions, Unfinished, Weight};
 use crate::error::Error;
 use crate::graph::{self, Edge, Node, Placed};
 use crate::places;
@@ -11,18 +12,39 @@ use crate::query::{Endpoints, Query};
 use crate::results::stream::Stream;
 
 /// A point on an edge, for [`Graph::with_places`].
+///
+/// ```
+/// let graph = kpaths::Graph::undirected(2, [(0, 1, 100)])?;
+/// let placed = graph.with_places([kpaths::Place::new(0, 0.25)])?;
+/// assert_eq!(placed.trips(&[2, 1], 1, None, &kpaths::Restrictions::new())?[0].cost, 75);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
-pub struct Place(Vec<(usize, f64)>);
+pub struct Place(pub(super) Vec<(usize, f64)>);
 
 impl Place {
     /// The point at this `fraction` of the way from the edge's first node to its second. At 0 or 1,
     /// it is that node.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(2, [(0, 1, 100)])?;
+    /// let placed = graph.with_places([kpaths::Place::new(0, 0.5)])?;
+    /// assert_eq!(placed.trips(&[2, 1], 1, None, &kpaths::Restrictions::new())?[0].cost, 50);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn new(edge: usize, fraction: f64) -> Self {
         Self(vec![(edge, fraction)])
     }
 
     /// Puts the same point on another edge between the same nodes, such as a street's way back.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(2, [(0, 1, 100), (1, 0, 100)])?;
+    /// let placed = graph.with_places([kpaths::Place::new(0, 0.25).also_on(1, 0.75)])?;
+    /// assert_eq!(placed.trips(&[2, 0], 1, None, &kpaths::Restrictions::new())?[0].cost, 25);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn also_on(mut self, edge: usize, fraction: f64) -> Self {
         self.0.push((edge, fraction));
         self
@@ -30,6 +52,13 @@ impl Place {
 }
 
 /// A graph whose queries can name some places. [`Graph::with_places`] makes one.
+///
+/// ```
+/// let graph = kpaths::Graph::undirected(2, [(0, 1, 100)])?;
+/// let placed = graph.with_places([kpaths::Place::new(0, 0.25)])?;
+/// assert_eq!(placed.trips(&[2, 1], 1, None, &kpaths::Restrictions::new())?[0].cost, 75);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct WithPlaces<W: Weight> {
     graph: Graph<W>,
@@ -64,19 +93,27 @@ impl<W: Weight> Graph<W> {
         places: impl IntoIterator<Item = Place>,
     ) -> Result<WithPlaces<W>, Error> {
         let own = |Place(cuts)| {
-            let cut = |(edge, fraction)| Ok((self.inner.topology.edge(edge)?, fraction));
+            let cut = |(edge, fraction)| Ok((self.any()?.topology.edge(edge)?, fraction));
             let mut cuts = cuts.into_iter().map(cut).collect::<Result<Vec<(Edge, _)>, Error>>()?;
             cuts.sort_by_key(|&(edge, _)| edge);
             Ok(graph::Place(cuts))
         };
         let places = places.into_iter().map(own).collect::<Result<Vec<_>, Error>>()?;
-        Placed::new(&self.inner, &places)?;
+        Placed::new(self.any()?, &places)?;
         Ok(WithPlaces { graph: self.clone(), places })
     }
 }
 
 impl<W: Weight> WithPlaces<W> {
     /// As [`Graph::search`], by shortest, diverse or penalty paths.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(2, [(0, 1, 100)])?;
+    /// let placed = graph.with_places([kpaths::Place::new(0, 0.25)])?;
+    /// let method = kpaths::Method::shortest(kpaths::Options::new());
+    /// assert_eq!(placed.search(&[0], &[2], 1, &method)?[0].cost, 25);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -93,6 +130,13 @@ impl<W: Weight> WithPlaces<W> {
     }
 
     /// As [`Graph::paths_with`].
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(2, [(0, 1, 100)])?;
+    /// let placed = graph.with_places([kpaths::Place::new(0, 0.25)])?;
+    /// assert_eq!(placed.paths(&[2], &[1], &kpaths::Options::new())?.count(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -111,6 +155,13 @@ impl<W: Weight> WithPlaces<W> {
     }
 
     /// As [`Graph::trips_with`].
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(2, [(0, 1, 100)])?;
+    /// let placed = graph.with_places([kpaths::Place::new(0, 0.25)])?;
+    /// assert_eq!(placed.trips(&[0, 2, 1], 1, None, &kpaths::Restrictions::new())?[0].nodes, [0, 2, 1]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -139,9 +190,19 @@ impl<W: Weight> WithPlaces<W> {
 
     /// As [`Graph::batch_by`].
     ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(2, [(0, 1, 100)])?;
+    /// let placed = graph.with_places([kpaths::Place::new(0, 0.25)])?;
+    /// let method = kpaths::Method::shortest(kpaths::Options::new());
+    /// let table = placed.batch_by([(2, 1)], 1, &method, kpaths::BatchOptions::new())?;
+    /// assert_eq!(table.paths(0)?[0].cost, 75);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`Graph::batch_by`] and [`search`](Self::search).
+    #[cfg(feature = "batch")]
     pub fn batch_by(
         &self,
         pairs: impl IntoIterator<Item = (usize, usize)>,

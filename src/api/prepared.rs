@@ -33,6 +33,13 @@ impl<W: Weight> Graph<W> {
     /// As [`prepared`](Self::prepared). Every few milliseconds or more often, the calling thread
     /// passes `report` the rough share of the work that is done, from 0 to 1.
     ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert!(graph.prepared_with(|_| true)?.is_prepared());
+    /// assert_eq!(graph.prepared_with(|_| false).err(), Some(kpaths::Error::Interrupted));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::Interrupted`] once `report` returns `false`, and [`Error::OutOfMemory`].
@@ -41,11 +48,17 @@ impl<W: Weight> Graph<W> {
         let must_stop = &mut || !report(f64::from(done.load(Relaxed) as u32) / 1000.0);
         let interrupt = &mut Interrupt::never().or_when(must_stop);
         interrupt.poll()?;
-        let prepared = index::prepared(&self.inner, None, &done, interrupt)?;
+        let prepared = index::prepared(self.any()?, None, &done, interrupt)?;
         Ok(Self::wrapping(prepared.map_or_else(|_| Arc::clone(&self.inner), Arc::new)))
     }
 
     /// Whether it has an index.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert!(!graph.is_prepared() && graph.prepared()?.is_prepared());
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn is_prepared(&self) -> bool {
         self.inner.index.is_some()

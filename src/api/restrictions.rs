@@ -22,30 +22,58 @@ use crate::search::{Avoided, Ids};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Restrictions {
-    avoid_nodes: Vec<usize>,
-    avoid_edges: Vec<usize>,
+    pub(super) avoid_nodes: Vec<usize>,
+    pub(super) avoid_edges: Vec<usize>,
     pub(super) stopping: Stopping,
 }
 
 impl Restrictions {
     /// No restrictions.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let restrictions = kpaths::Restrictions::new();
+    /// assert_eq!(graph.trips_with(&[0, 2], 9, None, &restrictions)?.len(), 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Lets no path pass through these nodes. It may still start or end there.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let restrictions = kpaths::Restrictions::new().avoid_nodes([1]);
+    /// assert_eq!(graph.trips_with(&[0, 2], 9, None, &restrictions)?[0].cost, 5);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn avoid_nodes(mut self, nodes: impl IntoIterator<Item = usize>) -> Self {
         self.avoid_nodes.extend(nodes);
         self
     }
 
     /// Lets no path use these edges.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let restrictions = kpaths::Restrictions::new().avoid_edges([2]);
+    /// assert_eq!(graph.trips_with(&[0, 2], 9, None, &restrictions)?.len(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn avoid_edges(mut self, edges: impl IntoIterator<Item = usize>) -> Self {
         self.avoid_edges.extend(edges);
         self
     }
 
     /// Gives up with [`Error::Timeout`] after this long in one call, or in one `next`.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let restrictions = kpaths::Restrictions::new().timeout(std::time::Duration::from_secs(60));
+    /// assert_eq!(graph.trips_with(&[0, 2], 9, None, &restrictions)?.len(), 2);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn timeout(mut self, time: Duration) -> Self {
         self.stopping.timeout = Some(time);
         self

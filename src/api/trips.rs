@@ -29,6 +29,12 @@ impl<W: Weight> Graph<W> {
     /// As [`trips`](Self::trips), for those that cost at most `max_cost` and keep to `restrictions`.
     /// A stop is served even if it is an avoided node or a terminal.
     ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert_eq!(graph.trips_with(&[0, 2], 9, Some(4), &kpaths::Restrictions::new())?.len(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`trips`](Self::trips), [`Error::EdgeNotFound`], [`Error::Timeout`] and

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::weight::Convert;
 use super::{Graph, Weight};
 use crate::error::Error;
 use crate::graph::{AddedRules, Node, Number, TurnRule, Weights};
@@ -16,6 +17,13 @@ use crate::interrupt::Interrupt;
 /// A turn costs what its rule says. Without one, a U-turn, which leads straight back to the node
 /// before, is banned. Any other turn is free unless it changes [`lines`](Self::lines).
 /// Whatever is not set here stays as the graph has it.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+/// let turned = graph.with_turns(kpaths::Turns::new().cost(0, 1, 2).u_turn(10))?;
+/// assert_eq!(turned.shortest_paths(0, 2, 1)?[0].cost, 4);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Turns<W> {
@@ -36,6 +44,13 @@ impl<W: Weight> Default for Turns<W> {
 
 impl<W: Weight> Turns<W> {
     /// No rule. On a graph that has none either, the routes are just the loopless paths.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new())?;
+    /// assert_eq!(turned.shortest_paths(0, 2, 9)?, graph.shortest_paths(0, 2, 9)?);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self {
             rules: Vec::new(),
@@ -49,12 +64,26 @@ impl<W: Weight> Turns<W> {
     }
 
     /// Adds `cost` to a route that takes the edge `to` straight after the edge `from`.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().cost(0, 1, 2))?;
+    /// assert_eq!(turned.shortest_paths(0, 2, 1)?[0].cost, 4);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn cost(mut self, from: usize, to: usize, cost: W) -> Self {
         self.rules.push(([from, to], cost.into_number()));
         self
     }
 
     /// Lets no route take the edge `to` straight after the edge `from`.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().ban(0, 1))?;
+    /// assert_eq!(turned.shortest_paths(0, 2, 1)?[0].cost, 5);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn ban(mut self, from: usize, to: usize) -> Self {
         self.rules.push(([from, to], Number::CLOSED));
         self
@@ -89,11 +118,25 @@ impl<W: Weight> Turns<W> {
     }
 
     /// Allows the U-turns that have no rule, at this cost.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::undirected(2, [(0, 1, 1)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().u_turn(10))?;
+    /// assert_eq!(turned.trips(&[0, 1, 0], 1)?[0].cost, 12);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn u_turn(self, cost: W) -> Self {
         Self { u_turn: Some(cost.into_number()), ..self }
     }
 
     /// Gives each edge, by id, a line. A turn between two lines that has no rule costs `change`.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().lines(["red", "blue", "red"], 2))?;
+    /// assert_eq!(turned.shortest_paths(0, 2, 1)?[0].cost, 4);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn lines<L: Eq + Hash>(self, lines: impl IntoIterator<Item = L>, change: W) -> Self {
         let mut numbers = FxHashMap::default();
         let number = |line| {
@@ -105,6 +148,14 @@ impl<W: Weight> Turns<W> {
     }
 
     /// Sets the cost of changing between the [`lines`](Self::lines) that the graph already has.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().lines(["red", "blue", "red"], 2))?;
+    /// let quicker = turned.with_turns(kpaths::Turns::new().line_change(1))?;
+    /// assert_eq!(quicker.shortest_paths(0, 2, 1)?[0].cost, 3);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     pub fn line_change(self, cost: W) -> Self {
         Self { line_change: Some(cost.into_number()), ..self }
     }
@@ -116,7 +167,7 @@ impl<W: Weight> Graph<W> {
     ///
     /// A legal route may have to pass a node twice. So its queries list every legal route from which
     /// no loop can be cut out, leaving a legal route that costs no more. Costs include the turns.
-    /// [`Options::via`](crate::Options::via), disjoint paths and [`watch`](Self::watch) refuse it.
+    /// Disjoint paths refuse it.
     ///
     /// ```
     /// use kpaths::{Graph, Turns};
@@ -137,13 +188,13 @@ impl<W: Weight> Graph<W> {
     pub fn with_turns(&self, turns: Turns<W>) -> Result<Self, Error> {
         let Turns { rules, u_turn, lines, line_change, banned, local, .. } = turns;
         let costs = rules.iter().map(|&(_, cost)| cost);
-        let integer = |cost| if let Number::Integer(value) = cost { Some(value) } else { None };
+        let integer = Number::integer;
         let costs = if costs.clone().all(|cost| cost == Number::CLOSED || integer(cost).is_some()) {
             Weights::Mixed(costs.map(integer).collect())
         } else {
             Weights::Double(costs.map(Number::to_f64).collect())
         };
-        let topology = &self.inner.topology;
+        let topology = &self.any()?.topology;
         let rules = rules.into_iter().map(|([from, to], _)| {
             Ok(TurnRule { from: topology.edge(from)?, to: topology.edge(to)?, at: Node::NONE })
         });
@@ -152,7 +203,7 @@ impl<W: Weight> Graph<W> {
         let banned = banned.into_iter().map(edges).collect::<Result<_, Error>>()?;
         let local = edges(local)?;
         let rules = AddedRules { rules, costs, u_turn, lines, line_change, banned, local };
-        Ok(Self::wrapping(Arc::new(self.inner.with_turns(rules, &mut Interrupt::never())?)))
+        Ok(Self::wrapping(Arc::new(self.any()?.with_turns(rules, &mut Interrupt::never())?)))
     }
 
     /// The same graph with no turn rules. A prepared graph gets a new index, which takes as long as
@@ -171,10 +222,17 @@ impl<W: Weight> Graph<W> {
     ///
     /// [`Error::OutOfMemory`].
     pub fn without_turns(&self) -> Result<Self, Error> {
-        Ok(Self::wrapping(Arc::new(self.inner.without_turns(&mut Interrupt::never())?)))
+        Ok(Self::wrapping(Arc::new(self.any()?.without_turns(&mut Interrupt::never())?)))
     }
 
     /// Whether it has turn rules.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let turned = graph.with_turns(kpaths::Turns::new().ban(0, 1))?;
+    /// assert_eq!((graph.has_turns(), turned.has_turns()), (false, true));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn has_turns(&self) -> bool {
         self.inner.turns.is_some()

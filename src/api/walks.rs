@@ -1,7 +1,9 @@
 //! The cheapest walks.
 
-use super::{Graph, Method, Path, Paths, Restrictions, Weight};
+use super::weight::Convert;
+use super::{Graph, Path, Paths, Restrictions, Weight};
 use crate::error::Error;
+use crate::walks;
 
 impl<W: Weight> Graph<W> {
     /// The `k` cheapest walks from `source` to `target`, by cost, or all if there are fewer.
@@ -55,7 +57,10 @@ impl<W: Weight> Graph<W> {
         max_cost: Option<W>,
         restrictions: &Restrictions,
     ) -> Result<Vec<Path<W>>, Error> {
-        Ok(self.search(&[source], &[target], k, &Method::walks(max_cost, restrictions.clone()))?)
+        let limit = max_cost.map(W::into_number);
+        self.answer([&[source], &[target]], k, restrictions, |graph, avoided| {
+            walks::query(graph, limit, &avoided)
+        })
     }
 
     /// All walks from `source` to `target` by cost, each found when it is asked for.
@@ -78,6 +83,12 @@ impl<W: Weight> Graph<W> {
 
     /// As [`shortest_walks_with`](Self::shortest_walks_with), each found when it is asked for.
     ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// assert_eq!(graph.walks_with(0, 2, Some(4), &kpaths::Restrictions::new())?.count(), 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`paths_with`](Self::paths_with).
@@ -88,6 +99,9 @@ impl<W: Weight> Graph<W> {
         max_cost: Option<W>,
         restrictions: &Restrictions,
     ) -> Result<Paths<W>, Error> {
-        self.iterate(&[source], &[target], &Method::walks(max_cost, restrictions.clone()))
+        let limit = max_cost.map(W::into_number);
+        self.iterate([&[source], &[target]], restrictions, |graph, avoided| {
+            walks::query(graph, limit, &avoided)
+        })
     }
 }

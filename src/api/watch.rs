@@ -35,6 +35,14 @@ pub struct Watch<W> {
 impl<W: Weight> Graph<W> {
     /// Finds the first `k` loopless paths, and returns a [`Watch`] that keeps them up to date.
     ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let mut watch = graph.watch(0, 2, 1)?;
+    /// watch.update(kpaths::Update::new().add_edge(0, 2, 1))?;
+    /// assert_eq!(watch.paths()[0].cost, 1);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`shortest_paths`](Self::shortest_paths).
@@ -65,9 +73,9 @@ impl<W: Weight> Graph<W> {
         k: usize,
         restrictions: &Restrictions,
     ) -> Result<Watch<W>, Error> {
-        let (ends, avoided) = (self.ends(source, target)?, restrictions.on(&self.inner)?);
+        let (ends, avoided) = (self.ends(source, target)?, restrictions.on(self.any()?)?);
         restrictions.stopping.run(|interrupt| {
-            let graph = Arc::clone(&self.inner);
+            let graph = Arc::clone(self.any()?);
             let (inner, paths) = watch::Watch::new(graph, ends, k, avoided, interrupt)?;
             let paths = Path::all_spelled(&paths, interrupt)?;
             Ok(Watch { inner, paths, stopping: restrictions.stopping.clone() })
@@ -77,12 +85,28 @@ impl<W: Weight> Graph<W> {
 
 impl<W: Weight> Watch<W> {
     /// What [`Graph::shortest_paths`] gives on the present graph.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let mut watch = graph.watch(0, 2, 1)?;
+    /// watch.update(kpaths::Update::new().add_edge(0, 2, 1))?;
+    /// assert_eq!(watch.paths()[0].edges, [3]);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn paths(&self) -> &[Path<W>] {
         &self.paths
     }
 
     /// The graph after all updates. It is built if it was not needed yet.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let mut watch = graph.watch(0, 2, 1)?;
+    /// watch.update(kpaths::Update::new().add_edge(0, 2, 1))?;
+    /// assert_eq!(watch.graph()?.edge(3), Some((0, 2, 1)));
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -92,6 +116,14 @@ impl<W: Weight> Watch<W> {
     }
 
     /// The number of edges after all updates, which is the id of the next to be added.
+    ///
+    /// ```
+    /// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+    /// let mut watch = graph.watch(0, 2, 1)?;
+    /// watch.update(kpaths::Update::new().add_edge(0, 2, 1))?;
+    /// assert_eq!(watch.edge_count(), 4);
+    /// # Ok::<(), kpaths::Error>(())
+    /// ```
     #[must_use]
     pub fn edge_count(&self) -> usize {
         self.inner.edge_count()

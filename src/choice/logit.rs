@@ -28,6 +28,14 @@ pub(crate) struct Model<'a> {
 }
 
 /// How the trips of a table's pairs spread over its paths, and over the graph's edges.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 5), (1, 2, 5), (1, 2, 5)])?;
+/// let logit = kpaths::Logit::new(0.1);
+/// let assignment = graph.assign(&graph.batch([(0, 2)], 9)?, &[100.0], logit)?;
+/// assert_eq!((assignment.loads, assignment.unassigned), (vec![100.0, 50.0, 50.0], 0.0));
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Assignment {

@@ -85,6 +85,7 @@ impl Rule {
 }
 
 /// Routes from any source to any target, by cost.
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn query(
     graph: &AnyGraph,
     rule: Rule,
@@ -129,7 +130,7 @@ impl<C: Cost> GoalDirected<C> for Diverse<C> {
                 routes.steps(last).all(|step| self.weight(scope, step.edge()) == C::ZERO);
             (has_no_length || self.rule.max_overlap >= 1.0) && self.span(scope, routes).is_none()
         };
-        let (mut stream, mut outcome) = (self.planner.stream(scope.clone(), k)?, Ok(true));
+        let (mut stream, mut outcome) = (self.planner.unlimited(scope.clone(), k)?, Ok(true));
         while outcome == Ok(true) && stream.found().len() < k && is_free(stream.found()) {
             outcome = stream.advance(interrupt);
         }

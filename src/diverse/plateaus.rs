@@ -171,6 +171,6 @@ impl<'a, C: Cost> Plateaus<'a, C> {
 
 /// Whether `parent`, in one tree, leads back to `node` along the other tree's `arc` from there.
 #[inline]
-fn is_back<C>(parent: Option<Neighbour<C>>, node: Node, arc: Neighbour<C>) -> bool {
+fn is_back<C: Cost>(parent: Option<Neighbour<C>>, node: Node, arc: Neighbour<C>) -> bool {
     parent.is_some_and(|parent| (parent.node, parent.edge) == (node, arc.edge))
 }

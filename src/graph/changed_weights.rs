@@ -32,7 +32,7 @@ struct Changed<'a> {
 impl Changed<'_> {
     /// In the first form that holds both the old weights and the new.
     fn integers(&self, interrupt: &mut Interrupt) -> Result<Weights, Stop> {
-        let integer = |weight| if let Number::Integer(value) = weight { Some(value) } else { None };
+        let integer = Number::integer;
         let signed = |weight| i64::try_from(integer(weight)?).ok();
         let unsigned = |weight| u64::try_from(integer(weight)?).ok();
         let closable = |weight| match integer(weight) {

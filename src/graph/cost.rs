@@ -5,12 +5,6 @@ use std::hash::Hash;
 use std::ops::{Add, AddAssign, BitXor, Not, Shl, Shr, Sub};
 
 use bytemuck::Zeroable;
-use ruint::Uint;
-
-/// For floats of very different sizes, such as 1e-17 beside 1e6.
-pub(crate) type U256 = Uint<256, 4>;
-/// Holds any sum of any floats: they span 2,098 bits.
-pub(crate) type U2176 = Uint<2176, 34>;
 
 /// Bits to spare above a graph's costliest loopless path, for searches that add a few such costs.
 pub(crate) const HEADROOM_BITS: u32 = 6;
@@ -38,6 +32,8 @@ pub(crate) trait Cost:
     const ONE: Self;
     /// Above every real cost.
     const INFINITE: Self;
+    /// Whether a light build leaves out the engines that only save this rare type some time.
+    const IS_SPARED: bool = Self::BITS > u128::BITS && !cfg!(feature = "precompiled");
 
     fn from_u64(value: u64) -> Self;
     fn low_u64(self) -> u64;
@@ -78,29 +74,29 @@ pub(crate) trait Cost:
 }
 
 macro_rules! impl_cost {
-    ($cost:ident, $zero:expr, $one:expr, $low:expr) => {
+    ($($cost:ident),*) => {$(
         #[allow(clippy::unnecessary_cast, clippy::useless_conversion)]
         impl Cost for $cost {
-            const BITS: u32 = <$cost>::BITS as u32;
-            const ZERO: Self = $zero;
-            const ONE: Self = $one;
+            const BITS: u32 = <$cost>::BITS;
+            const ZERO: Self = 0;
+            const ONE: Self = 1;
             const INFINITE: Self = <$cost>::MAX;
 
             #[inline]
             fn from_u64(value: u64) -> Self {
-                <$cost>::from(value)
+                value.into()
             }
             #[inline]
             fn low_u64(self) -> u64 {
-                $low(self)
+                self as u64
             }
             #[inline]
             fn leading_zeros(self) -> u32 {
-                impl_cost!(@count $cost, leading_zeros, self)
+                <$cost>::leading_zeros(self)
             }
             #[inline]
             fn trailing_zeros(self) -> u32 {
-                impl_cost!(@count $cost, trailing_zeros, self)
+                <$cost>::trailing_zeros(self)
             }
             #[inline]
             fn saturating_add(self, other: Self) -> Self {
@@ -119,17 +115,10 @@ macro_rules! impl_cost {
                 <$cost>::wrapping_sub(self, other)
             }
         }
-    };
-    // The primitives count bits of a value, and the wide types those of a reference.
-    (@count u64, $method:ident, $value:expr) => { u64::$method($value) };
-    (@count u128, $method:ident, $value:expr) => { u128::$method($value) };
-    (@count $cost:ident, $method:ident, $value:expr) => { <$cost>::$method(&$value) as u32 };
+    )*};
 }
 
-impl_cost!(u64, 0, 1, |cost| cost);
-impl_cost!(u128, 0, 1, |cost| cost as u64);
-impl_cost!(U256, Self::ZERO, Self::ONE, |cost: Self| cost.as_limbs()[0]);
-impl_cost!(U2176, Self::ZERO, Self::ONE, |cost: Self| cost.as_limbs()[0]);
+impl_cost!(u64, u128);
 
 /// Runs `$body` with the type `$C` set to the narrowest cost type of at least `$bits` bits.
 macro_rules! with_cost_type {
@@ -143,6 +132,8 @@ macro_rules! with_cost_type {
                 type $C = u128;
                 $body
             }
+            // Such weights are rare, and the widest type serves where builds must be quick.
+            #[cfg(feature = "precompiled")]
             129..=256 => {
                 type $C = $crate::graph::U256;
                 $body

@@ -58,9 +58,15 @@ impl<C: Cost> Metric<C> {
             |weight| measure.scale.cost(weight).map_or(C::INFINITE, |c| bias.wrapping_add(c));
         let pools = topology.pools.of();
         let mut weigh = |arcs: &Arc<Arcs>| {
+            let load = |edge| weights.prefetch(edge);
+            // Only the usual types of cost are worth a loop for each form of the weights.
+            if const { C::BITS > u128::BITS } {
+                let weight = |_, edge| cost(weights.get(edge));
+                return Adjacency::new(arcs, &pools.links, (load, weight), interrupt);
+            }
             with_numbers!(weights, number => {
                 let weight = |_, edge: Edge| cost(number(edge.index()));
-                Adjacency::new(arcs, &pools.links, (|edge| weights.prefetch(edge), weight), interrupt)
+                Adjacency::new(arcs, &pools.links, (load, weight), interrupt)
             })
         };
         let mut forward = weigh(&topology.forward)?;
@@ -246,8 +252,7 @@ impl<C: Cost> Metric<C> {
     /// About the highest bit of the weight below which a node has two arcs. It affects speed only.
     pub(crate) fn light_bit(&self) -> u32 {
         if self.light_bit.load(Relaxed) == UNKNOWN {
-            let light = light_weight(&self.forward);
-            self.light_bit.store((light + (light >> 2)).bit_length() - 1, Relaxed);
+            self.light_bit.store(light_bit(&self.forward), Relaxed);
         }
         self.light_bit.load(Relaxed)
     }
@@ -371,18 +376,20 @@ fn widened<C: Cost>((lightest, heaviest): (C, C), weight: C) -> (C, C) {
 }
 
 /// Estimated from a sample of the positive weights.
-fn light_weight<C: Cost>(arcs: &Adjacency<C>) -> C {
+fn light_bit<C: Cost>(arcs: &Adjacency<C>) -> u32 {
     const SAMPLES: usize = 1024;
     let stride = (arcs.links.len() / SAMPLES) | 1;
     let weights = arcs.links.iter().step_by(stride).map(|link| link.weight);
-    let mut sample: Vec<C> =
-        weights.filter(|&weight| weight > C::ZERO && weight != C::INFINITE).collect();
+    let weights = weights.filter(|&weight| weight > C::ZERO && weight != C::INFINITE);
+    let mut sample: Vec<u32> =
+        weights.map(|weight| (weight + (weight >> 2)).bit_length() - 1).collect();
     if sample.is_empty() {
-        return C::ONE;
+        return 0;
     }
     // Searches come to nodes by arcs, so hubs count by their share of those.
     let degrees = arcs.links.iter().step_by(stride).map(|link| arcs.degree(link.node));
     let degree = degrees.sum::<usize>().div_ceil(arcs.links.len().div_ceil(stride));
     let rank = 2 * sample.len() / degree.max(3);
-    *sample.select_nth_unstable(rank).1
+    sample.sort_unstable();
+    sample[rank]
 }

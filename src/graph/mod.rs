@@ -23,12 +23,13 @@ mod topology;
 mod turns;
 mod update;
 mod weights;
+mod wide;
 
 use std::any::Any;
 use std::sync::Arc;
 
 pub(crate) use adjacency::{Adjacency, Link, Neighbour};
-pub(crate) use cost::{Cost, U256, U2176, with_cost_type};
+pub(crate) use cost::{Cost, with_cost_type};
 use fixedbitset::FixedBitSet;
 pub(crate) use ids::{Edge, Node, Step};
 pub(crate) use metric::Metric;
@@ -41,6 +42,7 @@ pub(crate) use topology::{Connection, Topology, TwoWay};
 pub(crate) use turns::{AddedRules, Junctions, TurnRule, TurnRules, Turns};
 pub(crate) use update::Update;
 pub(crate) use weights::{Measure, Weights};
+pub(crate) use wide::{U256, U2176};
 
 use crate::error::Error;
 use crate::interrupt::{Interrupt, Stop};

@@ -23,8 +23,17 @@ impl Number {
             Self::Float(weight) if weight.is_nan() || weight == f64::NEG_INFINITY => {
                 Err(Error::InvalidWeight { edge, weight })
             }
+            // Only a `Duration` can be so large.
+            Self::Integer(weight) if weight > u64::MAX.into() => {
+                Err(Error::InvalidWeight { edge, weight: self.to_f64() })
+            }
             _ => Ok(self),
         }
+    }
+
+    #[inline]
+    pub(crate) fn integer(self) -> Option<i128> {
+        if let Self::Integer(value) = self { Some(value) } else { None }
     }
 
     pub(crate) fn is_finite_float(self) -> bool {
@@ -58,13 +67,13 @@ pub(super) struct Dyadic {
 }
 
 impl Dyadic {
-    /// Returns `None` for a float that is not finite. Integers must be below 2^64 in size.
+    /// Returns `None` for a float that is not finite, or an integer of over 64 bits.
     #[inline]
     pub(super) fn new(number: Number) -> Option<Self> {
         match number {
             Number::Integer(value) => Some(Self {
                 negative: value < 0,
-                magnitude: value.unsigned_abs() as u64,
+                magnitude: value.unsigned_abs().try_into().ok()?,
                 exponent: 0,
             }),
             Number::Float(value) => value.is_finite().then(|| Self::from_finite(value)),

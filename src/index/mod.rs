@@ -164,6 +164,7 @@ pub(crate) fn prepared(
 
 /// As `AnyGraph::split`, and with the graph's index wherever its distances still hold. The places
 /// are not in the hierarchy, so `LazyDistances` reaches them from the nodes beside them.
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn split(graph: &AnyGraph, places: &[&Place], may_turn: bool) -> Result<Split, Error> {
     let mut split = graph.split(places, may_turn)?;
     with_metric!(split.graph, metric => {
@@ -179,7 +180,7 @@ pub(crate) fn split(graph: &AnyGraph, places: &[&Place], may_turn: bool) -> Resu
 }
 
 /// The positions of a prepared graph's nodes, in the order of their contraction.
-#[cfg(any(test, feature = "python"))]
+#[cfg(any(test, feature = "python", feature = "serde"))]
 pub(crate) fn order_of(graph: &AnyGraph) -> Option<&[u32]> {
     Some(&Prepared::of(graph)?.hierarchy.order)
 }

@@ -176,7 +176,7 @@ impl<'a> Flow<'a> {
             }
             (seen[side as usize], parents[side as usize]) = (round, parent);
             let node = side as usize / 2;
-            if side % 2 == 0 {
+            if side.is_multiple_of(2) {
                 match before[node] {
                     NONE => stack.push((side + 1, side)),
                     SOURCE => {}
@@ -215,7 +215,7 @@ impl<'a> Flow<'a> {
         self.value += 1;
         while side != SOURCE {
             let parent = self.parents[side as usize];
-            if side % 2 == 0 {
+            if side.is_multiple_of(2) {
                 self.before[side as usize / 2] = match parent {
                     SOURCE => SOURCE,
                     own_exit if own_exit == side + 1 => NONE,

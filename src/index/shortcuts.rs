@@ -66,7 +66,9 @@ impl<C: Cost> Shortcuts<C> {
     pub(super) fn for_each(&self, rank: u32, mut visit: impl FnMut(Node, C)) -> usize {
         let rows = &self.rows[rank as usize..rank as usize + 2];
         let links = &self.links[rows[1].first_link as usize..rows[0].first_link as usize];
-        links.iter().for_each(|&Link { weight, node }| visit(node, weight));
+        for &Link { weight, node } in links {
+            visit(node, weight);
+        }
         links.len()
     }
 

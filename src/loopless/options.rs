@@ -5,13 +5,22 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Pattern;
-use crate::error::{Error, shown};
+use crate::error::{Error, LONG_DURATION, shown};
 use crate::graph::{AnyGraph, Cost, Edge, Measure, Metric, Node, Number, Weights};
 use crate::interrupt::Interrupt;
 use crate::search::{Avoided, Mask};
 
 /// Which engine answers a query. The paths are the same.
+///
+/// ```
+/// let graph = kpaths::Graph::directed(3, [(0, 1, 1), (1, 2, 1), (0, 2, 5)])?;
+/// let options = kpaths::Options::new().algorithm(kpaths::Algorithm::Yen);
+/// let paths = graph.shortest_paths_with(&[0], &[2], 9, &options)?;
+/// assert_eq!(paths, graph.shortest_paths(0, 2, 9)?);
+/// # Ok::<(), kpaths::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Algorithm {
     /// The fast engine.
@@ -54,7 +63,8 @@ impl Budget {
     fn check(&self, index: usize, graph: &AnyGraph, name: NodeName) -> Result<(), Error> {
         let edge_count = graph.topology.edge_count();
         let value = |edge| self.values.get(edge).to_f64();
-        let is_invalid = |&edge: &Edge| value(edge).is_nan() || value(edge) < 0.0;
+        let is_invalid =
+            |&edge: &Edge| self.values.get(edge).as_weight(0).is_err() || value(edge) < 0.0;
         let problem = if let Some(count) = self.values.count().filter(|&n| n != edge_count) {
             format!(
                 "`budgets`[{index}] has length {count}, but the number of edges is {edge_count}. \
@@ -67,12 +77,16 @@ impl Budget {
         {
             let (tail, head) = graph.topology.ends[edge.index()];
             format!(
-                "in `budgets`[{index}], the value of edge {} ({} to {}) is {}, but it must be 0 or \
-                 more.",
+                "in `budgets`[{index}], the value of edge {} ({} to {}) is {}{}",
                 edge.0,
                 name(tail),
                 name(head),
                 shown(value(edge)),
+                if value(edge) > 0.0 {
+                    format!(". {LONG_DURATION}")
+                } else {
+                    ", but it must be 0 or more.".into()
+                },
             )
         } else {
             return Ok(());

@@ -67,6 +67,13 @@ impl<C: Cost> Planner<C> {
         self.index.as_ref().filter(|_| suits)
     }
 
+    /// As `stream`, for options that are only masks and a ceiling.
+    pub(crate) fn unlimited(&self, scope: Scope<C>, k: usize) -> Result<Box<dyn PathStream>, Stop> {
+        debug_assert!(self.limits.is_none() && self.automaton.is_none());
+        let ceiling = self.ceiling(&scope);
+        self.plain(scope, ceiling, k)
+    }
+
     pub(crate) fn stream(&self, scope: Scope<C>, k: usize) -> Result<Box<dyn PathStream>, Stop> {
         let ceiling = self.ceiling(&scope);
         let (limits, automaton) = (self.limits.clone(), self.automaton.clone());
@@ -112,9 +119,12 @@ impl<C: Cost> Planner<C> {
         k: usize,
     ) -> Result<Box<dyn PathStream>, Stop> {
         self.exactly(self.setting(scope, ceiling, k), |setting| {
+            // Without its feature no graph has an index, and this leaves that engine uncompiled.
             match (self.options.algorithm, &self.index) {
                 (Algorithm::Yen, _) => setting.textbook(),
-                (Algorithm::Auto, Some(index)) if suits_an_index(&setting.scope) => {
+                (Algorithm::Auto, Some(index))
+                    if cfg!(feature = "index") && suits_an_index(&setting.scope) =>
+                {
                     let engine = indexed_engine(index, &setting.scope, ceiling)?;
                     Ok(Box::new(Safeguarded::indexed(setting, engine)))
                 }
@@ -221,12 +231,12 @@ pub(super) fn limited<C: Cost>(
         (Some(automaton), _) => {
             let search = Matching::new(scope, automaton, limits.map(|limits| &**limits))?;
             match algorithm {
-                Algorithm::Yen => Box::new(Yen::new(own, search, ceiling, k)?),
+                Algorithm::Yen => Box::new(Yen::new(own, Box::new(search), ceiling, k)?),
                 Algorithm::Auto => Box::new(Engine::new(own, search, ceiling)?),
             }
         }
         (None, Some(limits)) if algorithm == Algorithm::Yen => {
-            Box::new(Yen::new(own, Constrained::new(scope, limits, ceiling), ceiling, k)?)
+            Box::new(Yen::new(own, Box::new(Constrained::new(scope, limits, ceiling)), ceiling, k)?)
         }
         (None, limits) => constrained(own, limits.expect("there are limits"), ceiling)?,
     };

@@ -162,7 +162,11 @@ impl<'a, C: Cost> Safeguarded<'a, C> {
             self.first_work = self.first_work.max(self.fast.engine.one_sided_work(self.fast.work));
             return Ok(true);
         }
-        if !self.is_indexed && self.is_worth_a_kernel(waste) && self.reduce(interrupt)? {
+        if const { !C::IS_SPARED }
+            && !self.is_indexed
+            && self.is_worth_a_kernel(waste)
+            && self.reduce(interrupt)?
+        {
             return Ok(true);
         }
         let rival = match &mut self.rival {
@@ -241,10 +245,10 @@ impl<C: Cost> Setting<C> {
     pub(super) fn textbook(self) -> Result<Box<dyn PathStream>, Stop> {
         if let Some(root) = Trail::on(&self.scope.metric) {
             let solver = TurnSearch::new(&self.scope, root)?;
-            return Ok(Box::new(Yen::new(self.scope, solver, self.ceiling, self.k)?));
+            return Ok(Box::new(Yen::new(self.scope, Box::new(solver), self.ceiling, self.k)?));
         }
         let solver = SpurSearch::new(&self.scope)?;
-        Ok(Box::new(Yen::new(self.scope, solver, self.ceiling, self.k)?))
+        Ok(Box::new(Yen::new(self.scope, Box::new(solver), self.ceiling, self.k)?))
     }
 
     /// The fast engine without an index, safeguarded.

@@ -2,7 +2,7 @@
 
 use super::safeguard::Setting;
 use super::yen::{GuidedSearch, Yen};
-use crate::graph::Cost;
+use crate::graph::{Cost, Link, Metric, Node, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::results::counters::Counters;
 use crate::results::path_set::PathSet;
@@ -20,9 +20,9 @@ impl<C: Cost> Setting<C> {
         match self.k {
             _ if metric.size() > MOST_SIZE => self.unindexed(),
             0 | 1 => self.textbook(),
-            2..=MOST_PATHS if !metric.has_turns() => {
+            2..=MOST_PATHS if const { !C::IS_SPARED } && !metric.has_turns() => {
                 let solver = GuidedSearch::new(&self.scope)?;
-                Ok(Box::new(Yen::new(self.scope, solver, self.ceiling, self.k)?))
+                Ok(Box::new(Yen::new(self.scope, Box::new(solver), self.ceiling, self.k)?))
             }
             usize::MAX => {
                 let engine = Self { k: 1, ..self.clone() }.textbook()?;
@@ -31,6 +31,58 @@ impl<C: Cost> Setting<C> {
             _ => self.unindexed(),
         }
     }
+}
+
+/// The first path in a graph so tiny that a query's pools and queues take longer than its search, which
+/// here has one bit for each node. `None` if the graph does not suit that.
+pub(super) fn first_in_tiny<C: Cost>(
+    metric: &Metric<C>,
+    source: Node,
+    target: Node,
+) -> Option<Result<PathSet, Stop>> {
+    const MOST_NODES: usize = u32::BITS as usize;
+    // Without weights of zero, the first tight arc at each node makes the first path.
+    let is_plain = metric.lightest > C::ZERO && !metric.has_turns() && metric.terminals.is_none();
+    if const { C::BITS > u128::BITS }
+        || metric.node_count() > MOST_NODES
+        || metric.size() > MOST_SIZE
+        || !is_plain
+    {
+        return None;
+    }
+    let (mut distances, mut queued) = ([C::INFINITE; MOST_NODES], 1_u32 << target.0);
+    distances[target.index()] = C::ZERO;
+    while queued != 0 {
+        let rest = std::iter::successors(Some(queued), |bits| {
+            Some(bits & (bits - 1)).filter(|&bits| bits != 0)
+        });
+        let node =
+            Node(rest.map(u32::trailing_zeros).min_by_key(|&node| distances[node as usize])?);
+        if node == source {
+            break;
+        }
+        queued ^= 1 << node.0;
+        let (before, backward) = (distances[node.index()], metric.backward());
+        for &Link { weight, node: tail } in &backward.links[backward.arcs(node)] {
+            let (distance, own) = (before.saturating_add(weight), &mut distances[tail.index()]);
+            queued |= u32::from(distance < *own) << tail.0;
+            *own = distance.min(*own);
+        }
+    }
+    let (mut paths, cost) = (PathSet::default(), distances[source.index()]);
+    let step_from = |tail: Node| {
+        let mut arcs = metric.forward.neighbours(tail);
+        let tight = arcs.find(|arc| {
+            distances[arc.node.index()].saturating_add(arc.weight) == distances[tail.index()]
+        });
+        tight.map(|arc| Step::new(arc.node, arc.edge))
+    };
+    if cost == C::INFINITE {
+        return Some(Ok(paths));
+    }
+    let shift = metric.johnson_potential(source).wrapping_sub(metric.johnson_potential(target));
+    let steps = std::iter::successors(step_from(source), |step| step_from(step.head()));
+    Some(paths.push(metric.scale.report(cost.wrapping_add(shift)), source, steps).map(|()| paths))
 }
 
 /// For an iterator, which does not say how many paths it wants, and is often asked for only one.

@@ -17,7 +17,7 @@ use crate::graph::{
 };
 use crate::index::{self, Declined};
 use crate::interrupt::Interrupt;
-use crate::loopless::{self, Options};
+use crate::loopless;
 use crate::memory::check_room;
 use crate::query::Endpoints;
 
@@ -310,9 +310,8 @@ impl Graph {
         };
         check_room(stream::SETUP_BYTES)?;
         graph.topology.check_nodes(&[source, target])?;
-        let query = loopless::query(graph, Options::default());
-        let query = query.map_err(|error| errors::labelled(py, error, self.labels.get()))?;
-        let found = query.start(Endpoints { sources: &[source], targets: &[target] }, k)?;
+        let found = loopless::plain(graph, Endpoints { sources: &[source], targets: &[target] }, k);
+        let found = found.map_err(|error| errors::labelled(py, error, self.labels.get()))?;
         let stopping = Stopping::default();
         stream::collect(py, found, k, self.is_small(), &self.labels, &stopping).map(Some)
     }

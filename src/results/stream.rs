@@ -83,6 +83,12 @@ impl Stream {
         Self::Paths(Box::new(AllAtOnce { search: Some(search), found: PathSet::default() }))
     }
 
+    /// A search that has ended with these paths.
+    pub(crate) fn of(found: PathSet) -> Self {
+        type Search = fn(&mut PathSet, &mut Interrupt) -> Result<(), Stop>;
+        Self::Paths(Box::new(AllAtOnce { search: None::<Search>, found }))
+    }
+
     /// The number found so far.
     pub(crate) fn len(&self) -> usize {
         match self {

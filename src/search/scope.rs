@@ -261,8 +261,12 @@ fn with_offsets<C: Cost>(
     offset: impl Fn(&Node) -> C,
 ) -> Vec<(Node, C)> {
     let mut ends: Vec<_> = nodes.map(|node| (node, offset(&node))).collect();
-    ends.sort_unstable();
-    ends.dedup();
+    if !ends.is_sorted_by(|one, next| one.0 < next.0) {
+        let mut nodes: Vec<_> = ends.iter().map(|&(node, _)| node).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        ends = nodes.iter().map(|node| (*node, offset(node))).collect();
+    }
     ends
 }
 

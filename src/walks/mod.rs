@@ -32,6 +32,7 @@ use crate::search::{Avoided, Mask, Router, Scope, ToTarget};
 /// One turn of the queue, in units of one arc scanned.
 const QUEUE_WORK: usize = 8;
 
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn query(
     graph: &AnyGraph,
     max_cost: Option<Number>,

@@ -39,16 +39,8 @@ impl<C: Cost> Total<C> {
 
     #[cold]
     fn report_wide(self, scope: &Scope<C>) -> Number {
-        let potential = |node| widened(scope.metric.johnson_potential(node));
-        let shifted = (U2176::from(self.carries) << C::BITS) + widened(self.low);
+        let potential = |node| scope.metric.johnson_potential(node).converted::<U2176>();
+        let shifted = (U2176::from_u64(self.carries.into()) << C::BITS) + self.low.converted();
         scope.metric.scale.report(shifted + potential(scope.source()) - potential(scope.target()))
     }
-}
-
-fn widened<C: Cost>(cost: C) -> U2176 {
-    let mut limbs = [0; U2176::LIMBS];
-    for (limb, shift) in limbs.iter_mut().zip((0..C::BITS).step_by(64)) {
-        *limb = (cost >> shift).low_u64();
-    }
-    U2176::from_limbs(limbs)
 }

@@ -109,7 +109,7 @@ impl Watch {
         let endpoints = Endpoints { sources: &ends[..1], targets: &ends[1..] };
         let mut stream = with_metric!(graph, metric => {
             let planner = Planner::new(&graph, metric, options.clone());
-            planner.stream(planner.scope(endpoints), *k)?
+            planner.unlimited(planner.scope(endpoints), *k)?
         });
         let outcome = stream.advance_to(*k, interrupt);
         let junctions = graph.turns.as_ref().map(|turns| &**turns.junctions());

@@ -85,3 +85,11 @@ def test_a_page_that_shows_the_wrong_output_fails(tmp_path, indent):
     page.write_text("".join(f"{indent}{line}\n" for line in lines))
     with pytest.raises(AssertionError, match=r"page\.md, line 6"):
         run_page(page, {})
+
+
+def test_the_rust_examples_are_those_that_cargo_runs():
+    tested = "".join((ROOT / "tests" / "rust" / "manual.rs").read_text().split())
+    page = (ROOT / "docs" / "rust.md").read_text(encoding="utf-8")
+    blocks = [block[3] for block in FENCE.finditer(page) if block[2] == "rust"]
+    assert blocks
+    assert [block for block in blocks if "".join(block.split()) not in tested] == []

@@ -98,9 +98,12 @@ def test_a_hard_pair_stops_when_it_is_told_to(strict, seconds):
         graph.disjoint_paths(0, end, timeout=seconds, **options)
     with pytest.raises(kpaths.Cancelled) as cancelled:
         graph.disjoint_paths(0, end, cancel=cancel, **options)
-    assert late.value.paths == cancelled.value.paths == []
     table = graph.batch([(0, end), (0, 1)], 2, method="disjoint", pair_timeout=seconds, **options)
-    assert (list(table.timed_out), [len(paths) for paths in table]) == ([0], [0, 2])
+    assert (list(table.timed_out), len(table[1])) == ([0], 2)
+    for kept in (late.value.paths, cancelled.value.paths, table[0]):
+        # Only a pair that shares an edge can be within the limit.
+        assert len(kept) in ({0} if strict else {0, 2})
+        assert all(path.cost <= half for path in kept)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it relies on Linux's signals and accounting")

@@ -5,8 +5,13 @@
 mod alternatives;
 mod choice;
 mod graph;
+mod manual;
 mod methods;
 mod petgraph;
 mod related;
+#[cfg(feature = "serde")]
+mod stored;
 mod trips;
 mod turns;
+mod types;
+mod yen;

@@ -61,6 +61,7 @@ impl Penalty {
 }
 
 /// Routes from any source to any target, by their cost without penalties.
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn query(
     graph: &AnyGraph,
     rule: Penalty,

@@ -143,9 +143,9 @@ impl Rounds<'_> {
             }
         };
         if has_turns {
-            region.add_surcharge(arc, new - old)?
+            region.add_surcharge(arc, new - old)?;
         } else {
-            self.reweigh(region, arc, new)?
+            self.reweigh(region, arc, new)?;
         }
         Ok(Some(new > old))
     }

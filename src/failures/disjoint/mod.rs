@@ -25,6 +25,7 @@ use crate::results::stream::Stream;
 use crate::search::{Avoided, Mask, Scope, ToTarget};
 
 /// As many paths as there are, up to `k`, sorted in the contract's order.
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn query(graph: &AnyGraph, by: By, avoided: &Avoided) -> Result<Box<dyn Query>, Error> {
     graph.refuse_turns("disjoint paths")?;
     with_metric!(graph, metric => {

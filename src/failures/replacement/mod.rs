@@ -45,6 +45,7 @@ pub(crate) struct Replacements {
     pub(crate) paths: Found,
 }
 
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn replacements(
     graph: &AnyGraph,
     ends: [Node; 2],

@@ -20,7 +20,8 @@ use working_copy::WorkingCopy;
 
 use super::pools::Pool;
 use super::{
-    AnyGraph, Edge, Measure, Neighbour, Node, Number, Precision, Scale, Step, Weights, with_metric,
+    AnyGraph, Cost, Edge, Measure, Neighbour, Node, Number, Precision, Scale, Step, Weights,
+    with_metric,
 };
 use crate::error::Error;
 use crate::interrupt::{Interrupt, Stop};
@@ -82,6 +83,7 @@ impl AnyGraph {
     /// The graph must be fit for the places, and they must have passed their check.
     ///
     /// Under turn rules, a route can turn round or change edges at a place only if it `may_turn`.
+    #[cfg_attr(not(feature = "precompiled"), inline)]
     pub(crate) fn split(&self, places: &[&Place], may_turn: bool) -> Result<Split, Error> {
         let pieces = Pieces::new(&self.topology, places)?;
         with_metric!(self, metric => {
@@ -102,6 +104,7 @@ impl AnyGraph {
 impl Split {
     /// The cost of the turn into each of a route's steps, which name the pieces that they take.
     /// From the first step that is banned or closed on, it is infinite.
+    #[cfg_attr(not(feature = "precompiled"), inline)]
     pub(crate) fn turn_costs(&self, start: Node, steps: &[Step]) -> Result<Vec<Number>, Error> {
         with_metric!(self.graph, metric => {
             let (mut costs, mut state) = (Vec::new(), Some(Node(metric.states(start).start)));
@@ -129,7 +132,7 @@ impl Weights {
 
     /// Adds a part of one of its own numbers to a copy that has room.
     fn try_push(&mut self, part: Number) -> Result<(), Stop> {
-        let integer = if let Number::Integer(integer) = part { Some(integer) } else { None };
+        let integer = part.integer();
         match self {
             Self::Unit => unreachable!("a copy lists its numbers"),
             Self::Signed(all) | Self::SignedOrClosed(all) => {

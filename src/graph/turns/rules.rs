@@ -1,6 +1,6 @@
 //! Turn rules as they are given, and the costs that they can put on a turn.
 
-use crate::error::{Error, shown};
+use crate::error::{Error, LONG_DURATION, shown};
 use crate::graph::weights::BitSpan;
 use crate::graph::{Connection, Edge, Node, Number, Precision, Weights};
 use crate::interrupt::Interrupt;
@@ -103,13 +103,15 @@ impl TurnRules {
             LINE_CHANGE => "`line_change`".into(),
             _ => format!("the cost of `rules`[{}]", kind - FIRST_RULE),
         };
-        let cost = shown(self.cost(kind).to_f64());
-        Error::InvalidInput(format!("{name} is {cost}. Give 0 or more, or inf to ban the turn."))
+        let cost = self.cost(kind).to_f64();
+        let advice =
+            if cost > 0.0 { LONG_DURATION } else { "Give 0 or more, or inf to ban the turn." };
+        Error::InvalidInput(format!("{name} is {}. {advice}", shown(cost)))
     }
 }
 
 fn is_valid(cost: Number) -> bool {
-    cost.to_f64() >= 0.0
+    cost.to_f64() >= 0.0 && cost.as_weight(0).is_ok()
 }
 
 /// The tail and the head of each of an edge's arcs.

@@ -23,7 +23,7 @@ pub(in crate::loopless) struct Stages<C: Cost> {
     scope: Scope<C>,
     limits: Arc<Limits>,
     ceiling: Ceiling<C>,
-    engine: Engine<C, Constrained<C>>,
+    engine: Engine<'static, C>,
     /// The junctions that the engine's routes may repeat.
     repeated: Arc<FixedBitSet>,
     /// Up to this cost, the engine misses no route.
@@ -83,7 +83,7 @@ fn engine<C: Cost>(
     limits: &Arc<Limits>,
     ceiling: Ceiling<C>,
     repeated: &Arc<FixedBitSet>,
-) -> Result<Engine<C, Constrained<C>>, Stop> {
+) -> Result<Engine<'static, C>, Stop> {
     let search = Constrained::repeating(scope, limits, ceiling, Some(Arc::clone(repeated)));
     Engine::new(scope.clone(), search, ceiling)
 }

@@ -157,8 +157,8 @@ impl<C: Cost> Descent<C> {
             for index in untried.take_while(|&index| total(index) <= self.goal) {
                 self.choices.try_push(index)?;
             }
-            self.choices[start as usize..]
-                .sort_unstable_by_key(|&index| routes.exits.get(index).next.step);
+            let step = |index| routes.exits.get(index).next.step;
+            sort_by_step(&mut self.choices[start as usize..], &step);
             untried = start..next_index(&self.choices)?;
         }
         self.frames.try_push(Frame { node, cost, untried, has_slack, failed_exit })
@@ -256,4 +256,9 @@ impl<C: Cost> Descent<C> {
         }
         self.route.iter().try_for_each(|&run| loaded.strands.extend(tail, run))
     }
+}
+
+/// A sort is a lot of code. This one is compiled once, and not for each type of cost and potential.
+fn sort_by_step(exits: &mut [u32], step: &dyn Fn(u32) -> Step) {
+    exits.sort_unstable_by_key(|&exit| step(exit));
 }

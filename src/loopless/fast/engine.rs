@@ -33,9 +33,10 @@ const RUNS_PER_CLASS: usize = 8;
 /// The work that one entry stands for, apart from its search.
 const ENTRY_WORK: usize = 32;
 
-pub(crate) struct Engine<C: Cost, S> {
+pub(crate) struct Engine<'a, C: Cost> {
     scope: Scope<C>,
-    search: S,
+    /// It is called about once for each class, so one copy of the engine can serve every search.
+    search: Box<dyn ClassSearch<C> + 'a>,
     ceiling: Ceiling<C>,
     /// Of the accepted paths.
     costs: Vec<C>,
@@ -56,8 +57,20 @@ pub(crate) struct Engine<C: Cost, S> {
     work: usize,
 }
 
-impl<C: Cost, S: ClassSearch<C>> Engine<C, S> {
-    pub(crate) fn new(scope: Scope<C>, search: S, ceiling: Ceiling<C>) -> Result<Self, Stop> {
+impl<'a, C: Cost> Engine<'a, C> {
+    pub(crate) fn new(
+        scope: Scope<C>,
+        search: impl ClassSearch<C> + 'a,
+        ceiling: Ceiling<C>,
+    ) -> Result<Self, Stop> {
+        Self::with_search(scope, Box::new(search), ceiling)
+    }
+
+    fn with_search(
+        scope: Scope<C>,
+        search: Box<dyn ClassSearch<C> + 'a>,
+        ceiling: Ceiling<C>,
+    ) -> Result<Self, Stop> {
         let mut engine = Self {
             strands: Strands::new(&scope.metric)?,
             scope,
@@ -284,7 +297,7 @@ impl<C: Cost, S: ClassSearch<C>> Engine<C, S> {
     }
 }
 
-impl<C: Cost, S: ClassSearch<C>> PathStream for Engine<C, S> {
+impl<C: Cost> PathStream for Engine<'_, C> {
     fn advance(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
         self.next_path(interrupt)
     }

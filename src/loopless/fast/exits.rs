@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::tree::{Context, Tree};
-use crate::graph::{Cost, Link, Node, NodeMap};
+use crate::graph::{Cost, Link, Node, NodeMap, Step};
 use crate::interrupt::Stop;
 use crate::memory::{TryPush, next_index};
 use crate::search::{Move, Potential};
@@ -15,6 +15,13 @@ pub(super) struct Exit<C> {
     /// The move's weight plus the tree's exact distance after it.
     pub(super) cost: C,
     pub(super) next: Move<C>,
+}
+
+impl<C: Cost> Exit<C> {
+    #[inline]
+    fn order(&self) -> (C, Step) {
+        (self.cost, self.next.step)
+    }
 }
 
 /// A node's exits into the settled region, by (cost, step), and one bound for all its other moves.
@@ -114,7 +121,7 @@ impl<C: Cost> Exits<C> {
                 Err(least) => beyond = beyond.min(least.saturating_add(next.weight)),
             }
         });
-        self.sorted[start as usize..].sort_unstable_by_key(|exit| (exit.cost, exit.next.step));
+        self.sorted[start as usize..].sort_unstable_by_key(Exit::order);
         let list =
             ExitList { start, end: next_index(&self.sorted)?, beyond, epoch: self.tree.epoch };
         if beyond != C::INFINITE {

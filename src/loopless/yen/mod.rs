@@ -77,9 +77,9 @@ struct Parent<C> {
     spurs: Range<usize>,
 }
 
-pub(crate) struct Yen<C: Cost, S> {
+pub(crate) struct Yen<C: Cost> {
     scope: Scope<C>,
-    solver: S,
+    solver: Box<dyn Solver<C>>,
     ceiling: Ceiling<C>,
     /// The most paths that will be asked for.
     wanted: usize,
@@ -92,10 +92,10 @@ pub(crate) struct Yen<C: Cost, S> {
     counters: Counters,
 }
 
-impl<C: Cost, S: Solver<C>> Yen<C, S> {
+impl<C: Cost> Yen<C> {
     pub(crate) fn new(
         scope: Scope<C>,
-        solver: S,
+        solver: Box<dyn Solver<C>>,
         ceiling: Ceiling<C>,
         wanted: usize,
     ) -> Result<Self, Stop> {
@@ -182,7 +182,7 @@ impl<C: Cost, S: Solver<C>> Yen<C, S> {
     }
 }
 
-impl<C: Cost, S: Solver<C>> PathStream for Yen<C, S> {
+impl<C: Cost> PathStream for Yen<C> {
     fn advance(&mut self, interrupt: &mut Interrupt) -> Result<bool, Stop> {
         self.search_classes(interrupt)?;
         match self.candidates.pop() {
@@ -238,9 +238,6 @@ fn cost_at_rank<C: Cost>(candidates: &BinaryHeap<Reverse<Candidate<C>>>, rank: u
 /// Drops what can never be asked for. Doing so only at twice the count spreads the work.
 fn keep_best<T: Ord>(heap: &mut BinaryHeap<Reverse<T>>, count: usize) {
     if heap.len() / 2 > count {
-        let mut all = std::mem::take(heap).into_vec();
-        all.select_nth_unstable_by(count, |a, b| a.0.cmp(&b.0));
-        all.truncate(count);
-        *heap = all.into();
+        *heap = std::iter::from_fn(|| heap.pop()).take(count).collect();
     }
 }

@@ -50,6 +50,7 @@ pub(crate) struct Requirements<'a> {
 }
 
 /// The best pair in the contract's order, or else the first shortest path within the limit, if any.
+#[cfg_attr(not(feature = "precompiled"), inline)]
 pub(crate) fn query(
     graph: &AnyGraph,
     requirements: &Requirements,
@@ -200,7 +201,7 @@ impl<C: Cost> GoalDirected<C> for Protected<C> {
             }
             outcome?;
         }
-        let mut shortest = self.planner.stream(scope.clone(), 1)?;
+        let mut shortest = self.planner.unlimited(scope.clone(), 1)?;
         shortest.advance_to(k.min(1), interrupt)?;
         if shortest.found().len() > 0 {
             found.push_copy(shortest.found(), 0)?;

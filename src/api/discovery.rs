@@ -1,0 +1,192 @@
+//! The part of a graph that a closure has revealed so far, grown by Dijkstra's search.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::weight::{Convert, Weight};
+use crate::error::{Error, shown};
+use crate::graph::{AnyGraph, EdgeList, Node, Number, TwoWay};
+use crate::interrupt::{Interrupt, Stop};
+use crate::memory::{TryPush, next_index};
+
+/// A cost that orders as the number does: an integer itself, or the bits of a float.
+type Key = u128;
+
+#[derive(Clone, Copy)]
+struct Visit {
+    /// No more than the distance from the start, and just that for integers once it is settled.
+    distance: Key,
+    /// The node before it on such a way.
+    parent: Node,
+    /// The last edge into it. It tells whether the node at hand has a move there already.
+    last_edge: u32,
+}
+
+pub(super) struct Discovery<N, W, S, G> {
+    successors: S,
+    success: G,
+    /// In the order in which they were met, which gives their positions. The first is the start.
+    pub(super) nodes: Vec<N>,
+    positions: FxHashMap<N, Node>,
+    visits: Vec<Visit>,
+    queue: BinaryHeap<Reverse<(Key, Node)>>,
+    ends: Vec<(Node, Node)>,
+    weights: Vec<W>,
+    /// The settled nodes that are successes. They are not expanded.
+    pub(super) targets: Vec<Node>,
+    pub(super) settled: usize,
+}
+
+impl<N, W, S, G, I> Discovery<N, W, S, G>
+where
+    N: Eq + Hash + Clone,
+    W: Weight,
+    S: FnMut(&N) -> I,
+    I: IntoIterator<Item = (N, W)>,
+    G: FnMut(&N) -> bool,
+{
+    pub(super) fn new(start: &N, successors: S, success: G) -> Self {
+        /// Enough that a tiny search never has to move its lists.
+        const ROOM: usize = 28;
+        let mut this = Self {
+            successors,
+            success,
+            nodes: Vec::with_capacity(ROOM),
+            positions: FxHashMap::with_capacity_and_hasher(ROOM, rustc_hash::FxBuildHasher),
+            visits: Vec::with_capacity(ROOM),
+            queue: BinaryHeap::with_capacity(ROOM),
+            ends: Vec::with_capacity(4 * ROOM),
+            weights: Vec::with_capacity(4 * ROOM),
+            targets: Vec::new(),
+            settled: 0,
+        };
+        this.nodes.push(start.clone());
+        this.positions.insert(start.clone(), Node(0));
+        this.visits.push(Visit { distance: 0, parent: Node::NONE, last_edge: u32::MAX });
+        this.queue.push(Reverse((0, Node(0))));
+        this
+    }
+
+    /// No path that is still unknown costs less. `None` if all the graph is known.
+    pub(super) fn radius(&mut self) -> Option<Number> {
+        while let Some(&Reverse((key, node))) = self.queue.peek() {
+            if key == self.visits[node.index()].distance {
+                return Some(self.number(key));
+            }
+            self.queue.pop();
+        }
+        None
+    }
+
+    fn number(&self, key: Key) -> Number {
+        match self.weights.first().map(|weight| weight.into_number()) {
+            Some(Number::Float(_)) => Number::Float(f64::from_bits(key as u64)),
+            _ => Number::Integer(key.cast_signed()),
+        }
+    }
+
+    /// Settles the node at the `radius`, which must have been asked for since the last one.
+    pub(super) fn settle(&mut self) -> Result<(), Error> {
+        let Some(Reverse((distance, tail))) = self.queue.pop() else { return Ok(()) };
+        self.settled += 1;
+        if (self.success)(&self.nodes[tail.index()]) {
+            return Ok(self.targets.try_push(tail)?);
+        }
+        let first_edge = self.ends.len();
+        for (node, weight) in (self.successors)(&self.nodes[tail.index()]) {
+            let Some(distance) = sum(distance, weight.into_number())? else { continue };
+            let head = self.position(node)?;
+            let visit = &mut self.visits[head.index()];
+            if distance < visit.distance {
+                (visit.distance, visit.parent) = (distance, tail);
+                self.queue.try_push(Reverse((distance, head)))?;
+            }
+            let earlier = visit.last_edge as usize;
+            if (first_edge..self.ends.len()).contains(&earlier) {
+                if weight.into_number().is_at_most(self.weights[earlier].into_number()) {
+                    self.weights[earlier] = weight;
+                }
+            } else if head != tail {
+                visit.last_edge = next_index(&self.ends).map_err(|_| Error::TooLarge)?;
+                self.ends.try_push((tail, head))?;
+                self.weights.try_push(weight)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn position(&mut self, node: N) -> Result<Node, Error> {
+        self.positions.try_reserve(1).map_err(Stop::from)?;
+        Ok(match self.positions.entry(node) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let position = Node(next_index(&self.nodes).map_err(|_| Error::TooLarge)?);
+                self.nodes.try_push(new.key().clone())?;
+                self.visits.try_push(Visit {
+                    distance: Key::MAX,
+                    parent: Node::NONE,
+                    last_edge: u32::MAX,
+                })?;
+                *new.insert(position)
+            }
+        })
+    }
+
+    /// A shortest path to the first success, with its cost. For floats it is not sure to be one.
+    pub(super) fn first_path(&self) -> Option<(Vec<Node>, Number)> {
+        let target = *self.targets.first()?;
+        let cost = self.number(self.visits[target.index()].distance);
+        cost.integer()?;
+        let parent =
+            |node: &Node| Some(self.visits[node.index()].parent).filter(|&up| up != Node::NONE);
+        let mut nodes: Vec<_> = std::iter::successors(Some(target), parent).collect();
+        nodes.reverse();
+        Some((nodes, cost))
+    }
+
+    /// All that is known. No edge leaves a success, so a path ends at its first.
+    pub(super) fn graph(&self) -> Result<AnyGraph, Error> {
+        let never = &mut Interrupt::never();
+        let list = EdgeList {
+            node_count: self.nodes.len(),
+            ends: crate::memory::mapped(&self.ends, |&ends| ends, never)?,
+            weights: W::into_weights(self.weights.iter().copied()),
+            two_way: TwoWay::All(false),
+            terminals: Vec::new(),
+        };
+        AnyGraph::new(list, never)
+    }
+}
+
+/// `None` for an infinite weight. A sum of floats is rounded down, so that it stays a lower bound.
+#[inline]
+fn sum(distance: Key, weight: Number) -> Result<Option<Key>, Error> {
+    match weight {
+        Number::Integer(weight @ 0..=0xffff_ffff_ffff_ffff) => {
+            Ok(Some(distance + weight.cast_unsigned()))
+        }
+        Number::Float(f64::INFINITY) => Ok(None),
+        Number::Float(weight @ 0.0..) => {
+            let distance = f64::from_bits(distance as u64);
+            let (sum, larger, smaller) =
+                (distance + weight, distance.max(weight), distance.min(weight));
+            // Taking the larger term off again is exact, and so shows which way the sum was rounded.
+            let sum = if sum - larger > smaller { sum.next_down() } else { sum };
+            Ok(Some(sum.to_bits().into()))
+        }
+        _ => Err(refused(weight)),
+    }
+}
+
+#[cold]
+fn refused(weight: Number) -> Error {
+    Error::InvalidInput(format!(
+        "`successors` gave the weight {} for a move from the last node that it was called for. A \
+         weight must be 0 or more, and a duration below 2^64 nanoseconds.",
+        shown(weight.to_f64())
+    ))
+}

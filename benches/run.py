@@ -22,7 +22,7 @@ def main(wanted: list[str]) -> None:
     if _core.HAS_DEBUG_ASSERTIONS:
         sys.exit("This build of kpaths is for tests, and is slow. Run `make build` first.")
     if not graphs.FOLDER.is_dir():
-        sys.exit("The benchmarks need the graphs in ../shared/graphs: see docs/performance.md.")
+        sys.exit("The benchmarks need the graphs in ../shared/graphs: see benches/README.md.")
     has_run = False
     for file in sorted(Path(__file__).parent.glob("rows_*.py")):
         table = file.stem.removeprefix("rows_")

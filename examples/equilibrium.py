@@ -3,8 +3,8 @@
     python examples/equilibrium.py [NETWORK.tntp TRIPS.tntp [THETA]]
 
 Drivers choose among their routes by path-size logit, and the flows slow the links down. Each step
-loads the trips at the present times, and averages those loads into the flows. As THETA grows, the
-result approaches the deterministic user equilibrium.
+loads the trips at the present times, and moves the flows towards those loads, until the two agree.
+As THETA grows, the result approaches the deterministic user equilibrium.
 """
 
 import csv
@@ -16,7 +16,10 @@ import numpy as np
 import kpaths
 
 ROUTES_PER_PAIR = 5
-MOST_STEPS = 300
+# Congestion makes other routes worth taking, so these steps search for routes again. The flows can
+# settle only once the routes stay the same.
+SEARCH_STEPS = (1, 2, 3, 10, 20, 40)
+MOST_STEPS = 1000
 # The flows are settled once a loading moves only this share of them.
 TOLERANCE = 1e-4
 
@@ -43,22 +46,28 @@ def travel_times(graph, flows):
 
 
 def equilibrium(graph, demand, theta):
-    """Return the flows, and the share of them that one more loading would move."""
-    flows = np.zeros(graph.edge_count)
+    """Return the flows, the steps taken, and the share of the flows that the last loading moved."""
+    flows = move = excess = np.zeros(graph.edge_count)
     for step in range(1, MOST_STEPS + 1):
         congested = graph.updated(travel_times(graph, flows))
-        # Congestion makes other routes worth taking, but the times soon change only slowly.
-        if step < 10 or step % 10 == 0:
+        if step in SEARCH_STEPS:
             table = congested.batch(demand.pairs, ROUTES_PER_PAIR, method="penalty")
-        loading = kpaths.assign(
+        loads = kpaths.assign(
             congested, table, demand.volumes, theta=theta, lengths=graph.weights
-        )
-        gap = np.abs(loading.loads - flows).sum() / max(loading.loads.sum(), 1)
-        # Successive averages, in which later steps count for more.
-        flows += (loading.loads - flows) * 2 / (step + 1)
-        if gap < TOLERANCE:
+        ).loads
+        change, excess = excess - (loads - flows), loads - flows
+        gap = np.abs(excess).sum() / max(loads.sum(), 1)
+        if step <= SEARCH_STEPS[-1] + 1:
+            # These are successive averages, in which later steps count for more.
+            share = 2 / (step + 1)
+        elif gap < TOLERANCE:
             break
-    return flows, gap
+        else:
+            # This step would cancel the excess, if that went on changing as it just did.
+            share = np.clip((move @ change) / (change @ change), 0.001, 1)
+        move = share * excess
+        flows = flows + move
+    return flows, step, gap
 
 
 def main(network=None, trips=None, theta=0.5):
@@ -66,13 +75,15 @@ def main(network=None, trips=None, theta=0.5):
         sys.exit(__doc__)
     graph = kpaths.read(network or io.StringIO(NETWORK), format="tntp")
     demand = kpaths.read_demand(trips or io.StringIO(TRIPS))
-    flows, gap = equilibrium(graph, demand, float(theta))
+    flows, steps, gap = equilibrium(graph, demand, float(theta))
+    if gap >= TOLERANCE:
+        sys.exit(f"After {steps} steps, the flows still move by {gap:.2%}. Try a smaller THETA.")
 
     output = csv.writer(sys.stdout, lineterminator="\n")
     output.writerow(["from", "to", "flow", "time"])
     for edge, (flow, time) in enumerate(zip(flows, travel_times(graph, flows), strict=True)):
         output.writerow([*graph.edge(edge)[:2], f"{flow:.1f}", f"{time:.3f}"])
-    print(f"The last loading differed from the flows by {gap:.2%}.", file=sys.stderr)
+    print(f"The flows settled to within {TOLERANCE:.2%} in {steps} steps.", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ OWN_FILES = [
     *["*.rs", "*.py", "*.pyi", "py.typed", "_core.*", "*.md", "*.toml", "Makefile", "LICENSE-*"],
     *["Cargo.*", ".cargo_vcs_info.json", "PKG-INFO", "*.dist-info/*", "*.dist-info/sboms/*"],
     *["examples/island*.csv", "tests/cases.json", "tests/pickles/*", "docs/images/*"],
-    "docs/_static/site.css",
+    *["docs/_static/site.css", "examples/town.osm"],
     *["tests/inputs/*", "tests/inputs/*/*", "tests/inputs/*/*/*"],
 ]
 REPOSITORY_FILES = [".gitignore", ".ci/run", ".github/workflows/*"]

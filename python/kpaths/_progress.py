@@ -1,9 +1,10 @@
-"""A progress bar, on standard error."""
+"""A progress bar, on standard error or in a notebook."""
 
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _SECONDS_BETWEEN_DRAWS = 0.1
 
@@ -24,6 +25,8 @@ class ProgressBar:
         as_share: bool = False,
     ) -> None:
         self._bar, self._drawn_at = None, 0.0
+        # In a notebook, this is the output that shows the bar.
+        self._display: Any = None
         if transient and (sys.stderr is None or not sys.stderr.isatty()):
             return
         from rich import progress
@@ -53,8 +56,19 @@ class ProgressBar:
     @contextmanager
     def visible(self) -> Iterator[None]:
         """Show the bar meanwhile, unless it is shown already."""
-        if self._bar is None or self._bar.live.is_started:
+        if self._bar is None or self._bar.live.is_started or self._display is not None:
             yield
+        elif self._bar.console.is_jupyter:
+            # There rich's live display would need ipywidgets, which a notebook may lack.
+            from IPython.display import DisplayHandle
+
+            self._display = DisplayHandle()  # type: ignore[no-untyped-call]
+            self._display.display(self._bar)
+            try:
+                yield
+            finally:
+                self._display.update(self._bar)
+                self._display = None
         else:
             with self._bar:
                 yield
@@ -62,6 +76,10 @@ class ProgressBar:
     def show(self, done: int) -> None:
         if self._bar is not None:
             is_due = time.monotonic() - self._drawn_at >= _SECONDS_BETWEEN_DRAWS
-            self._bar.update(self._task, completed=done, refresh=is_due)
+            self._bar.update(self._task, completed=done)
             if is_due:
+                if self._display is None:
+                    self._bar.refresh()
+                else:
+                    self._display.update(self._bar)
                 self._drawn_at = time.monotonic()

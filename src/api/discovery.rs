@@ -13,7 +13,7 @@ use crate::graph::{AnyGraph, EdgeList, Node, Number, TwoWay};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, next_index};
 
-/// A cost that orders as the number does: an integer itself, or the bits of a float.
+/// A cost that orders as the number does: an integer itself, or the bits of a `FloatSum`.
 type Key = u128;
 
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ where
 
     fn number(&self, key: Key) -> Number {
         match self.weights.first().map(|weight| weight.into_number()) {
-            Some(Number::Float(_)) => Number::Float(f64::from_bits(key as u64)),
+            Some(Number::Float(_)) => Number::Float(FloatSum::of(key).reported::<W>()),
             _ => Number::Integer(key.cast_signed()),
         }
     }
@@ -162,7 +162,54 @@ where
     }
 }
 
-/// `None` for an infinite weight. A sum of floats is rounded down, so that it stays a lower bound.
+/// A lower bound on a sum of floats, which is nearly always the exact sum. One float would not do, as
+/// it would stay below a path's reported cost however far the search went on small weights.
+#[derive(Clone, Copy)]
+struct FloatSum {
+    nearest: f64,
+    rest: f64,
+}
+
+impl FloatSum {
+    /// Knuth's sum of two floats, which loses nothing.
+    fn exact(a: f64, b: f64) -> Self {
+        let nearest = a + b;
+        let of_b = nearest - a;
+        let rest = (a - (nearest - of_b)) + (b - of_b);
+        Self { nearest, rest: if rest.is_finite() { rest } else { 0.0 } }
+    }
+
+    fn plus(self, weight: f64) -> Self {
+        let large = Self::exact(self.nearest, weight);
+        let small = Self::exact(large.rest, self.rest);
+        Self::exact(large.nearest, small.rounded_down())
+    }
+
+    fn rounded_down(self) -> f64 {
+        if self.rest < 0.0 { self.nearest.next_down() } else { self.nearest }
+    }
+
+    /// Rounds as a path's cost is rounded, so that no costlier path is reported below this.
+    fn reported<W: Weight>(self) -> f64 {
+        let is_single = size_of::<W::Inner>() == size_of::<f32>();
+        if is_single { (self.rounded_down() as f32).into() } else { self.nearest }
+    }
+
+    fn key(self) -> Key {
+        let size = self.rest.abs().to_bits().cast_signed();
+        let rest = if self.rest < 0.0 { -size } else { size };
+        (Key::from(self.nearest.to_bits()) << 64).wrapping_add_signed(rest.into())
+    }
+
+    fn of(key: Key) -> Self {
+        let rest = (key as u64).cast_signed();
+        let nearest = f64::from_bits((key.wrapping_add_signed(-i128::from(rest)) >> 64) as u64);
+        let size = f64::from_bits(rest.unsigned_abs());
+        Self { nearest, rest: if rest < 0 { -size } else { size } }
+    }
+}
+
+/// `None` for an infinite weight.
 #[inline]
 fn sum(distance: Key, weight: Number) -> Result<Option<Key>, Error> {
     match weight {
@@ -170,14 +217,7 @@ fn sum(distance: Key, weight: Number) -> Result<Option<Key>, Error> {
             Ok(Some(distance + weight.cast_unsigned()))
         }
         Number::Float(f64::INFINITY) => Ok(None),
-        Number::Float(weight @ 0.0..) => {
-            let distance = f64::from_bits(distance as u64);
-            let (sum, larger, smaller) =
-                (distance + weight, distance.max(weight), distance.min(weight));
-            // Taking the larger term off again is exact, and so shows which way the sum was rounded.
-            let sum = if sum - larger > smaller { sum.next_down() } else { sum };
-            Ok(Some(sum.to_bits().into()))
-        }
+        Number::Float(weight @ 0.0..) => Ok(Some(FloatSum::of(distance).plus(weight).key())),
         _ => Err(refused(weight)),
     }
 }

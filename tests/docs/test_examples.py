@@ -81,6 +81,12 @@ def test_the_equilibrium_approaches_the_published_one_as_theta_grows(run, shared
     assert errors[2] < 0.005
 
 
+def test_an_equilibrium_that_does_not_settle_says_so(run, shared_graphs):
+    net, trips = (shared_graphs / f"tntp/SiouxFalls_{n}.tntp" for n in ("net", "trips"))
+    with pytest.raises(SystemExit, match="still move"):
+        run("equilibrium.py", str(net), str(trips), "inf")
+
+
 def test_backup_routes_give_each_pair_the_best_protection_that_exists(run):
     rows = {tuple(row[:2]): row[2:] for row in csv.reader(run("backup_routes.py")[1:])}
     assert len(rows) == math.comb(8, 2)

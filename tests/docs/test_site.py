@@ -10,7 +10,7 @@ from docs.test_docs import FENCE, PAGES, ROOT
 from support.public_names import public_names
 
 LINK = re.compile(r"\[([^\[\]]+)\]\((?!https?:)([^)#]*)#?([^)]*)\)")
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def prose(page):

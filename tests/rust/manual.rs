@@ -9,7 +9,7 @@ fn a_closure() -> Result<(), kpaths::Error> {
 
 #[test]
 fn coming_from_pathfinding() -> Result<(), kpaths::Error> {
-    let successors = |&n: &u32| [(n + 1, 1), (n + 2, 3)];
+    let successors = |&n: &u32| [((n + 1) % 5, 1), ((n + 2) % 5, 3)];
     let before = pathfinding::prelude::yen(&0, successors, |&n| n == 2, 2);
     let after = kpaths::yen(&0, successors, |&n| n == 2, 2)?;
     assert_eq!(before, after);

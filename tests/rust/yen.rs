@@ -89,6 +89,47 @@ fn the_paths_are_those_of_brute_force_and_no_node_is_asked_for_twice() {
     agrees_with_brute_force(|cost| Duration::from_millis(cost.into()));
 }
 
+/// The success costs the first two weights, and so does the start of an endless chain of the third.
+fn beside_a_chain<W: Weight>([first, second, link]: [W; 3]) -> Result<W, Error> {
+    let moves = |&node: &u32| match node {
+        0 => vec![(1, first)],
+        1 => vec![(2, second), (3, second)],
+        ..1000 => vec![(node + 1, link)],
+        _ => panic!("the search goes on and on"),
+    };
+    Ok(yen(&0, moves, |&node| node == 2, 1)?[0].1)
+}
+
+#[test]
+fn the_rounding_of_floats_does_not_keep_an_endless_search_going() {
+    assert_eq!(beside_a_chain([0.1, 0.2, 0.0]), Ok(0.1 + 0.2));
+    assert_eq!(beside_a_chain([0.1_f32, 0.2, 0.0]), Ok(0.1 + 0.2));
+    assert_eq!(beside_a_chain([1e17, 10.0, 1.0]), Ok(1e17 + 16.0));
+    assert_eq!(beside_a_chain([f64::MAX, f64::MAX, 1.0]), Err(Error::CostOverflow));
+    assert_eq!(beside_a_chain([f32::MAX, f32::MAX, 1.0]), Err(Error::CostOverflow));
+    let chain = |&node: &u8| [(node + 1, if node == 0 { 1e17 } else { 1.0 })];
+    assert_eq!(Yen::new(&0, chain, |_| false).max_cost(1e17 + 64.0).next(), None);
+}
+
+#[test]
+fn floats_that_round_give_the_costs_of_the_whole_graph() {
+    for seed in 0..800 {
+        let rng = &mut Rng::with_seed(seed);
+        let moves = random_moves(rng);
+        let (goal, weights) = (rng.usize(..moves.len()), [0.1, 0.2, 0.3, 1e-17, 0.7, 1e17, 9.0]);
+        let successors = |&tail: &usize| {
+            moves[tail].iter().map(move |&(head, _)| (head, weights[(tail + 3 * head) % 7]))
+        };
+        let edges = (0..moves.len()).flat_map(|u| successors(&u).map(move |(v, w)| (u, v, w)));
+        let whole = kpaths::Graph::directed(moves.len(), edges).unwrap();
+        let once = kpaths::Options::new().parallel_edges(false);
+        let expected = whole.shortest_paths_with(&[0], &[goal], 9, &once).unwrap();
+        let found = yen(&0, successors, |&node| node == goal, 9).unwrap();
+        let costs: Vec<f64> = expected.iter().map(|path| path.cost).collect();
+        assert_eq!(found.iter().map(|path| path.1).collect::<Vec<_>>(), costs, "seed {seed}");
+    }
+}
+
 fn around(&(x, y): &(i64, i64)) -> [(i64, i64); 4] {
     [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)]
 }

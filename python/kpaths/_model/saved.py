@@ -1,7 +1,7 @@
 """A `.kpaths` file: a graph's state, as a pickle holds it, in a zip archive of JSON and arrays.
 
 Opening one makes only the plain values that are listed here, so it runs no code of the file's.
-docs/stored-formats.md has the layout. Every version that a release has written must keep opening.
+tests/pickles/README.md has the layout. Every version that a release wrote must keep opening.
 """
 
 import base64

@@ -1,6 +1,6 @@
 """The modes of travel, with what each is called and may use in the formats that tell them apart.
 
-The tables in docs/files.md say the same.
+docs/files.md sums these up for users.
 """
 
 import math

@@ -1,4 +1,4 @@
-//! The forms in which serde stores graphs and options. `docs/stored-formats.md` describes them.
+//! The forms in which serde stores graphs and options. `tests/pickles/README.md` describes them.
 //!
 //! Later releases must load all of these, so they repeat the fields that they need, and follow no
 //! change to the types that they stand for. A new layout takes a new version.

@@ -40,7 +40,8 @@ pub(crate) struct BorrowedTree<'a, C: Cost, K> {
     /// It is rooted at the scope's endpoints on this `side`.
     pub(crate) tree: &'a mut EndTree<C>,
     pub(crate) side: Side,
-    /// It is dropped when a shared tree has to grow to reach a query's other endpoints.
+    /// What the method keeps is dropped when a shared tree has to grow to reach a query's other
+    /// endpoints.
     pub(crate) kept: &'a mut Option<K>,
     /// Its `tree_work` is for work in place of growing the tree, which a shared tree would save.
     pub(crate) counters: &'a mut Counters,
@@ -102,7 +103,7 @@ impl<C: Cost, M: GoalDirected<C>> SharedTree for OwnedTree<C, M> {
 #[derive(Clone, Copy)]
 enum Stage {
     Growing,
-    /// If this is stopped, it has to start again.
+    /// The method is running. If it is stopped, it has to start again.
     Finding,
     Done,
 }

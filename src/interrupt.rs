@@ -20,16 +20,16 @@ impl From<TryReserveError> for Stop {
 /// Units of work between two looks at the clock. A unit is about one arc scanned.
 pub(crate) const WORK_BETWEEN_POLLS: usize = 8192;
 
-/// `None` also for a time too long to count.
+/// The time at which a time-out ends, or `None` if there is none or it is too long to count.
 pub(crate) fn deadline_after(timeout: Option<Duration>) -> Option<Instant> {
     timeout.and_then(|timeout| Instant::now().checked_add(timeout))
 }
 
 /// Decides when work must stop: at a deadline, or when the caller says so.
 pub(crate) struct Interrupt<'a> {
-    /// Until the next poll.
+    /// The work that is left until the next poll.
     work_left: usize,
-    /// All the work reported, and `work_left`.
+    /// All the work that has been reported, plus `work_left`.
     granted: usize,
     /// The work at which `for_work` ends, and whether that is why work is stopping.
     pause_at: usize,

@@ -33,7 +33,7 @@ impl Method {
         }
     }
 
-    /// The same for a split graph. Whatever goes by edge id must cover the pieces too.
+    /// This method for a split graph. Whatever goes by edge id must cover the pieces too.
     fn covering(&self, pieces: &Pieces) -> Result<Self, Error> {
         Ok(match self {
             Self::Shortest(options) => {
@@ -54,7 +54,7 @@ impl Method {
     }
 }
 
-/// The error for the other methods.
+/// The error for a method that takes no places.
 pub(crate) fn refused() -> Error {
     Error::InvalidInput("only shortest, diverse and penalty paths, and trips, take places".into())
 }
@@ -118,13 +118,13 @@ impl Query for PlacedQuery<'_> {
 
 /// A search on a split graph, whose paths it hands out with the graph's own edges.
 struct Joined {
-    /// It must be dropped before the split graph is.
+    /// The search must be dropped before the split graph is.
     inner: Box<dyn PathStream>,
     renaming: Renaming,
 }
 
 struct Renaming {
-    /// By new node of the split graph.
+    /// The caller's id for each new node of the split graph.
     ids: Vec<Node>,
     split: Split,
 }

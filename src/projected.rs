@@ -10,7 +10,8 @@ use crate::results::counters::Counters;
 use crate::results::path_set::PathSet;
 use crate::results::stream::{PathStream, Stream};
 
-/// On a graph without turns, it is the same query.
+/// Wraps a query so that it answers with the graph's own nodes. On a graph without turns, it is the
+/// same query.
 pub(crate) fn query(graph: &AnyGraph, inner: Box<dyn Query>) -> Box<dyn Query> {
     match &graph.turns {
         Some(turns) => Box::new(Projected { inner, junctions: Arc::clone(turns.junctions()) }),
@@ -18,7 +19,7 @@ pub(crate) fn query(graph: &AnyGraph, inner: Box<dyn Query>) -> Box<dyn Query> {
     }
 }
 
-/// The same for a search that has started.
+/// As `query`, for a search that has started.
 pub(crate) fn stream(graph: &AnyGraph, inner: Box<dyn PathStream>) -> Box<dyn PathStream> {
     match &graph.turns {
         Some(turns) => Box::new(Projected { inner, junctions: Arc::clone(turns.junctions()) }),
@@ -42,7 +43,7 @@ impl Query for Projected<Box<dyn Query>> {
     fn start(&self, endpoints: Endpoints, k: usize) -> Result<Stream, Error> {
         Ok(match self.inner.start(endpoints, k)? {
             Stream::Paths(paths) => Stream::Paths(Box::new(self.around(paths))),
-            // They are given their nodes as they are written out.
+            // Walks are given the graph's own nodes as they are written out.
             walks @ Stream::Walks(_) => walks,
         })
     }

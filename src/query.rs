@@ -13,7 +13,8 @@ pub(crate) struct Endpoints<'a> {
 }
 
 impl Endpoints<'_> {
-    /// The source and the target, for `what` is defined between two nodes only.
+    /// The only source and the only target. An error says that `what` is defined between two nodes
+    /// only.
     pub(crate) fn only(self, what: &str) -> Result<[Node; 2], Error> {
         match (self.sources, self.targets) {
             (&[source], &[target]) => Ok([source, target]),
@@ -61,7 +62,7 @@ pub(crate) trait Query: Send + Sync {
         false
     }
 
-    /// Present if searches with the same sources, or the same targets, can share a tree.
+    /// This is present if searches with the same sources, or the same targets, can share a tree.
     fn tree_sharing(&self) -> Option<&dyn TreeSharing> {
         None
     }

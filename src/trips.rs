@@ -63,9 +63,9 @@ pub(crate) fn start(
 
 struct Trips<C> {
     planner: Planner<C>,
-    /// No two in a row are the same.
+    /// The stops, of which no two in a row are the same.
     stops: Vec<Node>,
-    /// From the first stop to the last. It turns a sum of arcs into a trip's cost.
+    /// The scope from the first stop to the last. It turns a sum of arcs into a trip's cost.
     whole: Scope<C>,
     ceiling: Ceiling<C>,
     /// Whether the searches for one stop's headings share a tree from the stop before.
@@ -73,7 +73,7 @@ struct Trips<C> {
 }
 
 struct Leg<C> {
-    /// The heading in which it starts.
+    /// The heading in which the leg starts.
     from: Node,
     cost: C,
     steps: Vec<Step>,
@@ -83,7 +83,8 @@ struct Leg<C> {
 #[derive(Clone, Copy)]
 struct Way<C> {
     cost: C,
-    /// Its place among all the ways to this stop, in the order of their steps. It breaks ties.
+    /// The way's place among all the ways to this stop, in the order of their steps. It breaks
+    /// ties.
     rank: usize,
     /// Its last leg, and the way to the stop before, by their indices.
     leg: usize,
@@ -92,7 +93,7 @@ struct Way<C> {
 
 /// The ways that are kept for one stop.
 struct Arrivals<C> {
-    /// By heading, and then in the contract's order.
+    /// The ways, sorted by heading and then in the contract's order.
     ways: Vec<Way<C>>,
     /// In order, the headings that have any ways, each with the indices of its own.
     headings: Vec<(Node, Range<usize>)>,

@@ -158,7 +158,7 @@ def _check_lengths(model: Model, lengths: Any) -> NDArray[np.float64]:
 def _amounts(
     column: Any, place: Callable[[int], str], is_unused: Callable[[int], bool]
 ) -> NDArray[np.float64]:
-    """Return floats, of which each that is used is finite, and 0 or more."""
+    """Return the values as floats. Each one that is used must be finite and not negative."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "iuf":
         values = column.astype(np.float64, copy=False)
     else:

@@ -10,7 +10,7 @@ from typing import BinaryIO, TypeAlias
 
 from kpaths._errors import InvalidInput
 
-# It moves a finished draft, the first name, to the second.
+# A function that moves a finished draft from its first argument to its second.
 Install: TypeAlias = Callable[[str, str], None]
 
 _OPEN_STREAM = re.compile(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+")

@@ -22,7 +22,7 @@ _MARK = rf"""(?<!\w)b?(?:{_QUOTED})(?!\w)|(?<![^\s(])`([a-z_]+)(?:=((?:{_QUOTED}
 _MOST_LISTED = 20
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 80
-# These steer a terminal or the order of text. Joiners, which some scripts need, are not among them.
+# These characters steer a terminal or the order of text. Joiners, which some scripts need, do not.
 _STEERING_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 _DIRECTION_MARKS = frozenset(
     "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"

@@ -24,7 +24,7 @@ def to_frame(table: Any) -> pd.DataFrame:
 
 
 def _dtype(kind: Any, *, is_nullable: bool) -> Any:
-    """Return None for pyarrow's own choice."""
+    """Return the pandas type for an Arrow type, or None to let pyarrow choose."""
     if kind in (pa.int64(), pa.uint64()) and is_nullable:
         return pd.Int64Dtype() if kind == pa.int64() else pd.UInt64Dtype()
     if kind in (pa.int64(), pa.uint64(), pa.float64(), pa.bool_()):
@@ -33,7 +33,7 @@ def _dtype(kind: Any, *, is_nullable: bool) -> Any:
         # Before pandas 3, its own type for text is `object`.
         own = pd.Series(["text"]).dtype
         return own if isinstance(own, pd.StringDtype) else pd.StringDtype("pyarrow")
-    # Never Python objects, which Dask takes for text.
+    # The type is never `object`, which Dask takes for text.
     return _StorableDtype(kind) if _has_unreadable_name(kind) else pd.ArrowDtype(kind)
 
 

@@ -80,7 +80,7 @@ class PathTable(_ListLike, Generic[Label]):
         return map(self._answers.core.paths, range(len(self)))
 
     def __eq__(self, other: object) -> bool:
-        """Equal to a list of the same lists, or a table of them with the same time-outs."""
+        """A table equals a list of the same lists, or a table of them with the same time-outs."""
         if not isinstance(other, PathTable | list):
             return NotImplemented
         if isinstance(other, PathTable) and self.timed_out != other.timed_out:

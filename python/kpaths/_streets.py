@@ -18,7 +18,7 @@ from kpaths._model.column_names import simplified
 from kpaths._model.model import Model
 from kpaths._read.weights import great_circle_km
 
-# It gives the metres from each point to the next.
+# A function that gives the metres from each point to the next.
 Measure: TypeAlias = Callable[[Points], Floats]
 
 # A column of seconds, and the columns by which our reader of OpenStreetMap, or OSMnx, is known.
@@ -108,7 +108,7 @@ class Streets:
         return _by_route(routes, self.steps(routes))
 
     def minutes(self, routes: Routes, costs: Any) -> Floats:
-        """This needs `has_minutes`. Costs that are times include those of the turns."""
+        """Return each route's minutes, if `has_minutes`. Costs that are times include the turns."""
         if self.costs_are_seconds or self._seconds is None:
             return np.asarray(costs, np.float64) / 60
         return _by_route(routes, self._seconds[routes.edges] * routes.shares(self._model)) / 60

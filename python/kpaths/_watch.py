@@ -11,11 +11,11 @@ from kpaths._model.updates import check_update, warn_if_unprepared
 
 
 class Watcher:
-    """Threads may share it. Their updates take turns, and reading never waits for one."""
+    """The state of a `Watch`. Updates from several threads take turns, and reading never waits."""
 
     def __init__(self, engine: _core.Watch, model: Model) -> None:
         self.engine = engine
-        # It may be out of date, as an update that changes no path builds nothing.
+        # This model may be out of date, as an update that changes no path builds nothing.
         self._built = model
         self._lock = threading.RLock()
         _WATCHERS.add(self)

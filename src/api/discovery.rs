@@ -18,18 +18,21 @@ type Key = u128;
 
 #[derive(Clone, Copy)]
 struct Visit {
-    /// No more than the distance from the start, and just that for integers once it is settled.
+    /// A lower bound on the distance from the start. For integers it is exact once the node is
+    /// settled.
     distance: Key,
-    /// The node before it on such a way.
+    /// The node before this one on the shortest way found so far.
     parent: Node,
-    /// The last edge into it. It tells whether the node at hand has a move there already.
+    /// The last edge into this node. It tells whether the node being expanded has a move here
+    /// already.
     last_edge: u32,
 }
 
 pub(super) struct Discovery<N, W, S, G> {
     successors: S,
     success: G,
-    /// In the order in which they were met, which gives their positions. The first is the start.
+    /// The nodes in the order in which they were met, which gives their positions. The first is the
+    /// start.
     pub(super) nodes: Vec<N>,
     positions: FxHashMap<N, Node>,
     visits: Vec<Visit>,
@@ -50,7 +53,7 @@ where
     G: FnMut(&N) -> bool,
 {
     pub(super) fn new(start: &N, successors: S, success: G) -> Self {
-        /// Enough that a tiny search never has to move its lists.
+        /// This much room means that a tiny search never has to move its lists.
         const ROOM: usize = 28;
         let mut this = Self {
             successors,
@@ -71,7 +74,7 @@ where
         this
     }
 
-    /// No path that is still unknown costs less. `None` if all the graph is known.
+    /// A cost that no unknown path is below, or `None` if all the graph is known.
     pub(super) fn radius(&mut self) -> Option<Number> {
         while let Some(&Reverse((key, node))) = self.queue.peek() {
             if key == self.visits[node.index()].distance {
@@ -148,7 +151,7 @@ where
         Some((nodes, cost))
     }
 
-    /// All that is known. No edge leaves a success, so a path ends at its first.
+    /// The graph of all known moves. No edge leaves a success, so a path ends at its first.
     pub(super) fn graph(&self) -> Result<AnyGraph, Error> {
         let never = &mut Interrupt::never();
         let list = EdgeList {
@@ -209,7 +212,7 @@ impl FloatSum {
     }
 }
 
-/// `None` for an infinite weight.
+/// Adds a weight to a distance, or returns `None` if the weight is infinite.
 #[inline]
 fn sum(distance: Key, weight: Number) -> Result<Option<Key>, Error> {
     match weight {

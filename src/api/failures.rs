@@ -41,7 +41,7 @@ pub struct Replacement<W> {
 #[must_use]
 pub struct Protection<W> {
     pub(super) by: By,
-    /// Each is a group's number and the id of one of its edges.
+    /// Each member is a group's number and the id of one of its edges.
     pub(super) members: Vec<(usize, usize)>,
     pub(super) max_cost: Option<W>,
     pub(super) strict: bool,

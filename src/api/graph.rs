@@ -31,7 +31,7 @@ use crate::results::stream::Stream;
 #[derive(Clone)]
 pub struct Graph<W> {
     pub(super) inner: Arc<AnyGraph>,
-    /// Why it could not be collected. `inner` is then empty.
+    /// The error that collecting the edges met, if any. `inner` is then empty.
     fault: Option<Arc<Error>>,
     weight: PhantomData<W>,
 }

@@ -124,7 +124,7 @@ impl<W: Weight> Method<W> {
         }
     }
 
-    /// The same for a query with places, once it has passed its checks on `graph`.
+    /// The method as a query that takes places. It must have passed its checks on `graph`.
     pub(super) fn taking_places(&self, graph: &AnyGraph) -> Result<places::Method, Error> {
         let method = match &self.0 {
             MethodKind::Shortest(options) => {
@@ -268,7 +268,7 @@ impl<W: Weight> Graph<W> {
         Ok(paths)
     }
 
-    /// The same, for an iterator.
+    /// As `answer`, but returns an iterator.
     pub(super) fn iterate(
         &self,
         ends: [&[usize]; 2],

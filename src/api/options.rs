@@ -31,7 +31,7 @@ use crate::search::Avoided;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options<W> {
-    /// All but the nodes and edges, which cannot be checked without a graph.
+    /// All the options but the nodes and edges, which cannot be checked without a graph.
     pub(super) limits: loopless::Options,
     pub(super) restrictions: Restrictions,
     pub(super) via: Vec<usize>,
@@ -236,7 +236,7 @@ impl<W: Weight> Options<W> {
     /// ```
     pub fn budget<V: Weight>(mut self, values: impl IntoIterator<Item = V>, limit: V) -> Self {
         let values = V::into_weights(values);
-        // Nothing stops it, so there is a budget.
+        // Nothing interrupts this, so there is always a budget.
         let budget = Budget::new(values, limit.into_number(), &mut Interrupt::never());
         self.limits.budgets.extend(budget);
         self
@@ -292,7 +292,7 @@ impl<W: Weight> Options<W> {
         loopless::query(graph, self.on(graph, avoided)?)
     }
 
-    /// `avoided` is what its restrictions come to on this graph.
+    /// The engine's options for a graph. `avoided` is what the restrictions come to on that graph.
     pub(super) fn on(
         &self,
         graph: &AnyGraph,

@@ -30,9 +30,9 @@ use crate::results::stream::Stream;
 pub struct Path<W, N = usize, E = usize> {
     /// The exact sum of the edges' weights. A float is rounded once, to nearest.
     pub cost: W,
-    /// From source to target.
+    /// The nodes, from the source to the target.
     pub nodes: Vec<N>,
-    /// In order. There is one fewer than there are nodes.
+    /// The edges, in order. There is one fewer than there are nodes.
     pub edges: Vec<E>,
 }
 

@@ -62,7 +62,7 @@ where
 /// ```
 #[derive(Clone, Debug)]
 pub struct PetgraphIds<N, E> {
-    /// A `StableGraph` has holes.
+    /// The node at each position, or `None` at a hole in a `StableGraph`.
     nodes: Vec<Option<N>>,
     edges: Vec<E>,
 }
@@ -171,7 +171,8 @@ impl<W: Weight> Graph<W> {
     }
 }
 
-/// `to_index` alone would panic for a stranger in a `GraphMap`, and miss a hole in a `StableGraph`.
+/// A node's position. `to_index` alone would panic for an unknown node in a `GraphMap`, and miss a
+/// hole in a `StableGraph`.
 fn position<G: IntoNodeIdentifiers + NodeIndexable>(
     graph: G,
     node: G::NodeId,
@@ -182,7 +183,8 @@ fn position<G: IntoNodeIdentifiers + NodeIndexable>(
     Err(Error::InvalidInput("the source or the target is not a node of the graph".into()))
 }
 
-/// No trait says so, but a pair of nodes then has twice the edges that one of them knows of.
+/// Whether the graph lists each edge in both directions. No trait says so, but a pair of nodes then
+/// has twice the edges that one of them knows of.
 fn lists_edges_twice<G: IntoEdges + GraphProp>(graph: G) -> bool {
     let sample = graph.edge_references().find(|edge| edge.source() != edge.target());
     sample.filter(|_| !graph.is_directed()).is_some_and(|sample| {

@@ -24,7 +24,7 @@ pub struct Update<W> {
     all_weights: Option<Arc<Weights>>,
     weights: Vec<(usize, Number)>,
     added_nodes: usize,
-    /// Ends, weight, and whether the edge is two-way.
+    /// Each added edge has its ends, its weight, and whether it is two-way.
     added: Vec<([usize; 2], Number, bool)>,
     terminals: Option<Vec<usize>>,
     weight: PhantomData<W>,

@@ -45,11 +45,11 @@ pub trait Weight: Copy + PartialOrd + Debug + Send + Sync + 'static {
 pub trait Summable: Copy {
     fn listed(values: impl Iterator<Item = Self>) -> Weights;
     fn number(self) -> Number;
-    /// `None` if an integer does not fit.
+    /// The number as this type, or `None` if it is an integer that does not fit.
     fn of(number: Number) -> Option<Self>;
 }
 
-/// Between a user's weights and the crate's own numbers.
+/// Converts between a user's weights and the crate's own numbers.
 pub(super) trait Convert: Weight {
     fn into_weights(values: impl IntoIterator<Item = Self>) -> Weights {
         Self::Inner::listed(values.into_iter().map(Self::into_inner))

@@ -126,7 +126,7 @@ where
         Self { max_cost: Some(limit.into_number()), ..self }
     }
 
-    /// The limit applies to costs as they are reported.
+    /// Whether a cost is within `max_cost`, which applies to costs as they are reported.
     fn allows(&self, cost: Number) -> bool {
         let reported = || W::from_number(cost).map_or(cost, W::into_number);
         self.max_cost.is_none_or(|limit| reported().is_at_most(limit))

@@ -16,10 +16,10 @@ const DIGIT_BITS: u32 = 11;
 /// grows a small tree of its own. With this many sources, that repays the target's tree.
 const ENOUGH_SOURCES: usize = 32;
 
-/// Its endpoints are nodes or zones, by number.
+/// A pair of endpoints, which are nodes or zones, by their numbers.
 #[derive(Clone, Copy)]
 pub(super) struct Pair {
-    /// The endpoint on its group's side.
+    /// The endpoint that it shares with the rest of its group.
     pub(super) shared: u32,
     pub(super) other: u32,
     /// Its place among the pairs as they were given.
@@ -35,7 +35,7 @@ pub(super) struct Group {
 }
 
 impl Group {
-    /// The pairs that one of its threads can still expect to take.
+    /// The number of this group's pairs that one of its threads can still expect to take.
     pub(super) fn share_left(&self) -> usize {
         self.left() / self.threads.load(Relaxed).max(1) as usize
     }
@@ -46,7 +46,7 @@ impl Group {
 }
 
 pub(super) struct Agenda {
-    /// By group, then by the other endpoint.
+    /// The pairs, sorted by group and then by the other endpoint.
     pairs: Vec<Pair>,
     /// Where each run of equal pairs starts, and at last where they end.
     starts: Vec<u32>,

@@ -30,7 +30,7 @@ use crate::tuning::Tuned;
 
 /// How often the calling thread asks whether to stop.
 const WATCH_PERIOD: Duration = Duration::from_millis(5);
-/// More threads than this, and than there are cores, only cost memory.
+/// More threads than this, if that is also more than there are cores, would only cost memory.
 const MOST_SPARE_THREADS: usize = 256;
 
 /// The work that takes about as long as starting and ending threads.
@@ -42,7 +42,7 @@ const START_WORK: usize = 256;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) k: usize,
-    /// `None` for one on each core.
+    /// The number of threads, or `None` for one on each core.
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) pair_timeout: Option<Duration>,
@@ -193,7 +193,7 @@ impl Batch<'_> {
                 .build_scoped(rayon::ThreadBuilder::run, |pool| self.supervise(pool, cancelled));
             match outcome {
                 Ok(outcome) => return outcome,
-                // The system would not start that many.
+                // The system would not start that many threads.
                 Err(_) => threads /= 2,
             }
         }
@@ -210,7 +210,7 @@ impl Batch<'_> {
             for _ in 0..pool.current_num_threads() {
                 let report = report.clone();
                 scope.spawn(move |_| {
-                    // This fails only if nobody is waiting any more.
+                    // Sending fails only if nobody is waiting any more.
                     report.send(Worker::new(self).run()).ok();
                 });
             }

@@ -19,7 +19,8 @@ pub(super) struct Sharing {
     /// The mean work of recent lone queries.
     lone: usize,
     samples: usize,
-    /// For the present group: the pairs taken, whether any was answered alone, and its tree.
+    /// The number of pairs taken from the present group, whether any was answered alone, and the
+    /// size of its tree.
     taken: usize,
     is_sampled: bool,
     tree: Option<usize>,
@@ -52,7 +53,7 @@ impl Sharing {
         self.pays_in_full(size, left) || size.max(LEAST_BET * self.lone) < bet
     }
 
-    /// Whether the pairs to come would pay even for all the rest of the tree.
+    /// Whether the pairs to come would repay growing the tree over the whole graph.
     fn pays_in_full(&self, size: usize, left: usize) -> bool {
         self.lone.saturating_mul(left + 1) >= self.whole_tree.saturating_sub(size)
     }
@@ -61,7 +62,7 @@ impl Sharing {
         self.tree = Some(size);
     }
 
-    /// `tree_work` is that of both sides of its search.
+    /// Records a query that ran alone. `tree_work` is the work of both sides of its search.
     pub(super) fn note_lone(&mut self, tree_work: usize) {
         let work = tree_work.clamp(1, self.whole_tree.max(1));
         self.samples = TRUSTED_SAMPLES.min(self.samples + 1);

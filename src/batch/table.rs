@@ -29,10 +29,10 @@ impl Listing {
     }
 }
 
-/// `B` is a block, or something that holds one.
+/// The answers of a batch. `B` is a block of paths, or something that holds one.
 pub(crate) struct Table<B = Found> {
     pub(crate) blocks: Vec<B>,
-    /// By the pair's position. There may be fewer than there are pairs.
+    /// Each pair's listing is at its position. There may be fewer listings than pairs.
     pub(crate) listings: Vec<OnceLock<Listing>>,
 }
 

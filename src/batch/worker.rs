@@ -15,9 +15,9 @@ use crate::results::found::Found;
 
 pub(super) struct Worker<'a> {
     batch: &'a Batch<'a>,
-    /// Absent if the query rules a shared tree out.
+    /// This is absent if the query rules a shared tree out.
     sharing: Option<(&'a dyn TreeSharing, Sharing)>,
-    /// The present group's, once a pair has tried it.
+    /// The present group's tree, once a pair has tried it.
     tree: Option<Box<dyn SharedTree + 'a>>,
     /// Whether the query has accepted a zone that is not one node. Only `Query::start` can refuse
     /// such a zone, so none goes to a shared tree before then.
@@ -85,7 +85,8 @@ impl<'a> Worker<'a> {
         Ok(self.packer.pack(found, is_complete)?)
     }
 
-    /// Gives up, with `None`, if it does not pay to grow the tree as far as this pair needs.
+    /// Answers a pair on the shared tree, or returns `None` if it does not pay to grow the tree
+    /// that far.
     fn on_tree(
         &mut self,
         shared: &[Node],
@@ -141,7 +142,7 @@ impl<'a> Worker<'a> {
     }
 }
 
-/// Returns false if time ran out first.
+/// Finds a pair's paths, and returns false if time ran out first.
 fn finish(
     batch: &Batch,
     deadline: Option<Instant>,

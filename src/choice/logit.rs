@@ -23,7 +23,7 @@ const SHRUNK: f64 = f64::EPSILON * f64::EPSILON;
 pub(crate) struct Model<'a> {
     pub(crate) theta: f64,
     pub(crate) beta: f64,
-    /// By edge id. `None` for the weights.
+    /// The length of each edge, or `None` to use the weights.
     pub(crate) lengths: Option<&'a [f64]>,
 }
 
@@ -39,13 +39,14 @@ pub(crate) struct Model<'a> {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Assignment {
-    /// By path, in the table's order. A path over a closed edge or a banned turn costs infinity.
+    /// Each path's cost, in the table's order. A path over a closed edge or a banned turn costs
+    /// infinity.
     pub costs: Vec<f64>,
-    /// By path: the part of it that is its own, above 0 and up to 1. It is 0 over a closed edge.
+    /// The part of each path that is its own, above 0 and up to 1. It is 0 over a closed edge.
     pub path_sizes: Vec<f64>,
-    /// By path: its part of its pair's demand.
+    /// Each path's part of its pair's demand.
     pub shares: Vec<f64>,
-    /// By edge id. Both directions of a two-way edge are added.
+    /// The load on each edge. Both directions of a two-way edge are added.
     pub loads: Vec<f64>,
     /// The demand of the pairs that have no open path.
     pub unassigned: f64,
@@ -165,13 +166,15 @@ struct Loading<'a> {
     ends: Vec<usize>,
     /// Under turn rules: the cost of the turn into each of `edges`.
     turns: Vec<Number>,
-    /// By edge: N(e), and one more than the last path that was counted in it. Zero between pairs.
+    /// For each edge, N(e) and one more than the last path that was counted in it. Both are zero
+    /// between pairs.
     uses: Vec<[u32; 2]>,
     result: Assignment,
 }
 
 impl Loading<'_> {
-    /// As `read`, for a path that may start or end at a place. All of a pair's have the same.
+    /// As `read`, for a path that may start or end at a place. All the paths of a pair have the
+    /// same places.
     fn read_with_places(
         &mut self,
         placed: Placed,
@@ -299,7 +302,7 @@ impl Loading<'_> {
     }
 }
 
-/// Takes each edge's length and N(e).
+/// A path's size, from the length and N(e) of each of its edges.
 fn path_size(edges: &(impl Iterator<Item = (f64, u32)> + Clone)) -> f64 {
     let sums = |factor: f64| {
         edges.clone().fold((0.0, 0.0), |(own, whole): (f64, f64), (length, users)| {

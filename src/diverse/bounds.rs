@@ -14,7 +14,7 @@ use crate::search::Price;
 
 /// Only this many of the last routes get tables of their own.
 const MOST_VARIED: usize = 8;
-/// The distances in all tables together, unless one table alone has more.
+/// The most distances that all tables may hold together, unless one table alone has more.
 const MOST_ENTRIES: usize = 1 << 25;
 
 struct PriceSet {
@@ -25,7 +25,7 @@ struct PriceSet {
 
 pub(super) struct OverlapBounds {
     tables: Vec<PriceSet>,
-    /// By node, then by table.
+    /// The distances, ordered by node and then by table.
     distances: Vec<u64>,
 }
 
@@ -87,7 +87,7 @@ impl OverlapBounds {
     }
 }
 
-/// The most useful first.
+/// The prices for each table, with the most useful first.
 fn tables_around(prices: &[Price]) -> Vec<PriceSet> {
     let mut tables = Vec::<PriceSet>::new();
     let mut add = |with_cost, change: &dyn Fn(usize, f64) -> f64| {

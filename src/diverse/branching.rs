@@ -15,7 +15,7 @@ use crate::memory::TryPush;
 use crate::results::path_set::PathSet;
 use crate::search::Scope;
 
-/// Longer routes make too many branches.
+/// Routes with more hops than this make too many branches.
 const MOST_HOPS: usize = 20;
 /// The least degree that a typical arc must lead to. Road networks have about 3.
 const LEAST_DEGREE: usize = 6;
@@ -34,7 +34,8 @@ pub(super) fn work_per_route<C: Cost>(metric: &Metric<C>) -> Option<usize> {
         .then(|| SWEEPS_PER_ROUTE * (metric.node_count() + links.len()))
 }
 
-/// The derived order begins with the contract's order of the first path.
+/// A set of paths that avoid some edges. The derived order begins with the contract's order of its
+/// first path.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Branch<C> {
     cost: C,
@@ -58,7 +59,8 @@ impl<C: Cost> EdgeQuota<C> {
         (shared <= self.allowance).then(|| self.allowance - shared)
     }
 
-    /// If the branch's path exceeds this: the fewest of its edges that do so with the branch's own.
+    /// The fewest edges of the branch's path that exceed this quota along with the branch's own, if
+    /// the path exceeds it.
     fn conflict(&self, branch: &Branch<C>) -> Option<Vec<Edge>> {
         let Some(mut left) = self.left_after(&branch.used) else { return Some(Vec::new()) };
         let mut conflict = Vec::new();
@@ -79,7 +81,7 @@ pub(super) struct EdgeBranching<'a, C> {
     query: &'a Diverse<C>,
     scope: &'a Scope<C>,
     quotas: Vec<EdgeQuota<C>>,
-    /// Every acceptable path is in one of these.
+    /// Every acceptable path is in one of these branches.
     branches: BinaryHeap<Reverse<Branch<C>>>,
     work: usize,
 }
@@ -169,7 +171,7 @@ impl<'a, C: Cost> EdgeBranching<'a, C> {
     ) -> Result<(), Stop> {
         let mut scope = self.scope.clone();
         scope.mask.avoid(&avoided);
-        // Its work decides when branching gives up, and so may decide the routes.
+        // The search's work decides when branching gives up, and so may decide the routes.
         let mut stream = self.query.planner.unindexed(scope, 1)?;
         stream.advance_to(1, interrupt)?;
         let counters = stream.counters();

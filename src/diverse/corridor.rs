@@ -28,12 +28,13 @@ pub(super) struct Subgraph {
     /// The graph's own nodes, in order. The super source and the super target come after them.
     nodes: Vec<Node>,
     pub(super) to_target: Vec<u64>,
-    /// By node: no route by way of it costs less.
+    /// For each node, a cost that no route by way of it is below.
     pub(super) through: Vec<u64>,
-    /// By arc. Each node's arcs are together, in the contract's order.
+    /// The ends of each arc. A node's arcs are together, in the contract's order.
     pub(super) ends: Vec<ArcEnds>,
     pub(super) weights: Vec<u64>,
-    /// On a graph of turns: the weights without the turns' costs. Else empty.
+    /// On a graph of turns, these are the weights without the turns' costs. Otherwise the list is
+    /// empty.
     lengths: Vec<u64>,
     steps: Vec<Step>,
     first_leaving: Vec<u32>,
@@ -46,13 +47,13 @@ impl Subgraph {
         self.to_target.len()
     }
 
-    /// By arc: what it adds to an overlap.
+    /// What each arc adds to an overlap.
     #[inline]
     pub(super) fn lengths(&self) -> &[u64] {
         if self.lengths.is_empty() { &self.weights } else { &self.lengths }
     }
 
-    /// `None` for the super source and the super target.
+    /// The graph's own node at an index, or `None` for the super source and the super target.
     #[inline]
     pub(super) fn node(&self, index: u32) -> Option<Node> {
         self.nodes.get(index as usize).copied()
@@ -144,12 +145,12 @@ impl Subgraph {
 pub(super) struct Corridor<C> {
     pub(super) subgraph: Subgraph,
     pub(super) unit: CoarseUnit,
-    /// Every path that costs at most this is inside.
+    /// Every path that costs at most this is inside the corridor.
     pub(super) limit: C,
-    /// Exact, by arc.
+    /// The exact weight of each arc.
     pub(super) weights: Vec<C>,
     lengths: Vec<C>,
-    /// Exact, by node.
+    /// The exact distance from each node to the target.
     pub(super) to_target: Vec<C>,
 }
 
@@ -171,7 +172,7 @@ impl<C: Cost> Corridor<C> {
                     || Some(node) == only_target)
         };
         let nodes = in_order(ellipse.reached(), scope.metric.node_count(), &is_inside, interrupt)?;
-        // One more than each index, as zero means outside.
+        // The map holds one more than each node's index, as zero means outside.
         let mut numbers = scope.metric.indices()?;
         for (&node, number) in nodes.iter().zip(1..) {
             interrupt.tick(1)?;
@@ -223,7 +224,7 @@ impl<C: Cost> Corridor<C> {
         }
         if only_source.is_none() {
             corridor.add_node(C::ZERO, C::ZERO)?;
-            // Its arcs sort by source, as the contract's paths do.
+            // The super source's arcs sort by source, as the contract's paths do.
             for &(node, _) in &scope.sources {
                 interrupt.tick(1)?;
                 if let Some(head) = index(node) {
@@ -278,7 +279,7 @@ impl<C: Cost> Corridor<C> {
         self.to_target.try_push(to_target)
     }
 
-    /// The arc leaves the node that was added last.
+    /// Adds an arc out of the node that was added last.
     #[inline]
     fn add_arc(&mut self, ends: ArcEnds, step: Step, weight: C) -> Result<(), Stop> {
         debug_assert!(ends.head != self.subgraph.source && ends.tail != self.subgraph.target);
@@ -298,7 +299,8 @@ impl<C: Cost> Corridor<C> {
     }
 }
 
-/// Those of `reached` that are inside, sorted, so that no result depends on how a sweep found them.
+/// The nodes of `reached` that are inside. They are sorted, so that no result depends on how a
+/// sweep found them.
 fn in_order(
     reached: &[Node],
     node_count: usize,

@@ -38,10 +38,12 @@ pub(super) struct ExactSearch<'a, C> {
     /// No route costlier than this is of interest.
     ceiling: C,
     quota_count: usize,
-    /// By arc: the quotas that it counts towards, as an index of `quota_lists`. The first is empty.
+    /// For each arc, the quotas that it counts towards, as an index of `quota_lists`. The first
+    /// list is empty.
     quota_list: Vec<u32>,
     quota_lists: Vec<Vec<u32>>,
-    /// Their steps are arcs. The states lie apart, as comparing two labels reads none.
+    /// The labels' steps are arcs. Their states are stored apart, as comparing two labels reads
+    /// none.
     labels: LabelTree<u32>,
     states: Vec<RouteState<C>>,
     left: Vec<C>,
@@ -232,7 +234,7 @@ impl<'a, C: Cost> ExactSearch<'a, C> {
         Ok(Some((new / self.quota_count) as u32))
     }
 
-    /// For the last row of `left`.
+    /// Adds the credits for the last row of `left`.
     fn add_credits(&mut self) -> Result<(), Stop> {
         let left = &self.left[self.left.len() - self.quota_count..];
         self.coarse_left.clear();

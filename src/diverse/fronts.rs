@@ -20,7 +20,8 @@ pub(super) type FrontKey = (u32, u32);
 
 struct KdNode {
     label: u32,
-    /// Below it on the axis of its depth, and the rest.
+    /// The subtree of the points that are below this one on the axis of its depth, and the subtree
+    /// of the rest.
     children: [u32; 2],
 }
 

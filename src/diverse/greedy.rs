@@ -21,7 +21,7 @@ const THOROUGH: Effort = Effort { rounds: 24, nodes_settled: usize::MAX, closed_
 /// Where a new quota's price starts. At zero, the first round would only find its route again.
 const FIRST_PRICE: f64 = 0.15;
 
-/// Adds one route after another to some of which at least the last sets a quota.
+/// Adds one route after another. Of the routes so far, at least the last must set a quota.
 pub(super) struct Greedy<'a, C: Cost> {
     scope: &'a Scope<C>,
     tree: &'a mut EndTree<C>,
@@ -34,10 +34,10 @@ pub(super) struct Greedy<'a, C: Cost> {
     /// The routes that set a quota, and those that have no length and so set none.
     binding: Vec<usize>,
     free: Vec<usize>,
-    /// For each of the former.
+    /// How much of each binding route a later one may share.
     allowances: Vec<C>,
     prices: Vec<Price>,
-    /// Scratch, on a graph of turns.
+    /// This is scratch space, which only a graph of turns needs.
     trail: Option<RefCell<Trail<C>>>,
 }
 
@@ -105,7 +105,7 @@ impl<'a, C: Cost> Greedy<'a, C> {
         Corridor::new(self.scope, &ellipse, unit_for(last), interrupt)
     }
 
-    /// `None` if there is none, or if it is better looked for in a wider corridor.
+    /// The next route, or `None` if there is none or it is better looked for in a wider corridor.
     fn next_route(
         &mut self,
         corridor: &Corridor<C>,
@@ -165,7 +165,8 @@ impl<'a, C: Cost> Greedy<'a, C> {
         }
     }
 
-    /// If the route has a loop that can be cut out: the number of its arcs up to where that shows.
+    /// If the route has a loop that can be cut out, this is the number of its arcs up to where that
+    /// shows.
     fn chord_end(&self, subgraph: &Subgraph, route: &[u32]) -> Result<Option<usize>, Stop> {
         let Some(trail) = &self.trail else { return Ok(None) };
         let (start, steps) = subgraph.path_of(route);
@@ -193,7 +194,7 @@ impl<'a, C: Cost> Greedy<'a, C> {
         self.routes.push(self.scope.report(self.last_cost), start, steps)
     }
 
-    /// Sorted. A two-way edge is shared whichever way it is taken.
+    /// The sorted arcs of a route's edges. A two-way edge is shared whichever way it is taken.
     fn arcs_both_ways(
         &self,
         subgraph: &Subgraph,
@@ -209,7 +210,7 @@ impl<'a, C: Cost> Greedy<'a, C> {
                 arcs.extend(subgraph.arc(tail, step).into_iter().chain(back));
                 continue;
             };
-            // Every turn into the edge, at either of its ends.
+            // This takes every turn into the edge, at either of its ends.
             for end in [tail, step.head()].map(|state| junctions.of(state)) {
                 let mut exits = metric.forward.neighbours(junctions.start(end));
                 let Some(exit) = exits.find(|exit| exit.edge == step.edge()) else { continue };

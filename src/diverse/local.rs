@@ -32,7 +32,7 @@ pub(super) struct LocallyOptimal<'a, C> {
     /// The route being looked at, and a mark on each of its nodes.
     route: ViaRoute<C>,
     marks: NodeMap<u32>,
-    /// Scratch, on a graph of turns.
+    /// This is scratch space, which only a graph of turns needs.
     trail: Option<Trail<C>>,
 }
 
@@ -103,7 +103,7 @@ impl<'a, C: Cost> LocallyOptimal<'a, C> {
         Ok(())
     }
 
-    /// On a graph of turns: whether it has a loop that can be cut out.
+    /// Whether the route has a loop. On a graph of turns, only one that can be cut out counts.
     fn has_loop(&mut self) -> Result<bool, Stop> {
         let (ViaRoute { milestones, steps }, metric) = (&self.route, &self.scope.metric);
         let repeats =

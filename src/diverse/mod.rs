@@ -181,7 +181,7 @@ impl<C: Cost> Diverse<C> {
         scope.metric.scale.cost(self.weights.get(edge)).expect("a route's edges are open")
     }
 
-    /// With the cost of its turn.
+    /// The cost of a step, with the cost of its turn.
     fn hop(&self, scope: &Scope<C>, tail: Node, step: Step) -> C {
         if scope.metric.has_turns() {
             scope.metric.turn_weight(tail, step.head())

@@ -33,7 +33,7 @@ const HOPELESS_ROUNDS: usize = 10;
 pub(super) struct Effort {
     pub(super) rounds: usize,
     pub(super) nodes_settled: usize,
-    /// It is good enough within one part in two to this power of the lower bound.
+    /// A route is good enough within one part in `2^closed_gap_bits` of the lower bound.
     pub(super) closed_gap_bits: u32,
 }
 
@@ -42,7 +42,7 @@ pub(super) struct Effort {
 pub(super) struct QuotaProblem<'a> {
     pub(super) subgraph: &'a Subgraph,
     pub(super) quotas: &'a [Quota],
-    /// About the least and the most that it may cost.
+    /// About the least and the most that the route may cost.
     pub(super) floor: u64,
     pub(super) limit: u64,
     /// Checks a loopless route in exact costs, as the coarse ones may let a bad one through.
@@ -61,9 +61,9 @@ pub(super) struct Penalties<'a> {
     priced: Vec<u64>,
     forward: CorridorTree<'a>,
     backward: CorridorTree<'a>,
-    /// By node: a sum from the source, and one to the target.
+    /// For each node, a sum from the source and a sum to the target.
     sums: [Vec<u64>; 2],
-    /// By arc: its weight while it is on the route being looked at, and else zero.
+    /// Each arc's weight while it is on the route being looked at, and otherwise zero.
     shared: Vec<u64>,
     is_on_route: Vec<bool>,
     best: Option<Vec<u32>>,
@@ -233,7 +233,7 @@ impl<'a> Penalties<'a> {
             for arc in arcs {
                 let head = subgraph.ends[arc as usize].head;
                 let cost = via_sum(subgraph, arc, [before, &subgraph.weights, after]);
-                // These are hard to predict, so they take one branch together.
+                // These tests are hard to predict, so they take one branch together.
                 #[allow(clippy::needless_bitwise_bool)]
                 if costs.contains(&cost)
                     & (backward.distance(head) != FAR)

@@ -63,7 +63,7 @@ impl<'a, C: Cost> Plateaus<'a, C> {
         Ok(this)
     }
 
-    /// Ties go by the via arc's tail, and then by its step.
+    /// The next via route by cost. Ties go by the via arc's tail, and then by its step.
     pub(super) fn next(&mut self, interrupt: &mut Interrupt) -> Result<Option<Via<C>>, Stop> {
         loop {
             let limit = self.queue.peek().map_or(*self.costs.end(), |first| first.0.cost);

@@ -11,7 +11,7 @@ use crate::search::BucketLists;
 const GRAIN_BITS: u32 = 13;
 
 pub(super) trait NodeQueue: Default {
-    /// Leaves only this node in it.
+    /// Empties the queue, and puts this node in it.
     fn restart(&mut self, key: u64, node: u32) -> Result<(), Stop>;
 
     fn push(&mut self, key: u64, node: u32) -> Result<(), Stop>;
@@ -38,7 +38,7 @@ impl NodeQueue for ExactQueue {
     }
 }
 
-/// A tree grown by it is only nearly shortest.
+/// A queue that orders keys only roughly, so a tree grown by it is only nearly shortest.
 #[derive(Default)]
 pub(super) struct RoughQueue {
     first_key: u64,

@@ -12,9 +12,9 @@ const PRICE_STEPS: f64 = (1 << 24) as f64;
 const HIGHEST_PRICE: f64 = 65_536.0;
 
 pub(super) struct Quota {
-    /// The corridor's arcs, in either direction, of the route's edges. Sorted.
+    /// The corridor's arcs of the route's edges, in either direction, and sorted.
     pub(super) arcs: Vec<u32>,
-    /// Coarse.
+    /// How much of the route a later one may share, as a coarse cost.
     pub(super) allowance: u64,
 }
 

@@ -22,7 +22,7 @@ pub(super) struct Windows<'a, C> {
 }
 
 impl<C: Cost> Windows<'_, C> {
-    /// Whether every one is a shortest path.
+    /// Whether every such part is a shortest path.
     pub(super) fn are_optimal(
         &self,
         around: &mut Surroundings<C>,

@@ -17,7 +17,7 @@ pub(super) enum Surroundings<'a, C: Cost> {
 pub(super) struct Searched<'a, C: Cost> {
     scope: &'a Scope<C>,
     ellipse: Ellipse<'a, C>,
-    /// The ellipse's nodes that `next_seed` has looked at.
+    /// The number of the ellipse's nodes that `next_seed` has looked at.
     seen: usize,
     /// A long plateau has an arc over which the distance from the sources changes above this bit.
     shift: u32,
@@ -35,7 +35,8 @@ impl<'a, C: Cost> Surroundings<'a, C> {
         Ok(Self::Searched(Searched { scope, ellipse, seen: 0, shift, search }))
     }
 
-    /// From the sources, or else to the targets. It is exact inside, and elsewhere never too low.
+    /// A node's distance from the sources, or else to the targets. It is exact inside, and
+    /// elsewhere never too low.
     #[inline]
     pub(super) fn distance(&mut self, is_from_sources: bool, node: Node) -> C {
         match self {

@@ -41,7 +41,8 @@ pub(super) struct Parent {
 }
 
 const NO_PARENT: Parent = Parent { arc: u32::MAX, node: u32::MAX };
-/// In the distance of a node that is reached and not settled. No coarse cost has this bit.
+/// This bit is set in the distance of a node that is reached and not settled. No coarse cost has
+/// it.
 const TENTATIVE: u64 = 1 << 63;
 
 #[derive(Clone, Copy)]
@@ -57,7 +58,7 @@ pub(super) struct CorridorTree<'a, Q = RoughQueue> {
     subgraph: &'a Subgraph,
     is_forward: bool,
     visits: Vec<Visit>,
-    /// Each comes after the nodes between it and the root.
+    /// The settled nodes. Each comes after the nodes between it and the root.
     pub(super) settled: Vec<u32>,
     /// Every node that was reached, once or more.
     reached: Vec<u32>,
@@ -141,14 +142,14 @@ impl<'a, Q: NodeQueue> CorridorTree<'a, Q> {
         Ok(count)
     }
 
-    /// `FAR` unless the node is settled.
+    /// A settled node's distance, or `FAR` for any other node.
     #[inline]
     pub(super) fn distance(&self, node: u32) -> u64 {
         let distance = self.visits[node as usize].distance;
         if distance < TENTATIVE { distance } else { FAR }
     }
 
-    /// That of a settled node. The root's is no arc and no node.
+    /// A settled node's parent. The root's has no arc and no node.
     #[inline]
     pub(super) fn parent(&self, node: u32) -> Parent {
         self.visits[node as usize].parent

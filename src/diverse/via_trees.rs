@@ -19,9 +19,9 @@ use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
 use crate::search::Scope;
 
-/// In `ViaTree::parents`: the node is an endpoint, and so a root.
+/// In `ViaTree::parents`, this marks an endpoint, which is a root.
 const ROOT: u32 = u32::MAX;
-/// In `ViaTree::zeros`: the node's count is being worked out.
+/// In `ViaTree::zeros`, this marks a node whose count is being worked out.
 const OPEN: u32 = u32::MAX;
 
 pub(super) struct ViaTree<'a, C> {
@@ -31,7 +31,8 @@ pub(super) struct ViaTree<'a, C> {
     arcs: &'a Adjacency<C>,
     /// One more than the index of the arc to each node's parent, or 0 if it is not known yet.
     parents: NodeMap<u32>,
-    /// For a node whose shortest ways all start with an arc of weight zero: the fewest in a row.
+    /// For a node whose shortest ways all start with an arc of weight zero, this is the fewest such
+    /// arcs in a row.
     zeros: FxHashMap<Node, u32>,
 }
 

@@ -17,7 +17,7 @@ const MOST_SPARE_BYTES: usize = 64 << 20;
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 pub(crate) struct Link<C> {
-    /// Infinite if the edge is closed.
+    /// The weight is infinite if the edge is closed.
     pub(crate) weight: C,
     /// The arc's other endpoint.
     pub(crate) node: Node,
@@ -34,7 +34,8 @@ pub(crate) struct Neighbour<C> {
 /// The arcs that leave each node, or those that enter it.
 pub(crate) struct Adjacency<C> {
     arcs: Arc<Arcs>,
-    /// By arc. It repeats the topology's endpoints, as a search waits for each array that it reads.
+    /// A link for each arc. It repeats the topology's endpoint, as a search waits for each array
+    /// that it reads.
     pub(crate) links: Vec<Link<C>>,
     pool: Arc<LinkPool<C>>,
 }
@@ -78,7 +79,7 @@ impl<C: Cost> Adjacency<C> {
         Ok(Self { links, arcs: Arc::clone(&self.arcs), pool: Arc::clone(&self.pool) })
     }
 
-    /// For links that are borrowed, and must be taken out again before this is dropped.
+    /// An adjacency over borrowed links, which must be taken out again before it is dropped.
     pub(super) fn borrowing(arcs: &Arc<Arcs>, links: Vec<Link<C>>) -> Self {
         Self { arcs: Arc::clone(arcs), links, pool: Arc::default() }
     }
@@ -128,7 +129,7 @@ impl<C: Cost> Adjacency<C> {
             ..self.arcs.find(tail, |(node, _)| node <= head)
     }
 
-    /// The index of one of those.
+    /// The index of the arc from `tail` to `head` that belongs to this edge.
     pub(crate) fn position(&self, tail: Node, head: Node, edge: Edge) -> usize {
         let arc = self.arcs.find(tail, |arc| arc < (head, edge));
         debug_assert_eq!(self.arcs.incidences[arc], (head, edge));
@@ -160,7 +161,7 @@ impl<C: Cost> Adjacency<C> {
         self.arcs.incidences[arc].1
     }
 
-    /// `None` if the arc is closed.
+    /// The arc at this index, or `None` if it is closed.
     #[inline]
     pub(crate) fn neighbour(&self, arc: usize) -> Option<Neighbour<C>> {
         let Link { weight, node } = self.links[arc];

@@ -14,7 +14,8 @@ pub(super) struct Arcs {
     /// Node `v` has the arcs from `first[v]` up to `first[v + 1]`.
     first: Vec<u32>,
     pub(super) incidences: Vec<Incidence>,
-    /// It is 1 where a node's arcs can move. They are then from `first[2 * v]` up to the next entry.
+    /// The shift is 1 where a node's arcs can move. They are then from `first[2 * v]` up to the
+    /// next entry.
     shift: u32,
 }
 

@@ -30,7 +30,7 @@ struct Changed<'a> {
 }
 
 impl Changed<'_> {
-    /// In the first form that holds both the old weights and the new.
+    /// The changed integers, in the first form that holds both the old weights and the new.
     fn integers(&self, interrupt: &mut Interrupt) -> Result<Weights, Stop> {
         let integer = Number::integer;
         let signed = |weight| i64::try_from(integer(weight)?).ok();

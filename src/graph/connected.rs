@@ -10,17 +10,18 @@ use super::{AnyGraph, Edge, Node, Topology, Turns, Weights};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, filled, tabulated};
 
-/// The number of nodes in each one's part. That of a closed edge is 0.
+/// The number of nodes in the part of each node and each edge. That of a closed edge is 0.
 pub(crate) struct PartSizes {
     pub(crate) by_node: Vec<u32>,
-    /// Of the part of a point inside the edge, which is 1 if no route leads from there back to it.
+    /// The size of the part of a point inside each edge. It is 1 if no route leads from there back
+    /// to it.
     pub(crate) by_edge: Vec<u32>,
 }
 
 struct Parts {
-    /// By node: the one that stands for its part.
+    /// For each node, the node that stands for its part.
     roots: Vec<Node>,
-    /// By root.
+    /// The size of each part, at the index of its root.
     sizes: Vec<u32>,
 }
 
@@ -95,7 +96,8 @@ impl PartSizes {
         let root = |state: Node| parts.roots[junctions.of(state).index()];
         let is_passable = |state| (roads.is_passable)(junctions.of(state));
         let states = Open { topology: &turns.topology, is_passable: &is_passable, ..roads };
-        // By root: the size and a state of the largest cycle-holding part of its graph of turns.
+        // For each root, this has the size and a state of the largest part of its graph of turns
+        // that has a cycle.
         let mut hubs = filled(roads.topology.node_count, &(1, Node::NONE), interrupt)?;
         for (&size, state) in states.parts(interrupt)?.sizes.iter().zip((0..).map(Node)) {
             let hub = &mut hubs[root(state).index()];
@@ -164,7 +166,7 @@ impl<'a> Open<'a> {
         self.topology.edges_between(tail, head).filter(move |&edge| !self.weights.is_closed(edge))
     }
 
-    /// A node that cannot be passed is a part by itself.
+    /// The strongly connected parts. A node that cannot be passed is a part by itself.
     fn parts(self, interrupt: &mut Interrupt) -> Result<Parts, Stop> {
         let (count, admits) = (self.topology.node_count, self.is_passable);
         let (mut seen, mut finished) = (FixedBitSet::with_capacity(count), Vec::new());

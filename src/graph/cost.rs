@@ -30,7 +30,7 @@ pub(crate) trait Cost:
     const BITS: u32;
     const ZERO: Self;
     const ONE: Self;
-    /// Above every real cost.
+    /// This is above every real cost.
     const INFINITE: Self;
     /// Whether a light build leaves out the engines that only save this rare type some time.
     const IS_SPARED: bool = Self::BITS > u128::BITS && !cfg!(feature = "precompiled");
@@ -48,7 +48,7 @@ pub(crate) trait Cost:
         Self::BITS - self.leading_zeros()
     }
 
-    /// The product must fit.
+    /// Multiplies by a count. The product must fit.
     fn times(self, count: usize) -> Self {
         let bits = (0..usize::BITS).filter(|bit| count >> bit & 1 == 1);
         bits.fold(Self::ZERO, |product, bit| product + (self << bit))

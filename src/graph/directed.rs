@@ -53,12 +53,12 @@ struct Directions<'a> {
     /// The earlier number of edges.
     old: usize,
     doubled: &'a [Edge],
-    /// The new one.
+    /// The topology with one-way edges.
     topology: &'a Topology,
 }
 
 impl Directions<'_> {
-    /// Each with its tail and its head.
+    /// The one-way edges that an earlier edge has become, each with its tail and its head.
     fn of(&self, edge: Edge) -> impl Iterator<Item = (Edge, Node, Node)> {
         let back = self.doubled.binary_search(&edge).map(|at| Edge((self.old + at) as u32));
         std::iter::once(edge).chain(back).map(|edge| {

@@ -9,7 +9,7 @@ use crate::error::Error;
 pub(crate) struct Node(pub(crate) u32);
 
 impl Node {
-    /// Equal to no node of any graph.
+    /// This is equal to no node of any graph.
     pub(crate) const NONE: Self = Self(u32::MAX);
 
     #[inline]
@@ -63,7 +63,7 @@ impl Step {
         NonZeroU64::new(packed).map_or(Self::STOP, Self)
     }
 
-    /// For what looks only at a step's head.
+    /// A step for code that looks only at a step's head.
     #[inline]
     pub(crate) fn to(head: Node) -> Self {
         Self::new(head, Edge(0))

@@ -57,7 +57,7 @@ struct TreeNode {
     /// Each tree is a ring in preorder, so a subtree is a node and the lower ones that follow it.
     previous: Node,
     next: Node,
-    /// One at a tree's top, and zero outside the trees.
+    /// The level is 1 at a tree's top, and zero outside the trees.
     level: u32,
 }
 
@@ -111,7 +111,7 @@ impl ParentTrees {
         self.0[next.index()].previous = previous;
     }
 
-    /// `last` was under `first`, and yet leads to it more cheaply.
+    /// The error for a negative cycle. `last` was under `first`, and yet leads to it more cheaply.
     fn cycle(&self, first: Node, last: Node) -> Error {
         let parent = |&node: &Node| (node != first).then(|| self.0[node.index()].parent);
         let mut nodes: Vec<_> =

@@ -17,7 +17,7 @@ use crate::error::Error;
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{mapped, pieces, prefetch};
 
-/// The changed edges whose reads of memory overlap.
+/// This many changed edges are patched together, so that their reads of memory overlap.
 const PATCHED_TOGETHER: usize = 64;
 
 const UNKNOWN: u32 = u32::MAX;
@@ -29,17 +29,19 @@ pub(crate) struct Metric<C> {
     topology: Arc<Topology>,
     /// The arcs that leave each node, sorted by (head, edge id). Self-loops are among them.
     pub(crate) forward: Adjacency<C>,
-    /// Absent when every edge is two-way, as `forward` then serves.
+    /// The arcs that enter each node. They are absent when every edge is two-way, as `forward` then
+    /// serves.
     backward: Option<Adjacency<C>>,
     pub(crate) scale: Scale,
-    /// Empty when no weight is negative.
+    /// Each node's potential. The list is empty when no weight is negative.
     johnson_potentials: Vec<C>,
     pub(crate) terminals: Terminals,
-    /// No arc weighs less.
+    /// No arc weighs less than this.
     pub(crate) lightest: C,
-    /// No open arc weighs more.
+    /// No open arc weighs more than this.
     pub(crate) heaviest: C,
-    /// `UNKNOWN` until `light_bit` is first called, as few queries on a small graph need it.
+    /// This is `UNKNOWN` until `light_bit` is first called, as few queries on a small graph need
+    /// it.
     light_bit: AtomicU32,
     spare_distances: Arc<NodeMapPool<C>>,
 }
@@ -52,7 +54,7 @@ impl<C: Cost> Metric<C> {
         terminals: Terminals,
         interrupt: &mut Interrupt,
     ) -> Result<Self, Error> {
-        // Until they are shifted, this keeps negative weights apart from the infinite one.
+        // Until they are shifted, this bias keeps negative weights apart from the infinite one.
         let bias = if measure.has_negative { C::ONE << measure.weight_bits } else { C::ZERO };
         let cost =
             |weight| measure.scale.cost(weight).map_or(C::INFINITE, |c| bias.wrapping_add(c));
@@ -238,7 +240,7 @@ impl<C: Cost> Metric<C> {
         self.forward.node_count()
     }
 
-    /// The nodes and arcs that a search scans to reach everything.
+    /// The number of nodes and arcs that a search scans to reach everything.
     pub(crate) fn size(&self) -> usize {
         self.node_count() + self.forward.links.len()
     }
@@ -268,7 +270,7 @@ impl<C: Cost> Metric<C> {
         self.terminals.as_ref().is_some_and(|terminals| terminals.contains(node.index()))
     }
 
-    /// Present on a graph of turns.
+    /// The junctions, which only a graph of turns has.
     #[inline]
     pub(crate) fn junctions(&self) -> Option<&Arc<Junctions>> {
         self.topology.junctions.as_ref()
@@ -326,7 +328,7 @@ impl<C: Cost> Metric<C> {
         self.junctions().map_or(0, |junctions| junctions.progress(state))
     }
 
-    /// For a state that comes by an edge: the start at the edge's tail, and the edge's own weight.
+    /// The start at the tail of the edge that a state comes by, and that edge's own weight.
     #[inline]
     pub(crate) fn departure(&self, state: Node) -> (Node, C) {
         let state = self.base(state);
@@ -375,7 +377,7 @@ fn widened<C: Cost>((lightest, heaviest): (C, C), weight: C) -> (C, C) {
     (lightest.min(weight), if weight == C::INFINITE { heaviest } else { heaviest.max(weight) })
 }
 
-/// Estimated from a sample of the positive weights.
+/// The value of `Metric::light_bit`, estimated from a sample of the positive weights.
 fn light_bit<C: Cost>(arcs: &Adjacency<C>) -> u32 {
     const SAMPLES: usize = 1024;
     let stride = (arcs.links.len() / SAMPLES) | 1;

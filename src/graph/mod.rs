@@ -51,7 +51,7 @@ use crate::interrupt::{Interrupt, Stop};
 #[derive(Clone, Debug)]
 pub(crate) struct EdgeList {
     pub(crate) node_count: usize,
-    /// Tail and head, by edge id. Only a closed edge may have `Node::NONE` for an end.
+    /// Each edge's tail and head. Only a closed edge may have `Node::NONE` for an end.
     pub(crate) ends: Vec<(Node, Node)>,
     pub(crate) weights: Weights,
     pub(crate) two_way: TwoWay,
@@ -65,7 +65,7 @@ pub(crate) struct AnyGraph {
     pub(crate) topology: Arc<Topology>,
     pub(crate) weights: Arc<Weights>,
     pub(crate) terminals: Terminals,
-    /// With them, the metric and the index are those of the graph of turns.
+    /// The turn rules. With them, the metric and the index are those of the graph of turns.
     pub(crate) turns: Option<Arc<Turns>>,
     pub(crate) measure: Measure,
     /// A `Metric` of the cost type that `cost_bits` selects, or the negative cycle that forbids one.
@@ -106,7 +106,8 @@ impl AnyGraph {
         Ok(graph.inheriting(self.index.as_deref(), interrupt)?)
     }
 
-    /// For the queries that have no meaning with turn rules, or no method. They are named by `what`.
+    /// Refuses turn rules for a query that has no meaning or no method with them. `what` names that
+    /// query.
     pub(crate) fn refuse_turns(&self, what: &str) -> Result<(), Error> {
         if self.turns.is_none() {
             return Ok(());
@@ -122,7 +123,8 @@ impl AnyGraph {
         self.turns.as_ref().map_or(&self.topology, |turns| &turns.topology)
     }
 
-    /// `earlier` is a graph on the same topology, and the few weights in which it differs.
+    /// Builds a graph's metric. `earlier` is a graph on the same topology, with the few weights in
+    /// which it differs.
     fn weighed(
         topology: Arc<Topology>,
         weights: Arc<Weights>,
@@ -186,13 +188,13 @@ impl AnyGraph {
         self.measure.cost_bits(self.searched().node_count)
     }
 
-    /// That of its costs. The cost of a turn can make floats of integer weights.
+    /// The precision of the graph's costs. The cost of a turn can make floats of integer weights.
     #[cfg(feature = "python")]
     pub(crate) fn precision(&self) -> Precision {
         self.measure.scale.precision
     }
 
-    /// Reached through `with_metric!`, which knows `C`.
+    /// The graph's metric. Callers reach it through `with_metric!`, which knows `C`.
     pub(crate) fn metric<C: Cost>(&self) -> Result<Arc<Metric<C>>, Error> {
         let metric = self.metric.clone()?;
         Ok(metric.downcast().expect("`cost_bits` chose the metric's type"))

@@ -31,9 +31,10 @@ impl<T, const MOST: usize> Pool<T, MOST> {
     }
 }
 
-/// Enough for every thread of a large machine, yet a burst of iterators is not paid for for ever.
+/// The pool has room for every thread of a large machine, but does not keep a burst of iterators'
+/// maps for ever.
 pub(super) type NodeMapPool<T> = Pool<(Vec<T>, Vec<Node>), 64>;
-/// Enough for one metric: a loop of updates drops one for each that it makes.
+/// The pool has room for one metric, as a loop of updates drops one for each that it makes.
 pub(super) type LinkPool<C> = Pool<Vec<Link<C>>, 2>;
 
 /// The spare arrays of all the graphs on one set of nodes, whatever their cost types.

@@ -23,7 +23,7 @@ impl AnyGraph {
         self.remeasured(measure, interrupt).map(Cow::Owned)
     }
 
-    /// `measure` must hold every weight. The result has no index.
+    /// This graph under a `measure` that must hold every weight. The result has no index.
     pub(super) fn remeasured(
         &self,
         measure: Measure,

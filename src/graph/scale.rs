@@ -16,7 +16,7 @@ impl Number {
     /// The weight of a closed edge.
     pub(crate) const CLOSED: Self = Self::Float(f64::INFINITY);
 
-    /// Itself, if it can be the weight of the edge with this id.
+    /// Returns the number if it can be the weight of the edge with this id.
     #[inline]
     pub(crate) fn as_weight(self, edge: usize) -> Result<Self, Error> {
         match self {
@@ -49,7 +49,8 @@ impl Number {
         }
     }
 
-    /// Exact between two integers or two floats, which is how limits are given.
+    /// Compares with a limit. That is exact between two integers or two floats, which is how limits
+    /// are given.
     pub(crate) fn is_at_most(self, limit: Self) -> bool {
         match (self, limit) {
             (Self::Integer(value), Self::Integer(limit)) => value <= limit,
@@ -132,7 +133,7 @@ impl Scale {
         Dyadic::new(weight).map(|size| (size.magnitude, size.exponent - self.exponent))
     }
 
-    /// For sums of floats, in a unit that is `bits` finer.
+    /// The scale for sums of floats in a unit that is `bits` finer.
     pub(crate) fn refined(self, bits: u32) -> Self {
         Self { precision: Precision::Double, exponent: self.exponent - bits.cast_signed() }
     }
@@ -191,7 +192,8 @@ impl Scale {
     }
 }
 
-/// Exact, or infinite: a sum of floats that is small enough to be subnormal loses no bits.
+/// Scales a float exactly, unless it overflows. A sum of floats that is small enough to be
+/// subnormal loses no bits.
 fn times_two_to(value: f64, exponent: i32) -> f64 {
     let power = |exponent: i32| f64::from_bits(u64::from((exponent + 1023).cast_unsigned()) << 52);
     // The whole power may be beyond a float's range, but each half is within it.

@@ -52,22 +52,23 @@ pub(crate) struct Connection {
 
 pub(crate) struct Topology {
     pub(crate) node_count: usize,
-    /// Tail and head, by edge id.
+    /// Each edge's tail and head.
     pub(crate) ends: Vec<(Node, Node)>,
     pub(crate) two_way: TwoWay,
     /// The edges with `Node::NONE` for an end. They have no arcs, and must stay closed.
     pub(crate) lacking_an_end: Vec<Edge>,
     /// The arcs that leave each node, sorted by (head, edge id). Self-loops are among them.
     pub(super) forward: Arc<Arcs>,
-    /// Those that enter it, by edge id. Absent when every edge is two-way, as `forward` then serves.
+    /// The arcs that enter each node, by edge id. They are absent when every edge is two-way, as
+    /// `forward` then serves.
     pub(super) backward: Option<Arc<Arcs>>,
     pub(super) pools: Arc<Pools>,
-    /// Present in a graph of turns, which has arcs but no edges of its own.
+    /// The junctions are present in a graph of turns, which has arcs but no edges of its own.
     pub(crate) junctions: Option<Arc<Junctions>>,
 }
 
 impl Topology {
-    /// Makes sure that nothing built on it can index out of bounds.
+    /// Checks the edges, so that nothing built on the topology can index out of bounds.
     pub(super) fn new(
         node_count: usize,
         ends: Vec<(Node, Node)>,

@@ -15,15 +15,15 @@ const PATCH_SLOWNESS: usize = 32;
 /// What a caller asks for. Integers are from -2^63 to 2^64 - 1.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Update {
-    /// For all present edges, before `weights`.
+    /// New weights for all present edges, which apply before `weights`.
     pub(crate) all_weights: Option<Arc<Weights>>,
-    /// By edge id. Of two for one edge, the last counts.
+    /// New weights for some edges, by id. Of two for one edge, the last counts.
     pub(crate) weights: Vec<(usize, Number)>,
-    /// So many nodes get the next positions.
+    /// This many new nodes get the next positions.
     pub(crate) added_nodes: usize,
-    /// They get the next ids.
+    /// These new edges get the next ids.
     pub(crate) added: Vec<(Connection, Number)>,
-    /// In place of the present ones.
+    /// These terminals take the place of the present ones.
     pub(crate) terminals: Option<Vec<Node>>,
 }
 

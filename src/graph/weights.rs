@@ -96,7 +96,7 @@ impl Weights {
         self.get(edge) == Number::CLOSED
     }
 
-    /// `None` for unit weights, which suit any number of edges.
+    /// The number of weights, or `None` for unit weights, which suit any number of edges.
     pub(crate) fn count(&self) -> Option<usize> {
         match self {
             Self::Unit => None,
@@ -170,7 +170,7 @@ pub(super) struct BitSpan {
     lowest_bit: i32,
     highest_bit: i32,
     pub(super) has_negative: bool,
-    /// How many are finite.
+    /// How many of the numbers are finite.
     pub(super) count: usize,
 }
 
@@ -178,7 +178,8 @@ impl BitSpan {
     pub(crate) const EMPTY: Self =
         Self { lowest_bit: i32::MAX, highest_bit: i32::MIN, has_negative: false, count: 0 };
 
-    /// Returns false for a number that is not finite, and leaves it out.
+    /// Widens the span to cover a number. It returns false for one that is not finite, and leaves
+    /// that out.
     #[inline]
     pub(crate) fn include(&mut self, number: Number) -> bool {
         let Some(Dyadic { negative, magnitude, exponent }) = Dyadic::new(number) else {
@@ -193,7 +194,8 @@ impl BitSpan {
         true
     }
 
-    /// That of the sums of one of these numbers and one of some `others`, which are not negative.
+    /// The span of the sums of one of these numbers and one of some `others`, which are not
+    /// negative.
     pub(super) fn plus(self, others: Self) -> Self {
         let lowest_bit = self.lowest_bit.min(others.lowest_bit);
         Self { lowest_bit, highest_bit: self.highest_bit.max(others.highest_bit) + 1, ..self }

@@ -10,17 +10,17 @@ use bytemuck::Zeroable;
 
 use super::Cost;
 
-/// The least significant word is first.
+/// An unsigned integer of several words, with the least significant word first.
 #[derive(Clone, Copy, Debug, Hash)]
 #[allow(clippy::derived_hash_with_manual_eq, reason = "it compares the same words")]
 pub(crate) struct Wide<const WORDS: usize>([u64; WORDS]);
 
-/// For floats of very different sizes, such as 1e-17 beside 1e6.
+/// This type is for floats of very different sizes, such as 1e-17 beside 1e6.
 pub(crate) type U256 = Wide<4>;
-/// Holds any sum of any floats: they span 2,098 bits.
+/// This type holds any sum of any floats, as those span 2,098 bits.
 pub(crate) type U2176 = Wide<34>;
 
-// SAFETY: it holds only integers.
+// SAFETY: a `Wide` holds only integers, for which zero bytes are valid.
 #[allow(unsafe_code)]
 unsafe impl<const WORDS: usize> Zeroable for Wide<WORDS> {}
 

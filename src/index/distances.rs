@@ -27,11 +27,13 @@ pub(crate) enum Direction {
     ToTargets,
 }
 
-/// They heed terminals and closed edges, and no mask: under one, they are consistent lower bounds.
+/// Distances from the index. They heed terminals and closed edges but no mask, under which they are
+/// consistent lower bounds.
 pub(crate) struct LazyDistances<C: Cost> {
     index: Arc<Index<C>>,
     direction: Direction,
-    /// By rank. Once `start` has returned, all that are set are final, as are their ancestors'.
+    /// Each rank's distance. Once `start` has returned, all that are set are final, as are their
+    /// ancestors'.
     distances: Distances<C>,
     /// The endpoints' ancestors, lowest first. Later, those of the node that is being worked out.
     ranks: Vec<u32>,
@@ -39,7 +41,8 @@ pub(crate) struct LazyDistances<C: Cost> {
     steps: usize,
     is_started: bool,
     arcs_read: usize,
-    /// On a graph that is split at places: the endpoints, with the distance at each. Else empty.
+    /// On a graph that is split at places, these are the endpoints with the distance at each.
+    /// Otherwise the list is empty.
     endpoints: Vec<(Node, C)>,
 }
 
@@ -94,7 +97,8 @@ impl<C: Cost> LazyDistances<C> {
         })
     }
 
-    /// Must have succeeded before `distance` is asked. After a `Stop`, it goes on where it left off.
+    /// Searches from the endpoints, which must succeed before `distance` is called. After a `Stop`,
+    /// it goes on where it left off.
     pub(crate) fn start(&mut self, interrupt: &mut Interrupt) -> Result<(), Stop> {
         let is_from_sources = self.direction == Direction::FromSources;
         let [away, back] = [is_from_sources, !is_from_sources].map(|up| self.index.shortcuts(up));
@@ -112,12 +116,13 @@ impl<C: Cost> LazyDistances<C> {
         Ok(())
     }
 
-    /// In units of an arc that a search scans.
+    /// The work done, in units of an arc that a search scans.
     pub(crate) fn work(&self) -> usize {
         self.arcs_read / ARCS_PER_WORK
     }
 
-    /// Infinite where there is no path. A path may start or end at `node` even if that is a terminal.
+    /// A node's distance, or infinity. A path may start or end at `node` even if that is a
+    /// terminal.
     #[inline]
     pub(crate) fn distance(&mut self, node: Node) -> C {
         debug_assert!(self.is_started);
@@ -134,7 +139,8 @@ impl<C: Cost> LazyDistances<C> {
         entering.map(|arc| self.by_index(arc.node).saturating_add(arc.weight)).fold(own, C::min)
     }
 
-    /// A path from a place ends at once, or comes to one of the nodes beside it.
+    /// The distance at a place. A path from there ends at once, or comes to one of the nodes beside
+    /// it.
     #[cold]
     fn at_place(&mut self, place: Node) -> C {
         let (index, is_to_targets) =
@@ -162,7 +168,7 @@ impl<C: Cost> LazyDistances<C> {
         if distance < far() { distance } else { C::INFINITE }
     }
 
-    /// It is `far` where there is no path.
+    /// The distance at a rank, or `far` where there is no path.
     #[inline]
     pub(super) fn at_rank(&mut self, rank: u32) -> C {
         match self.distances.get(Node(rank)) {

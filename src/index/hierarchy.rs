@@ -30,17 +30,17 @@ pub(super) struct Size {
     pub(super) triangles: u64,
 }
 
-/// Its nodes are *ranks*: places in the order.
+/// A contraction hierarchy. Its nodes are *ranks*, which are places in the order.
 pub(super) struct Hierarchy {
     /// The position of the node at each rank.
     pub(super) order: Vec<u32>,
-    /// By position.
+    /// The rank of the node at each position.
     pub(super) ranks: Vec<u32>,
-    /// By rank, and one more.
+    /// There is a slot for each rank, and one more for the end of the arcs.
     slots: Vec<Slot>,
     /// The higher end of each arc, sorted for each lower end.
     pub(super) heads: Vec<u32>,
-    /// By arc: the number of its head's ancestors.
+    /// For each arc, the number of its head's ancestors.
     pub(super) head_depths: Vec<u16>,
     /// The most ranks on a way up the tree.
     pub(super) height: usize,
@@ -49,7 +49,7 @@ pub(super) struct Hierarchy {
     pub(super) ways: Vec<u32>,
 }
 
-/// A walk up the tree reads both, so they lie side by side.
+/// A rank's first arc and its parent. A walk up the tree reads both, so they lie side by side.
 #[derive(Clone, Copy)]
 struct Slot {
     first_arc: u32,
@@ -210,7 +210,7 @@ fn parents(
     Ok(parents)
 }
 
-/// By rank: the number of its ancestors, or `u16::MAX` if that is less.
+/// The number of each rank's ancestors, or `u16::MAX` if that is less.
 fn depths(slots: &[Slot], interrupt: &mut Interrupt) -> Result<Vec<u16>, Stop> {
     let mut depths = filled(slots.len(), &0_u16, interrupt)?;
     for (rank, slot) in slots.iter().enumerate().rev() {

@@ -61,12 +61,12 @@ pub(crate) enum Declined {
 /// What one metric's queries read.
 pub(crate) struct Index<C> {
     metric: Arc<Metric<C>>,
-    /// The same, or on a split graph that of the graph itself.
+    /// The same metric, or on a split graph the metric of the graph itself.
     whole: Arc<Metric<C>>,
     reaches: Arc<Memo<Vec<Reach<C>>>>,
     hierarchy: Arc<Hierarchy>,
     upward: Arc<Shortcuts<C>>,
-    /// Absent where `upward` serves.
+    /// The downward shortcuts are absent where `upward` serves for both directions.
     downward: Option<Arc<Shortcuts<C>>>,
 }
 

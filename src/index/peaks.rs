@@ -124,7 +124,7 @@ impl<C: Cost> Peaks<C> {
         Ok(this)
     }
 
-    /// In units of an arc that a search scans.
+    /// The work done, in units of an arc that a search scans.
     pub(crate) fn work(&self) -> usize {
         self.from_sources.work() + self.to_targets.work()
     }

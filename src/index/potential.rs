@@ -14,7 +14,7 @@ use crate::search::{Guide, Potential, Scope, Sweep};
 pub(crate) struct IndexPotential<C: Cost> {
     index: Arc<Index<C>>,
     from_sources: Option<RefCell<LazyDistances<C>>>,
-    /// `from_sources` has started.
+    /// Whether `from_sources` has started.
     is_strong: bool,
     to_targets: Option<RefCell<LazyDistances<C>>>,
 }
@@ -52,7 +52,7 @@ impl<C: Cost> Potential<C> for IndexPotential<C> {
         if self.is_strong { C::INFINITE } else { C::ZERO }
     }
 
-    /// It grows by no search, so it is strengthened as soon as a tree grows at all.
+    /// This potential grows by no search, so it is strengthened as soon as a tree grows at all.
     fn work(&self) -> usize {
         0
     }

@@ -11,7 +11,7 @@ use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, filled, room_for};
 
 const NONE: u32 = u32::MAX;
-/// In `Flow::before`: the node's flow starts there.
+/// In `Flow::before`, this marks a node where a path starts.
 const SOURCE: u32 = u32::MAX - 1;
 
 /// Nodes whose removal leaves no path between a graph's far sides. They are the
@@ -90,12 +90,12 @@ struct Flow<'a> {
     /// The nodes along the axis, and each node's place among them.
     axis: Vec<u32>,
     places: Vec<u32>,
-    /// So many nodes at each end of the axis are sources and sinks.
+    /// This many nodes at each end of the axis are sources and sinks.
     ends: usize,
-    /// By node: the node from which a path comes to it, or `SOURCE`, or `NONE`.
+    /// For each node, the node from which a path comes to it, or `SOURCE`, or `NONE`.
     before: Vec<u32>,
     value: usize,
-    /// By side: the last round that came there, and the side that it came from.
+    /// For each side, the last round that came there, and the side that it came from.
     seen: Vec<u32>,
     parents: Vec<u32>,
     round: u32,

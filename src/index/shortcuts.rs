@@ -5,7 +5,7 @@ use crate::graph::{Cost, Link, Node};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{filled, prefetch, room_for};
 
-/// Stands for no path. It is above any cost, and two of it still add up without overflow.
+/// This stands for no path. It is above any cost, and two of it still add up without overflow.
 #[inline]
 pub(super) fn far<C: Cost>() -> C {
     C::INFINITE >> 1
@@ -13,13 +13,13 @@ pub(super) fn far<C: Cost>() -> C {
 
 /// Each rank's arcs that shortest paths may take in one direction, by the rank of their higher end.
 pub(super) struct Shortcuts<C> {
-    /// By rank, after one entry for the end of the links. The highest rank's links come first, as
-    /// queries work their way down.
+    /// Each rank has a row, after one entry for the end of the links. The highest rank's links come
+    /// first, as queries work their way down.
     rows: Vec<Row>,
     links: Vec<Link<C>>,
 }
 
-/// A walk up the tree reads both, so they lie side by side.
+/// A rank's first link and its parent. A walk up the tree reads both, so they lie side by side.
 #[derive(Clone, Copy)]
 struct Row {
     first_link: u32,

@@ -15,9 +15,9 @@ const NONE: u32 = u32::MAX;
 pub(super) struct Streets<'a> {
     turns: &'a Topology,
     junctions: &'a Junctions,
-    /// By state. A start has none.
+    /// The street that each state comes by. A start has none.
     by_state: Vec<u32>,
-    /// By street: its last state. And by state: the one before it on its street.
+    /// Each street's last state, and for each state the one before it on its street.
     last: Vec<u32>,
     before: Vec<u32>,
 }
@@ -30,7 +30,7 @@ fn ends(turns: &Topology, state: Node) -> Option<(Node, Node)> {
 }
 
 impl<'a> Streets<'a> {
-    /// `None` unless this is a graph of turns.
+    /// The streets of a graph of turns, or `None` for any other graph.
     pub(super) fn of(turns: &'a Topology, interrupt: &mut Interrupt) -> Result<Option<Self>, Stop> {
         let Some(junctions) = turns.junctions.as_deref() else { return Ok(None) };
         let by_state = filled(turns.node_count, &NONE, interrupt)?;
@@ -61,7 +61,7 @@ impl<'a> Streets<'a> {
         std::iter::successors(Some(self.last[street]), before).map(Node)
     }
 
-    /// Two streets are adjacent if they meet, whatever turns are banned.
+    /// The graph of streets, in which two are adjacent if they meet, whatever turns are banned.
     pub(super) fn skeleton(&self, interrupt: &mut Interrupt) -> Result<Skeleton, Stop> {
         let Self { turns, junctions, .. } = self;
         let list = |street: usize, row: &mut Vec<u32>| {

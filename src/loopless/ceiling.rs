@@ -12,7 +12,7 @@ pub(super) fn is_within_stretch(cost: Number, first: Number, stretch: f64) -> bo
 pub(crate) struct Ceiling<C> {
     /// Every allowed cost is below this.
     above: C,
-    /// Until the first path has fixed its meaning.
+    /// `max_stretch`, which is kept until the first path has fixed its meaning.
     stretch: Option<f64>,
 }
 
@@ -25,12 +25,12 @@ impl<C: Cost> Ceiling<C> {
         ceiling
     }
 
-    /// The same without `max_stretch`, which it returns too.
+    /// This ceiling without `max_stretch`, and that stretch.
     pub(crate) fn without_stretch(self) -> (Self, Option<f64>) {
         (Self { stretch: None, ..self }, self.stretch)
     }
 
-    /// Also refuses every cost from `above` on.
+    /// This ceiling, lowered to refuse every cost from `above` on.
     pub(crate) fn below(self, above: C) -> Self {
         Self { above: self.above.min(above), ..self }
     }
@@ -40,7 +40,7 @@ impl<C: Cost> Ceiling<C> {
         cost < self.above
     }
 
-    /// No allowed cost is greater.
+    /// The greatest cost that can be allowed.
     pub(crate) fn most(&self) -> C {
         self.above.max(C::ONE) - C::ONE
     }

@@ -24,7 +24,7 @@ use crate::search::{Scope, WorkMeter};
 /// The last stage of making a kernel cannot be interrupted, so it must stay short.
 const MOST_ARCS: usize = 1 << 19;
 
-/// What a node of the blocks is. Any other is 0.
+/// A node of the blocks has one of these kinds, and any other node has 0.
 const JUNCTION: u32 = 1;
 const IN_CHAIN: u32 = 2;
 
@@ -33,16 +33,17 @@ pub(super) type Kernel<C> = (Scope<C>, Expansion);
 
 /// The way back from a kernel's paths.
 pub(super) struct Expansion {
-    /// By the kernel's nodes.
+    /// The graph's own node for each node of the kernel.
     nodes: Vec<Node>,
-    /// By the kernel's edges: their steps among `steps`.
+    /// The steps of each of the kernel's edges, as a run of `steps`.
     runs: Vec<Run>,
     steps: Vec<Step>,
     scratch: Vec<Run>,
 }
 
 impl Expansion {
-    /// Must come before any `push` to `paths`, whose expanded paths then share these steps.
+    /// Moves the steps to `paths`, whose expanded paths then share them. This must come before any
+    /// `push`.
     pub(super) fn move_steps_to(&mut self, paths: &mut PathSet) -> Result<(), Stop> {
         let offset = next_index(&paths.steps)?;
         paths.steps.try_reserve(self.steps.len())?;
@@ -150,11 +151,11 @@ struct Undirected<'a, C>(&'a Scope<C>);
 /// A node on the depth-first search's path.
 struct Visit {
     node: Node,
-    /// How many of its arcs have been looked at.
+    /// How many of the node's arcs have been looked at.
     seen: usize,
     /// The least time of discovery that an arc out of its subtree leads to.
     low: u32,
-    /// Where it is among the nodes kept. Those after it are of its subtree.
+    /// The node's place among the nodes that are kept. Those after it are in its subtree.
     kept_at: usize,
 }
 

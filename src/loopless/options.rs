@@ -41,7 +41,7 @@ type NodeName<'a> = &'a dyn Fn(Node) -> String;
 pub(crate) struct Budget {
     pub(crate) values: Arc<Weights>,
     pub(crate) limit: Number,
-    /// Absent if a value is negative or NaN.
+    /// The measure is absent if a value is negative or NaN.
     pub(super) measure: Option<Measure>,
 }
 
@@ -59,7 +59,7 @@ impl Budget {
         Ok(Self { values: Arc::new(values), limit, measure })
     }
 
-    /// `index` is its place among the query's budgets.
+    /// Checks the budget. `index` is its place among the query's budgets.
     fn check(&self, index: usize, graph: &AnyGraph, name: NodeName) -> Result<(), Error> {
         let edge_count = graph.topology.edge_count();
         let value = |edge| self.values.get(edge).to_f64();

@@ -25,9 +25,9 @@ pub(crate) struct Planner<C> {
     index: Option<Arc<Index<C>>>,
     options: Options,
     pub(super) mask: Mask,
-    /// Absent where masks and the ceiling are all that the options need.
+    /// The limits are absent where masks and the ceiling are all that the options need.
     limits: Option<Arc<Limits>>,
-    /// Present with a pattern or a least number of hops.
+    /// The automaton is present with a pattern or a least number of hops.
     automaton: Option<Arc<Automaton>>,
     /// The limits on hops allow no path of this cost or more. It is infinite unless they tell.
     too_costly: C,
@@ -119,7 +119,8 @@ impl<C: Cost> Planner<C> {
         k: usize,
     ) -> Result<Box<dyn PathStream>, Stop> {
         self.exactly(self.setting(scope, ceiling, k), |setting| {
-            // Without its feature no graph has an index, and this leaves that engine uncompiled.
+            // Without its feature no graph has an index, and this test leaves that engine
+            // uncompiled.
             match (self.options.algorithm, &self.index) {
                 (Algorithm::Yen, _) => setting.textbook(),
                 (Algorithm::Auto, Some(index))
@@ -147,7 +148,8 @@ impl<C: Cost> Planner<C> {
         without_loops(start(Setting { k: usize::MAX, ..setting })?, &scope, None)
     }
 
-    /// For a query without limits. Its counters are the same whether the graph has an index or not.
+    /// Starts a query that has no limits. Its counters are the same whether the graph has an index
+    /// or not.
     pub(crate) fn unindexed(&self, scope: Scope<C>, k: usize) -> Result<Box<dyn PathStream>, Stop> {
         debug_assert!(self.limits.is_none());
         let ceiling = self.ceiling(&scope);

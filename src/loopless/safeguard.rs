@@ -28,7 +28,8 @@ use crate::search::{ForwardSearch, Job, Scope, Trail};
 const LEAST_SHARE: usize = 16;
 /// A descent reports its next step before it takes it, and would never take it in a shorter slice.
 const LEAST_SLICE: usize = 4;
-/// As a multiple of the graph's size. Seeking a kernel takes about eight times that size.
+/// The waste must be this many times the graph's size. Seeking a kernel takes about eight times
+/// that size.
 const KERNEL_PAYOFF: usize = 64;
 
 /// With an index, the first path's work is no measure of the others'. This multiple of the base is.
@@ -36,13 +37,14 @@ const INDEXED_FIRST_WORK: usize = 2;
 /// An index nearly always wins, so the work of its rival counts so many times.
 const UNINDEXED_HANDICAP: usize = 4;
 
-/// The work that is no waste.
+/// The work that does not count as waste.
 #[derive(Clone, Copy)]
 pub(super) struct Allowance {
-    /// For any query. It is also the longest slice of an engine.
+    /// Any query may do this much work. It is also the longest slice of an engine.
     pub(super) base: usize,
     pub(super) per_path: usize,
-    /// As a multiple of the work for the first path, which the textbook engine cannot do in less.
+    /// A query may do this many times the work for its first path, which the textbook engine cannot
+    /// do in less.
     pub(super) first_paths: usize,
 }
 
@@ -105,14 +107,14 @@ pub(super) struct Safeguarded<'a, C> {
     fast: Runner<'a>,
     /// The fast engine's work up to its first path, or what the textbook engine is known to need for it.
     first_work: usize,
-    /// The fast engine's work when that was last looked into.
+    /// The fast engine's work when `first_work` was last looked into.
     reviewed_at: usize,
     is_indexed: bool,
     rival: Option<Runner<'static>>,
     reduction: Reduction<C>,
     /// The paths, once they are not simply those of the fast engine.
     merged: Option<PathSet>,
-    /// Of the fast engine that the kernel's replaced.
+    /// The counters of the fast engine that the kernel's engine replaced.
     earlier: Counters,
 }
 
@@ -136,7 +138,8 @@ impl<'a, C: Cost> Safeguarded<'a, C> {
         }
     }
 
-    /// For an engine that goes by an index. It grows no tree, so each path should take less work.
+    /// Safeguards an engine that goes by an index. That grows no tree, so each path should take
+    /// less work.
     pub(super) fn indexed(mut setting: Setting<C>, engine: Box<dyn PathStream + 'a>) -> Self {
         setting.allowance.per_path /= 2;
         let first_work = INDEXED_FIRST_WORK * setting.allowance.base;

@@ -85,7 +85,8 @@ pub(super) fn first_in_tiny<C: Cost>(
     Some(paths.push(metric.scale.report(cost.wrapping_add(shift)), source, steps).map(|()| paths))
 }
 
-/// For an iterator, which does not say how many paths it wants, and is often asked for only one.
+/// The stream for an iterator, which does not say how many paths it wants, and is often asked for
+/// only one.
 struct HeadStart<C> {
     /// The textbook engine, until the fast one has found the first path again.
     engine: Box<dyn PathStream>,

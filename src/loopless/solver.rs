@@ -11,9 +11,9 @@ pub(crate) struct Class<'a, C> {
     pub(crate) root: &'a [Step],
     /// The root's cost, with its start's offset.
     pub(crate) cost: C,
-    /// No costlier path can be wanted, so a solver may report none in its place.
+    /// No path that costs more than this can be wanted, so a solver may report none in its place.
     pub(crate) most: C,
-    /// True of the start and the spur too.
+    /// Whether a node is on the root. That is true of the start and the spur too.
     pub(crate) is_on_root: &'a dyn Fn(Node) -> bool,
     pub(crate) is_taken: &'a dyn Fn(Step) -> bool,
 }

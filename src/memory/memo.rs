@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, RwLock};
 
-/// Unlike a `OnceLock` it never waits, as a forked child may inherit it locked with nobody to
-/// release it. The value is then made again.
+/// A value that is made once. Unlike a `OnceLock` it never waits, as a forked child may inherit it
+/// locked with nobody to release it. The value is then made again.
 pub(crate) struct Memo<T: ?Sized>(RwLock<Option<Arc<T>>>);
 
 impl<T: ?Sized> Memo<T> {

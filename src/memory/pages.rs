@@ -8,7 +8,8 @@ use crate::interrupt::Stop;
 
 const PAGE: usize = 4096;
 
-/// A clone shares all the full pages, so it can be read without a lock while the original grows.
+/// A list in pages. A clone shares all the full pages, so it can be read without a lock while the
+/// original grows.
 #[derive(Clone)]
 pub(crate) struct Pages<T> {
     full: Vec<Arc<Vec<T>>>,
@@ -26,7 +27,7 @@ impl<T> Pages<T> {
         self.full.len() * PAGE + self.last.len()
     }
 
-    /// Returns the new item's index, which is below `u32::MAX - 1`.
+    /// Adds an item, and returns its index, which is below `u32::MAX - 1`.
     #[inline]
     pub(crate) fn push(&mut self, item: T) -> Result<u32, Stop> {
         let index = u32::try_from(self.len() + 2).map_err(|_| Stop::OutOfMemory)? - 2;

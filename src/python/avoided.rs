@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::graph::AnyGraph;
 use crate::search::{Avoided, Ids};
 
-/// Nodes, then edges.
+/// The avoided nodes and the avoided edges, as Python gives them.
 #[derive(FromPyObject)]
 pub(super) struct GivenAvoided(GivenIds, GivenIds);
 

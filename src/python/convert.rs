@@ -104,7 +104,7 @@ fn read_piece<T: Element, R>(
     piece: Range<usize>,
     reader: impl FnOnce(&[T]) -> R,
 ) -> PyResult<R> {
-    // Its type and its number of dimensions can be changed in place too.
+    // An array's type and its number of dimensions can be changed in place too.
     if let Ok(array) = array.as_any().cast::<PyArray1<T>>()
         && let Ok(items) = array.try_readonly()?.as_slice()
         && items.len() == len
@@ -194,7 +194,7 @@ pub(super) fn update_from(
     Ok(Update { all_weights, weights, added, ..Update::default() })
 }
 
-/// Whether these are all valid, and of Python's own types. Python takes far longer to tell.
+/// Whether the changes are all valid, and of Python's own types. Python takes far longer to tell.
 #[pyfunction]
 pub(super) fn are_plain_changes(changes: &Bound<'_, PyDict>, edge_count: usize) -> bool {
     changes.iter().all(|(edge, weight)| {
@@ -236,7 +236,7 @@ impl PlainWeights {
         Ok(number.as_weight(0).is_ok())
     }
 
-    /// `None` for integers with infinity among them.
+    /// The weights, or `None` for integers with infinity among them.
     pub(super) fn finish(self) -> Option<Weights> {
         if self.has_finite_float {
             return Some(Weights::Double(self.floats));

@@ -14,7 +14,7 @@ const SIGNAL_PERIOD: Duration = Duration::from_millis(25);
 /// Work of a few microseconds keeps the interpreter, as taking it back can mean that same wait.
 pub(super) const BRIEF_WORK: usize = 2048;
 
-/// `None` also for a time too long to count.
+/// Converts a time-out. The result is `None` if there is none, or if it is too long to count.
 pub(super) fn duration(seconds: Option<f64>) -> Option<Duration> {
     Duration::try_from_secs_f64(seconds?.max(0.0)).ok()
 }
@@ -66,7 +66,8 @@ impl Stopping {
             let (mut must_stop, mut last_look) = (Ok(false), Instant::now());
             let result = work(&mut || {
                 if matches!(must_stop, Ok(false)) && last_look.elapsed() >= SIGNAL_PERIOD {
-                    // Signals first, as a chore can run `gc.callbacks`, in which a Ctrl-C is lost.
+                    // Signals are checked first, as a chore can run `gc.callbacks`, in which a
+                    // Ctrl-C is lost.
                     let look = Python::try_attach(|py| {
                         py.check_signals()?;
                         chore(py)?;
@@ -123,7 +124,7 @@ impl Slices {
 
 /// Lets signals and other threads in during a long loop that needs the interpreter.
 pub(super) struct Breather {
-    /// Absent until the first breath, which most loops never take.
+    /// The time of the last breath. It is absent until the first, which most loops never take.
     last: Option<Instant>,
 }
 
@@ -158,13 +159,15 @@ pub(super) fn without_collector(
     let enable = collector.getattr("enable")?;
     collector.call_method0("disable")?;
     let result = work();
-    // While the collector is still paused, so that this is the first to see a signal.
+    // Signals are checked while the collector is still paused, so that this call is the first to
+    // see one.
     let signalled = py.check_signals();
     enable.call0()?;
     signalled.and(result)
 }
 
-/// A free-threaded build can have one too, as importing some modules turns it on.
+/// Whether there is a GIL. A free-threaded build can have one too, as importing some modules turns
+/// it on.
 fn has_gil(py: Python<'_>) -> PyResult<bool> {
     let is_enabled = py.import("sys")?.getattr_opt(pyo3::intern!(py, "_is_gil_enabled"))?;
     is_enabled.map_or(Ok(true), |is_enabled| is_enabled.call0()?.is_truthy())

@@ -28,7 +28,7 @@ pub(super) fn count_forks(py: Python<'_>) -> PyResult<()> {
 pub(super) enum Refusal {
     Busy,
     HeldAtFork,
-    /// Its last holder panicked.
+    /// The lock's last holder panicked.
     Poisoned,
 }
 
@@ -57,7 +57,7 @@ impl<T> ForkLock<T> {
     }
 }
 
-/// Its fields are dropped in order, so the mutex is free before the next holder comes to it.
+/// A guard's fields are dropped in order, so the mutex is free before the next holder comes to it.
 pub(super) struct Guard<'a, T> {
     value: MutexGuard<'a, T>,
     _hold: Hold<'a>,

@@ -39,7 +39,7 @@ impl Graph {
         Ok(Self { graph: Arc::new(graph), labels: Labels::new(labels)? })
     }
 
-    /// Whether a search of all of it is brief.
+    /// Whether a search of the whole graph is brief.
     pub(super) fn is_small(&self) -> bool {
         self.graph.topology.node_count + self.graph.topology.edge_count() <= BRIEF_WORK
     }
@@ -119,7 +119,7 @@ impl Graph {
         self.graph.weights.precision() != Precision::Integer
     }
 
-    /// Also if only the cost of a turn is a float.
+    /// Whether costs are floats. They are even if only the cost of a turn is one.
     #[getter]
     fn has_float_costs(&self) -> bool {
         self.graph.precision() != Precision::Integer
@@ -249,7 +249,8 @@ impl Graph {
         self.graph.turns.as_ref().map(|turns| turns::rules_into(py, &turns.rules)).transpose()
     }
 
-    /// By node and by edge: the number of nodes in its strongly connected part, turns included.
+    /// For each node and each edge, the number of nodes in its strongly connected part, turns
+    /// included.
     fn part_sizes<'py>(&self, py: Python<'py>) -> PyResult<[Positions<'py>; 2]> {
         let sizes = interruptibly(py, |stop| self.graph.part_sizes(stop))??;
         Ok([sizes.by_node, sizes.by_edge].map(|sizes| PyArray1::from_vec(py, sizes)))

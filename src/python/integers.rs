@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList};
 
-/// It keeps about a megabyte alive at most.
+/// A cache of this size keeps about a megabyte alive at most.
 const HASH_BITS: u32 = 14;
 
 /// The last value to hash to some place, and its object.

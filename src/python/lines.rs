@@ -24,7 +24,7 @@ use crate::memory::{TryPush, check_room};
 const NEGLIGIBLE: f64 = 1e-9;
 /// A place is on a line if it is within this share of the line's length of where it says it is.
 const TOLERANCE: f64 = 1e-6;
-/// More than building a tree takes for each line.
+/// Building a tree takes fewer bytes than this for each line.
 const TREE_BYTES: usize = 256;
 /// The work of one step of a search.
 const VISIT_WORK: usize = 64;
@@ -39,7 +39,7 @@ type Nearest = (u32, f64, f64, f64, f64);
 #[derive(Clone, Copy)]
 enum Ground {
     Plane,
-    /// In radians. One unit of the coordinates is so many of them.
+    /// Distances are on a sphere, and one unit of the coordinates is this many radians.
     Sphere(f64),
 }
 
@@ -70,7 +70,7 @@ impl Ground {
         }
     }
 
-    /// From one point to another, the shorter way round the Earth.
+    /// The step from one point to another, the shorter way round the Earth.
     fn step(self, from: Point, to: Point) -> Point {
         let (mut x, y) = (to[0] - from[0], to[1] - from[1]);
         if let Self::Sphere(unit) = self {
@@ -87,7 +87,7 @@ impl Ground {
         self.along(2.0 * (y * unit / 2.0).sin().hypot(width * (x * unit / 2.0).sin()))
     }
 
-    /// A segment is straight in the coordinates, as it is drawn.
+    /// The point at a share of a segment, which is straight in the coordinates, as it is drawn.
     fn between(self, from: Point, to: Point, share: f64) -> Point {
         let [x, y] = self.step(from, to);
         if share >= 1.0 { to } else { [from[0] + share * x, from[1] + share * y] }
@@ -167,7 +167,7 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    /// `None` if there is no such line, or if it lacks a vertex.
+    /// A line's vertices, or `None` if there is no such line or it lacks a vertex.
     fn line(&self, index: usize) -> Option<&[Point]> {
         let line = &self.vertices[*self.starts.get(index)?..*self.starts.get(index + 1)?];
         (!line.is_empty() && line.as_flattened().iter().all(|axis| axis.is_finite()))
@@ -287,7 +287,7 @@ impl Finder {
 
 #[pymethods]
 impl Finder {
-    /// It shares the tree of an `earlier` one for the same lines.
+    /// Builds a finder, which shares the tree of an `earlier` one for the same lines.
     #[new]
     fn new(lines: Bound<'_, Lines>, ranks: &Counts, earlier: Option<&Self>) -> PyResult<Self> {
         let (mut ranks, own) = (convert::copy(ranks)?, lines.get());

@@ -28,7 +28,7 @@ const PICKLE_FORMAT: u32 = 1;
 const NODES_SHOWN: usize = 6;
 /// The lists of a path with this many hops take a noticeable time and space.
 const LONG: usize = 1 << 16;
-/// More than one item takes while a list is built: an `int`, two pointers and an id.
+/// One item takes fewer bytes than this while a list is built: an `int`, two pointers and an id.
 const ITEM_BYTES: usize = 80;
 
 /// The paths of one answer, which their `Path` objects share.
@@ -54,7 +54,7 @@ impl Answer {
         self.found.get().expect("an answer is complete before its paths are handed out")
     }
 
-    /// All its paths, as a new list.
+    /// All the answer's paths, as a new list.
     pub(super) fn list<'py>(
         self: &Arc<Self>,
         py: Python<'py>,
@@ -167,7 +167,8 @@ fn edge_ids(paths: &PathSet, index: usize) -> impl ExactSizeIterator<Item = u32>
     paths.steps(index).map(|step| step.edge().0)
 }
 
-/// A walk can be of any length. This way Ctrl-C works, and a lack of memory is a `MemoryError`.
+/// Builds a list in pieces, as a walk can be of any length. This way Ctrl-C works, and a lack of
+/// memory is a `MemoryError`.
 fn long_list<'py, T: IntoPyObject<'py>>(
     py: Python<'py>,
     items: impl Iterator<Item = PyResult<T>>,

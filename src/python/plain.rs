@@ -11,9 +11,9 @@ use super::convert::PlainWeights;
 use crate::graph::{EdgeList, Node, TwoWay, Weights};
 use crate::memory::{TryPush, check_room};
 
-/// With more rows, arrays are quicker than a dictionary of labels.
+/// With more rows than this, arrays are quicker than a dictionary of labels.
 const MOST_ROWS: usize = 1024;
-/// More than a row takes while it is read.
+/// A row takes fewer bytes than this while it is read.
 const ROW_BYTES: usize = 256;
 
 /// A short list's rows, if all are tuples of the same length.

@@ -39,7 +39,7 @@ type GivenPattern<'py> = (Bound<'py, PyArray1<u32>>, Vec<(String, u32)>, String)
 pub(super) struct Query {
     pub(super) inner: Box<dyn query::Query>,
     pub(super) graph: Py<Graph>,
-    /// Present if the query takes places.
+    /// The method is present if the query takes places.
     method: Option<Method>,
 }
 
@@ -84,7 +84,7 @@ impl Query {
         Ok(user(&places::query(Placed::new(&self.graph.get().graph, places)?, method)))
     }
 
-    /// Returns the labels of the paths' nodes too.
+    /// Starts a search, and returns the labels of its paths' nodes too.
     fn start<'py>(
         &self,
         sources: &Bound<'py, PyList>,

@@ -20,7 +20,7 @@ use crate::interrupt::{Interrupt, Stop};
 use crate::memory::check_room;
 use crate::results::stream::Stream;
 
-/// Enough for the small fixed parts of a search.
+/// This many bytes are enough for the small fixed parts of a search.
 pub(super) const SETUP_BYTES: usize = 32 << 10;
 const PATHS_BETWEEN_COUNTS: usize = 1024;
 /// How long an iterator goes on working ahead once it has a path to hand out.
@@ -60,14 +60,16 @@ pub(super) fn collect<'py>(
             }
         };
         let is_provisional = stream.is_provisional();
-        // Here, so that the stream's scratch space is also cleared detached.
+        // The answer is completed here, so that the stream's scratch space is also cleared without
+        // the interpreter.
         answer.complete(stream.into_found());
         (outcome, is_provisional)
     })?;
     if outcome == Err(Stop::OutOfMemory) {
         return Err(Stop::OutOfMemory.into());
     }
-    // First, as making objects can run `gc.callbacks`, in which a Ctrl-C would be lost.
+    // Signals are checked first, as making objects can run `gc.callbacks`, in which a Ctrl-C would
+    // be lost.
     py.check_signals()?;
     objects.extend_to(py, count.into_inner())?;
     let paths = objects.into_list(py)?;
@@ -80,15 +82,15 @@ pub(super) fn collect<'py>(
 }
 
 struct Progress {
-    /// Gone once memory has run out.
+    /// The stream is gone once memory has run out.
     stream: Option<Stream>,
     /// A copy of the walks found at some point, which those handed out since then share.
     walks: Option<(Arc<Answer>, usize)>,
     handed_out: usize,
     is_exhausted: bool,
-    /// All that the stream has reported to its interrupts.
+    /// All the work that the stream has reported to its interrupts.
     work: usize,
-    /// It looks for this many paths ahead for each that it has handed out.
+    /// The iterator looks this many paths ahead for each that it has handed out.
     lead: usize,
 }
 
@@ -151,7 +153,7 @@ impl PathIterator {
         Self { progress: ForkLock::new(progress), labels, stopping }
     }
 
-    /// Never blocks on the lock, as its holder may be waiting for the interpreter.
+    /// Takes the lock without ever blocking, as its holder may be waiting for the interpreter.
     fn try_lock(&self, py: Python<'_>) -> PyResult<Option<Guard<'_, Progress>>> {
         match self.progress.try_lock() {
             Ok(progress) => Ok(Some(progress)),

@@ -128,7 +128,7 @@ fn encode_integers<'py>(
 ) -> PyResult<(Array<'py, i64>, List<'py>)> {
     let mut encoder = Encoder::new()?;
     for column in columns {
-        // A copy, because another thread may write to the array while this one is detached.
+        // The array is copied, because another thread may write to it while this one is detached.
         let integers = copy(column.cast::<PyArray1<i64>>()?)?;
         interruptibly(py, |interrupt| encoder.add_integers(&integers, interrupt))??;
     }
@@ -137,7 +137,7 @@ fn encode_integers<'py>(
     Ok((labels, list(py, sorted.by_column.into_iter().map(|codes| array(py, codes)))?))
 }
 
-/// `bytes.count` takes several times as long.
+/// Counts line ends. Python's `bytes.count` takes several times as long.
 #[pyfunction]
 fn count_lines(text: &[u8]) -> usize {
     memchr::memchr_iter(b'\n', text).count()

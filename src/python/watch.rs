@@ -25,12 +25,12 @@ use crate::watch::{self, Plan};
 struct State {
     watch: watch::Watch,
     answer: Arc<Answer>,
-    /// The updates that needed a search.
+    /// The number of updates that needed a search.
     searches: usize,
 }
 
 impl State {
-    /// Also says whether the plan changes the paths.
+    /// Plans an update, and says whether the plan changes the paths.
     fn plan(&self, update: &Update, interrupt: &mut Interrupt) -> Result<(Plan, bool), CutShort> {
         let plan = self.watch.plan(update, interrupt)?;
         let is_changed = match &plan {
@@ -162,7 +162,7 @@ impl Watch {
         self.lock().watch.base().weights.precision() != Precision::Integer
     }
 
-    /// Of the graph that was last searched.
+    /// The width of the costs in the graph that was last searched.
     #[getter]
     fn cost_bits(&self) -> u32 {
         with_cost_type!(self.lock().watch.base().cost_bits(), C => <C as Cost>::BITS)
@@ -199,7 +199,8 @@ fn failure(py: Python<'_>, cut: CutShort, labels: &Py<Labels>, stopping: &Stoppi
     }
 }
 
-/// As Python compares lists of paths, where an integer equals the float of the same value.
+/// Whether two answers differ as Python's lists of paths would, where an integer equals the float
+/// of the same value.
 fn differ(left: &PathSet, right: &Found, interrupt: &mut Interrupt) -> Result<bool, Stop> {
     let is_same = |left: Number, right: Number| match (left, right) {
         (Number::Integer(exact), Number::Float(float))

@@ -35,7 +35,7 @@ counters! {
     rekeys,
     /// Nodes and arcs that the trees scanned.
     tree_work,
-    /// The part of that by trees that leave nodes out.
+    /// The part of `tree_work` that was done by trees which leave nodes out.
     extra_tree_work,
     /// Nodes and exits that descents and repairs scanned.
     class_work,
@@ -48,7 +48,7 @@ counters! {
     repairs_costlier,
     /// Repairs that proved their class empty.
     repairs_empty,
-    /// Floods that did so.
+    /// Floods that proved their class empty.
     floods_empty,
     /// Moves to the kernel of a graph with few cycles.
     kernels,

@@ -17,7 +17,8 @@ pub(crate) trait PathStream: Send {
 
     fn found(&self) -> &PathSet;
 
-    /// Present if `found` has the states of a graph of turns, and `into_found` the graph's own nodes.
+    /// The junctions are present if `found` has the states of a graph of turns, and `into_found`
+    /// the graph's own nodes.
     fn junctions(&self) -> Option<&Junctions> {
         None
     }
@@ -89,7 +90,7 @@ impl Stream {
         Self::Paths(Box::new(AllAtOnce { search: None::<Search>, found }))
     }
 
-    /// The number found so far.
+    /// The number of paths or walks that have been found so far.
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Paths(stream) => stream.found().len(),
@@ -143,7 +144,7 @@ impl Stream {
 }
 
 struct AllAtOnce<F> {
-    /// Gone once it has finished.
+    /// The search is gone once it has finished.
     search: Option<F>,
     found: PathSet,
 }

@@ -24,7 +24,8 @@ struct Walk {
     cost: Number,
     hops: u64,
     parent: u32,
-    /// Of the first walk, which has none, only `to` counts: it is the source.
+    /// The walk's last sidetrack. The first walk has none, and there only `to` counts, which is the
+    /// source.
     last: Sidetrack,
 }
 
@@ -32,7 +33,7 @@ struct Walk {
 pub(crate) struct WalkSet {
     pub(crate) vertices: Pages<TreeVertex>,
     walks: Pages<Walk>,
-    /// Present if the vertices are states of a graph of turns.
+    /// The junctions are present if the vertices are states of a graph of turns.
     junctions: Option<Arc<Junctions>>,
 }
 

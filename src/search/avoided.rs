@@ -10,7 +10,7 @@ use crate::graph::{Edge, Node, Pieces, Topology};
 /// Node positions or edge ids. `None` is the empty set, which searches never have to look into.
 pub(super) type IdSet = Option<Arc<FixedBitSet>>;
 
-/// Cheap to clone. Its nodes and edges are those of the topology that it was made for.
+/// The nodes and edges to avoid, of the topology that this was made for. It is cheap to clone.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Avoided {
     pub(super) nodes: IdSet,
@@ -34,7 +34,7 @@ impl Avoided {
         })
     }
 
-    /// The same on a split graph, where the pieces of an avoided edge are avoided too.
+    /// These sets on a split graph, where the pieces of an avoided edge are avoided too.
     pub(crate) fn covering(&self, pieces: &Pieces) -> Self {
         let mut avoided = self.clone();
         for (id, piece) in pieces.numbered() {
@@ -49,7 +49,7 @@ impl Avoided {
 }
 
 impl Ids<'_> {
-    /// `check` sees the highest, before any room is made for it.
+    /// Makes a set of the ids. `check` sees the highest id before any room is made for it.
     fn into_set(self, check: impl Fn(usize) -> Result<usize, Error>) -> Result<IdSet, Error> {
         let last = match self {
             Self::Listed(ids) => ids.iter().copied().max(),

@@ -8,7 +8,7 @@ use crate::memory::{TryPush, next_index};
 const PRECISION_BITS: u32 = 6;
 
 pub(crate) struct BucketLists<T> {
-    /// By bucket: one more than the index of its latest entry, or 0.
+    /// For each bucket, one more than the index of its latest entry, or 0.
     heads: Vec<u32>,
     current: usize,
     /// Each is an item, and one more than the index of the previous entry in its bucket, or 0.
@@ -34,7 +34,7 @@ impl<T: Copy> BucketLists<T> {
         self.current = 0;
     }
 
-    /// A key whose bucket has been passed goes into the current one.
+    /// Adds an item. A key whose bucket has been passed goes into the current one.
     #[inline]
     pub(crate) fn push(&mut self, key: u64, item: T) -> Result<(), Stop> {
         let bucket = bucket_of(key).max(self.current);

@@ -13,7 +13,8 @@ use crate::memory::TryPush;
 
 pub(crate) struct Dijkstra<C: Cost> {
     pub(crate) distances: Distances<C>,
-    /// By key, then the farthest first: across a plateau, that heads straight for the goal.
+    /// Nodes go by key, and then the farthest first. Across a plateau, that heads straight for the
+    /// goal.
     heap: BinaryHeap<(Reverse<C>, C, Node)>,
 }
 
@@ -63,7 +64,7 @@ impl<C: Cost> Dijkstra<C> {
         2 + (self.heap.len() + 1).ilog2() as usize
     }
 
-    /// What `settle` would return.
+    /// The node and the distance that `settle` would return.
     #[inline]
     pub(crate) fn peek(&mut self) -> Option<(Node, C)> {
         self.next_key();

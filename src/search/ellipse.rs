@@ -6,20 +6,22 @@ use crate::graph::{Cost, Distances, Node};
 /// the same whichever side's were measured first, and for whichever query.
 pub(crate) struct Ellipse<'a, C: Cost> {
     pub(crate) limit: C,
-    /// Those of the tree's side, and those of the other, which cover little more than the ellipse.
+    /// The distances on the tree's side, and those on the other side, which cover little more than
+    /// the ellipse.
     pub(super) shared: &'a Distances<C>,
     pub(super) own: Distances<C>,
     pub(super) shares_sources: bool,
 }
 
 impl<C: Cost> Ellipse<'_, C> {
-    /// From the sources. It is exact for a node inside, and else no less than the truth.
+    /// The distance from the sources. It is exact for a node inside, and otherwise no less than the
+    /// truth.
     #[inline]
     pub(crate) fn ahead(&self, node: Node) -> C {
         if self.shares_sources { self.shared } else { &self.own }.get(node)
     }
 
-    /// The same, to the targets.
+    /// As `ahead`, for the distance to the targets.
     #[inline]
     pub(crate) fn behind(&self, node: Node) -> C {
         if self.shares_sources { &self.own } else { self.shared }.get(node)

@@ -46,7 +46,8 @@ impl<C: Cost> Guide<C> for Outward<'_, C> {
     }
 }
 
-/// A node that cannot be passed may have a distance, but no other is measured through it.
+/// Distances from one side's endpoints. A node that cannot be passed may have one, but no other is
+/// measured through it.
 pub(crate) struct EndTree<C: Cost> {
     scope: Scope<C>,
     is_forward: bool,
@@ -138,7 +139,7 @@ impl<C: Cost> EndTree<C> {
         self.grow_past(None, limit, interrupt)
     }
 
-    /// The graph has no negative weight.
+    /// The ellipse of the walks within a limit. The graph must have no negative weight.
     pub(crate) fn ellipse(
         &mut self,
         query: &Scope<C>,

@@ -37,7 +37,7 @@ impl<C: Cost> Potential<C> for ForwardSearch<C> {
         self.sweep.distances.get(node)
     }
 
-    /// Distances below this are final, and no node without one is nearer.
+    /// Distances below the cap are final, and no node without one is nearer.
     fn cap(&self) -> C {
         self.sweep.radius().saturating_add(self.lightest)
     }
@@ -90,7 +90,7 @@ impl<C: Cost> Potential<C> for ForwardSearch<C> {
 /// A forward search that serves any targets, one query after another. It grows all the way to each,
 /// so that the reverse search hardly leaves the paths that it is asked for.
 pub(crate) struct SourceTree<C: Cost> {
-    /// It has no targets, so the search passes through them all.
+    /// The scope has no targets, so the search passes through them all.
     scope: Scope<C>,
     search: ForwardSearch<C>,
 }

@@ -6,7 +6,7 @@
 use crate::interrupt::Stop;
 use crate::memory::TryPush;
 
-/// Every call must be given the same strict order, as `precedes`.
+/// A binary heap. Every call must be given the same strict order, as `precedes`.
 pub(crate) struct Heap<T>(Vec<T>);
 
 impl<T: Copy> Heap<T> {

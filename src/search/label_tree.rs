@@ -10,11 +10,11 @@ use crate::graph::Cost;
 use crate::interrupt::Stop;
 use crate::memory::{TryPush, next_index};
 
-/// The label of the walk with no steps.
+/// This is the label of the walk with no steps.
 pub(crate) const START: u32 = 0;
 
 pub(crate) struct Label<S, T> {
-    /// Orders it among its siblings.
+    /// The step orders the label among its siblings.
     pub(crate) step: S,
     pub(crate) data: T,
     pub(crate) parent: u32,
@@ -27,7 +27,7 @@ pub(crate) struct Label<S, T> {
 pub(crate) struct LabelTree<S, T = ()>(Vec<Label<S, T>>);
 
 impl<S: Copy + Ord, T> LabelTree<S, T> {
-    /// It has no labels until `restart`.
+    /// A tree that has no labels until `restart`.
     pub(crate) fn new() -> Self {
         Self(Vec::new())
     }
@@ -89,7 +89,7 @@ impl<S: Copy + Ord, T> LabelTree<S, T> {
         a.step < b.step
     }
 
-    /// The label itself if it is no deeper.
+    /// The label's ancestor at a depth, or the label itself if it is no deeper.
     fn ancestor(&self, mut label: u32, depth: u32) -> u32 {
         while self.get(label).depth > depth {
             let Label { jump, parent, .. } = *self.get(label);

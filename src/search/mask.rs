@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::avoided::{Avoided, IdSet};
 use crate::graph::{Adjacency, Cost, Edge, Junctions, Metric, Neighbour, Node};
 
-/// Cheap to clone, so that the queries of a batch share one.
+/// What a query may not use. A mask is cheap to clone, so that the queries of a batch share one.
 #[derive(Clone)]
 pub(crate) struct Mask {
     /// Terminals and avoided nodes: a path may start or end there, but not pass through.
@@ -20,7 +20,7 @@ pub(crate) struct Mask {
 }
 
 impl Mask {
-    /// It adds the metric's terminals to the nodes.
+    /// Makes a mask, which blocks the metric's terminals along with the avoided nodes.
     pub(crate) fn new<C: Cost>(
         metric: &Metric<C>,
         avoided: &Avoided,
@@ -55,7 +55,8 @@ impl Mask {
         mask
     }
 
-    /// Twins lead to different states, and a ban may hide one. But a start has a free turn to each.
+    /// The states that come by an edge with a cheaper twin. Twins lead to different states, and a
+    /// ban may hide one, but a start has a free turn to each.
     fn costlier_twins<C: Cost>(&self, metric: &Metric<C>, junctions: &Junctions) -> FixedBitSet {
         let mut twins = FixedBitSet::with_capacity(metric.node_count());
         for junction in junctions.all() {
@@ -102,7 +103,7 @@ impl Mask {
         self.parallel_edges && self.avoided_edges.is_none()
     }
 
-    /// Whether it leaves all the distances that `metric` has, with its terminals.
+    /// Whether the mask leaves all the distances that `metric` has, with its terminals.
     pub(crate) fn keeps_distances<C: Cost>(&self, metric: &Metric<C>) -> bool {
         let address = |nodes: &IdSet| nodes.as_ref().map(Arc::as_ptr);
         self.avoided_edges.is_none() && address(&self.blocked) == address(&metric.terminals)
@@ -134,7 +135,8 @@ impl Mask {
         self.among(forward.neighbours(node))
     }
 
-    /// Those that a path may take among some of a node's arcs, which must not lack a cheaper twin.
+    /// The arcs that a path may take among some of a node's arcs, which must not lack a cheaper
+    /// twin.
     #[inline]
     pub(crate) fn among<C: Cost>(
         &self,

@@ -6,7 +6,7 @@ use crate::graph::{Cost, Metric, Node, NodeMap};
 use crate::interrupt::Stop;
 use crate::memory::TryPush;
 
-/// Indexing is for nodes that have been set.
+/// A value for some nodes. Only a node that has been set may be used as an index.
 pub(crate) struct NodeTable<T> {
     /// One more than a node's place in `values`, or 0.
     places: NodeMap<u32>,

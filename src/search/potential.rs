@@ -8,19 +8,20 @@ use super::{Guide, Scope, Sweep};
 use crate::graph::{Cost, Node};
 use crate::interrupt::{Interrupt, Stop};
 
-/// After a `Stop`, the same call goes on where it left off.
+/// A lower bound on each node's distance from the sources. After a `Stop`, the same call goes on
+/// where it left off.
 pub(crate) trait Potential<C: Cost>: Send {
     /// Cut off at the present `cap` or any earlier one, this is consistent, and no path from a
     /// source enters `node` at a lower cost.
     fn uncapped(&self, node: Node) -> C;
 
-    /// It only rises.
+    /// The value at which the potential is cut off. It only rises.
     fn cap(&self) -> C;
 
-    /// The nodes and arcs scanned for it so far.
+    /// The number of nodes and arcs that have been scanned for this potential.
     fn work(&self) -> usize;
 
-    /// What it has read of an index, in the same units.
+    /// The work of reading an index, in the same units.
     fn index_work(&self) -> usize {
         0
     }
@@ -60,7 +61,7 @@ pub(crate) trait Potential<C: Cost>: Send {
     ) -> Result<(), Stop>;
 }
 
-/// Zero everywhere, for a tree that serves any source.
+/// A potential that is zero everywhere, for a tree that serves any source.
 pub(crate) struct NoPotential;
 
 impl<C: Cost> Potential<C> for NoPotential {

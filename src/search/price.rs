@@ -5,7 +5,7 @@
 
 use crate::graph::Cost;
 
-/// Where coarse costs saturate. Three of them can be added without overflow.
+/// Coarse costs saturate here, so that three of them can be added without overflow.
 const HUGE: u64 = 1 << 62;
 
 #[inline]
@@ -54,7 +54,7 @@ pub(crate) struct Price {
 impl Price {
     pub(crate) const ZERO: Self = Self { mantissa: 0, shift: 127 };
 
-    /// It keeps about as many bits as a float has.
+    /// Converts a float, and keeps about as many bits as that has.
     #[allow(clippy::cast_sign_loss)]
     pub(crate) fn new(price: f64) -> Self {
         let shift = (52.0 - price.log2()).clamp(0.0, 127.0) as u32;

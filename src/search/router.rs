@@ -26,7 +26,7 @@ pub(crate) struct TreeVertex {
 /// The first route asked for is the first shortest path in the contract's order. Its vertices are
 /// numbered from 0 at the target.
 pub(crate) struct Router {
-    /// For each node: 0, `ENTERED`, or one more than its vertex.
+    /// Each node has 0, `ENTERED`, or one more than its vertex.
     marks: NodeMap<u32>,
     /// The search's path: each node, with the arc that it is trying.
     stack: Vec<(Node, usize)>,

@@ -11,7 +11,7 @@ use crate::graph::{Cost, Link, Metric, Neighbour, Node, Number, Step};
 pub(crate) struct Move<C> {
     pub(crate) step: Step,
     pub(crate) weight: C,
-    /// Whether the path ends with it. The weight then includes the target's offset.
+    /// Whether the path ends with this move. The weight then includes the target's offset.
     pub(crate) is_last: bool,
 }
 
@@ -21,12 +21,14 @@ pub(crate) struct Move<C> {
 pub(crate) struct Scope<C> {
     pub(crate) metric: Arc<Metric<C>>,
     pub(crate) mask: Mask,
-    /// With their offsets, sorted, each once.
+    /// The sources with their offsets, sorted, each once.
     pub(crate) sources: Vec<(Node, C)>,
     pub(crate) targets: Vec<(Node, C)>,
-    /// No loopless path passes through the only source. Else `Node::NONE`.
+    /// The only source, which no loopless path passes through, or `Node::NONE` if there are
+    /// several.
     pub(super) only_source: Node,
-    /// Nor through the only target, which has several states on a graph of turns. Else it is empty.
+    /// The states of the only target, which no loopless path passes through. With several targets,
+    /// the range is empty.
     only_target: States,
     /// The signed difference from a cost here to the true cost.
     bias: C,
@@ -40,7 +42,7 @@ struct States {
 }
 
 impl States {
-    /// All that stand for the graph's own node, if `ends` stand for just one.
+    /// All the states of the graph's own node, if `ends` stand for just one.
     fn of_only<C: Cost>(metric: &Metric<C>, ends: &[(Node, C)]) -> Self {
         match [ends.first(), ends.last()].map(|end| end.map(|end| metric.junction(end.0))) {
             [Some(first), Some(last)] if first == last => {
@@ -125,7 +127,7 @@ impl<C: Cost> Scope<C> {
         Self { only_source: Node::NONE, ..self.clone() }
     }
 
-    /// Without its sources, or else without its targets. No weight may be negative.
+    /// This scope without its sources, or else without its targets. No weight may be negative.
     pub(super) fn one_sided(&self, keeps_targets: bool) -> Self {
         if keeps_targets {
             Self { sources: Vec::new(), only_source: Node::NONE, ..self.clone() }
@@ -206,12 +208,12 @@ impl<C: Cost> Scope<C> {
 /// For a query from one source to one target, whose mask keeps parallel edges. These searches take
 /// plain arcs in place of moves, and stop at the target by themselves.
 impl<C: Cost> Scope<C> {
-    /// For paths, which never return to their source.
+    /// The scope for paths, which never return to their source.
     pub(crate) fn between(metric: Arc<Metric<C>>, mask: Mask, [source, target]: [Node; 2]) -> Self {
         Self::new(metric, mask, &[source], &[target])
     }
 
-    /// For walks, which may pass through their source unless it is blocked.
+    /// The scope for walks, which may pass through their source unless it is blocked.
     pub(crate) fn with_returns(mut self) -> Self {
         if !self.mask.blocks(self.source()) {
             self.only_source = Node::NONE;
@@ -225,14 +227,14 @@ impl<C: Cost> Scope<C> {
         self.sources[0].0
     }
 
-    /// On a graph of turns, this is the first of the target's states.
+    /// The target. On a graph of turns, this is the first of its states.
     #[inline]
     pub(crate) fn target(&self) -> Node {
         debug_assert!(self.only_target.count > 0);
         Node(self.only_target.first)
     }
 
-    /// Whether an arc may lead here.
+    /// Whether an arc may lead to `node`.
     #[inline]
     pub(crate) fn may_enter(&self, node: Node) -> bool {
         self.only_target.contains(node) || node != self.only_source && !self.mask.blocks(node)

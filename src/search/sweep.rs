@@ -27,7 +27,7 @@ struct Outgoing {
 
 /// Scratch space for one group.
 struct NodeGroup<C> {
-    /// Those that were expanded, as many as have come so far.
+    /// The nodes of the group that have been expanded so far.
     nodes: [Node; GROUP],
     distances: [C; GROUP],
     arcs: [Outgoing; GROUP * FEW_ARCS],
@@ -51,12 +51,13 @@ pub(crate) trait Guide<C> {
 }
 
 pub(crate) struct Sweep<C: Cost> {
-    /// Exact for each node whose key is below `radius`. No other node's true key is below it.
+    /// A distance is exact for each node whose key is below `radius`. No other node's true key is
+    /// below it.
     pub(crate) distances: Distances<C>,
     radius: C,
-    /// Nodes and arcs scanned.
+    /// The number of nodes and arcs that have been scanned.
     work: usize,
-    /// The part of that which `report` has seen.
+    /// The part of `work` that `report` has seen.
     reported: usize,
     queue: Buckets<C>,
     batch: Vec<Queued<C>>,
@@ -82,7 +83,8 @@ impl<C: Cost> Sweep<C> {
         })
     }
 
-    /// Infinite once the sweep has reached all that it can.
+    /// All distances with a key below the radius are final. It is infinite once the sweep has
+    /// reached all that it can.
     #[inline]
     pub(crate) fn radius(&self) -> C {
         self.radius

@@ -23,7 +23,7 @@ impl<C: Cost> Guide<C> for Scope<C> {
 pub(crate) struct ToTarget<C: Cost> {
     pub(crate) scope: Scope<C>,
     sweep: Sweep<C>,
-    /// The work up to which it has been asked to grow.
+    /// The work up to which the tree has been asked to grow.
     planned: usize,
 }
 
@@ -61,7 +61,7 @@ impl<C: Cost> ToTarget<C> {
         self.planned = (work + work / 4 + 1).saturating_add(debt.saturating_mul(4));
     }
 
-    /// Whether it has found the source, if that can be done, and has grown as planned.
+    /// Whether the tree has found the source, if that can be done, and has grown as planned.
     #[inline]
     pub(crate) fn is_grown(&self) -> bool {
         self.horizon() == C::INFINITE

@@ -102,14 +102,14 @@ pub(crate) fn returns_to_start<C: Cost>(metric: &Metric<C>, start: Node, state: 
 /// The beginning of a route on a graph of turns, which grows and shrinks at its end.
 pub(crate) struct Trail<C> {
     metric: Arc<Metric<C>>,
-    /// Each with the index of the visit to the same junction before it.
+    /// The route's visits, each with the index of the visit to the same junction before it.
     visits: Vec<(Visit<C>, Option<usize>)>,
-    /// By junction: the index of its last visit.
+    /// For each junction, the index of its last visit.
     latest: FxHashMap<Node, usize>,
 }
 
 impl<C: Cost> Trail<C> {
-    /// `None` on a graph without turns.
+    /// An empty trail, or `None` on a graph without turns.
     pub(crate) fn on(metric: &Arc<Metric<C>>) -> Option<Self> {
         let (visits, latest) = Default::default();
         metric.has_turns().then(|| Self { metric: Arc::clone(metric), visits, latest })
@@ -128,7 +128,7 @@ impl<C: Cost> Trail<C> {
         self.add((state, cost))
     }
 
-    /// The number of its steps.
+    /// The number of the trail's steps.
     pub(crate) fn len(&self) -> usize {
         self.visits.len() - 1
     }
@@ -156,7 +156,7 @@ impl<C: Cost> Trail<C> {
         self.visits.try_push((visit, before))
     }
 
-    /// Keeps so many steps.
+    /// Keeps only the first `steps` steps.
     pub(crate) fn truncate(&mut self, steps: usize) {
         while self.visits.len() > steps + 1
             && let Some(((state, _), before)) = self.visits.pop()
@@ -175,7 +175,7 @@ impl<C: Cost> Trail<C> {
         self.chord_start(tail, step, arrival).is_some()
     }
 
-    /// From this index back, those of the visits to one junction.
+    /// The visits to one junction, from this index back.
     fn back_from(&self, latest: Option<usize>) -> impl Iterator<Item = usize> {
         std::iter::successors(latest, |&index| self.visits[index].1)
     }

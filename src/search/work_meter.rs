@@ -39,7 +39,7 @@ impl<T> Job<T> {
         Self(Box::pin(work))
     }
 
-    /// After a `Stop`, the next call goes on where this one left off.
+    /// Goes on with the job. After a `Stop`, the next call goes on where this one left off.
     pub(crate) fn run(&mut self, interrupt: &mut Interrupt) -> Result<T, Stop> {
         loop {
             match self.0.as_mut().poll(&mut Context::from_waker(Waker::noop())) {

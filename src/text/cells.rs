@@ -4,7 +4,7 @@ use super::{BATCH, try_extend};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::TryPush;
 
-/// Stands for a missing cell among integers. The same number in a file is kept as text.
+/// This stands for a missing cell among integers. The same number in a file is kept as text.
 const NO_INTEGER: i64 = i64::MIN;
 
 /// Room for the text of any `i64`.

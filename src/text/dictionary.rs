@@ -28,7 +28,7 @@ impl Arena {
         zeroed(Self::UNIT).map(Self)
     }
 
-    /// Fails also where the texts come to more than 32 GiB.
+    /// Adds a text. This also fails where the texts come to more than 32 GiB.
     fn push(&mut self, code: u32, text: &[u8]) -> Result<u32, Stop> {
         let narrow = |number: usize| u32::try_from(number).map_err(|_| Stop::OutOfMemory);
         let (place, length) = (narrow(self.0.len() / Self::UNIT)?, narrow(text.len())?);
@@ -72,7 +72,7 @@ pub(super) struct Dictionary {
     arena: Arena,
     /// The place of each code's text.
     places: Vec<u32>,
-    /// How many bytes all texts start with.
+    /// The number of bytes at the start that all the texts have in common.
     shared: usize,
 }
 
@@ -116,7 +116,8 @@ impl Dictionary {
         index
     }
 
-    /// Slots are in the order of their hashes, so growing moves through memory in order.
+    /// The first slot for a hash. Slots are in the order of their hashes, so growing moves through
+    /// memory in order.
     fn home(&self, hash: u32) -> usize {
         ((u128::from(hash) * self.slots.len() as u128) >> u32::BITS) as usize
     }

@@ -35,7 +35,7 @@ enum CellSpan {
 
 /// The cells of the row last split.
 pub(super) struct Record {
-    /// `None` for runs of spaces and tabs.
+    /// The separator, or `None` for runs of spaces and tabs.
     separator: Option<u8>,
     reader: Reader,
     spans: Vec<CellSpan>,

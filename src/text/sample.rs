@@ -3,7 +3,7 @@
 use super::record::{Record, SplitFault, line_end};
 use crate::interrupt::Stop;
 
-/// More than any table may have, and few enough that a huge line is refused at once.
+/// This is more cells than any table may have, and few enough that a huge line is refused at once.
 const MOST_CELLS: usize = 1 << 15;
 
 /// Visits up to `limit` rows that are not blank, each with the number of lines before it.

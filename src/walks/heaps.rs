@@ -14,13 +14,13 @@ pub(super) const EMPTY: HeapId = HeapId::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct HeapNode<C> {
-    /// Its reduced cost: what a walk loses by taking this arc. No child's is less.
+    /// The sidetrack's reduced cost, which is what a walk loses by taking it. No child's is less.
     pub(super) loss: C,
-    /// The vertex that it leaves.
+    /// The vertex that the sidetrack leaves.
     pub(super) from: u32,
     pub(super) edge: Edge,
     pub(super) head: Node,
-    /// Left, right, and the other sidetracks of the same vertex.
+    /// The left child, the right child, and the heap of the same vertex's other sidetracks.
     pub(super) children: [HeapId; 3],
     /// The length of the right spine.
     rank: u8,
@@ -28,7 +28,7 @@ pub(super) struct HeapNode<C> {
 
 pub(super) struct Heaps<C> {
     pub(super) entries: Vec<HeapNode<C>>,
-    /// Scratch: the entries that an insertion passes.
+    /// This is scratch space for the entries that an insertion passes.
     spine: Vec<HeapId>,
 }
 

@@ -81,7 +81,7 @@ struct Eppstein<C: Cost> {
     router: Router,
     max_cost: Option<Number>,
     found: WalkSet,
-    /// Of the walks found.
+    /// The costs of the walks that have been found.
     costs: Vec<Total<C>>,
     heaps: Heaps<C>,
     heap_by_vertex: Vec<HeapId>,

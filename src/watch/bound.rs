@@ -23,7 +23,8 @@ use crate::graph::{Cost, Distances, Edge, Metric, Node, Number, with_metric};
 use crate::interrupt::{Interrupt, Stop};
 use crate::search::Scope;
 
-/// In a unit that fits 64 bits. The margin is rounded down, and the amount up.
+/// What a cheaper arc saves, in a unit that fits 64 bits. The margin is rounded down, and the
+/// amount up.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Saving {
     pub(super) edge: Edge,
@@ -31,7 +32,7 @@ pub(super) struct Saving {
     amount: u64,
 }
 
-/// Whether no path can gain enough from these together.
+/// Whether no path can gain enough from these savings together.
 pub(super) fn are_harmless(savings: &mut [Saving]) -> bool {
     savings.sort_by_key(|saving| saving.margin);
     let mut total = 0_u64;
@@ -53,7 +54,7 @@ pub(super) struct Fall {
 
 pub(super) enum Verdict {
     Harmless,
-    /// Harmless, if `are_harmless` says so.
+    /// The fall saves something, which is harmless if `are_harmless` says so.
     Saves(Saving),
     NeedsSearch,
 }
@@ -74,9 +75,9 @@ pub(super) fn new(
 struct Trees<C: Cost> {
     scope: Scope<C>,
     ends: [Node; 2],
-    /// From the source, and to the target. `None` where no edge can matter.
+    /// The distances from the source and to the target, or `None` where no edge can matter.
     distances: Option<[Distances<C>; 2]>,
-    /// `None` with fewer than k paths. It is shifted, like all costs here.
+    /// The cost of the k-th path, or `None` if there are fewer. It is shifted, like all costs here.
     kth_cost: Option<C>,
     radius: C,
     has_turns: bool,

@@ -26,7 +26,8 @@ use crate::search::Avoided;
 
 /// Each update looks at all the savings, so with more a new graph is soon cheaper.
 const MOST_SAVINGS: usize = 2048;
-/// The most changed edges that are noted. A commit cannot be interrupted, so it must stay short.
+/// The most changed edges that are recorded without a search. A commit cannot be interrupted, so it
+/// must stay short.
 const MOST_NOTED: usize = 1 << 18;
 
 /// The query whose paths a watch keeps up to date.
@@ -34,7 +35,8 @@ struct WatchedQuery {
     ends: [Node; 2],
     k: usize,
     options: Options,
-    /// That of the first graph. Searching without it is quicker than customizing it for one search.
+    /// The index of the first graph. Searching without it is quicker than customizing it for one
+    /// search.
     index: Option<Arc<dyn AnyIndex>>,
 }
 
@@ -42,9 +44,9 @@ struct WatchedQuery {
 struct Base {
     graph: Arc<AnyGraph>,
     on_paths: FxHashSet<Edge>,
-    /// Its edges and its cost. `None` with fewer than k paths.
+    /// The edges and the cost of the k-th path, or `None` if there are fewer.
     kth_path: Option<(Vec<Edge>, Number)>,
-    /// Made when the first edge gets cheaper.
+    /// The bound is made when the first edge gets cheaper.
     bound: Memo<dyn Bound>,
 }
 
@@ -53,12 +55,12 @@ struct Base {
 struct Changes {
     /// Every added edge has its weight here too.
     weights: FxHashMap<Edge, Number>,
-    /// They have the next ids.
+    /// These new edges have the next ids.
     added: Vec<Connection>,
 }
 
 pub(crate) enum Plan {
-    /// The paths stay as they are.
+    /// The change is recorded, and the paths stay as they are.
     Note(Note),
     /// The watch on the new graph, and its paths.
     Replace(Watch, PathSet),
@@ -69,19 +71,19 @@ pub(crate) struct Note {
     savings: Vec<Saving>,
 }
 
-/// It does not hold the paths, which each front keeps in its own form.
+/// A watched query's state. It does not hold the paths, which each front keeps in its own form.
 #[derive(Clone)]
 pub(crate) struct Watch {
     query: Arc<WatchedQuery>,
     base: Arc<Base>,
     noted: Changes,
-    /// Of the arcs that the noted changes leave cheaper than in the base.
+    /// The savings of the arcs that the recorded changes leave cheaper than in the base.
     savings: Vec<Saving>,
     /// The base with the noted changes, once it has been asked for.
     present: Memo<AnyGraph>,
     /// The present graph with the index of the watched query.
     indexed: Memo<AnyGraph>,
-    /// In the present graph.
+    /// The number of open edges in the present graph.
     pub(crate) open_edges: usize,
 }
 
@@ -137,7 +139,7 @@ impl Watch {
         })
     }
 
-    /// Without an index.
+    /// The present graph without an index.
     fn bare_graph(&self, interrupt: &mut Interrupt) -> Result<Arc<AnyGraph>, Error> {
         self.present.get_or_make(|| {
             let Changes { weights, added } = &self.noted;
@@ -199,7 +201,7 @@ impl Watch {
         Ok(Plan::Replace(watch, paths))
     }
 
-    /// The note must have been planned on this watch as it is now.
+    /// Records a change, which must have been planned on this watch as it is now.
     pub(crate) fn commit(&mut self, Note { changes, savings }: Note) -> Result<(), Stop> {
         self.noted.weights.try_reserve(changes.weights.len())?;
         self.noted.added.try_reserve(changes.added.len())?;
@@ -217,7 +219,8 @@ impl Watch {
         Ok(())
     }
 
-    /// `None` if the update cannot be noted, whatever it does to the paths.
+    /// The update as changes to record, or `None` if it needs a new graph whatever it does to the
+    /// paths.
     fn as_changes(
         &self,
         update: &Update,
@@ -273,7 +276,8 @@ impl Watch {
         Ok(Some(weights))
     }
 
-    /// `None` unless it is proved that the changes leave the paths as they are.
+    /// The savings after some changes, or `None` unless it is proved that they leave the paths as
+    /// they are.
     fn savings_after(
         &self,
         changes: &Changes,
@@ -313,7 +317,7 @@ impl Watch {
 }
 
 impl Base {
-    /// An edge that was added since counts as closed.
+    /// An edge's weight in the base. An edge that was added since counts as closed.
     fn weight(&self, edge: Edge) -> Number {
         let is_old = edge.index() < self.graph.topology.edge_count();
         if is_old { self.graph.weights.get(edge) } else { Number::CLOSED }

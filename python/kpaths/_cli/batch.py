@@ -44,7 +44,7 @@ from kpaths._read.sets import read_zones
 from kpaths._read.side import renaming
 from kpaths._read.source import open_source
 
-# A pair with its volume.
+# A source, a target, and the pair's volume.
 _Entry = tuple[Any, Any, float]
 
 # Pairs share a search only within a chunk, so chunks are as large as these limits allow.
@@ -235,7 +235,7 @@ class _Loads:
 
 
 class _Progress(ProgressBar):
-    """One bar for all chunks. `before` is the number of pairs in those that are done."""
+    """One bar serves all chunks. `before` is the number of pairs in the finished chunks."""
 
     def __init__(self, total: int | None, flags: Flags) -> None:
         super().__init__(total, transient=True)

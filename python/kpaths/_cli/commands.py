@@ -27,7 +27,7 @@ _ENDS_OR_SETS = [
 ]
 
 
-# By method, the default of -k in a batch. Each is that of the method's own command.
+# The default of -k in a batch, for the methods whose own command does not default to 5.
 _BATCH_COUNTS = {"alternative": 3, "disjoint": 2}
 
 

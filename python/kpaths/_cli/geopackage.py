@@ -44,7 +44,7 @@ class GeoPackage:
 
     def write(self, file: BinaryIO, pieces: Iterable[Rows]) -> None:
         arrow, shapely = require("pyarrow", "geo"), require("shapely", "geo")
-        # It is a database, which cannot be written as a stream.
+        # A GeoPackage is a database, which cannot be written as a stream.
         with TemporaryDirectory(prefix="kpaths-") as folder:
             draft = os.path.join(folder, "draft.gpkg")
             for rows in pieces:
@@ -172,7 +172,7 @@ def _version(project: sqlite3.Connection) -> int:
 
 def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
     def stop_if_locked(status: int, *_: int) -> None:
-        # Python would try again for ever.
+        # Python's backup would wait for the lock for ever.
         if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise sqlite3.OperationalError("database is locked")
 

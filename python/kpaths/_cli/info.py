@@ -25,7 +25,7 @@ from kpaths._plot import plot
 
 _EXAMPLE_NODES = 5
 _NEAR_MISSES = ("near_misses", "near_miss_distance")
-# The table leaves these out where there are none.
+# The table for people leaves these counts out where they are zero.
 _RARE = ("closed_edges", "self_loops", "parallel_edges", "isolated_nodes", "zones", "terminals")
 
 

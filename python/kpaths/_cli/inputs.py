@@ -40,7 +40,7 @@ from kpaths._read.side import EdgeIds, NodeNames
 from kpaths._read.source import Hints, Progress
 
 _RANGE = re.compile(r"([0-9]{1,30})(?:-|\.\.)([0-9]{1,30})")
-# These flags are arguments of the library under the same names.
+# These flags are passed on to the library's arguments of the same names.
 _PASSED_ON = (
     *("max_cost", "max_stretch", "max_hops", "min_hops", "algorithm", "timeout"),
     *("max_overlap", "exact", "local_optimality", "penalty", "max_misses", "by"),
@@ -59,7 +59,7 @@ _RATIO_ALLOWANCE = 1 + 3 * sys.float_info.epsilon
 @dataclass(frozen=True)
 class Loaded:
     graph: Graph
-    # The format, the dialect, and the columns that were used.
+    # How the file was read: its format, its dialect, and the columns that were used.
     account: dict[str, Any]
     edge_ids: EdgeIds
     near_misses: Callable[[], tuple[int, float]] | None
@@ -297,7 +297,7 @@ def _both_ways(graph: Graph, flags: Flags, edges: list[int]) -> list[int]:
 
 
 def _check_query_takes_turns(graph: Graph, flags: Flags) -> None:
-    """The library refuses them too, but cannot know which flags gave the graph its turns."""
+    """Refuse turn rules here, as the library cannot say which flags gave the graph its turns."""
     if not graph.has_turns or not asks_for_disjoint_paths(flags):
         return
     names = ("turns", "u_turn", "lines", "line_change", "ban", "local")

@@ -158,7 +158,7 @@ class HardQueryNotice:
 
     @contextmanager
     def searching(self) -> Iterator[None]:
-        """Watch the clock meanwhile."""
+        """Time the search that runs inside this block."""
         ended, self._since = threading.Event(), time.monotonic()
         if self._hard:
             # The search matters more than the notice, if there is no room for a thread.

@@ -28,11 +28,11 @@ from kpaths._queries.rows import Rows, arrow_table
 from kpaths._queries.steps import step_rows
 
 if TYPE_CHECKING:
-    # It is imported only when it is needed, since Python can be built without SQLite.
+    # This module is imported only when it is needed, since Python can be built without SQLite.
     from kpaths._cli.geopackage import GeoPackage
 
 _TABLES = ("csv", "json", "parquet")
-# Each row has a line, so these need coordinates.
+# These formats give each row a line on a map, so they need coordinates.
 _MAPS = ("geojson", "gpkg")
 _PICTURES = ("png", "svg", "pdf", "jpg", "jpeg", "webp", "tif", "tiff", "eps")
 # A CSV file under such a name would not open.

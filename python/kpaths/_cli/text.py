@@ -20,7 +20,7 @@ from kpaths._model.lookup import label_at
 from kpaths._model.model import Model
 from kpaths._queries.rows import Column, Lists, Names, Rows, offsets
 
-# Few enough that their text stays in the processor's cache.
+# A block has few enough rows that its text stays in the processor's cache.
 _ROWS_IN_BLOCK = 1024
 # A spreadsheet runs a cell that starts like this. Counting apostrophes keeps the guard reversible.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")

@@ -19,7 +19,7 @@ Points: TypeAlias = NDArray[np.float64]
 EARTH_KM = 6371.0088
 # Longitude and latitude, which need no library to be understood.
 WGS84 = ("EPSG:4326", "OGC:CRS84")
-# Beyond any projection in metres, so a larger longitude is in DIMACS's millionths of a degree.
+# No projection in metres reaches this, so a larger x is in DIMACS's millionths of a degree.
 _LARGEST_PROJECTED = 2.1e7
 
 _AXIS_NAMES = ("x", "y", "xcoord", "ycoord", "lon", "lng", "long", "longitude", "lat", "latitude")
@@ -90,7 +90,7 @@ def units_per_degree(points: Points, crs: str | None) -> float | None:
         if not known.is_geographic:
             return None
     units = 1.0 if known is None else math.radians(1) / known.axis_info[0].unit_conversion_factor
-    # Files do name the wrong system.
+    # A file can name the wrong CRS, so the coordinates must fit degrees too.
     return units if (largest / units <= (360, 90)).all() else None
 
 

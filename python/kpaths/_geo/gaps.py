@@ -15,11 +15,11 @@ LEAST_CLEARANCE = 3
 class Drawing(NamedTuple):
     """Lines that are cut at the vertices which they share."""
 
-    # By point: its coordinates, and the numbers of its vertex and of its line.
+    # Each point has its coordinates, the number of its vertex, and the number of its line.
     points: Floats
     vertices: Indices
     lines: Indices
-    # By piece.
+    # The fields from here on have an entry for each piece.
     pieces: Pieces
     lengths: Floats
     geometry: NDArray[Any]

@@ -157,7 +157,7 @@ def engine_lines(vertices: Points, sizes: Integers, units: float | None) -> _cor
 
 
 def edge_lines(model: Model) -> _core.Lines:
-    """Return each edge's line, from its tail. They are kept for all updates with the same edges."""
+    """Return each edge's line, drawn from its tail. Updates of the weights share the result."""
     known = model.label_forms.get("lines")
     if known is None or known[0] is not model.edge_data:
         points = required_points(model, "a place")

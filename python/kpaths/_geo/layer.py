@@ -28,11 +28,11 @@ class LayerEdges:
     labels: Labels
     tails: Positions
     heads: Positions
-    # By edge: the row of its line, its own length, and its own LineString.
+    # Each edge has the row of its line, its own length, and its own LineString.
     rows: Indices
     lengths: Floats
     geometry: NDArray[Any]
-    # By node.
+    # The fields from here on have an entry for each node.
     places: Floats
 
 

@@ -16,9 +16,9 @@ from kpaths._model.model import crs_name
 Indices: TypeAlias = NDArray[np.intp]
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
-# Local grids are far truer than this. Web Mercator is not, except near the equator.
+# Local grids distort lengths far less than this. Web Mercator distorts them more.
 _MOST_DISTORTION = 0.01
-# In degrees. Layers often reach a little past the area that their CRS is meant for.
+# Layers often reach this many degrees past the area that their CRS is meant for.
 _MARGIN = 3
 # A step along x, and one along y.
 _CORNER = np.array([[1, 0], [0, 0], [0, 1]])
@@ -89,7 +89,7 @@ class LineLengths:
     def __init__(self, crs: Any, points: Floats, warn: Callable[[str], None]) -> None:
         self._crs, self._is_geodesic = crs, False
         self._unit = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
-        # A millimetre, for which a layer without a CRS may well count in degrees.
+        # The rounding is a millimetre. A layer without a CRS may well be in degrees.
         self.rounding = 1e-8 if crs is None and _may_be_degrees(points) else 1e-3
         if crs is None:
             warn(_without_crs(points))
@@ -133,7 +133,7 @@ class LineLengths:
         x, y = points[:, 0], points[:, 1]
         if not self._crs.is_geographic:
             x, y = map(np.asarray, self._inverse(_buffer(x), _buffer(y)))
-        # A few systems count in grads.
+        # A few coordinate systems measure angles in grads, not degrees.
         unit = math.degrees(self._crs.geodetic_crs.axis_info[0].unit_conversion_factor)
         return x * unit, y * unit
 

@@ -65,7 +65,7 @@ class Snapper:
             self._finder = _core.Finder(lines, ranks, None)
 
     def snap(self, model: Model, points: list[list[float]], max_distance: Any) -> list[Any]:
-        """Return the place, or the node's label, for each point. It raises `BadPoint`."""
+        """Return the place, or the node's label, for each point, or raise `BadPoint`."""
         reach = self._usual_reach if max_distance is None else _check_reach(max_distance)
         found = self._finder.nearest(points, reach / self._scale)
         if (index := len(found)) < len(points):

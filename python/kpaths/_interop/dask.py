@@ -28,11 +28,11 @@ if TYPE_CHECKING:
     import dask.dataframe as dd
     import pandas as pd
 
-# Enough to keep a cluster busy, and to lose little with a worker.
+# This many partitions keep a cluster busy, and little work is lost with a worker.
 _PARTITIONS = 256
 # Fewer pairs take less time than their task's scheduling.
 _FEWEST_PAIRS = 16
-# A few hundred megabytes, where paths are hundreds of edges long.
+# This many rows take a few hundred megabytes, where paths are hundreds of edges long.
 _MOST_ROWS = 50_000
 _ROWS_ASSUMED_WITHOUT_K = 100
 
@@ -128,7 +128,7 @@ def batch(
     empty = _Part(np.empty(0, np.int64), sources[:0], targets[:0])
     meta = _run(job, empty)
 
-    # One key that every task depends on. Unlike scattered data, it outlives any worker.
+    # Every task depends on this one key. Unlike scattered data, it outlives any worker.
     token = uuid.uuid4().hex
     shared = dask.delayed(job, name=f"kpaths-graph-{token}", traverse=False)
     parts = [_Part(part, sources[part], targets[part]) for part in _by_target(targets, checked.k)]

@@ -14,7 +14,7 @@ from kpaths._graph import Graph
 from kpaths._interop.networkx_paths import Arcs, convert, node_paths
 from kpaths._model.build import Weight
 
-# Without the dispatcher, which would come back here.
+# This is NetworkX's own function without its dispatcher, which would come back here.
 _networkx_paths: Any = nx.shortest_simple_paths.orig_func
 # The edges that a breadth-first search scans in about twice the time of the dispatcher's steps.
 _TRIVIAL = 200
@@ -50,7 +50,7 @@ class _KeptArcs(Arcs):
 
 
 def _cache_of(graph: Any) -> dict[str, Any] | None:
-    """NetworkX empties this when a method changes the graph, but not that of a view of it."""
+    """Return the cache that NetworkX empties when the graph changes. A view's is not emptied."""
     if nx.config.cache_converted_graphs and not hasattr(graph, "_graph"):
         return getattr(graph, "__networkx_cache__", None)
     return None
@@ -78,7 +78,7 @@ class Backend:
         try:
             return not is_trivial(*args, **kwargs)
         except TypeError:
-            # NetworkX has its own words for wrong arguments.
+            # NetworkX then reports the wrong argument in its own words.
             return False
 
     @staticmethod
@@ -121,7 +121,7 @@ _BY_FUNCTION = _Price(60, 400, 0.7, 0.6)
 
 
 class _Switch(Exception):
-    """Stops NetworkX's search."""
+    """This exception stops NetworkX's search, so that ours can take over."""
 
 
 class _MeteredGraph:

@@ -18,7 +18,7 @@ from kpaths._model.weights import is_number
 # From this many values on, checking them as an array is quicker than one by one.
 MANY = 64
 _INT128_MAX = 2**127 - 1
-# About thirty years: as good as no limit, and within every clock's range.
+# This is about thirty years, which is as good as no limit and within every clock's range.
 _LONGEST_TIMEOUT = 1e9
 
 

@@ -82,7 +82,7 @@ def _two_way(directed: Any, edge_count: int) -> bool | NDArray[np.bool_]:
 
 
 def check_networkx(graph: Any, name: str) -> None:
-    """Insist on one of NetworkX's graph classes."""
+    """Refuse a value that is not one of NetworkX's graph classes."""
     if not isinstance(graph, require("networkx", "networkx").Graph):
         raise wrong_type(name, "a NetworkX graph", graph)
 

@@ -150,7 +150,7 @@ def contiguous(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def check_length(column: Column, name: str, edge_count: int) -> None:
-    """Insist on one value for each edge."""
+    """Refuse a column that does not have one value for each edge."""
     if len(column) != edge_count:
         raise InvalidInput(
             f"{named(name)} has length {len(column)}, but the number of edges is {edge_count}. "
@@ -183,7 +183,7 @@ def _from_pandas(values: Any) -> Column:
     values = getattr(values, "array", values)
     kind = getattr(values.dtype, "pyarrow_dtype", None)
     if hasattr(kind, "index_type") or str(kind).endswith("_view"):
-        # pandas leaves these to Arrow's own functions, which lack some of the types.
+        # pandas leaves Arrow's arrays to Arrow's own functions, which lack some of the types.
         return _from_arrow(values.__arrow_array__())
     nulls = np.flatnonzero(values.isna())
     if not len(nulls) and getattr(values, "categories", values).dtype.kind in "iufb":

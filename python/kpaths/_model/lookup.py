@@ -24,7 +24,7 @@ from kpaths._model.labels import (
     sorted_with_positions,
 )
 
-# Gives a label's position, or None. It may raise TypeError for a value that is not hashable.
+# A function from a label to its position, or None. It may raise TypeError for an unhashable value.
 Finder: TypeAlias = Callable[[Any], int | None]
 
 # Comparing spellings is slow, so a large graph offers only this many labels to compare.

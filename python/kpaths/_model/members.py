@@ -20,7 +20,7 @@ AvoidNodes: TypeAlias = Iterable[Hashable] | NDArray[np.bool_] | None
 # An edge's id, or the ends `(u, v)` of all the edges that lead from u to v.
 EdgeName: TypeAlias = SupportsIndex | tuple[Hashable, Hashable]
 AvoidEdges: TypeAlias = Iterable[EdgeName] | NDArray[np.bool_] | None
-# Positions or edge ids, or else one bit for each there is.
+# Node positions or edge ids, as a list or as a bit for each node or edge.
 _Ids: TypeAlias = list[int] | bytes
 Avoided: TypeAlias = tuple[_Ids, _Ids]
 NOTHING: Avoided = [], []

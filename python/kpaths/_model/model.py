@@ -25,7 +25,7 @@ Data: TypeAlias = Mapping[str, NDArray[Any]]
 # OSMnx has written "epsg:4326", "+init=epsg:4326" and "{'init': 'epsg:4326'}", and GMNS "4326".
 _EPSG = re.compile(r"\W*(?:init\W+)?(?:epsg\W+)?(\d{4,6})(?:\.0)?\W*(?:no_defs\W+true\W*)?", re.I)
 _NO_DATA: Data = MappingProxyType({})
-# Up to here, costs add nearly as fast as machine words.
+# Costs of up to this many bits add nearly as fast as machine words.
 _MOST_QUICK_BITS = 256
 _SLOW = (
     "Exact sums of such different sizes make every query many times slower, and take more memory."
@@ -56,7 +56,7 @@ class Model(LabelIndex):
 
     core: _core.Graph
     directed: bool
-    # Positions, in order.
+    # The terminals' positions, in ascending order.
     terminals: tuple[int, ...]
     edge_data: Data
     node_data: Data
@@ -69,7 +69,7 @@ class Model(LabelIndex):
     # What `snapper` and `own_zones` keep between calls.
     snappers: dict[bool, Any]
     zones: Any
-    # By method, the engine's query with no option, once there has been one.
+    # Each method's query with no option is kept here once it has been made.
     plain_queries: dict[str, _core.Query]
     _weights: NDArray[Any] | None
     _edge_ends: tuple[NDArray[np.int64], NDArray[np.int64]] | None
@@ -156,7 +156,7 @@ class Model(LabelIndex):
 
     @property
     def weights(self) -> NDArray[Any]:
-        """As `Graph.weights`."""
+        """Return the array behind `Graph.weights`."""
         if self._weights is None:
             weights = self.core.weights()
             self._weights = read_only(
@@ -166,7 +166,7 @@ class Model(LabelIndex):
 
     @property
     def edge_ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """As `Graph.edge_ends`."""
+        """Return the arrays behind `Graph.edge_ends`."""
         if self._edge_ends is None:
             tails, heads = self.core.ends()
             self._edge_ends = _signed(tails), _signed(heads)
@@ -209,7 +209,7 @@ def _padded_data(data: Data, length: int) -> Data:
 def read_only(values: NDArray[Any]) -> NDArray[Any]:
     array = np.asarray(values)
     array.flags.writeable = False
-    # The flag can be set again on an array that owns its memory, but not on a view of it.
+    # An array that owns its memory can be made writeable again, but a view of it cannot.
     return array.view()
 
 

@@ -34,7 +34,7 @@ _VERSION = 1
 # This member comes first, so that a file's first bytes say what it is.
 _VERSION_MEMBER, _STATE_MEMBER = "kpaths-version", "graph.json"
 _ZIP_HEADER = 30
-# JSON has these as they are. A float may be infinite or NaN, which JSON lacks.
+# JSON holds these types as they are. A float may be infinite or NaN, which JSON lacks.
 _NATIVE = {NoneType, bool, int, str}
 _LINE_STRING = 1
 
@@ -95,14 +95,14 @@ def write_model(model: Model, file: IO[bytes]) -> None:
         archive.writestr(zipfile.ZipInfo(_STATE_MEMBER), state)
         for name, array in encoder.arrays.items():
             entry = zipfile.ZipInfo(name)
-            # By this, zipfile knows whether the member needs sizes of 64 bits.
+            # zipfile reads this size to decide whether the member needs sizes of 64 bits.
             entry.file_size = array.nbytes
             with archive.open(entry, "w") as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
 def read_model(file: IO[bytes]) -> Model:
-    """A `ReadError` from here does not name the file."""
+    """Read a saved graph. The caller must add the file's name to any `ReadError`."""
     try:
         with zipfile.ZipFile(file) as archive:
             decoder = _Decoder(archive)
@@ -201,7 +201,7 @@ class _Encoder:
     """Makes JSON's own values of any others. Each JSON object has one key, which is its tag."""
 
     def __init__(self) -> None:
-        # By the name of its member.
+        # Each array is stored under the name of its member in the archive.
         self.arrays: dict[str, NDArray[Any]] = {}
 
     def encode(self, value: Any) -> Any:

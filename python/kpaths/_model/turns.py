@@ -42,12 +42,12 @@ class TurnRules:
 
     from_edges: Positions
     to_edges: Positions
-    # Not negative. Infinity bans the turn.
+    # No cost is negative, and infinity bans the turn.
     costs: Numbers
     # The node at which each rule holds. Without them, or at `NO_NODE`, wherever its edges meet.
     nodes: Positions | None = None
     u_turn: int | float | None = None
-    # By edge id, a number for its line.
+    # Each edge has the number of its line here.
     lines: Positions | None = None
     line_change: int | float | None = None
     # Sequences of two or more edge ids that no route may take in a row.
@@ -142,7 +142,7 @@ def _columns(rules: Any) -> list[Column]:
 
 
 def _column_names(table: Any) -> list[Any] | None:
-    """Those of a data frame, an Arrow table, a structured array or a mapping of columns."""
+    """Return the column names of a data frame, an Arrow table, a structured array or a mapping."""
     if isinstance(table, Mapping):
         return list(table) if all(isinstance(name, str) for name in table) else None
     names = table.dtype.names if isinstance(table, np.ndarray) else None

@@ -42,7 +42,7 @@ Update: TypeAlias = tuple[
 # A weight for every edge, or for some by their ids or their ends.
 NewWeights: TypeAlias = Mapping[Any, Any] | Iterable[Any]
 
-# With numpy's types, which `dict(zip(ids, values))` holds where those are arrays.
+# numpy's integers are included, as `dict(zip(ids, values))` holds those if `ids` is an array.
 _INTEGERS = frozenset({int, np.int32, np.int64, np.uint32, np.uint64})
 _FLOATS = frozenset({float, np.float32, np.float64})
 # From this many changes on, checking them all at once is quicker than one by one.
@@ -176,7 +176,7 @@ def _by_ends(model: Model, edges: _core.Graph | _core.Watch, series: Any) -> Any
 def _changes(
     model: Model, edges: _core.Graph | _core.Watch, weights: Mapping[Any, Any], place: Place
 ) -> tuple[dict[int, int | float], bool]:
-    """Also say whether an integer is past 64 bits."""
+    """Return the changed weights, and whether an integer among them is past 64 bits."""
     if len(weights) >= _MANY and (usual := _usual_changes(weights, edges.edge_count)) is not None:
         return usual, False
     changed: dict[int, int | float] = {}

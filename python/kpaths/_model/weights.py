@@ -13,7 +13,7 @@ from kpaths._errors import InvalidInput
 from kpaths._messages import shown
 from kpaths._model.columns import INT64_MAX, INT64_MIN, Column, as_int64, as_list, types_in
 
-# A list holds integers, and None for infinity.
+# The numbers are an array, or else a list of integers with None for infinity.
 Numbers: TypeAlias = NDArray[np.int64] | NDArray[np.uint64] | NDArray[np.float64] | list[int | None]
 # Names the value in a row, as in "the weight of edge 3".
 Place: TypeAlias = Callable[[int], str]

@@ -126,7 +126,7 @@ def zone_nodes(model: Model) -> Mapping[Any, tuple[Any, ...]]:
 def _tntp_zones(model: Model) -> list[int]:
     """In a TNTP network, each zone is the node of its own number."""
     marks = model.node_data.get("zone")
-    # A node that was added later has None.
+    # A node that was added later has None in this column.
     is_flags = marks is not None and len(marks) > 0 and isinstance(marks[0], bool | np.bool_)
     return np.flatnonzero(marks).tolist() if marks is not None and is_flags else []
 

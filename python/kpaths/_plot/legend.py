@@ -17,7 +17,7 @@ _MOST_COMPARED = 10
 
 
 class Legend(NamedTuple):
-    """The lists go by route. Its `costs` are as `amounts` spells them, and `details` follow."""
+    """Each list has an entry for each route. `details` follow the `costs` in the legend."""
 
     title: str
     costs: list[float]

@@ -16,7 +16,7 @@ from kpaths._model.model import Model
 from kpaths._plot.map import INK, Page, along, draw_segments
 from kpaths._plot.routes import MOST_NAMED, Scene, tracer_for
 
-# Its two nodes, and its middle, which tells two streets between them from one street's directions.
+# A link is its two nodes and its middle, which tells two streets from one street's two directions.
 _Link: TypeAlias = tuple[int, int, complex]
 
 # The share of the links up to each class. The busiest few stand out.

@@ -30,7 +30,7 @@ _MANY_EDGES = 30_000
 _EDGES_IN_STROKE = 2000
 _SIDES = [(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)]
 _LEGEND_PLACES: tuple[Any, ...] = ("upper left", "upper right", "lower left", "lower right")
-# In typographic points: enough for the name of a route's end.
+# This many typographic points are enough for the name of a route's end.
 _CLEARANCE = 18
 _WIDEST_LEGEND = 0.45
 _BAR_PLACES = ("lower left", "lower right", "upper left", "upper right")
@@ -166,7 +166,7 @@ def add_scale_bar(axes: Axes, measure: Measure, busy: Points) -> None:
     power = 10.0 ** math.floor(math.log10(most))
     metres = max(digit * power for digit in (0.5, 1, 2, 5) if digit * power <= most)
     text = f"{metres:g} m" if metres < 1000 else f"{metres / 1000:,g} km"
-    # Its length is in data coordinates, so it stays true after a zoom.
+    # The bar's length is in data coordinates, so it stays true after a zoom.
     bar = AnchoredSizeBar(
         axes.transData, metres / scales[1], text, _BAR_PLACES[0], pad=0.4, borderpad=0.5, sep=3
     )

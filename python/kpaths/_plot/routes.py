@@ -31,7 +31,7 @@ from kpaths._plot.map import (
 )
 from kpaths._streets import Streets, ground_measure
 
-# After Okabe and Ito, and Paul Tol, whose colours stay apart for colour-blind readers.
+# These colours follow Okabe and Ito, and Paul Tol. They stay apart for colour-blind readers.
 COLOURS = (
     "#0072b2",
     "#d55e00",
@@ -113,12 +113,12 @@ class Scene:
         return self.lines(routes).segments()
 
     def add_legend(self, handles: Sequence[Line2D], title: str, segments: Points) -> None:
-        """This may change the zoom, to keep the legend off `segments`."""
+        """Add the legend. This may change the zoom, to keep the legend off `segments`."""
         if spare := add_legend(self.axes, handles, title, along(self.axes, segments)):
             self._zoom(spare)
 
     def add_scale_bar(self, segments: Points) -> None:
-        """Add one if distances are known. Call this after `add_legend`."""
+        """Add a scale bar if distances are known. Call this after `add_legend`."""
         if self._measure is not None:
             add_scale_bar(self.axes, self._measure, along(self.axes, segments))
 

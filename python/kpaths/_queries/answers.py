@@ -48,9 +48,9 @@ class Answers:
     zones: ArrowLabels | None
     sources: Positions
     targets: Positions
-    # The graph's. A pickle of format 1 does not have it.
+    # The number of edges in the graph. A pickle of format 1 does not have it.
     edge_count: int | None
-    # They are numbered on from the nodes.
+    # The places are numbered after the graph's nodes.
     places: tuple[Place, ...] = ()
 
     def sliced(self, part: slice) -> Answers:

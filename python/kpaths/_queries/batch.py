@@ -53,13 +53,13 @@ from kpaths._queries.methods import METHODS, own_options, plain_query
 from kpaths._queries.rows import arrow_labels
 
 SHORTEST = "shortest"
-# With more, looking them up as arrays is quicker.
+# With more pairs than this, looking them up as arrays is quicker.
 _FEW_PAIRS = 1024
 
 
 @dataclass(slots=True, eq=False)
 class Batch:
-    """A batch's checked arguments, but for the pairs. It pickles, and holds no graph."""
+    """A batch's checked arguments, apart from the pairs. It can be pickled, and holds no graph."""
 
     method: str
     options: dict[str, Any]
@@ -106,7 +106,7 @@ class Batch:
         cancel: Cancel | None = None,
         progress: Callable[[int], object] | None = None,
     ) -> Answers:
-        """Search. `timeout` counts from `started`, a reading of `time.monotonic`."""
+        """Find the paths. `timeout` counts from `started`, a reading of `time.monotonic`."""
         query = self.query(model)
         spent = time.monotonic() - started
         table = _core.Table(
@@ -241,7 +241,7 @@ def _positions(
     sources, targets = map(index.positions, columns)
     if len(sources) < FEW and NO_NODE not in sources.tolist() + targets.tolist():
         return sources, targets
-    # In the pairs' order, so that an error names the first that is at fault.
+    # The pairs are checked in order, so that an error names the first that is at fault.
     for row in np.flatnonzero((sources == NO_NODE) | (targets == NO_NODE)).tolist():
         sources[row] = _position(index, places, columns[0][row], f"in `pairs`[{row}], source")
         targets[row] = _position(index, places, columns[1][row], f"in `pairs`[{row}], target")

@@ -30,7 +30,7 @@ _OF_THE_GRAPH = ("directed", "terminals")
 class Method:
     # The method of `Graph` that answers one pair.
     call: str
-    # Its keywords are the method's own options. It returns the keywords of `build`.
+    # A function whose keywords are the method's own options, and which returns those of `build`.
     check: Callable[..., dict[str, Any]]
     build: Callable[..., _core.Query]
     # Whether an endpoint may be several nodes.

@@ -77,7 +77,7 @@ def _convert(pa: Any, labels: list[Any]) -> Any:
                 return array
     texts = _texts(labels, str)
     if len(set(texts)) < len(texts):
-        # Such as 1 and "1".
+        # Two labels have the same text, as 1 and "1" do.
         texts = _texts(labels, repr)
     return pa.array(texts, pa.large_string())
 

@@ -20,7 +20,7 @@ from kpaths._read.weights import TRANSFORMS
 
 
 class _Default(str):
-    """It equals what a caller may give, but is never the same object."""
+    """A default that equals a text which a caller may give, but is never the same object."""
 
 
 # A saved graph may be for any mode, so it refuses even the default profile if that is given.
@@ -123,7 +123,7 @@ def check_hints(
 
 def _codec(encoding: str) -> str:
     try:
-        # This refuses codecs that are not for text, such as base64.
+        # Encoding a letter refuses the codecs that are not for text, such as base64.
         "a".encode(encoding)
         return codecs.lookup(encoding).name
     except (LookupError, ValueError):

@@ -58,7 +58,7 @@ def frame_of_arrow(source: Source, table: Any, first_row: int = 1) -> Frame:
     names, levels = table.schema.names, _pandas_index(table.schema)[0]
     check_width(source, None, len(names))
     columns = [
-        # pandas stores an index without a name under this one.
+        # pandas stores an index that has no name in a column with this name.
         _column(source, "" if name.startswith("__index_level_") else name, values)
         for name, values in zip(names, table.columns, strict=True)
     ]

@@ -12,7 +12,7 @@ BLOCK = 1 << 18
 
 
 class Damaged(Exception):
-    """The message says in what way."""
+    """Compressed data is damaged, and the message says in what way."""
 
 
 def compression_of(start: bytes) -> str | None:
@@ -52,7 +52,7 @@ def decompressed(blocks: Iterator[bytes], compression: str) -> Iterator[bytes]:
 
 
 def _decompressor(compression: str) -> tuple[Any, type[Exception]]:
-    # Imported on use, since Python can be built without them.
+    # The modules are imported on use, since Python can be built without them.
     if compression == "gzip":
         import zlib
 

@@ -59,7 +59,7 @@ class DirectionColumn:
         """Return the column's position and each row's `Way`, if it is there and says anything."""
         for position in named(frame.names, *self.names):
             column = frame.columns[position]
-            # This spares the encoding of a column with ever new values.
+            # A look at a sample spares encoding a column whose values are nearly all different.
             if not self.is_reserved and len(set(sample_of(column))) > MOST_CODES:
                 continue
             ways = self.ways(column)
@@ -94,7 +94,7 @@ class Dialect:
     modes: str | None = None
     # The direction of rows that give none.
     way: Way = Way.UNSAID
-    # What makes costs of the dialect's own weights.
+    # The transform that makes costs of the dialect's own weights.
     transform: str | None = None
     # With `directed=False`, each open way of a row with two weights is two-way.
     has_undirected_mode: bool = False
@@ -106,7 +106,7 @@ class Dialect:
     certainty: int | None = None
     # A comment that gives the number of rows.
     count: str | None = None
-    # Why the rows do not make a graph as they stand.
+    # The reason, if any, why the dialect's rows do not make a graph as they stand.
     objection: str | None = None
 
     def end_columns(self, frame: Frame) -> Ends | None:
@@ -173,7 +173,7 @@ _STRING = Dialect(
 _KONECT = Dialect("KONECT", weight="2", count=r"%\s*(\d+)\s+\d+\s+\d+\s*$")
 _SNAP = Dialect("SNAP", count=r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)")
 
-# The first that fits counts.
+# A table has the first of these dialects that fits it.
 DIALECTS = (
     Dialect(
         "pgRouting",

@@ -61,7 +61,7 @@ _CARS = {"vehicle", "motor_vehicle", "car"}
 
 class Directions(NamedTuple):
     ways: Ways
-    # The columns that gave them.
+    # The positions of the columns that gave the directions.
     columns: list[int]
 
 

@@ -36,7 +36,7 @@ from kpaths._read.text import Text
 
 _SHEETS = ("edges", "edge", "links", "link", "arcs", "edgelist", "connections")
 _NETWORKX_DATA = re.compile(rb"\S+ \S+ \{['}]")
-# These split into columns like a table, but the first two are not one edge's ends.
+# These formats split into columns like a table, but the first two are not one edge's ends.
 _OTHER_LAYOUTS = {
     ".sif": "a SIF file has the kind of interaction between the endpoints. If each row has one "
     "target, read it with `target=2`.",
@@ -49,7 +49,7 @@ _UNIT = re.compile(
     r"seconds|hours|eur|usd|gbp|[€$£%])",
     re.IGNORECASE,
 )
-# With fewer, an edge too often looks like the counts by chance.
+# With fewer edges than this, an edge too often looks like a row of counts by chance.
 _FEW_EDGES = 4
 _COUNTED = re.compile(r"(nodes|vertices|edges|links|arcs)[:=]?", re.IGNORECASE)
 
@@ -139,7 +139,7 @@ def _check_comments(frame: Frame, dialect: Dialect, comments: list[str], request
         )
     for comment in comments:
         found = re.match(dialect.count, comment) if dialect.count else None
-        # Only a warning: people keep the comment when they filter the rows.
+        # This is only a warning, because people keep the comment when they filter the rows.
         if found and len(frame) < (declared := as_count(found[1]) or 0):
             frame.source.warn(
                 None,

@@ -18,9 +18,9 @@ from kpaths._messages import shown
 from kpaths._model.columns import EXACT_IN_FLOAT, INT64_MIN
 from kpaths._read.source import Source
 
-# Stands for a missing cell among integers.
+# This number stands for a missing cell among integers.
 NO_INTEGER = INT64_MIN
-# So many cells usually show that a column is not of some kind.
+# This many cells usually show that a column is not of some kind.
 _GLANCE = 64
 # The kinds of faulty row that the tokeniser reports.
 _FAULTS = {
@@ -78,7 +78,7 @@ class Column:
         self.name = name
         self._values = _core.Cells() if values is None else values
         self._codes = codes
-        # The format declares floats, so that 3 means 3.0.
+        # The column is real if the format declares floats, so that 3 means 3.0.
         self.real = real
         # What `edge_data` gets, where the values are of another type, such as dates or shapes.
         self.native = native

@@ -40,7 +40,7 @@ from kpaths._read.side import advising, texts_of, whole_table
 from kpaths._read.source import Hints, Readable, note_input, open_source
 from kpaths._read.turns import MOVEMENT_NAMES, check_one_way, only_listed, role_columns, turn_costs
 
-# The dialects whose tables may lie beside the links.
+# These dialects are for models, whose other tables may lie beside the links.
 MODELS = ("GMNS", "AequilibraE")
 _TABLE_ENDINGS = ("csv", "csv.gz", "csv.bz2", "csv.xz", "parquet")
 # The seconds in each unit of time. DTALite and Path4GMNS keep minutes in VDF_fftt.
@@ -259,7 +259,7 @@ def _position(name: str, find: Finder) -> int | None:
 def _penalties(
     frame: Frame, network: Network, request: Request, folder: Folder | None
 ) -> list[int | float]:
-    """Return them in the unit of the weights. GMNS gives them in seconds."""
+    """Return the movements' penalties in the unit of the weights. GMNS gives them in seconds."""
     column, weight = _column_named(frame, "penalty"), network.origin.weight
     if column is None or column.is_empty():
         return [0] * len(frame)

@@ -115,7 +115,7 @@ def columns_of(source: Source, records: list[dict[str, Any]], *used: str) -> lis
             f"there are {len(names):,} attributes, and nearly all are absent from most of the "
             f"{len(records):,} elements. Remove those that you do not need.",
         )
-    # This fails for a name with half of a character.
+    # Encoding fails for a name that has a lone surrogate.
     "".join(names).encode()
     return [column_of(name, [each.get(name) for each in records], as_text) for name in names]
 

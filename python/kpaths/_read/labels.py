@@ -101,7 +101,7 @@ def as_label(text: str, find: Finder) -> Any:
         if find(form) is not None:
             return form
     if text.startswith("("):
-        # Only a saved graph has tuples for labels.
+        # The text may spell a tuple, which only a saved graph has for a label.
         with suppress(SyntaxError, ValueError, TypeError, MemoryError, RecursionError):
             label = ast.literal_eval(text)
             return label if type(label) is tuple and find(label) is not None else None

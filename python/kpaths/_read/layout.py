@@ -47,11 +47,12 @@ _GROUPED_DIGITS = re.compile(r"\d[\d\s.,:']*\d")
 class Subject:
     """What a table is expected to list: edges, nodes or pairs."""
 
-    # Knows a header by its names.
+    # A test that recognises a header by its names.
     is_header: RowTest
     # What a workbook may call its sheet.
     sheets: tuple[str, ...]
-    # Knows a row by its nodes, where there is a graph. Any other first row in doubt is a header.
+    # A test that recognises a row by its nodes, if there is a graph. Otherwise a doubtful row is a
+    # header.
     is_data: RowTest | None = None
 
 
@@ -66,7 +67,7 @@ class Layout:
 
 class _Row:
     def __init__(self, offset: int, cells: list[str]) -> None:
-        # How many lines of the sample come before it.
+        # This many lines of the sample come before the row.
         self.offset = offset
         self.cells = cells
         self.filled = len(cells) - cells.count("")

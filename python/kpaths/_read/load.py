@@ -58,7 +58,7 @@ _READERS: dict[str, Callable[[Text, Request], Network]] = {
 @dataclass(frozen=True)
 class Loaded:
     model: Model
-    # The format, the dialect, and the columns that were used.
+    # How the file was read: its format, its dialect, and the columns that were used.
     account: dict[str, Any]
     warnings: list[str]
     edge_ids: EdgeIds

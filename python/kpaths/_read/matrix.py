@@ -14,7 +14,7 @@ from kpaths._read.names import meaning_of
 from kpaths._read.numbers import Kind, Mask, Numbers, kinds_of
 
 _ROWS_JUDGED = 200
-# People write these for no edge.
+# People write these dashes where a matrix has no edge.
 _DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
 
 
@@ -56,7 +56,7 @@ def _has_matrix_labels(top: list[str], side: list[str]) -> bool:
 
 
 def is_matrix(frame: Frame) -> bool:
-    """Judge a table, or the first block of its rows."""
+    """Say whether a table, or the first block of its rows, is a matrix."""
     if not frame.has_header or len(_in_use(frame)) < 3:
         return False
     side, body = _side_and_body(frame)

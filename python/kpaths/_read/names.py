@@ -49,7 +49,7 @@ class OneWay(NamedTuple):
     """The caller's column of directions. Without `codes`, it holds the known ones."""
 
     column: str | int
-    # One-way as written, and one-way against that. An empty code is not in use.
+    # The codes for one-way as written and for one-way against that. An empty code is not in use.
     codes: tuple[str, str] | None = None
 
 
@@ -69,7 +69,7 @@ class Request:
     tags: tuple[str, ...] = ()
     tolerance: float | None = None
     names_profile: bool = False
-    # By name, the uses in each group of a GMNS model.
+    # Each group of a GMNS model, by its name, has this list of uses.
     use_groups: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -281,7 +281,7 @@ class Meaning(Flag):
     RELATION = auto()
 
 
-# Each is searched for in the words of a name, joined with spaces.
+# Each pattern is searched for in the words of a column's name, joined with spaces.
 _PATTERNS = {
     Meaning.COST: r"\b(costs?|weight|len|leng|length|distance|dist|time|delay|latency|duration|"
     r"impedance|mileage|rtt|(travel|run|drive|walk)time|(length|len|dist|distance)(m|km|mi|ft))\b",

@@ -48,9 +48,9 @@ class Origin:
     weight: str | None
     direction: Sequence[str] = ()
     dialect: str | None = None
-    # Set where the weights are known to be confidences. This one stands for certainty.
+    # If the weights are known to be confidences, this weight stands for certainty.
     certainty: int | None = None
-    # What makes costs of the weights, where the dialect chose them.
+    # The transform that makes costs of the weights, if the dialect chose them.
     transform: str | None = None
     # The names of all the table's columns, in order.
     columns: Sequence[str] = ()
@@ -74,13 +74,14 @@ class Network:
     origin: Origin
     node_data: dict[str, NDArray[Any]] = field(default_factory=dict)
     terminals: Sequence[int] = range(0)
-    # Set where the file leaves open which nodes are terminals. It is raised unless the caller says.
+    # If the file leaves the terminals open, this error is raised unless the caller gives them.
     terminals_question: ReadError | None = None
     # The zones of a node file, even those that have no node of the graph.
     zone_names: Sequence[Any] = ()
     # DIMACS gives coordinates in millionths of a degree.
     units_per_degree: int = 1
-    # Set where the coordinates are known not to be degrees, for which small ones would pass.
+    # The unit of the coordinates, if they are known not to be degrees. Small ones would pass for
+    # those.
     plane_unit: str | None = None
     crs: str | None = None
     # A layer's labels may be any objects. Those of other files are integers, or sorted text.
@@ -115,7 +116,7 @@ class Network:
             self.weights = integers.tolist()
 
     def add_edge_column(self, name: str, values: NDArray[Any]) -> None:
-        """A column of the file that has this name makes way."""
+        """Add a column to the edges. A column of the file that has this name gets another."""
         if name in self.edge_data:
             self.edge_data[f"file_{name}"] = self.edge_data.pop(name)
         self.edge_data[name] = values
@@ -128,13 +129,13 @@ class Rules:
     ends: Ends = (0, 1)
     # A column, None for hops, or AUTO to go by the names.
     weight: int | str | None = AUTO
-    # None if the file does not say.
+    # This is None if the file does not give the direction.
     two_way: TwoWay | None = False
     # Each row's direction, which takes the place of `two_way`.
     ways: Ways | None = None
     # The rows that the file itself closes. They need no weight, and keep their nodes.
     shut: Mask | None = None
-    # Replaces the advice that suits a table.
+    # This advice on a missing weight replaces the one that suits a table.
     on_missing_weight: str | None = None
     integer_nodes: bool = False
     number: Callable[[Frame, Keys, Mask], Numbered] = number_found
@@ -357,7 +358,7 @@ def close_ways_back(network: Network, edges: Mask, weights: NDArray[Any]) -> Non
     """Among some edges, close those that lead against the first with their ends and weight."""
     there, back = _edge_keys(network, edges, weights)
     links = np.minimum(there, back)
-    # This is several times quicker than numpy.unique, whose sort is stable.
+    # This sort is several times quicker than numpy.unique, whose sort is stable.
     order = np.argsort(links)
     starts = np.flatnonzero(np.diff(links[order], prepend=~links[order[:1]]))
     firsts = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=len(order)))

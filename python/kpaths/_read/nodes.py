@@ -37,7 +37,7 @@ _PLACE_WORDS = frozenset(("point", "pos", "position", "node", "stop", "centroid"
 _ROW_NUMBERS = ("fid", "objectid", "ogcfid", "index", "row", "unnamed0")
 _SHEETS = ("nodes", "node", "vertices")
 _ABSENT = -1
-# No text has this between its cells, so each line is one.
+# No text has this character between its cells, so each line is one cell.
 _NO_SEPARATOR = "\x1f"
 _MARKS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "x"), True),
@@ -157,7 +157,7 @@ def _node_data(frame: Frame, nodes: Column, used: NDArray[np.intp]) -> dict[str,
 
 
 def _coordinate_columns(names: list[str]) -> list[int]:
-    """Return those with the usual names, or else the only pair such as stop_lon and stop_lat."""
+    """Return the columns of x and y: the usual names, or a lone pair like stop_lon, stop_lat."""
     renamed = [*with_coordinates(dict.fromkeys(names, np.zeros(0)))]
     if "x" in renamed and "y" in renamed:
         return [renamed.index("x"), renamed.index("y")]

@@ -253,7 +253,7 @@ class Numbers:
         if self._column.real or self._has(Kind.INFINITE, *_FLOATS):
             return self.floats()
         if self._is_grouped:
-            # 100,200,300 may well be a list.
+            # A cell such as 100,200,300 may well be a list.
             return None
         if not self._has(Kind.MISSING):
             return self._as_integers()

@@ -45,7 +45,7 @@ _ROUNDING = 1e-3
 # What the first cell of a matrix may say, once it is simplified.
 _CORNER = re.compile(r"((o|origin|from)(d|destination|to)?)?(zones?|taz)?(id)?|unnamed0")
 _USUAL_NAMES = {1: "x and y", 2: "source_x, source_y, target_x and target_y"}
-# The surest first.
+# These are the names of a column of volumes, the surest first.
 _NAMES = (
     ("volume", "volumes"),
     ("demand", "demandvalue", "trips", "flow", "traffic"),
@@ -287,7 +287,7 @@ def _with_volumes(
 
 
 def _volume_column(frame: Frame, ends: Sequence[int], choice: str | int | None) -> int | None:
-    """Return its position, or None if each row counts 1."""
+    """Return the position of the column of volumes, or None if each row counts 1."""
     if choice is False:
         return None
     if (found := column_for(frame, "volume", choice, *_NAMES, taken=ends)) is not None:
@@ -328,7 +328,7 @@ def _refuse_short_rows(frame: Frame, volumes: Column | None = None) -> None:
             raise frame.error(row, f"{problem} a volume. Complete the row, with 0 for no trips.")
 
 
-# It gives the place or the node of each point, or raises `BadPoint`.
+# A function that gives the place or the node of each point, or raises `BadPoint`.
 Snap: TypeAlias = Callable[[list[list[float]]], list[Any]]
 
 

@@ -17,12 +17,12 @@ from kpaths._read.source import Source
 class Profile:
     name: str
     noun: str
-    # In km/h. A lower speed limit prevails.
+    # The top speed is in km/h. A lower speed limit prevails.
     top_speed: float = math.inf
     # A pedestrian may turn anywhere, and walk against the traffic.
     is_vehicle: bool = True
 
-    # Its names in the `allowed_uses` of GMNS, and in the other models.
+    # The mode's names in the `allowed_uses` of GMNS, and in the other models.
     uses: Collection[str] = ()
     matsim_modes: tuple[str, ...] = ()
     aequilibrae_mode: str = ""
@@ -36,7 +36,7 @@ class Profile:
     other_speed: float = 0
     # Kinds that are meant for others, so that a plain access=yes does not open them.
     reserved: Collection[str] = ()
-    # The km/h on those of them along which a bicycle may be pushed.
+    # The km/h on the reserved kinds along which a bicycle may be pushed.
     pushing_speeds: Mapping[str, float] = field(default_factory=dict)
     # By key, the values that show a lane or a path for this mode, whatever the kind of way.
     opened_by: Mapping[str, Collection[str]] = field(default_factory=dict)
@@ -46,7 +46,7 @@ class Profile:
     impassable: Mapping[str, Collection[str]] = field(default_factory=dict)
     # By key, the greatest width, height or length in metres, or weight in tonnes, that is too low.
     too_small: Mapping[str, float] = field(default_factory=dict)
-    # The same for those that let this mode go along a one-way street's line, and against it.
+    # By key, the values that let this mode go along a one-way street's line, and against it.
     contraflow: tuple[Mapping[str, Collection[str]], ...] = ({}, {})
     # A ferry that names one of these modes, and not this one, is taken to carry only those.
     lighter_modes: tuple[str, ...] = ()

@@ -42,7 +42,7 @@ _BY_SUFFIX = {
     ".csv": "table",
     ".tsv": "table",
 }
-# Each is tried on the first line that is not blank or one of that format's comments.
+# Each pattern is tried on the first line that is not blank or one of that format's comments.
 _BY_CONTENT = (
     ("mtx", (), re.compile(rb"%%?MatrixMarket", re.IGNORECASE)),
     ("sndlib", (b"#",), re.compile(rb"\?SNDlib native|(META|NODES)\s*\($")),
@@ -62,7 +62,7 @@ _XML_START = re.compile(
     rb"(?:<(?:[\w.-]+:)?([\w.-]+)(?=\s|/?>))?",
     re.DOTALL,
 )
-# What only XML starts with.
+# Only XML starts with one of these.
 _PROLOGS = (b"<?xml", b"<!--", b"<!DOCTYPE")
 _BY_ROOT = {"graphml": "graphml", "net": "sumo", "network": "matsim", "osm": "osm"}
 _SNDLIB_XML = re.compile(rb"<(\w+:)?network\s[^>]{0,999}sndlib\.zib\.de|<(\w+:)?networkStructure\b")
@@ -70,7 +70,7 @@ _LAYERS = {
     ".gpkg": rb"SQLite format 3\0.{52}GP(KG|1\d)",
     ".shp": rb"\0\0\x27\x0a",
     ".fgb": rb"fgb.fgb[\0-\x08]",
-    # By the name of any file that starts near the start of the archive.
+    # An archive is recognised by the name of any file that lies near its start.
     ".zip": rb"(?=PK\x03\x04).*?PK\x03\x04.{26}[^\0]{1,200}?\.(?i:shp|shx|dbf|prj|cpg)",
 }
 _JSON_TOKEN = re.compile(rb'"((?:[^"\\]|\\.)*+)"\s*(:?)|[\[\]{}]')
@@ -86,7 +86,7 @@ _DECOMPRESS = "Decompress it, and give the result"
 _NETCONVERT = "Build a .net.xml file from it with netconvert"
 _NETWORK = "Give the network's file"
 _ARRAYS = "Load it in Python, and use Graph.from_scipy or Graph.from_arrays"
-# These are known by their first bytes.
+# These formats are known by their first bytes.
 _BINARY = {
     rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": ("an OpenDocument file", _SHEET),
     rb"PK\x03\x04.{26}[^\0]{1,80}\.npy": ("a NumPy archive", _ARRAYS),
@@ -133,13 +133,13 @@ _TEXT = {
     rb"version https://git-lfs": ("a Git LFS pointer", "Get the file itself with git lfs pull"),
 }
 _COMMENTS = re.compile(rb"(?:\s+|(?:[#%]|//).*|/\*(?s:.*?)\*/)*+")
-# These have no mark of their own, and are known by the ending of their name.
+# These formats have no mark of their own, and are known by the ending of their name.
 _SUFFIXES = {
     r"\.metis": ("a METIS graph", _EXPORT),
     r"\.[gs]6": ("graph6 or sparse6", _EXPORT),
     r"\.r[us]a": ("a Harwell-Boeing matrix", "Save it as Matrix Market"),
 }
-# These are known by their root element.
+# These formats are known by their root element.
 _XML_ROOTS = {
     "gexf": ("GEXF", "Export the graph from Gephi or NetworkX as GraphML"),
     "graph|gxl": ("XGMML, GXL or another XML graph", _EXPORT),
@@ -164,7 +164,7 @@ _XML_ROOTS = {
     "nodes|edges|connections|types": ("a SUMO plain XML file", _NETCONVERT),
     "model|solution": ("an SNDlib model or solution", _NETWORK),
 }
-# These are known by a key of their outermost object.
+# These formats are known by a key of their outermost object.
 _JSON_KEYS = {
     "features": ("GeoJSON with a long preamble", 'Put its "type" and "features" first'),
     "osm3s": ("JSON from Overpass", "Ask it for XML, with [out:xml]"),

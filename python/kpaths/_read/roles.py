@@ -51,7 +51,7 @@ LENGTH = "length"
 @dataclass(frozen=True)
 class Roles:
     dialect: Dialect
-    # None for a layer whose lines join at their vertices.
+    # The columns of the ends, or None for a layer whose lines join at their vertices.
     ends: Ends | None
     weight: int | None
     # The weights of the ways back, where they have a column of their own.
@@ -113,7 +113,7 @@ def _for_other_modes(frame: Frame, request: Request, dialect: Dialect) -> Mask |
     has_letters = dialect.name == "AequilibraE"
     lists = [{*text} if has_letters else uses_in(text, request.use_groups) for text in texts]
     own = {request.profile.aequilibrae_mode} if has_letters else {*request.profile.uses, "all"}
-    # The last is for an empty cell, which is open to all.
+    # The last entry is for an empty cell, which is open to all.
     is_open: Mask = decoded(np.array([*(bool(own & each) for each in lists), True]), codes)
     if (
         not has_letters
@@ -185,7 +185,7 @@ def network_by_roles(
     ends: Ends,
     number: Callable[[Frame, Keys, Mask], Numbered] = number_found,
 ) -> tuple[Network, NDArray[np.intp] | None]:
-    """Also return each edge's row, if the ways back have become further edges."""
+    """Return the network, and each edge's row if the ways back have become further edges."""
     ways, rows, dialect, names = roles.ways, None, roles.dialect, frame.names
     is_own = roles.weight is not None and simplified(names[roles.weight]) == dialect.weight
     table, weights = frame, (roles.weight, roles.weight_back)

@@ -246,7 +246,7 @@ class EdgeIds:
         return names[found[0]]
 
     def _edges_by_id(self) -> dict[str, list[int]] | None:
-        """None means that each edge goes by its own number."""
+        """Return the edges that each id names, or None if each edge goes by its own number."""
         if not self._is_indexed:
             self._by_id, self._is_indexed = self._index(), True
         return self._by_id

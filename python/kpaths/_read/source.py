@@ -32,11 +32,11 @@ class DataFrame(Protocol):
 Readable: TypeAlias = PathLike | IO[str] | IO[bytes] | io.IOBase | DataFrame
 
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
-# Enough to recognise a format and an encoding.
+# This many bytes are enough to recognise a format and an encoding.
 _HEAD = 1 << 10
 _PATIENCE_SECONDS = 0.5
 
-# It says whether a file in a folder would be read, going by its name.
+# A function that says from its name whether a file in a folder would be read.
 Wanted: TypeAlias = Callable[[Path], bool]
 # The command line listens here, so that it writes no result over a file that is read.
 input_listener: ContextVar[Callable[[str, Wanted | None], None] | None] = ContextVar(
@@ -73,7 +73,7 @@ class Hints:
     skip_rows: int = 0
     sheet: str | int | None = None
     decimal: str | None = None
-    # These are tried first, but only where they fit.
+    # The likely delimiter and encoding are tried first, but are used only where they fit.
     likely_delimiter: str | None = None
     likely_encoding: str | None = None
     # The caller's arguments are about the file of edges, and cannot settle doubts about another.
@@ -121,12 +121,13 @@ class Source:
         self.warnings: list[str] = []
         # A folder has no content of its own.
         self.folder: Path | None = None
-        # Set where the content is that of a file on disk, just as it lies there.
+        # The path is set only if the content is that of a file on disk, just as it lies there.
         self.path: Path | None = None
-        # Set where a data frame takes the place of a file.
+        # This is set if a data frame takes the place of a file.
         self.data_frame: Any = None
         self.head = b""
-        # It takes the title of a stage, how much of that is done, and the total if it is known.
+        # A function that takes a stage's title, how much of it is done, and the total if that is
+        # known.
         self.report: Callable[[str, int, int | None], None] = lambda *_: None
         self._blocks: Iterator[bytes] = iter(())
         self._seekable: IO[bytes] | None = None

@@ -150,7 +150,7 @@ class Text:
             # Rows of ASCII would drown the few that tell. The first line may declare an encoding.
             lines = [line for line in block.splitlines() if not line.isascii()]
             sample = b"\n".join([head[:_HEAD].partition(b"\n")[0], *lines, b""])
-        # Loading it takes longer than reading most files.
+        # chardet is imported late, as loading it takes longer than reading most files.
         import chardet
 
         is_open = not lines or head.startswith(b"<?xml")

@@ -34,7 +34,7 @@ _MOST_ROWS = 1 << 20
 # A sheet's XML shrinks about tenfold in its archive.
 _MOST_GROWTH = 200
 _MOST_COPIES = 2 << 30
-# What calamine and then Python need for a cell, with some to spare.
+# calamine and then Python need at most this many bytes for a cell.
 _BYTES_PER_CELL = 160
 _MISSING = frozenset(("", "NULL", "\\N"))
 _LINE_BREAK = re.compile(r"\r\n?|\n")

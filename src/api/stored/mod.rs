@@ -14,7 +14,8 @@ use crate::error::Error;
 
 const VERSION: u32 = 1;
 
-/// It is the first field of each form, so that a later form is refused before it is misread.
+/// The version is the first field of each form, so that a later form is refused before it is
+/// misread.
 struct Version;
 
 impl Serialize for Version {

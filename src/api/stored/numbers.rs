@@ -71,7 +71,7 @@ fn as_weight<W: Weight>(number: Number) -> Result<W, Error> {
 /// One number for each edge.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Column {
-    /// `None` is infinity.
+    /// Signed integers, with `None` for infinity.
     Signed(Vec<Option<i64>>),
     Unsigned(Vec<Option<u64>>),
     SingleBits(Vec<u32>),

@@ -197,7 +197,7 @@ impl<W: Weight> Stored for Protection<W> {
     }
 }
 
-/// Each has a version in its parts.
+/// A stored method needs no version of its own, as each of its parts has one.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Method", bound = "W: Weight")]
 pub(super) enum MethodForm<W> {

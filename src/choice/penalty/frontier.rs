@@ -25,10 +25,10 @@ fn precedes<P: Cost>(first: &Queued<P>, second: &Queued<P>) -> bool {
 pub(super) struct Frontier<P> {
     first_key: P,
     unit: CoarseUnit,
-    /// The key that was handed out last, and more sites that have it.
+    /// The key that was handed out last. Further sites with that key wait beside it.
     key: P,
     level: Vec<u32>,
-    /// Those of the current bucket, but for any that came after the last look at it.
+    /// The sites of the current bucket, except for any that came after the last look at it.
     heap: Heap<Queued<P>>,
     buckets: BucketLists<u32>,
 }
@@ -40,7 +40,7 @@ impl<P: Cost> Frontier<P> {
         Self { first_key: key, unit, key, level, heap: Heap::new(), buckets }
     }
 
-    /// Empties it. No key will be below `first_key`.
+    /// Empties the frontier. No key will be below `first_key`.
     pub(super) fn restart(&mut self, first_key: P) {
         (self.first_key, self.key) = (first_key, first_key);
         self.unit = CoarseUnit::new(first_key, GRAIN_BITS);

@@ -84,7 +84,7 @@ struct Penalised<C> {
 }
 
 impl<C: Cost> GoalDirected<C> for Penalised<C> {
-    /// In the narrowest type, which nearly all queries keep to.
+    /// The search is kept in the narrowest type, which is enough for nearly all queries.
     type Kept = PenaltySearch<u128>;
 
     fn scope(&self, Endpoints { sources, targets }: Endpoints) -> Scope<C> {

@@ -14,7 +14,7 @@ use crate::interrupt::Stop;
 use crate::memory::{TryPush, next_index};
 use crate::search::{LowerBounds, Scope};
 
-/// No arc, or the end of a list.
+/// This stands for no arc, and for the end of a list.
 pub(super) const NONE: u32 = u32::MAX;
 /// A chain's sites are numbered in a row, and one in this many waits for its turn like a junction.
 /// Otherwise each round would follow a long chain far past anything that it needs.
@@ -24,14 +24,14 @@ const LONGEST_RUN: u32 = 64;
 /// targets, or against the arcs from the targets to the sources.
 #[allow(clippy::struct_excessive_bools)]
 pub(super) struct Site<P> {
-    /// From the origins, in this round. Infinite until it is reached.
+    /// The distance from the origins in this round. It is infinite until the site is reached.
     pub(super) distance: P,
-    /// Consistent, to the goals.
+    /// A consistent lower bound on the distance to the goals.
     pub(super) bound: P,
     /// The first arc that gave it its distance, and the list of the others in `PenaltySearch::ties`.
     pub(super) parent: u32,
     pub(super) ties: u32,
-    /// It starts at `NONE` until the node is expanded.
+    /// The site's arcs. The range starts at `NONE` until the node is expanded.
     pub(super) arcs: Range<u32>,
     pub(super) node: Node,
     pub(super) is_origin: bool,
@@ -43,7 +43,7 @@ pub(super) struct Site<P> {
     is_raised: bool,
 }
 
-/// Its ends are sites, in the direction of the search.
+/// An arc of the region. Its ends are sites, in the direction of the search.
 #[derive(Clone, Copy)]
 pub(super) struct RegionArc<P> {
     pub(super) weight: P,
@@ -61,9 +61,10 @@ pub(super) struct Region<P> {
     /// The sites and arcs that the present query has changed, with their first bounds and weights.
     raised: Vec<(u32, P)>,
     penalised: Vec<(u32, P)>,
-    /// One more than a node's site, or 0.
+    /// For each node, one more than its site, or 0 if it has none.
     numbers: NodeMap<u32>,
-    /// Present on a graph of turns. There an edge's weight is part of many arcs, some not copied yet.
+    /// This is present on a graph of turns. There an edge's weight is part of many arcs, some not
+    /// copied yet.
     pub(super) junctions: Option<Arc<Junctions>>,
     /// What the present query has added to the weights of those edges.
     surcharges: FxHashMap<Edge, P>,
@@ -166,7 +167,8 @@ pub(super) struct Explorer<'a, C, B> {
 }
 
 impl<C: Cost, B: LowerBounds<C>> Explorer<'_, C, B> {
-    /// Any earlier query in the region must have had the same goals and bounds.
+    /// Starts a query in the region. Any earlier query there must have had the same goals and
+    /// bounds.
     pub(super) fn start<P: Cost>(&mut self, region: &mut Region<P>) -> Result<(), Stop> {
         region.restore();
         let scope = self.scope;
@@ -207,7 +209,7 @@ impl<C: Cost, B: LowerBounds<C>> Explorer<'_, C, B> {
         Ok(())
     }
 
-    /// `None` for a node that leads to no goal.
+    /// The node's site, or `None` if the node leads to no goal.
     #[inline]
     fn site<P: Cost>(&mut self, region: &mut Region<P>, node: Node) -> Result<Option<u32>, Stop> {
         if let Some(site) = region.numbers.get(node).checked_sub(1) {

@@ -10,10 +10,10 @@ use crate::graph::{Cost, Edge, Node, Number, Scale, Step, Topology, Weights};
 use crate::interrupt::{Interrupt, Stop};
 use crate::results::path_set::PathSet;
 
-/// In the contract's order.
+/// A route that a round found. Routes compare in the contract's order.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Route<P> {
-    /// Without penalties, in the graph's own unit.
+    /// The cost without penalties, in the graph's own unit.
     cost: P,
     source: Node,
     steps: Vec<Step>,
@@ -94,7 +94,7 @@ impl Rounds<'_> {
         Ok(true)
     }
 
-    /// Without penalties, in the graph's own unit.
+    /// A route's cost without penalties, in the graph's own unit.
     fn cost<P: Cost>(self, region: &Region<P>, route: &[u32], fraction_bits: u32) -> P {
         let plain = |&arc: &u32| {
             let RegionArc { weight, edge, .. } = region.arcs[arc as usize];

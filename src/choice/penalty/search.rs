@@ -28,11 +28,11 @@ pub(super) struct PenaltySearch<P> {
     pub(super) unit: Scale,
     frontier: Frontier<P>,
     beyond: Beyond,
-    /// Those to scan before the next is settled.
+    /// The sites to scan before the next one is settled.
     due: Vec<u32>,
     reached: Vec<u32>,
     ties: Vec<Listed>,
-    /// Those at the shortest distance.
+    /// The goals that are at the shortest distance.
     goals: Vec<u32>,
 }
 
@@ -288,9 +288,9 @@ impl<P: Cost> PenaltySearch<P> {
 /// The sites and arcs of all shortest paths, in the direction of travel.
 struct TightArcs {
     sites: Vec<u32>,
-    /// By site: whether it is one of those, and has not been entered.
+    /// For each site, whether it is on a shortest path and has not been entered.
     is_open: Vec<bool>,
-    /// By site: the start of its list in `arcs`.
+    /// For each site, the start of its list in `arcs`.
     leaving: Vec<u32>,
     arcs: Vec<Listed>,
 }

@@ -12,7 +12,7 @@ use crate::graph::{Cost, Number, Scale, U2176};
 use crate::interrupt::Stop;
 use crate::memory::TryPush;
 
-/// Keys are below this. Three such numbers can still be added.
+/// All keys in a window are below this. Three such numbers can still be added.
 #[inline]
 pub(super) fn window_end<P: Cost>() -> P {
     P::ONE << (P::BITS - 4)
@@ -26,9 +26,9 @@ pub(super) fn window_start<P: Cost>() -> P {
 
 #[derive(Default)]
 pub(super) struct Beyond {
-    /// What a key in the present window leaves out.
+    /// The amount that is left out of every key in the present window.
     base: U2176,
-    /// Each is a whole key, and the arc that leads there.
+    /// The waiting arcs, each after the whole key that it leads to.
     arcs: BinaryHeap<Reverse<(U2176, u32)>>,
 }
 
@@ -38,7 +38,8 @@ impl Beyond {
         self.arcs.clear();
     }
 
-    /// If the arc's edge is `heavy`, that weight takes the place of a `window_end` in the key.
+    /// Makes an arc wait. If its edge is `heavy`, that weight takes the place of a `window_end` in
+    /// the key.
     #[cold]
     pub(super) fn push<P: Cost>(
         &mut self,

@@ -28,12 +28,12 @@ struct ResidualMove {
 
 struct NodePotentials<C: Cost, B> {
     lower_bound: B,
-    /// Those that are no longer the lower bound.
+    /// The potentials that have been raised above the lower bound.
     raised: Distances<C>,
 }
 
 impl<C: Cost, B: FnMut(Node) -> C> NodePotentials<C, B> {
-    /// Infinite for a node that cannot reach the target.
+    /// A node's potential, which is infinite if it cannot reach the target.
     #[inline]
     fn get(&mut self, node: Node) -> C {
         Some(self.raised.get(node))
@@ -129,7 +129,7 @@ impl<'a, C: Cost, B: FnMut(Node) -> C> Augmenter<'a, C, B> {
 
     fn expand(&mut self, from: Node, distance: C) -> Result<(), Stop> {
         let scope = self.scope;
-        // Signed, as are the sums made from it until a potential is added.
+        // This number is signed, as are the sums made from it until a potential is added.
         let base = distance.wrapping_sub(self.potentials.get(from));
         let is_visited = from == scope.source() || self.flow.may_visit(from);
         for index in scope.metric.forward.arcs(from) {

@@ -41,7 +41,7 @@ impl<C: Cost> Flow<C> {
         self.used.values()
     }
 
-    /// If not, no used edge touches the node, unless that is the source.
+    /// Whether a used edge may touch the node. If not, none does, unless the node is the source.
     #[inline]
     pub(super) fn may_visit(&self, node: Node) -> bool {
         self.entries.get(node) != 0

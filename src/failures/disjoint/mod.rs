@@ -61,7 +61,8 @@ fn solve<C: Cost>(
         paths.push(scope.report(C::ZERO), scope.source(), [])?;
         return Ok(paths);
     }
-    // Only a search of the whole graph could show that there is no further path. This is cheaper.
+    // Only a search of the whole graph could show that there is no further path. Counting the arcs
+    // at the ends is cheaper.
     let entering = scope.metric.backward().neighbours(scope.target());
     let entering = entering.filter(|arc| !scope.mask.avoids(arc.edge));
     let most = k.min(scope.leaving(scope.source()).count()).min(entering.count());

@@ -74,7 +74,7 @@ impl Risks {
         !self.groups.is_empty()
     }
 
-    /// A group that lists the edge twice comes twice.
+    /// The groups that an edge is in. A group that lists the edge twice comes twice.
     #[inline]
     pub(super) fn groups_of(&self, edge: Edge) -> impl ExactSizeIterator<Item = Risk> {
         let bounds = self.first.get(edge.index()..edge.index() + 2);

@@ -39,9 +39,9 @@ pub(crate) struct Failure {
 
 #[derive(Default)]
 pub(crate) struct Replacements {
-    /// In the first path's order.
+    /// The failures, in the order of the first path.
     pub(crate) failures: Vec<Failure>,
-    /// Without turn rules they share their beginnings, which are here too.
+    /// The replacement paths. Without turn rules they share their beginnings, which are here too.
     pub(crate) paths: Found,
 }
 

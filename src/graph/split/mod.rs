@@ -35,19 +35,20 @@ const FINER_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 /// What one graph keeps between its queries with places.
 #[derive(Default)]
 pub(super) struct Spares {
-    /// Enough for every thread of a large machine. Each is a `WorkingCopy` in the graph's cost type.
+    /// The pool has room for every thread of a large machine. Each copy is a `WorkingCopy` in the
+    /// graph's cost type.
     copies: Pool<Box<dyn Any + Send>, 64>,
     /// The graph in a finer unit, without an index and with one.
     finer: [OnceLock<AnyGraph>; 2],
 }
 
 pub(crate) struct Split {
-    /// It has no index.
+    /// The split graph, which has no index.
     pub(crate) graph: AnyGraph,
     pub(crate) pieces: Pieces,
     /// Whether the distances between the graph's own nodes are surely what they were.
     pub(crate) keeps_distances: bool,
-    /// It gives the working copy back when it is dropped, which must be after `graph`.
+    /// The loan gives the working copy back when it is dropped, which must be after `graph`.
     _loan: Box<dyn Send + Sync>,
 }
 

@@ -41,7 +41,7 @@ impl Place {
         Ok(())
     }
 
-    /// The node that it is at, if it is not inside its edges.
+    /// The node that the place is at, if it is not inside its edges.
     pub(crate) fn node(&self, topology: &Topology) -> Option<Node> {
         let (edge, fraction) = self.0[0];
         let (tail, head) = topology.ends[edge.index()];
@@ -53,7 +53,7 @@ impl Place {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece {
     pub(crate) edge: Edge,
-    /// In the edge's own direction.
+    /// The piece's ends, in its edge's own direction.
     pub(crate) ends: [Node; 2],
     pub(crate) fractions: [f64; 2],
 }
@@ -101,11 +101,12 @@ fn last_bit_of_single(size: f32) -> f32 {
 /// How some places cut a graph. Their nodes and their pieces are numbered on from the graph's own.
 #[derive(Clone)]
 pub(crate) struct Pieces {
-    /// By place. Equal places have one node, and a place at the end of an edge has that end.
+    /// Each place's node. Equal places have one node, and a place at the end of an edge has that
+    /// end.
     pub(crate) nodes: Vec<Node>,
-    /// By new node: the first place that it stands for.
+    /// For each new node, the first place that it stands for.
     pub(crate) places: Vec<usize>,
-    /// By edge, and along each from its tail.
+    /// The pieces, sorted by edge and then from that edge's tail on.
     pub(crate) all: Vec<Piece>,
     pub(crate) node_count: usize,
     pub(crate) edge_count: usize,
@@ -143,12 +144,12 @@ impl Pieces {
         Ok(pieces)
     }
 
-    /// Each with its own id.
+    /// The pieces, each with its own id.
     pub(crate) fn numbered(&self) -> impl Iterator<Item = (Edge, Piece)> {
         (self.edge_count as u32..).map(Edge).zip(self.all.iter().copied())
     }
 
-    /// `None` for one of the graph's own edges.
+    /// The piece with this id, or `None` for one of the graph's own edges.
     pub(crate) fn get(&self, id: Edge) -> Option<Piece> {
         self.all.get(id.index().checked_sub(self.edge_count)?).copied()
     }

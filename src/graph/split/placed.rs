@@ -20,12 +20,12 @@ impl<'a> Placed<'a> {
         if both.node_count() < Node::NONE.index() { Ok(both) } else { Err(Error::TooLarge) }
     }
 
-    /// For places that `new` has accepted on this graph.
+    /// Takes places that `new` has already accepted on this graph.
     pub(crate) fn checked(graph: &'a AnyGraph, places: &'a [Place]) -> Self {
         Self { graph, places }
     }
 
-    /// With the places.
+    /// The number of nodes, with the places.
     pub(crate) fn node_count(self) -> usize {
         self.graph.topology.node_count + self.places.len()
     }

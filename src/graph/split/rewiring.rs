@@ -41,10 +41,10 @@ struct Passage<C> {
 type Arrival = (Node, Edge, bool, Node);
 
 pub(super) struct Rewiring<C> {
-    /// By piece.
+    /// The weight of each piece.
     pub(super) weights: Vec<Number>,
     pub(super) arcs: Vec<NewArc<C>>,
-    /// In order. Each place has these states after its start.
+    /// The states at places, in order. Each place has its own after its start.
     pub(super) arrivals: Vec<Arrival>,
     pub(super) keeps_distances: bool,
 }
@@ -202,7 +202,8 @@ impl<C: Cost> Rewiring<C> {
         Ok(())
     }
 
-    /// The two ways between a two-way loop's node and its only place would look like the same path.
+    /// Drops the longer way between a two-way loop's node and its only place, as both would look
+    /// like the same path.
     fn drop_long_ways_round(&mut self, graph: &AnyGraph, pieces: &Pieces) {
         let mut dropped = Vec::new();
         for ((id, piece), (next_id, next)) in pieces.numbered().zip(pieces.numbered().skip(1)) {

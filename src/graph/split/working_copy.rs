@@ -216,7 +216,8 @@ impl<C: Cost> Side<C> {
 }
 
 impl<C: Cost> Loan<C> {
-    /// `None` if something still holds a part of the split graph.
+    /// Gives the working copy back, or returns `None` if something still holds a part of the split
+    /// graph.
     fn take_apart(&mut self) -> Option<WorkingCopy<C>> {
         let (metric, searched, roads, weights) = self.shared.take()?;
         let links = Arc::into_inner(metric)?.into_links();

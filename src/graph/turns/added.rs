@@ -12,7 +12,7 @@ use crate::memory::TryPush;
 /// What one call gives. The fields are those of `TurnRules`, and `None` keeps what the graph has.
 pub(crate) struct AddedRules {
     pub(crate) rules: Vec<TurnRule>,
-    /// One for each rule.
+    /// The cost of each rule.
     pub(crate) costs: Weights,
     pub(crate) u_turn: Option<Number>,
     pub(crate) lines: Option<Vec<u32>>,

@@ -12,12 +12,12 @@ use crate::graph::{Edge, Node, Number, Topology};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{filled, mapped, room_for};
 
-/// Each takes about 50 bytes. Among hubs, a small graph can have billions.
+/// Each turn takes about 50 bytes. Among hubs, a small graph can have billions.
 pub(super) const MOST_TURNS: u64 = 200_000_000;
-/// In a table, in place of a turn's kind.
+/// This marks a banned turn in a table, in place of its kind.
 const BANNED: u32 = u32::MAX;
 
-/// Returns it with the kinds of its forward arcs and of its backward arcs.
+/// Returns the graph of turns, with the kinds of its forward arcs and of its backward arcs.
 pub(super) fn graph_of_turns(
     roads: &Topology,
     rules: &TurnRules,
@@ -80,7 +80,7 @@ struct Tables<'a> {
     roads: &'a Topology,
     rules: &'a TurnRules,
     junctions: Junctions,
-    /// By junction: where its table starts.
+    /// Where each junction's table starts.
     first: Vec<u32>,
     /// The kinds of the turns, row by row.
     cells: Vec<u32>,

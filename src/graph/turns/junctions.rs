@@ -32,9 +32,10 @@ pub(crate) struct Junctions {
     /// Junction `v` has the states from `first[v]` up to `first[v + 1]`.
     first: Vec<u32>,
     by_state: Vec<Node>,
-    /// By state: the edge that it comes by. That of a start means nothing.
+    /// The edge that each state comes by. That of a start means nothing.
     edges: Vec<Edge>,
-    /// By state. It is empty where the graph has no banned sequences and no local edges.
+    /// Each state's past. The list is empty where the graph has no banned sequences and no local
+    /// edges.
     pasts: Vec<Past>,
     /// The states from this one on are at places inside edges.
     first_at_place: u32,
@@ -61,7 +62,8 @@ impl Junctions {
         Ok(Self { first, by_state: junctions, edges, pasts: Vec::new(), first_at_place: u32::MAX })
     }
 
-    /// With a state for each of `bases`, which are these states in order, some of them repeated.
+    /// These junctions with a state for each of `bases`, which are the present states in order,
+    /// some of them repeated.
     pub(super) fn widened(
         &self,
         bases: &[Node],
@@ -158,7 +160,7 @@ impl Junctions {
         state.0 >= self.first_at_place
     }
 
-    /// Keeps so many junctions.
+    /// Keeps only the first `count` junctions.
     pub(in crate::graph) fn truncate(&mut self, count: usize) {
         self.first.truncate(count + 1);
         self.by_state.truncate(self.first[count] as usize);

@@ -27,12 +27,14 @@ use crate::error::Error;
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::tabulated;
 
-/// All the graphs that differ only in weights or terminals share it.
+/// A graph's turn rules and its graph of turns. All the graphs that differ only in weights or
+/// terminals share them.
 pub(crate) struct Turns {
     pub(crate) rules: Arc<TurnRules>,
     /// The graph of turns.
     pub(crate) topology: Arc<Topology>,
-    /// By arc, forward and then backward: which of the rules' costs the turn has.
+    /// For each forward arc and each backward arc, this says which of the rules' costs the turn
+    /// has.
     kinds: [Vec<u32>; 2],
     span: BitSpan,
     has_floats: bool,

@@ -15,23 +15,24 @@ pub(super) const FIRST_RULE: u32 = 3;
 pub(crate) struct TurnRule {
     pub(crate) from: Edge,
     pub(crate) to: Edge,
-    /// Where it holds. With `Node::NONE`, wherever its edges meet, which can be at both their ends.
+    /// The node where the rule holds. With `Node::NONE`, it holds wherever its edges meet, which
+    /// can be at both their ends.
     pub(crate) at: Node,
 }
 
-/// An infinite cost bans a turn.
+/// The rules for turns. An infinite cost bans a turn.
 #[derive(Clone, Debug)]
 pub(crate) struct TurnRules {
     pub(crate) rules: Vec<TurnRule>,
-    /// By rule.
+    /// The cost of each rule.
     pub(crate) costs: Weights,
-    /// For a turn without a rule that leads straight back to the node before.
+    /// The cost of a turn without a rule that leads straight back to the node before.
     pub(crate) u_turn: Number,
-    /// By edge id. Edges past the end were added later, and are all on `LATER_LINE`.
+    /// Each edge's line. Edges past the end were added later, and are all on `LATER_LINE`.
     pub(crate) lines: Option<Vec<u32>>,
-    /// For any other turn without a rule, between edges of different lines.
+    /// The cost of any other turn without a rule, if it is between edges of different lines.
     pub(crate) line_change: Number,
-    /// No route may take all the edges of one of these in a row.
+    /// No route may take all the edges of one of these sequences in a row.
     pub(crate) banned: Vec<Vec<Edge>>,
     /// A route may use these edges only in a run at its start, and in one at its end. They are sorted.
     pub(crate) local: Vec<Edge>,

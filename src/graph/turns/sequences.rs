@@ -22,7 +22,7 @@ pub(super) struct TrieNode {
     pub(super) depth: u32,
     /// How many of the last of those edges begin a banned sequence.
     pub(super) progress: u32,
-    /// Whether they end with a whole one.
+    /// Whether those edges end with a whole banned sequence.
     pub(super) is_banned: bool,
     /// The node of the longest shorter end of those edges.
     fallback: u32,

@@ -10,18 +10,18 @@ const LEAST_PATIENCE: Tuned = Tuned { shipped: 1024, small: 16 };
 pub(super) enum Solution<C> {
     /// A cheapest path: its whole cost, and its moves from the prefix's tip on.
     Path(C, Vec<Move<C>>),
-    /// No path costs less, and this is above the cutoff's `due`.
+    /// No path costs less than this, which is above the cutoff's `due`.
     AtLeast(C),
     Empty,
 }
 
 /// When the search for a class may end without its path.
 pub(super) struct Cutoff<C> {
-    /// Costlier paths count as none.
+    /// Paths that cost more than this count as none.
     pub(super) cap: C,
     /// Above this cost a bound will do in place of the path.
     pub(super) due: C,
-    /// No path costs less.
+    /// No path costs less than this.
     floor: C,
     began_at: usize,
     gives_up_at: Option<usize>,

@@ -13,7 +13,7 @@ use crate::tuning::Tuned;
 
 /// The plain engine finds about this many paths in the time that the constrained search takes for one.
 const REJECTED_PER_KEPT: Tuned = Tuned { shipped: 4, small: 2 };
-/// So many more may fail, if they take little work.
+/// This many more paths may fail, if they take little work.
 const SPARE_REJECTIONS: Tuned = Tuned { shipped: 256, small: 6 };
 /// What a path costs the plain engine, apart from its searches.
 const PATH_WORK: usize = 64;
@@ -25,11 +25,12 @@ const MOST_REJECTED: usize = 1 << 20;
 pub(crate) enum Verdict {
     Keep,
     Drop,
-    /// Drop this path and all after it.
+    /// The filter drops this path and all after it.
     End,
 }
 
-/// Judges the path with an index, which is called for each in turn. It also says how much work that took.
+/// A function that is called for each path's index in turn, and judges that path. It also says how
+/// much work that took.
 type Check = Box<dyn FnMut(&PathSet, usize) -> Result<(Verdict, usize), Stop> + Send>;
 type Starter = Box<dyn Fn() -> Result<Box<dyn PathStream>, Stop> + Send>;
 
@@ -44,10 +45,10 @@ pub(crate) struct Race {
 
 pub(crate) struct Filter<'a> {
     check: Check,
-    /// Absent where few paths can fail.
+    /// There is no race where few paths can fail.
     race: Option<Race>,
     most_rejected: usize,
-    /// The plain engine. Once that is given up, the constrained one.
+    /// The plain engine, or the constrained one once that is given up.
     main: Runner<'a>,
     is_given_up: bool,
     has_ended: bool,
@@ -65,7 +66,7 @@ pub(crate) struct Filter<'a> {
     /// `max_stretch` is measured against the first path that passes. If an earlier one fails, the
     /// plain list ends too soon.
     ends_too_soon: bool,
-    /// Its own, and those of a plain engine that was given up.
+    /// The filter's own counters, and those of a plain engine that was given up.
     counters: Counters,
 }
 
@@ -134,7 +135,7 @@ impl<'a> Filter<'a> {
             Some(rival) => rival,
             absent => absent.insert(Runner::new((race.start_constrained)()?)),
         };
-        // Its bounds are most of its work at first, and count as one path.
+        // The constrained search's bounds are most of its work at first, and count as one path.
         let (plain, other) = ((self.passed, waste), (rival.count() + 1, rival.work));
         let is_rival_next = if rival.count() > self.passed {
             !deserves_slice(plain, other)

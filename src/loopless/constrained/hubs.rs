@@ -21,7 +21,7 @@ const HUB_DEGREE: Tuned = Tuned { shipped: 24, small: 4 };
 const SORT_WORK: usize = 12;
 /// The lists may hold this many moves, and two for each of the graph's arcs.
 const LEAST_ROOM: Tuned = Tuned { shipped: 1 << 16, small: 0 };
-/// The numbers above it mean other things in a class's cursor.
+/// The numbers above this one mean other things in a class's cursor.
 const LAST_ID: u32 = u32::MAX - 2;
 
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ impl<C: Cost> BoundedMove<C> {
 /// One hub's moves, for paths that have come about equally far.
 #[derive(Clone)]
 pub(super) struct MoveList {
-    /// From 1. No other list of the query has the same.
+    /// Ids count from 1, and no other list of the query has the same.
     pub(super) id: u32,
     pub(super) moves: Range<usize>,
 }
@@ -50,7 +50,7 @@ pub(super) struct MoveList {
 #[derive(Clone, Copy)]
 pub(super) struct Ranking<'a, C: Cost> {
     pub(super) bounds: &'a Bounds<C>,
-    /// With its index.
+    /// The bypass in use, with its index.
     pub(super) bypass: Option<(usize, &'a Bounds<C>)>,
     /// Whether the bounds have to hold for loopless paths only.
     pub(super) is_loopless: bool,
@@ -62,7 +62,7 @@ struct Arrival<C> {
     node_and_leg: (u32, u32),
     bypass: Option<usize>,
     paid: Option<C>,
-    /// Rounded up, so that few lists serve all paths.
+    /// What is left of each budget. It is rounded up, so that few lists serve all paths.
     left: Vec<u64>,
 }
 
@@ -71,7 +71,7 @@ pub(super) struct Hubs<C> {
     room: usize,
     lists: FxHashMap<Arrival<C>, MoveList>,
     last_id: u32,
-    /// For the caller to account for.
+    /// The work done here, which the caller must report.
     pub(super) work: usize,
 }
 

@@ -72,11 +72,12 @@ fn cap_of<C: Cost>(ceiling: Ceiling<C>) -> Option<C> {
 
 struct Solved<C> {
     solution: Solution<C>,
-    /// Along its path, if they were asked for.
+    /// The detours along the solution's path, if they were asked for.
     detours: Vec<C>,
-    /// The request's.
+    /// This is copied from the request.
     beyond: Option<(C, Step)>,
-    /// Whether it found no path, and took so long that the next search should be by all moves.
+    /// Whether the search found no path, and took so long that the next search should be by all
+    /// moves.
     wants_all_moves: bool,
 }
 
@@ -108,12 +109,12 @@ pub(super) struct Constrained<C: Cost> {
 }
 
 impl<C: Cost> Constrained<C> {
-    /// It does no searching yet.
+    /// Sets the search up, and does no searching yet.
     pub(super) fn new(scope: &Scope<C>, limits: &Arc<Limits>, ceiling: Ceiling<C>) -> Self {
         Self::repeating(scope, limits, ceiling, None)
     }
 
-    /// On a graph of turns, its routes repeat only these junctions, if they are given.
+    /// As `new`. On a graph of turns, its routes repeat only these junctions, if they are given.
     fn repeating(
         scope: &Scope<C>,
         limits: &Arc<Limits>,

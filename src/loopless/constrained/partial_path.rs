@@ -11,7 +11,8 @@ use crate::search::{Move, Trail};
 
 /// A loopless path within the limits, which grows and shrinks at its last node, the *tip*.
 pub(super) struct PartialPath<C: Cost> {
-    /// One for the start, and one for each step. Costs are true from the end of the root on.
+    /// There is a state for the start, and one for each step. Costs are true from the end of the
+    /// root on.
     states: Vec<LabelState<C>>,
     steps: Vec<Step>,
     /// What is left of the budgets: a row for each state.
@@ -135,7 +136,7 @@ impl<C: Cost> PartialPath<C> {
         node != Node::NONE && self.held.get(index()).is_some_and(|held| held.contains(&node.0))
     }
 
-    /// Whether a path that goes on from it would break one of its deadlines by this move.
+    /// Whether this move would make a route that goes on from the path break one of its deadlines.
     #[inline]
     pub(super) fn is_late(&self, rules: &Rules<C>, from: LabelState<C>, next: Move<C>) -> bool {
         self.trail.as_ref().is_some_and(|trail| {
@@ -171,7 +172,7 @@ impl<C: Cost> PartialPath<C> {
 pub(super) struct Subproblem<'a, C: Cost> {
     pub(super) rules: &'a Rules<C>,
     pub(super) prefix: &'a PartialPath<C>,
-    /// In the contract's order.
+    /// The moves that may come first, in the contract's order.
     pub(super) openings: &'a [Move<C>],
 }
 

@@ -10,7 +10,7 @@ use crate::graph::{Cost, Edge, Measure, Number, Scale, Weights, largest_allowed,
 use crate::loopless::Budget;
 
 const FIRST_WORD_BITS: u32 = 61;
-/// Stands for the first word of a value that is above its limit.
+/// This stands for the first word of a value that is above its limit.
 const TOO_MUCH: u64 = u64::MAX;
 /// The bits of a limit that `Resources::rounded_up` tells apart.
 const COARSE_BITS: u32 = 4;
@@ -18,7 +18,7 @@ const COARSE_BITS: u32 = 4;
 /// What each edge uses of one budget. A value is converted as it is read, so that a short query
 /// costs nothing in the number of edges.
 pub(super) struct Resource {
-    /// Its place in a row that holds an amount of every budget.
+    /// The resource's place in a row that holds an amount of every budget.
     words: Range<usize>,
     values: Arc<Weights>,
     scale: Scale,

@@ -14,14 +14,14 @@ use crate::search::{Move, Scope};
 
 /// The options that no mask can express. The queries of a batch share them.
 pub(crate) struct Limits {
-    /// The graph's own nodes, on a graph of turns too.
+    /// The waypoints. They are the graph's own nodes, on a graph of turns too.
     pub(super) via: Vec<Node>,
     /// Each waypoint's index in `via`. On a graph of turns, it is listed for each of its states.
     ranks: FxHashMap<Node, u32>,
     max_hops: Option<usize>,
     has_budgets: bool,
     parallel_edges: bool,
-    /// The hops and then the budgets. Absent if no path can meet them.
+    /// The hops and then the budgets, or `None` if no path can meet them.
     pub(super) resources: Option<Arc<Resources>>,
 }
 
@@ -72,7 +72,7 @@ pub(super) struct LabelState<C> {
     /// The number of waypoints passed, which is also the index of the leg that it is on.
     pub(super) leg: u32,
     pub(super) cost: C,
-    /// The dual prices of its nodes.
+    /// The sum of the dual prices of the path's nodes.
     pub(super) paid: C,
 }
 
@@ -116,9 +116,10 @@ pub(super) struct Rules<C> {
     pub(super) limits: Arc<Limits>,
     pub(super) resources: Arc<Resources>,
     pub(super) duals: DualPrices<C>,
-    /// On a graph of turns: the junctions that a route may visit twice. Absent if all.
+    /// On a graph of turns, the junctions that a route may visit twice, or `None` if it may repeat
+    /// all.
     repeated: Option<Arc<FixedBitSet>>,
-    /// Whether a waypoint is among them. A route may then pass one out of turn.
+    /// Whether a waypoint is among those junctions. A route may then pass one out of turn.
     pub(super) repeats_waypoints: bool,
 }
 
@@ -206,7 +207,7 @@ impl<C: Cost> Rules<C> {
         self.scope.is_passable(node) && self.leg_at(node, leg) == Some(leg)
     }
 
-    /// Whether every leg may.
+    /// Whether every leg may pass through `node`.
     #[inline]
     pub(super) fn is_free(&self, node: Node) -> bool {
         self.scope.is_passable(node) && !self.limits.ranks.contains_key(&node)
@@ -259,7 +260,8 @@ impl<C: Cost> Rules<C> {
             && (self.limits.parallel_edges || self.is_first_of_its_twins(head, by))
     }
 
-    /// It looks outwards from the arc, so that asking this of every twin is not quadratic.
+    /// Whether an arc is the one that `parallel_edges` keeps. This looks outwards from the arc, so
+    /// that asking it of every twin is not quadratic.
     fn is_first_of_its_twins(&self, head: Node, arc: Neighbour<C>) -> bool {
         let Scope { metric, mask, .. } = &self.scope;
         let forward = &metric.forward;

@@ -32,7 +32,7 @@ pub(in crate::loopless) struct Stages<C: Cost> {
     /// Whether an engine has run out of routes.
     has_ended: bool,
     found: PathSet,
-    /// Those of the earlier engines.
+    /// The counters of the earlier engines.
     counters: Counters,
 }
 

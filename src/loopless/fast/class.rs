@@ -14,16 +14,17 @@ use crate::search::Move;
 pub(crate) struct OpenedClass<C> {
     pub(crate) start: Node,
     pub(crate) spur: Node,
-    /// With the start's offset.
+    /// The root's cost, with its start's offset.
     pub(crate) root_cost: C,
-    /// The step that its owner takes. Those taken since are in `Taken`.
+    /// The step that the class's owner takes from the spur. The steps taken since are in `Taken`.
     pub(super) own_step: Option<Step>,
     /// The slot that holds that step, if there is one.
     pub(super) own_slot: u32,
     pub(super) has_given_paths: bool,
-    /// For the search's use: a list of the spur's moves, and how far into it nothing is open.
+    /// The search keeps here a list of the spur's moves, and how far into that list nothing is
+    /// open.
     pub(crate) cursor: (u32, u32),
-    /// The rest of its best path, once that is known. Else empty.
+    /// The rest of the class's best path once that is known, and until then nothing.
     pub(super) tail: Vec<Run>,
 }
 
@@ -48,14 +49,14 @@ pub(crate) struct LoadedClass<'a, C: Cost> {
     pub(crate) strands: &'a mut Strands<C>,
     /// The cost of the first accepted path.
     pub(crate) best_cost: Option<C>,
-    /// That of the last.
+    /// The cost of the last accepted path.
     pub(super) last_cost: Option<C>,
     pub(super) index: u32,
     pub(super) taken: &'a Taken,
 }
 
 impl<C: Cost> LoadedClass<'_, C> {
-    /// On a graph of turns: whether its junction is.
+    /// Whether a node is on the root. On a graph of turns, this asks that of its junction.
     #[inline]
     pub(super) fn is_on_root(&self, node: Node) -> bool {
         self.root.contains(self.strands, node)

@@ -24,7 +24,7 @@ pub(super) struct Deadlines<'a, C: Cost> {
 }
 
 impl<C: Cost> LoadedClass<'_, C> {
-    /// `None` on a graph without turns.
+    /// The root's deadlines, or `None` on a graph without turns.
     #[inline]
     pub(super) fn deadlines(&self) -> Option<Deadlines<'_, C>> {
         let (metric, cost) = (self.strands.turns.as_deref()?, self.class.root_cost);
@@ -88,7 +88,7 @@ impl<C: Cost> Deadlines<'_, C> {
         returns_to_start(self.metric, start, state) || self.visits(departure).any(is_too_late)
     }
 
-    /// False only if no long chord from the root is under way in `state`.
+    /// This is false only if no long chord from the root is under way in `state`.
     pub(super) fn may_be_in_chord(self, state: Node) -> bool {
         let history = self.metric.junctions().and_then(|junctions| junctions.history(state));
         history.is_some_and(|all| all.skip(1).any(|at| self.root.contains(self.strands, at)))
@@ -107,7 +107,7 @@ impl<C: Cost> Deadlines<'_, C> {
     }
 }
 
-/// False only if a tail has no chord of its own. `scratch` is empty before and after.
+/// This is false only if a tail has no chord of its own. `scratch` is empty before and after.
 pub(super) fn may_have_chord<C: Cost>(
     strands: &Strands<C>,
     tail: &[Run],

@@ -52,14 +52,15 @@ pub(super) struct Descent<C: Cost> {
     goal: C,
     frames: Vec<Frame<C>>,
     choices: Vec<u32>,
-    /// `ENTERED`, or in a strict search one more than the number of frames that reserved the node.
+    /// Each node has `ENTERED`, or in a strict search one more than the number of frames that
+    /// reserved it.
     entered: NodeMap<u32>,
     is_strict: bool,
     /// The spur's exits, from the first that is open.
     first_exits: Range<u32>,
     scratch: Root,
     route: Vec<Run>,
-    /// Exits looked at.
+    /// The number of exits that have been looked at.
     pub(super) work: usize,
 }
 

@@ -35,12 +35,13 @@ const ENTRY_WORK: usize = 32;
 
 pub(crate) struct Engine<'a, C: Cost> {
     scope: Scope<C>,
-    /// It is called about once for each class, so one copy of the engine can serve every search.
+    /// The search is called about once for each class, so one compiled copy of the engine can serve
+    /// them all.
     search: Box<dyn ClassSearch<C> + 'a>,
     ceiling: Ceiling<C>,
-    /// Of the accepted paths.
+    /// The costs of the accepted paths.
     costs: Vec<C>,
-    /// By accepted path: the runs that splitting its ranges has gone through.
+    /// For each accepted path, the number of runs that splitting its ranges has gone through.
     split_work: Vec<usize>,
     strands: Strands<C>,
     lineage: Lineage,
@@ -53,7 +54,7 @@ pub(crate) struct Engine<'a, C: Cost> {
     pieces: Vec<Piece<C>>,
     tail: Vec<Run>,
     runs: Vec<Run>,
-    /// Runs and slots looked at, and not yet reported.
+    /// The number of runs and slots that have been looked at, and not yet reported.
     work: usize,
 }
 
@@ -199,13 +200,14 @@ impl<'a, C: Cost> Engine<'a, C> {
         self.costs.try_push(cost)?;
         self.split_work.try_push(0)?;
 
-        // What is left of the class, and the new classes past the deviation (Lawler).
+        // This queues what is left of the class, and the new classes past the deviation, as Lawler
+        // does.
         self.enqueue(entry)?;
         let len = self.runs.iter().map(|run| run.len).sum();
         self.enqueue_range(owner, place.index + 1..len)
     }
 
-    /// Apart from the spur, which it leaves first.
+    /// Whether the tail meets the root anywhere but at the spur, which it leaves first.
     fn tail_meets_root(&self) -> bool {
         let rest = Run { start: self.tail[0].start + 1, len: self.tail[0].len - 1 };
         let runs = (rest.len > 0).then_some(&rest).into_iter().chain(&self.tail[1..]);
@@ -320,7 +322,8 @@ impl<C: Cost> PathStream for Engine<'_, C> {
         else {
             return 0;
         };
-        // It has nothing to do unless the source leads to an inner node, and is no target itself.
+        // Such a search has nothing to do unless the source leads to an inner node, and is no
+        // target itself.
         let has_search = self.scope.target_offset(*source).is_none()
             && self.scope.moves(*source).any(|first| !first.is_last);
         if has_search { self.search.size_within(cost - *offset, enough) } else { 0 }

@@ -87,7 +87,7 @@ impl<C: Cost> Exits<C> {
     ) -> Result<ExitList<C>, Stop> {
         let index = (self.list_numbers.get(node) as usize).wrapping_sub(1);
         match self.lists.get(index) {
-            // With nothing beyond, no growth can change the list.
+            // With no move beyond the horizon, no growth can change the list.
             Some(&list) if list.epoch == self.tree.epoch || list.beyond == C::INFINITE => Ok(list),
             _ => self.make_list(context, node, index),
         }

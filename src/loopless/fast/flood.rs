@@ -22,17 +22,17 @@ const BACKWARD_DIVISOR: usize = 4;
 #[derive(Default)]
 pub(super) struct Flood {
     credit: usize,
-    /// The growth that is not credit yet.
+    /// The tree's growth that has not been turned into credit yet.
     growth: usize,
-    /// Twice the work of the last flood that failed.
+    /// The credit that the next flood needs, which is twice the work of the last one that failed.
     wanted: usize,
-    /// Its list of touched nodes is the queue.
+    /// The nodes that the flood has reached. The map's list of touched nodes is the queue.
     reached: Option<NodeMap<u32>>,
     /// Whether the flood from the targets has failed, and that from the spur is under way.
     is_forward: bool,
-    /// The spur, or all the targets together, count as the first.
+    /// The number of nodes expanded. The spur, or all the targets together, count as the first.
     expanded: usize,
-    /// Of the present flood.
+    /// The work of the present flood.
     work: usize,
 }
 
@@ -71,7 +71,8 @@ impl Flood {
         Ok(is_empty)
     }
 
-    /// Whether it finds all the nodes that lead to a target, and no open move enters one.
+    /// Whether a flood back from the targets finds all the nodes that lead to one, and no open move
+    /// enters those.
     fn backward<C: Cost>(
         &mut self,
         loaded: &LoadedClass<C>,
@@ -172,7 +173,8 @@ impl Flood {
     }
 }
 
-/// No path comes anywhere for less than the root and its last arc.
+/// Whether the root bars a move even at the least cost of any path, which is that of the root and
+/// this arc.
 fn is_barred<C: Cost>(loaded: &LoadedClass<C>, tail: Node, step: Step, weight: C) -> bool {
     loaded.barrier(tail, step, loaded.class.root_cost + weight).is_some()
 }

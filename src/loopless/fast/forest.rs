@@ -20,7 +20,7 @@ use crate::search::Potential;
 const MOST_BYTES: usize = 512 << 20;
 const FEWEST_TREES: usize = 4;
 const MOST_TREES: usize = 256;
-/// What the trees hold together, as so many that reach everything.
+/// All the trees together may hold as much as this many trees that reach everything.
 const MOST_WHOLE_TREES: usize = 16;
 /// What a tree costs before it has scanned anything, in units of repair work.
 const SETUP_WORK: usize = 256;
@@ -36,7 +36,7 @@ struct Member<C: Cost> {
 
 pub(super) struct Forest<C: Cost, P> {
     pub(super) context: Context<C, P>,
-    /// The first leaves nothing out.
+    /// The trees. The first leaves nothing out.
     members: Vec<Member<C>>,
     origins: Vec<Origin>,
     /// The repair work that each node has caused in each tree.

@@ -51,14 +51,14 @@ impl Marks {
         })
     }
 
-    /// All that are, in order.
+    /// All the numbers in the range that are marked, in order.
     #[inline]
     pub(super) fn among(&self, numbers: Range<usize>) -> impl Iterator<Item = usize> {
         let end = numbers.end;
         std::iter::successors(self.first(numbers), move |last| self.first(last + 1..end))
     }
 
-    /// The range must not be empty.
+    /// Whether any number in the range is marked. The range must not be empty.
     #[inline]
     pub(super) fn contains_any(&self, numbers: Range<usize>) -> bool {
         let (first, last, low, high) = words(numbers);

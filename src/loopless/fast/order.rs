@@ -16,7 +16,7 @@ pub(super) struct Place {
     pub(super) owner: Owner,
     pub(super) index: u32,
     pub(super) step: Option<Step>,
-    /// Whether it sorts before the places farther along `owner`.
+    /// Whether this place sorts before the places farther along `owner`.
     is_early: bool,
 }
 
@@ -52,7 +52,7 @@ impl Lineage {
         Self { branches: vec![top], source_count: 0 }
     }
 
-    /// All sources come before any path.
+    /// Adds a source as an owner. All sources come before any path.
     pub(super) fn add_source(&mut self, source: Node) -> Result<Owner, Stop> {
         debug_assert_eq!(self.branches.len(), 1 + self.source_count, "a source came after a path");
         self.source_count += 1;
@@ -107,7 +107,7 @@ impl Lineage {
                 Ordering::Equal if above_a.jump == above_b.jump => {
                     (a, b) = (above_a.from, above_b.from);
                 }
-                // They part above both jumps, so the rest of these places is never read.
+                // The two lines part above both jumps, so the rest of these places is never read.
                 Ordering::Equal => (a.owner, b.owner) = (above_a.jump, above_b.jump),
             }
         }

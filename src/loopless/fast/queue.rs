@@ -17,7 +17,7 @@ pub(super) enum Task {
     Range { end: u32 },
 }
 
-/// None of the task's paths sorts before `(cost, place)`.
+/// A task in the queue. None of its paths sorts before `(cost, place)`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry<C> {
     pub(super) cost: C,

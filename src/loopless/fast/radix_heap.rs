@@ -30,7 +30,7 @@ impl<C: Cost, T: Costed<C>> RadixHeap<C, T> {
         self.level
     }
 
-    /// The item's cost must be above the level.
+    /// Adds an item, whose cost must be above the level.
     #[inline]
     pub(super) fn push(&mut self, item: T) -> Result<(), Stop> {
         debug_assert!(item.cost() > self.level);

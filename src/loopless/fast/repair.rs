@@ -23,7 +23,7 @@ pub(super) enum Repaired<C> {
 
 pub(super) struct Repair<C: Cost> {
     search: Dijkstra<C>,
-    /// Costlier paths are not looked for. It is below the horizon.
+    /// Paths that cost more than this are not looked for. The limit is below the horizon.
     limit: C,
     found: C,
     /// The least bound on all that was skipped. An empty heap alone does not prove a class empty.
@@ -39,7 +39,7 @@ pub(super) struct Repair<C: Cost> {
     /// The root's nodes, once for each expanded node whose best exit led there.
     obstacles: Vec<Node>,
     route: Vec<Run>,
-    /// Nodes and exits looked at.
+    /// The number of nodes and exits that have been looked at.
     pub(super) work: usize,
 }
 
@@ -60,7 +60,8 @@ impl<C: Cost> Repair<C> {
         })
     }
 
-    /// Exact at each node that lies on a way cheaper than the cost found, and never too low.
+    /// Distances from the spur. They are exact at each node on a way cheaper than the cost found,
+    /// and never too low.
     pub(super) fn distances(&self) -> &Distances<C> {
         &self.search.distances
     }

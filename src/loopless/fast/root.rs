@@ -11,13 +11,13 @@ use crate::results::path_set::Run;
 
 pub(crate) struct Root {
     pub(crate) runs: Vec<Run>,
-    /// By node number.
+    /// The root's nodes, marked by their numbers.
     pub(super) marks: Marks,
     pub(super) spur: Node,
     pub(super) spur_number: usize,
-    /// Whether it comes to a junction twice, which it can only on a graph of turns.
+    /// Whether the root comes to a junction twice, which it can only on a graph of turns.
     pub(super) has_repeats: bool,
-    /// Whose first steps it is, and how many.
+    /// The accepted path whose first steps the root is, and the number of those steps.
     path: Option<usize>,
     len: u32,
 }

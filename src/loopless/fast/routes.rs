@@ -16,7 +16,7 @@ use crate::search::{Move, Potential};
 
 /// The most slots laid between two looks at the interruption hook.
 const LONGEST_STRAND: u32 = 4096;
-/// Exits looked at for a detour. A hub may have any number to the same node.
+/// This many exits are looked at for a detour. A hub may have any number to the same node.
 const DETOURS_SEEN: usize = 4;
 /// The most neighbours whose entries are loaded ahead.
 const PREFETCHED: usize = 4;
@@ -31,9 +31,10 @@ pub(super) struct Origin {
 /// For each node, the run that begins with its first exit, once that is laid.
 #[derive(Default)]
 pub(super) struct Laid {
-    /// By node number. An empty run stands for none.
+    /// The run of each node, by the node's number. An empty run stands for none.
     runs: Vec<Run>,
-    /// On a graph of turns: those of the states whose junction has another's in `runs`.
+    /// On a graph of turns, these are the runs of the states whose junction has another state's in
+    /// `runs`.
     others: FxHashMap<Node, Run>,
 }
 
@@ -55,7 +56,7 @@ impl Laid {
         if is_own { Some(run) } else { self.others.get(&node).copied() }
     }
 
-    /// No junction of the run but the first may have one yet.
+    /// Records a run. None of its junctions but the first may have one yet.
     fn add<C: Cost>(&mut self, strands: &Strands<C>, run: Run) -> Result<(), Stop> {
         let numbers = strands.numbers(run);
         if self.runs.len() < numbers.end {
@@ -80,7 +81,7 @@ pub(super) struct Routes<'a, C: Cost, P> {
     pub(super) exits: &'a mut Exits<C>,
     pub(super) tree: u32,
     pub(super) laid: &'a mut Laid,
-    /// By slot.
+    /// The origin of each slot.
     pub(super) origins: &'a mut Vec<Origin>,
 }
 

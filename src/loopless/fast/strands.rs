@@ -48,7 +48,7 @@ struct Slot<C> {
     tail: Node,
     number: u32,
     is_last: bool,
-    /// Whether it is in the same strand as the slot before.
+    /// Whether this slot is in the same strand as the slot before.
     joins: bool,
     /// The weight of its strand before this slot, and with this slot.
     before: C,
@@ -57,12 +57,13 @@ struct Slot<C> {
 }
 
 pub(crate) struct Strands<C: Cost> {
-    /// The accepted paths. Its steps are those of the slots.
+    /// The accepted paths. The steps of this set are those of the slots.
     pub(super) paths: PathSet,
     slots: Vec<Slot<C>>,
     /// `before` plus the detour of a path that comes by the slot before, apart for quick scanning.
     inner_bounds: Vec<C>,
-    /// From 1. On a graph of turns they are the junctions', so no run comes to one twice.
+    /// Each node's number, from 1. On a graph of turns the junctions are numbered, so no run comes
+    /// to one twice.
     numbers: NodeMap<u32>,
     /// The metric, if it is that of a graph of turns.
     pub(super) turns: Option<Arc<Metric<C>>>,
@@ -91,7 +92,7 @@ impl<C: Cost> Strands<C> {
         self.turns.as_ref().map_or(node, |metric| metric.junction(node))
     }
 
-    /// Zero for a node that has no number yet.
+    /// A node's number, or zero if it has none yet.
     #[inline]
     pub(super) fn number(&self, node: Node) -> usize {
         self.numbers.get(self.junction(node)) as usize
@@ -120,7 +121,7 @@ impl<C: Cost> Strands<C> {
         first..first + run.len as usize
     }
 
-    /// That of all a run's steps, of which there may be none.
+    /// The weight of all of a run's steps, of which there may be none.
     #[inline]
     pub(super) fn weight(&self, run: Run) -> C {
         match run.len {
@@ -267,7 +268,7 @@ impl<C: Cost> Strands<C> {
     }
 }
 
-/// Four comparisons at a time do not wait for each other.
+/// The least of some bounds. Four comparisons at a time do not wait for each other.
 #[inline]
 fn least_of<C: Cost>(bounds: &[C]) -> C {
     let (fours, rest) = bounds.as_chunks::<4>();

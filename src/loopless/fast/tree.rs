@@ -39,9 +39,9 @@ pub(super) struct Tree<C: Cost> {
     reverse: Sweep<C>,
     /// The potential's cap. It lags behind the potential's own until the tree is keyed afresh.
     cap: C,
-    /// Nodes that its routes do not use.
+    /// The nodes that the tree's routes do not use.
     pub(super) left_out: Vec<Node>,
-    /// Changes whenever the tree does.
+    /// This number changes whenever the tree does.
     pub(super) epoch: u32,
     /// Work spent since the last growth on what the next will make stale.
     pub(super) debt: usize,
@@ -114,7 +114,7 @@ impl<C: Cost> Tree<C> {
 
     /// As `ClassSearch::size_within`. A node that is reached but not settled is no farther than it seems.
     pub(super) fn size_within(&self, scope: &Scope<C>, distance: C, enough: usize) -> usize {
-        // Nothing can interrupt the count.
+        // The count is cut off here, as nothing can interrupt it.
         const MOST_NODES: usize = 1 << 18;
         let (distances, mut size) = (&self.reverse.distances, 0);
         for &node in distances.reached().iter().take(MOST_NODES) {

@@ -20,12 +20,12 @@ use crate::search::{Potential, Scope};
 #[derive(Clone, Copy)]
 enum Phase<C> {
     Bounding,
-    /// At the tree's bound.
+    /// The descent is looking for a path at the tree's bound.
     Descending,
     Repairing,
-    /// At the cost that the repair found.
+    /// The descent is looking for a path at the cost that the repair found.
     DescendingAgain,
-    /// After a repair, or a tree's growth, that gave this bound.
+    /// A flood follows a repair, or a tree's growth, that gave this bound.
     Flooding(C),
 }
 
@@ -63,7 +63,7 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
         &mut self.forest.context.counters
     }
 
-    /// Returns the work that it took.
+    /// Grows a tree until its horizon is above `cost`, and returns the work that this took.
     #[inline]
     fn grow_above(&mut self, tree: u32, cost: C, interrupt: &mut Interrupt) -> Result<usize, Stop> {
         let before = self.forest.tree(tree).work();
@@ -158,7 +158,8 @@ impl<C: Cost, P: Potential<C>> TreeSearch<C, P> {
         self.start_repair(loaded, self.descent.goal()).map(|()| None)
     }
 
-    /// A side street that leads nowhere does so for every path that passes it the same way.
+    /// Keeps what a repair learnt. A side street that leads nowhere does so for every path that
+    /// passes it the same way.
     fn learn(&self, loaded: &mut LoadedClass<C>) {
         let slot = loaded.class.own_slot as usize;
         // Another tree may leave out nodes that are not on those paths.

@@ -19,7 +19,7 @@ const MOST_MINIMISED: usize = 200;
 /// The bytes that each stage of the library may take. It so refuses a huge expression in little time.
 const MOST_BYTES: usize = 4 << 20;
 const NAMES_SHOWN: usize = 8;
-/// The symbol of all the labels that the expression does not name.
+/// This symbol stands for all the labels that the expression does not name.
 const OTHER: u16 = 0;
 
 impl Pattern {
@@ -59,7 +59,7 @@ impl Pattern {
         Ok(Self { symbols: mapped(labels, symbol, interrupt)?, ..pattern })
     }
 
-    /// Without the edges' symbols. `None` if it has too many states.
+    /// The automaton without the edges' symbols, or `None` if it has too many states.
     fn compiled(whole: &Hir, symbol_count: usize, minimises: bool) -> Option<Self> {
         let limit = Some(MOST_BYTES);
         let config = thompson::Config::new().which_captures(WhichCaptures::None);

@@ -11,18 +11,19 @@ use crate::memory::tabulated;
 
 #[derive(Debug)]
 pub(crate) struct Pattern {
-    /// By edge id.
+    /// The symbol of each edge.
     symbols: Vec<u16>,
     symbol_count: usize,
-    /// By state and then by symbol: the next state, if there is a match from there. The first is the start.
+    /// For each state and symbol, the next state, if there is a match from there. The first state
+    /// is the start.
     next: Vec<Option<u16>>,
-    /// Likewise, the states before.
+    /// For each state and symbol, the states that lead there.
     before: Vec<Vec<u16>>,
     accepts: Vec<bool>,
 }
 
 impl Pattern {
-    /// The same on a split graph, where each piece has its edge's label.
+    /// This pattern on a split graph, where each piece has its edge's label.
     pub(crate) fn covering(&self, pieces: &Pieces) -> Result<Self, Stop> {
         let count = self.edge_count() + pieces.all.len();
         let symbol = |id| self.symbols[pieces.whole(Edge(id as u32)).index()];

@@ -28,7 +28,7 @@ fn work(case: &Case, k: usize, expected_paths: usize) -> Counters {
     counters
 }
 
-/// Its nodes are numbered from `first`, row by row.
+/// A square grid, whose nodes are numbered from `first`, row by row.
 fn grid(first: u32, side: u32, weights: std::ops::Range<i64>) -> Edges {
     let mut rng = Rng::with_seed(0);
     let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));

@@ -17,7 +17,7 @@ pub(crate) struct GuidedSearch<C: Cost> {
     search: Dijkstra<C>,
     entered: NodeMap<u32>,
     descent: Descent<C>,
-    /// The work that the interrupt has yet to hear of.
+    /// The work that has not been reported to the interrupt yet.
     work: usize,
 }
 

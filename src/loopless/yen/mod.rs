@@ -56,7 +56,8 @@ use crate::search::{Move, Scope};
 /// The work of entering one step of a path in the trie, the answer and the root.
 const ACCEPTED_STEP_WORK: usize = 3;
 
-/// The derived order is the contract's, as the first three fields tell any two paths apart.
+/// A path that may be next. The derived order is the contract's, as the first three fields tell any
+/// two paths apart.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate<C> {
     cost: C,
@@ -65,7 +66,7 @@ struct Candidate<C> {
     steps: Vec<Step>,
     /// The cost of the first `i` steps, for each `i` from 0.
     costs: Vec<C>,
-    /// Where it leaves the path that it was found from.
+    /// The index at which it leaves the path that it was found from.
     deviation: usize,
 }
 
@@ -176,7 +177,8 @@ impl<C: Cost> Yen<C> {
             prefix = self.trie.take(prefix, step)?;
         }
         self.ceiling.accept(&self.scope, path.cost);
-        // Lawler: the classes before the deviation have not changed, and are in the heap already.
+        // As Lawler saw, the classes before the deviation have not changed, and are in the heap
+        // already.
         let spurs = path.deviation..path.steps.len();
         self.parents.try_push(Parent { path, prefixes, spurs })
     }

@@ -98,7 +98,7 @@ impl<C: Cost> TurnSearch<C> {
     }
 }
 
-/// Each with the route's cost after it.
+/// The moves that the deadlines allow, each with the route's cost after it.
 fn allowed_moves<C: Cost>(
     scope: &Scope<C>,
     root: &Trail<C>,

@@ -56,7 +56,7 @@ impl Table {
     }
 }
 
-// PyO3 makes the arguments, so it cannot lend them.
+// PyO3 makes these methods' arguments, so it cannot lend them.
 #[allow(clippy::needless_pass_by_value)]
 #[pymethods]
 impl Table {
@@ -158,7 +158,7 @@ impl Table {
         Ok(list)
     }
 
-    /// For each pair, whether time cut it short.
+    /// For each pair, whether a time-out cut it short.
     fn timed_out<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<bool>>> {
         let mut flags = Vec::new();
         flags.try_reserve_exact(self.len).map_err(Stop::from)?;

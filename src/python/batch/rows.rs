@@ -110,12 +110,12 @@ impl CostKind {
     }
 }
 
-/// The row that marks a time-out has rank 0, and no nodes.
+/// Some rows of a table. The row that marks a time-out has rank 0, and no nodes.
 #[derive(Default)]
 pub(super) struct TableRows {
     pairs: Vec<i64>,
     ranks: Vec<i64>,
-    /// Laid out as in Arrow.
+    /// The costs are laid out as in Arrow.
     costs: Vec<i64>,
     hops: Vec<i64>,
     nodes: Vec<u32>,

@@ -99,7 +99,7 @@ def _warn_of_skipped(source: Source, path: Path, rows: int) -> None:
 
 
 def _is_cut_off(pyogrio: Any, path: Path, rows: int) -> bool:
-    """GDAL may hand over what is left of these without a word."""
+    """Say whether the layer is cut off, as GDAL may silently hand over what is left."""
     if path.suffix == ".shp":
         with path.open("rb") as file:
             # The header gives the file's length in words of two bytes.

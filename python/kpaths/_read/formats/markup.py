@@ -38,13 +38,13 @@ _ENTITY = re.compile(r"&#?\w{1,31};")
 
 @dataclass
 class _Key:
-    # None for a drawing program's private data.
+    # The name is None for a drawing program's private data.
     name: str | None
     real: bool
 
 
 def read_graphml(text: Text, request: Request) -> Network:
-    """Nested graphs are read as one."""
+    """Read a GraphML file. Nested graphs are read as one."""
     reader = _GraphmlReader(text)
     reader.parse()
     if reader.two_way is None:
@@ -60,7 +60,7 @@ def read_graphml(text: Text, request: Request) -> Network:
     if labels is not None:
         _warn_of_crossed_names(nodes, labels)
     if reader.has_edge_ids and "id" not in edges.names:
-        # Added last, since it is no candidate for the weight.
+        # The column of ids is added last, since it is no candidate for the weight.
         edges.columns.append(reader.edge_ids)
         network.edge_data |= as_data(edges, [reader.edge_ids])
     return network
@@ -96,7 +96,8 @@ class _GraphmlReader(XmlReader):
         # The first edge whose direction the file leaves open.
         self.undecided_line: int | None = None
         self.edge_ids, self.has_edge_ids = Column("id"), False
-        # By id, then by what each is for: NetworkX may give one id to a key of nodes and of edges.
+        # Keys go by id and then by what they are for, as NetworkX may give a node's key and an
+        # edge's one id.
         self._keys: dict[str, dict[str, _Key]] = {}
         self._has_weight_key = False
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}

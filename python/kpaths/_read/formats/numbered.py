@@ -159,7 +159,7 @@ def _rows(text: Text, syntax: Syntax) -> Frame:
 
 
 def read_mtx(text: Text, request: Request) -> Network:
-    """Entry (i, j) is an edge from i to j."""
+    """Read a Matrix Market file, in which entry (i, j) is an edge from i to j."""
     dense, field, symmetry = _read_banner(text)
     if field == "complex" and (request.weight == AUTO or dense or symmetry.startswith("skew")):
         raise text.source.error(

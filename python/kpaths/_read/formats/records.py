@@ -238,7 +238,7 @@ def _positions(frame: Frame, keys: Keys, end: int, by_id: dict[str, int]) -> NDA
 
 @dataclass(slots=True)
 class Element:
-    # Without the prefix of its namespace.
+    # The tag lacks the prefix of its namespace.
     tag: str
     attributes: dict[str, str]
     line: int
@@ -304,7 +304,7 @@ class XmlReader:
                 problem = f"this tag or comment is longer than the limit of {LONGEST_LINE >> 20}"
                 raise self.source.error(self.line, f"{problem} MiB. Check that it is closed.")
         self._feed(b"", is_last=True)
-        # They refer to this reader, so its records would wait for the cycle collector.
+        # The handlers refer to this reader, so its records would wait for the cycle collector.
         for name in handlers:
             setattr(self._expat, name, None)
 

@@ -36,7 +36,7 @@ from kpaths._read.turns import OR_IGNORE, Turn, as_rules, check_one_way, only_li
 
 _TIME = "time"
 _OWN = {"node": ("id",), "link": ("from", "to")}
-# Such edges lie inside one junction, and have no ends.
+# Edges with these functions lie inside one junction, and have no ends.
 _INSIDE_JUNCTION = ("internal", "crossing", "walkingarea")
 _EDGE_ATTRIBUTES = ("id", "name", "type", "priority", "function")
 _JUNCTION_ATTRIBUTES = ("x", "y", "z", "name", "type")
@@ -248,7 +248,7 @@ class _SumoReader(XmlReader):
         self.shapes: list[str | None] = []
         self.crs: str | None = None
         self.connections: list[_Connection] = []
-        # By id, each edge's number and the lanes that the mode of travel may not use.
+        # Each edge's id leads to its number, and to the lanes that the mode of travel may not use.
         self._edges: dict[str, tuple[int, tuple[str, ...]]] = {}
         self._inner_edges: set[str] = set()
         self._inner_lanes: dict[str, _InnerLane] = {}
@@ -346,7 +346,7 @@ class _SumoReader(XmlReader):
         return only_listed(network, everywhere, range(len(self.is_open)), listed)[0]
 
     def _lanes_across(self, connection: _Connection) -> list[_InnerLane]:
-        """There are several where a vehicle may have to wait inside the junction."""
+        """Return a connection's inner lanes. It has several where a vehicle may have to wait."""
         lanes: list[_InnerLane] = []
         name = connection.via
         while name:

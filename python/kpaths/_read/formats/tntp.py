@@ -25,7 +25,7 @@ from kpaths._read.text import Text
 _STANDARD_NAMES = "init_node term_node capacity length free_flow_time b power speed toll link_type"
 _TIME = "free_flow_time"
 _TIME_NAMES = ("freeflowtime", "ftime", "fft", "fftt", "fftime", "freeflowtraveltime")
-# By column, the line that says how much of it is added to the time.
+# Each of these columns is added to the time, by the factor on the line of this name.
 _FACTORS = {"toll": "TOLL FACTOR", "length": "DISTANCE FACTOR"}
 _KNOWN_NAMES = (*_STANDARD_NAMES.replace("_", "").split(), *_TIME_NAMES, "from", "to", "x", "y")
 _FIRST_THRU, _ZONES = "FIRST THRU NODE", "NUMBER OF ZONES"
@@ -109,7 +109,7 @@ def read_tntp(text: Text, request: Request) -> Network:
 
 
 def _own_weight(frame: Frame, metadata: _Metadata, request: Request) -> int | str | None:
-    """It is the free-flow time, plus the toll and the length if the file has factors for them."""
+    """Choose the weight: free-flow time, plus toll and length if the file has their factors."""
     given = (metadata.values.get(name, ("0",))[0] for name in _FACTORS.values())
     if any(value.strip("0.") for value in given):
         compute = partial(_generalized_costs, frame, metadata, request)

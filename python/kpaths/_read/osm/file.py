@@ -28,7 +28,7 @@ from kpaths._read.recognise import is_pbf
 from kpaths._read.source import LONGEST_LINE
 from kpaths._read.text import Text
 
-# Locations count in ten-millionths of a degree. An unknown one is this.
+# Locations count in ten-millionths of a degree, and an unknown one is `NOWHERE`.
 UNITS_PER_DEGREE, NOWHERE = 10_000_000, 2_000_000_000
 _OBJECTS_IN_BATCH = 5_000
 _OPL = "opl,add_metadata=false,locations_on_ways=true"
@@ -57,13 +57,13 @@ class Restriction(NamedTuple):
 class Roads(NamedTuple):
     """The ways that the mode of travel may use."""
 
-    # By road: its id, its number of nodes, and the fields of its `Road` but the first.
+    # Each road has its id, its number of nodes, and all but the first field of its `Road`.
     ways: NDArray[np.int64]
     sizes: NDArray[np.int64]
     facts: NDArray[np.float64]
-    # By road: its kind, its name, and the tags that the caller asked for.
+    # Each road has its kind, its name, and the tags that the caller asked for.
     texts: NDArray[Any]
-    # For all roads in turn: each node's id, and its x and y.
+    # The nodes of all roads follow each other here, each with its id, its x and its y.
     nodes: NDArray[np.int64]
     locations: NDArray[np.int32]
 
@@ -76,9 +76,9 @@ class OsmFile:
         self.local_nodes: list[int] = []
         self.turning_places: list[int] = []
         self.restrictions: dict[int, Restriction] = {}
-        # By id, the nodes of the ways that restrictions name. A way that is closed has none.
+        # The nodes of each way that a restriction names, by the way's id. A closed way has none.
         self.members: dict[int, list[int]] = {}
-        # Those of them that leave the extract.
+        # The ids of the members that leave the extract.
         self.clipped_members: set[int] = set()
         try:
             with TemporaryDirectory(prefix="kpaths-") as folder:

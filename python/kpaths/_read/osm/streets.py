@@ -35,10 +35,10 @@ _WEIGHTS = {AUTO: "time", "time": "time", "length": "length", GEODESIC: None}
 class _Streets(NamedTuple):
     """The parts of the roads between two junctions."""
 
-    # By node: its OSM id, and its x and y.
+    # Each node has its OSM id, and its x and y.
     ids: NDArray[np.int64]
     places: Floats
-    # By street. `ends` has a row for the first nodes, and one for the last.
+    # `ends` has a row for the streets' first nodes, and one for their last.
     ends: NDArray[np.uint32]
     roads: Indices
     metres: Floats

@@ -95,7 +95,7 @@ class TagReader:
         self._one_way_keys = [*(f"oneway:{each}" for each in classes)]
         self.restriction_keys = (*(f"restriction:{each}" for each in classes), "restriction")
         tables = profile.opened_by, profile.closed_by, profile.impassable, *profile.contraflow
-        # `road` looks at no others.
+        # `road` looks at no other keys than these.
         self.way_keys = {
             *chain(*tables, profile.too_small, profile.lighter_modes, *self._keys_by_direction),
             *(
@@ -258,7 +258,7 @@ def _size(value: str) -> float:
 
 
 def _seconds(duration: str) -> int:
-    """It is written as minutes, as hours:minutes, as hours:minutes:seconds, or as in ISO 8601."""
+    """Return the seconds in a duration, given as minutes, h:mm, h:mm:ss, or in ISO 8601."""
     found = _CLOCK.fullmatch(duration.strip()) or _ISO_DURATION.fullmatch(duration.strip())
     days, hours, minutes, seconds = map(int, (p or 0 for p in found.groups())) if found else [0] * 4
     return ((days * 24 + hours) * 60 + minutes) * 60 + seconds

@@ -45,7 +45,7 @@ def turn_rules(
         return as_rules({}, u_turn=0, local=local)
     binding = [each for each in file.restrictions.values() if _can_be_broken(each, file)]
     rules = _Restrictions(file, network, binding)
-    # By cause, the relations that cannot be kept.
+    # The relations that cannot be kept, listed under their cause.
     lost: dict[str, list[int]] = defaultdict(list)
     for each in binding:
         if cause := _flaw(each):
@@ -65,7 +65,7 @@ def turn_rules(
 
 
 def _u_turns(network: Network, places: list[int], borders: NDArray[Any]) -> Iterator[Turn]:
-    """Yield those at turning places, and where the way back is the only road, or public road."""
+    """Yield the legal U-turns: at turning places, and where no other public road goes on."""
     edges, tails, heads = arcs_of(network)
     ids, is_public = np.asarray(network.labels), ~network.edge_data["local"][edges]
     is_only = np.bincount(tails)[tails] == 1
@@ -121,7 +121,7 @@ class _Restrictions:
         self._demanded: dict[_Walk, set[_Arc]] = {}
 
     def add(self, each: Restriction) -> bool:
-        """Return False if its members do not make one walk."""
+        """Add a restriction, or return False if its members do not make one walk."""
         if (approaches := self._approaches(each)) is None:
             return False
         meant = [walk for walk in self._extended(approaches) if walk[-1].way in each.to_ways]

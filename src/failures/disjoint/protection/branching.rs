@@ -22,7 +22,7 @@ use crate::graph::{Cost, Step};
 use crate::interrupt::{Interrupt, Stop};
 use crate::memory::{TryPush, mapped, next_index, tabulated};
 
-/// The branch of all pairs. Any other is one more than the place of its last decision.
+/// This is the branch of all pairs. Any other is one more than the place of its last decision.
 const ALL_PAIRS: u32 = 0;
 
 /// Narrows a branch to the pairs whose working path avoids a risk, or else touches it.
@@ -54,7 +54,8 @@ pub(super) struct RiskBranching<'a, 'b, C: Cost> {
     /// Each better pair is in one of these branches, and costs at least its bound. Among equal
     /// bounds the newest is first, so that ties are searched in depth.
     queue: BinaryHeap<(Reverse<C>, u32)>,
-    /// The risks of the branch at hand. Those that it touches are sorted.
+    /// The risks that the present branch's working path avoids, and the sorted ones that it
+    /// touches.
     avoided: Vec<Risk>,
     touched: Vec<Risk>,
 }
@@ -81,7 +82,7 @@ impl<'a, 'b, C: Cost> RiskBranching<'a, 'b, C> {
         }
     }
 
-    /// `known` is a pair within the allowance and the limit.
+    /// The cheapest pair within the allowance and the limit. `known` is one such pair.
     pub(super) fn cheapest_pair(
         &mut self,
         allowance: usize,
@@ -214,7 +215,8 @@ impl<'a, 'b, C: Cost> RiskBranching<'a, 'b, C> {
         tabulated(self.allowance + 1, self.allowance + 1, ceiling, interrupt)
     }
 
-    /// Tries a path with its best partner. If that is the best pair yet, so it does the partner.
+    /// Tries a path with its best partner. If that is the best pair yet, the partner is tried in
+    /// the same way.
     fn pair_up(&mut self, route: &Route<C>, interrupt: &mut Interrupt) -> Result<(), Stop> {
         let plain = self.objectives[0];
         let copy = |(cost, steps): &Route<C>, interrupt: &mut Interrupt| {

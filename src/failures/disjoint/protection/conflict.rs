@@ -11,7 +11,7 @@ use crate::memory::TryPush;
 /// Some risks of one path, in *runs*. Any path that touches a run's first risk touches all of it, as
 /// with a chain of nodes that have two edges each.
 pub(super) struct Conflict {
-    /// Each with the number of its run. The numbers rise.
+    /// The risks, each with the number of its run. The numbers rise.
     members: Vec<(usize, Risk)>,
 }
 
@@ -52,7 +52,8 @@ impl Conflict {
         Ok(Self { members })
     }
 
-    /// `risks` are sorted. With the first risk of any run, they must have all the rest.
+    /// Drops some risks, which are sorted. If they have the first risk of a run, they must have all
+    /// of that run.
     pub(super) fn leave_out(&mut self, risks: &[Risk]) {
         self.members.retain(|(_, risk)| risks.binary_search(risk).is_err());
     }
@@ -107,7 +108,7 @@ fn chains<'a, C: Cost>(
     path.chunk_by(move |step, _| has_two_edges(problem, step.head()))
 }
 
-/// For an inner node of a path: whether it has no other edges than the path's.
+/// Whether an inner node of a path has no other edges than the path's.
 fn has_two_edges<C: Cost>(PairProblem { scope, .. }: PairProblem<C>, node: Node) -> bool {
     let arcs =
         scope.metric.forward.neighbours(node).chain(scope.metric.backward().neighbours(node));

@@ -13,7 +13,8 @@ pub(super) struct Incumbent<'a, C> {
     pub(super) problem: PairProblem<'a, C>,
     /// The risks that every pair shares, sorted. They are not counted.
     pub(super) unavoidable: &'a [Risk],
-    /// The risks that `pair` shares, or while there is none, the most that it may.
+    /// The number of risks that `pair` shares. While there is no pair, it is the most that one may
+    /// share.
     pub(super) shares: usize,
     pub(super) pair: &'a mut Option<RoutePair<C>>,
 }

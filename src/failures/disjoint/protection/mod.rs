@@ -42,7 +42,7 @@ use crate::search::{Avoided, EndTree, LowerBounds, Scope};
 /// What a pair of paths must meet.
 pub(crate) struct Requirements<'a> {
     pub(crate) by: By,
-    /// Each is a group's number and the id of one of its edges.
+    /// Each entry is a group's number and the id of one of its edges.
     pub(crate) groups: &'a [(usize, usize)],
     pub(crate) max_cost: Option<Number>,
     /// Whether to go without a backup rather than share a risk with it.
@@ -139,7 +139,7 @@ impl<C: Cost> Protected<C> {
             let pairs = if let Some(pairs) = kept {
                 pairs
             } else {
-                // With no source to reach, it grows as far as it can.
+                // With no source to reach, the tree grows as far as it can.
                 tree.grow_to(&self.scope_to(scope), interrupt)?;
                 kept.insert(PairTree::new(
                     scope,

@@ -16,9 +16,9 @@ const SPARE_WORK: usize = 1 << 14;
 
 pub(super) struct Objective<'a, C: Cost> {
     risks: &'a Risks,
-    /// The highest first.
+    /// The dual prices, with the highest first.
     prices: Vec<(C, Risk)>,
-    /// The same by `Risks::index`. Empty if there are none.
+    /// The same prices by `Risks::index`. The table is empty if there are none.
     price_table: Vec<C>,
     to_target: Dijkstra<C>,
     /// The distances below this are exact.

@@ -49,7 +49,8 @@ type Excess<C> = (u32, C);
 #[derive(Clone, Copy)]
 struct Vertex<C> {
     distance: C,
-    /// The tree's arc onward. A way in has none, as it leads to its way out.
+    /// The tree's arc onward from this vertex. A node's way in has none, as it leads to the node's
+    /// way out.
     onward: Option<Neighbour<C>>,
     /// The second path's arc onward, and the vertex whose settling offered it.
     second: Option<Neighbour<C>>,
@@ -69,7 +70,8 @@ pub(super) struct PairTree<C> {
     vertices: Vec<Vertex<C>>,
     queue: BinaryHeap<Reverse<(Excess<C>, usize)>>,
     part_count: usize,
-    /// For `cut`: each vertex found, the one before it, and which side of the cut it is on.
+    /// `cut` lists here each vertex that it finds, the one before it, and which side of the cut it
+    /// is on.
     found: Vec<[usize; 3]>,
     /// For each side, its vertices that are found and not scanned.
     pending: Vec<usize>,
@@ -187,7 +189,7 @@ impl<C: Cost> PairTree<C> {
         Ok(())
     }
 
-    /// Returns the work done.
+    /// Settles a vertex, and returns the work done.
     fn settle(&mut self, settled: usize, scope: &Scope<C>) -> Result<usize, Stop> {
         let Vertex { excess: (shares, cost), part, first_child, .. } = self.vertices[settled];
         self.vertices[settled].part = NO_PART;

@@ -21,7 +21,7 @@ struct Charge {
     risk: Risk,
     /// A group's place in the labels' sets.
     bit: usize,
-    /// Whether the last search ran into it. If not, it made no difference.
+    /// Whether the last search ran into this risk. If not, the charge made no difference.
     is_met: bool,
 }
 
@@ -32,7 +32,7 @@ struct RiskLabel<C> {
     /// The label before, and the arc from there.
     parent: u32,
     arc: u32,
-    /// The charged risks that it has touched.
+    /// The number of charged risks that the label's path has touched.
     touches: u32,
     /// The next label at its node that no other dominates.
     sibling: u32,
@@ -42,7 +42,7 @@ struct RiskLabel<C> {
 pub(super) struct RiskSearch<'a, C: Cost> {
     problem: PairProblem<'a, C>,
     charges: Vec<Charge>,
-    /// By `Risks::index`: one more than the risk's place in `charges`, or 0.
+    /// For each `Risks::index`, one more than the risk's place in `charges`, or 0.
     places: Vec<u32>,
     labels: Vec<RiskLabel<C>>,
     /// For each label, `words` words with a bit for each charged group.
@@ -50,7 +50,8 @@ pub(super) struct RiskSearch<'a, C: Cost> {
     words: usize,
     /// The first label in each node's list.
     lists: NodeMap<u32>,
-    /// By key, then the costliest first: across a plateau, that heads straight for the target.
+    /// Labels go by key, and then the costliest first. Across a plateau, that heads straight for
+    /// the target.
     queue: BinaryHeap<(Reverse<C>, C, Reverse<u32>)>,
     /// The label with which the last search reached the target.
     arrival: u32,
@@ -128,7 +129,8 @@ impl<'a, C: Cost> RiskSearch<'a, C> {
         Ok((cost, steps))
     }
 
-    /// If not, the last search would have gone the same way without a charge on this risk.
+    /// Whether the last search met this risk. If not, it would have gone the same way without a
+    /// charge on it.
     pub(super) fn has_met(&self, risk: Risk) -> bool {
         self.place(risk).is_some_and(|place| self.charges[place].is_met)
     }

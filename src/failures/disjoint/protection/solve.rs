@@ -23,7 +23,8 @@ struct TolledFlow<C> {
     toll: C,
     cost: C,
     shares: usize,
-    /// Its dual prices. For pairs that share about as much, they bound far better than those without a toll.
+    /// The flow's dual prices. For pairs that share about as much, they bound far better than those
+    /// without a toll.
     prices: Vec<(C, Risk)>,
 }
 
@@ -40,7 +41,8 @@ impl<C: Cost> TolledFlow<C> {
 }
 
 impl<C: Cost> PairProblem<'_, C> {
-    /// If it is stopped, `so_far` has the best pair that it found, which may be one path twice.
+    /// Finds the best pair. If this is stopped, `so_far` has the best pair found, which may be one
+    /// path twice.
     pub(super) fn solve(
         self,
         mut lower_bound: impl FnMut(Node) -> C,

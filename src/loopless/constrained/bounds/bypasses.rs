@@ -27,11 +27,11 @@ struct Bypass<C: Cost> {
 pub(crate) struct Bypasses<C: Cost> {
     all: Vec<Bypass<C>>,
     room: usize,
-    /// The one for the present class.
+    /// The index of the bypass for the present class.
     chosen: Option<usize>,
     /// The work that a node has wasted in spite of a bypass, or of none.
     wasted: FxHashMap<(Option<usize>, Node), usize>,
-    /// The latest of those to have wasted the price of a bypass.
+    /// The latest nodes that have wasted the price of a bypass.
     due: Vec<(Option<usize>, Node)>,
 }
 
@@ -46,7 +46,7 @@ impl<C: Cost> Bypasses<C> {
         self.all.len()
     }
 
-    /// With its index.
+    /// The bypass for the present class, with its index.
     pub(crate) fn chosen(&self) -> Option<(usize, &Bounds<C>)> {
         self.chosen.map(|index| (index, &self.all[index].bounds))
     }

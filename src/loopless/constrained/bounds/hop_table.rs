@@ -10,7 +10,7 @@ use crate::loopless::constrained::rules::LabelState;
 use crate::memory::{TryPush, next_index};
 use crate::search::WorkMeter;
 
-/// With a higher limit, a node has too many distances, and multipliers do well.
+/// With a higher limit than this, a node has too many distances, and multipliers do well.
 pub(super) const MOST_HOPS: u32 = 16;
 
 /// A distance that fewer hops do not reach.
@@ -25,11 +25,11 @@ struct Improvement<C> {
 }
 
 pub(super) struct HopTable<C> {
-    /// By hops.
+    /// The improvements, in order of their hops.
     all: Vec<Improvement<C>>,
     /// For each leg, one more than the index of each node's latest improvement.
     latest: Vec<NodeMap<u32>>,
-    /// It knows nothing of paths with more hops.
+    /// The table knows nothing of paths with more hops than this.
     pub(super) depth: u32,
 }
 

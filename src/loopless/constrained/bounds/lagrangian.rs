@@ -7,9 +7,10 @@ use crate::search::{CoarseUnit, Price};
 
 /// An arc's cost plus the price of what it uses of each resource.
 pub(super) struct LagrangianWeight {
-    /// Absent where cost does not count. The weight then tells only what is infeasible.
+    /// The unit of cost is absent where cost does not count. The weight then tells only what is
+    /// infeasible.
     unit: Option<CoarseUnit>,
-    /// By resource.
+    /// The price of each resource.
     prices: Vec<Price>,
 }
 

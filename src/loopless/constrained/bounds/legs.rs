@@ -12,9 +12,9 @@ use crate::search::WorkMeter;
 #[derive(Clone, Copy)]
 pub(crate) struct SearchSpace<'a, C: Cost> {
     pub(crate) rules: &'a Rules<C>,
-    /// Absent if the paths begin at any source.
+    /// The class's subproblem, which is absent if the paths begin at any source.
     subproblem: Option<Subproblem<'a, C>>,
-    /// The nodes of the subproblem's root that are left out of the graph. Absent if all are.
+    /// The nodes of the subproblem's root that are left out of the graph, or `None` if all are.
     left_out: Option<&'a [Node]>,
     bars: Option<&'a Bars>,
     /// The work that the query has done under weaker bounds, which pays for wider ones.
@@ -81,7 +81,7 @@ pub(super) trait Weigher<C, T>: Sync {
     /// An end's offset, or the cost of a root.
     fn cost(&self, cost: C) -> T;
 
-    /// No less than `cost(weight)`, which is quicker to tell.
+    /// The weight of an arc. It is no less than `cost(weight)`, which is quicker to tell.
     fn arc(&self, weight: C, edge: Edge, head: Node) -> T;
 }
 
@@ -89,9 +89,9 @@ pub(super) trait Weigher<C, T>: Sync {
 #[derive(Clone)]
 pub(super) struct WalkTotals<C> {
     pub(super) cost: C,
-    /// For each budget, as `Resource::rough_use` counts it.
+    /// The use of each budget, as `Resource::rough_use` counts it.
     pub(super) uses: Vec<u64>,
-    /// Its nodes, each with the leg that it is on once it is there.
+    /// The walk's nodes, each with the leg that the walk is on once it is there.
     pub(super) visits: Vec<(Node, u32)>,
 }
 
@@ -104,7 +104,8 @@ impl<T: Cost> Legs<T> {
         self.0[state.leg as usize].get(state.node)
     }
 
-    /// Also returns the lightest walk in the search space, if there is any.
+    /// Measures each leg's potential, and returns the lightest walk in the search space too, if
+    /// there is any.
     pub(super) async fn measure<C: Cost>(
         space: SearchSpace<'_, C>,
         weigher: &impl Weigher<C, T>,
@@ -160,7 +161,7 @@ struct LegSearch<'a, C: Cost, W> {
     ways: NodeMap<u64>,
 }
 
-/// In place of a way on, where a leg ends.
+/// This takes the place of a way on, where a leg ends.
 const ENDS_HERE: u64 = 1;
 
 impl<C: Cost, W> LegSearch<'_, C, W> {

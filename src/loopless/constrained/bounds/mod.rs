@@ -47,12 +47,13 @@ const SLACK_MULTIPLIER: f64 = 1.0;
 
 pub(super) struct Bounds<C: Cost> {
     costs: Legs<C>,
-    /// With the dual prices of nodes added. Absent while there are none.
+    /// The distances with the dual prices of nodes added. They are absent while there are no such
+    /// prices.
     with_duals: Option<Legs<C>>,
     lagrangians: Vec<(LagrangianWeight, Legs<u64>)>,
-    /// Present under a small limit on hops.
+    /// This table is present under a small limit on hops.
     hop_table: Option<HopTable<C>>,
-    /// What they took to measure.
+    /// The work that these bounds took to measure.
     pub(super) work: usize,
 }
 
@@ -77,7 +78,8 @@ pub(super) async fn cheapest_walk<C: Cost>(
 }
 
 impl<C: Cost> Bounds<C> {
-    /// Returns `None` if it finds that no path in `space` is within the limits.
+    /// Measures the bounds, or returns `None` if it finds that no path in `space` is within the
+    /// limits.
     pub(super) async fn new(
         mut space: SearchSpace<'_, C>,
         meter: &mut WorkMeter,
@@ -213,7 +215,8 @@ impl<C: Cost> Bounds<C> {
         Ok(())
     }
 
-    /// Holds for walks whose legs collide, too. Infinite if the limits cannot be met from here.
+    /// A bound that holds for walks whose legs collide, too. It is infinite if the limits cannot be
+    /// met from here.
     #[inline]
     pub(super) fn of_walks(&self, rules: &Rules<C>, state: &LabelState<C>, left: &[u64]) -> C {
         let mut rest = self.costs.get(state);
@@ -226,7 +229,7 @@ impl<C: Cost> Bounds<C> {
         rest.saturating_add(state.cost)
     }
 
-    /// Holds for loopless paths only, and is no lower.
+    /// A bound that holds for loopless paths only, and is no lower than `of_walks`.
     #[inline]
     pub(super) fn of_paths(&self, rules: &Rules<C>, state: &LabelState<C>, left: &[u64]) -> C {
         let least = self.of_walks(rules, state, left);

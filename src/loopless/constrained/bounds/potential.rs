@@ -21,7 +21,7 @@ impl<T: Cost> PotentialTable<T> {
         T::INFINITE >> 2
     }
 
-    /// Zero everywhere.
+    /// A table that is zero everywhere.
     pub(crate) fn flat() -> Self {
         Self { distances: None, radius: T::ZERO }
     }
@@ -47,7 +47,7 @@ pub(crate) struct PotentialSweep<T: Cost> {
     radius: T,
     queue: Buckets<T>,
     batch: Vec<Queued<T>>,
-    /// It goes on for this much work, however near its goal is.
+    /// The sweep goes on for this much work, however near its goal is.
     pub(crate) least_work: usize,
 }
 
@@ -75,7 +75,7 @@ impl<T: Cost> PotentialSweep<T> {
         })
     }
 
-    /// The best so far.
+    /// The node's best distance so far.
     #[inline]
     pub(crate) fn distance(&self, node: Node) -> T {
         self.distances.get(node)

@@ -15,19 +15,19 @@ struct Front<C> {
     leg: u32,
     /// One more than the index of the same node's front for another leg, or zero.
     next: u32,
-    /// With their costs, in the contract's order.
+    /// The front's labels with their costs, in the contract's order.
     labels: Vec<(C, u32)>,
 }
 
 pub(super) struct Fronts<C> {
     /// One more than the index of each node's latest front.
     latest: NodeMap<u32>,
-    /// Those from `used` on only keep their memory for the next search.
+    /// All the fronts. Those from `used` on only keep their memory for the next search.
     all: Vec<Front<C>>,
     used: u32,
     /// Whether labels have only one resource. What is left of it then grows along a front.
     is_staircase: bool,
-    /// Labels compared or moved, for the caller to account for.
+    /// The number of labels compared or moved, which the caller must report as work.
     pub(super) work: usize,
 }
 

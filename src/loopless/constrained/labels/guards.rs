@@ -46,7 +46,7 @@ impl<C: Cost> Guards<C> {
         Ok(())
     }
 
-    /// The number of words that they take in a row.
+    /// The number of words that the guards take in a row.
     pub(super) fn width(&self) -> usize {
         self.timed.len() + self.count.div_ceil(64)
     }

@@ -42,7 +42,7 @@ pub(super) struct Guidance<'a, C: Cost> {
     /// The query's bounds. `bounds` may be for this subproblem alone.
     pub(super) shared: &'a Bounds<C>,
     pub(super) guards: &'a Guards<C>,
-    /// The work at which it gives up, so that the caller can find better bounds.
+    /// The work at which the search gives up, so that the caller can find better bounds.
     pub(super) work_limit: usize,
 }
 
@@ -69,7 +69,7 @@ impl<C: Cost> Guidance<'_, C> {
 struct Postponed {
     parent: u32,
     moves: Range<usize>,
-    /// How many to try when the first is due.
+    /// How many moves to try when the first is due.
     stride: usize,
 }
 
@@ -79,7 +79,7 @@ pub(super) struct LabelSetting<C: Copy> {
     row: Vec<u64>,
     /// Labels that only hold a place in the queue: each stands for some moves of its parent, a hub.
     postponed: FxHashMap<u32, Postponed>,
-    /// How many of those there have been in all.
+    /// How many such labels there have been in all.
     pub(super) postponements: usize,
     /// How often walks have run into each node of the prefix. The caller clears it.
     pub(super) root_hits: FxHashMap<Node, usize>,

@@ -6,7 +6,7 @@ use crate::loopless::constrained::rules::LabelState;
 use crate::memory::TryPush;
 use crate::search::{Label, LabelQueue, LabelTree, Move};
 
-/// Packed, so that the flags fill the gap beside the tree's own tables.
+/// A label's own data is packed, so that the flags fill the gap beside the tree's own tables.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 pub(super) struct LabelData<C: Copy> {
@@ -15,7 +15,7 @@ pub(super) struct LabelData<C: Copy> {
     pub(super) is_dominated: bool,
 }
 
-/// The first label is the end of the prefix.
+/// The labels of one search. The first label is the end of the prefix.
 pub(super) struct LabelStore<C: Copy> {
     tree: LabelTree<Step, LabelData<C>>,
     /// For each label, what it has left: of the budgets, and then the words of the guards.

@@ -8,7 +8,8 @@ use crate::loopless::{Options, Pattern};
 /// A state of the automaton, as one number: hops, then waypoints, then the pattern's own state.
 pub(super) type Progress = u32;
 
-/// The product of the three. The queries of a batch share it.
+/// The product of the counters of hops and of waypoints with the pattern's automaton. The queries
+/// of a batch share it.
 pub(crate) struct Automaton {
     pattern: Option<Arc<Pattern>>,
     min_hops: u32,
@@ -56,7 +57,7 @@ impl Automaton {
         self.passed_at(0, junction) * self.per_waypoint
     }
 
-    /// `None` if no path that takes `edge` to `junction` can match.
+    /// The state after taking `edge` to `junction`, or `None` if no path that does so can match.
     #[inline]
     pub(super) fn after(&self, progress: Progress, edge: Edge, junction: Node) -> Option<Progress> {
         let (hops, passed, state) = self.parts(progress);

@@ -53,7 +53,7 @@ enum Found<C> {
 pub(crate) struct Matching<C: Cost> {
     scope: Scope<C>,
     automaton: Arc<Automaton>,
-    /// Absent if no path can meet the limits.
+    /// The resources are absent if no path can meet the limits.
     resources: Option<Arc<Resources>>,
     tree: ProductTree<C>,
     /// The root: its nodes, or on a graph of turns its trail.
@@ -63,7 +63,7 @@ pub(crate) struct Matching<C: Cost> {
     /// For each label in turn, a row of what it has left of the resources.
     rows: Vec<u64>,
     queue: LabelQueue<C>,
-    /// By pair, the label that was last settled there.
+    /// For each pair of a node and a state, the label that was last settled there.
     settled: FxHashMap<(Node, Progress), u32>,
     /// The least bound on all the moves that are not exits.
     beyond: C,
@@ -75,7 +75,7 @@ pub(crate) struct Matching<C: Cost> {
 }
 
 impl<C: Cost> Matching<C> {
-    /// It does no searching yet.
+    /// Sets the search up, and does no searching yet.
     pub(crate) fn new(
         scope: &Scope<C>,
         automaton: &Arc<Automaton>,
@@ -317,7 +317,7 @@ impl<C: Cost> ClassSearch<C> for Matching<C> {
         let most = loaded.best_cost.map_or(C::INFINITE, |best| cost + ((cost - best) >> 2));
         Ok(match self.search(root, &|step| loaded.is_taken(step), (cost, most), interrupt)? {
             Found::Walk(cost, moves) => {
-                // The slots are this walk's own, as their detours depend on its progress.
+                // The walk gets slots of its own, as their detours depend on its progress.
                 loaded.lay(moves, tail)?;
                 Outcome::Best(cost)
             }

@@ -36,13 +36,13 @@ pub(super) struct ProductTree<C: Cost> {
     /// Plain distances from the sources, which steer the search.
     ahead: EndTree<C>,
     has_started: bool,
-    /// By state of the automaton, once the search has come to it.
+    /// The distances for each state of the automaton, once the search has come to that state.
     layers: Vec<Option<Box<Distances<C>>>>,
     heap: BinaryHeap<Reverse<(C, Node, Progress)>>,
     /// Every pair of every cheaper walk has its exact distance.
     pub(super) horizon: C,
     work: usize,
-    /// The work up to which it is growing.
+    /// The work up to which the tree is growing.
     planned: usize,
     /// Work spent since the last growth on what the next will make stale.
     pub(super) debt: usize,

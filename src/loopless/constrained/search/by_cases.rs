@@ -26,11 +26,12 @@ const NODES_TRIED: usize = 5;
 
 pub(super) struct Case<C> {
     bars: Bars,
-    /// No path of the case costs less.
+    /// No path of the case costs less than this.
     floor: C,
-    /// Some nodes that its cheapest walk shares, each with the earlier of the two legs.
+    /// Some nodes that two legs of the case's cheapest walk share, each with the earlier of those
+    /// legs.
     shared: Vec<(Node, u32)>,
-    /// Once one of the query's cases is split: the indices of its parts.
+    /// Once one of the query's cases is split, these are the indices of its parts.
     parts: Option<std::ops::Range<usize>>,
 }
 
@@ -44,7 +45,7 @@ enum CaseIndex {
 /// The state of one class's search.
 pub(super) struct OpenCases<C> {
     own: Vec<Case<C>>,
-    /// By floor, and then the latest first.
+    /// The open cases go by floor, and then the latest first.
     queue: BinaryHeap<(Reverse<C>, CaseIndex)>,
     best: Option<(C, Vec<Move<C>>)>,
 }
@@ -63,7 +64,7 @@ impl<C: Cost> OpenCases<C> {
 }
 
 impl<C: Cost> Case<C> {
-    /// Returns `None` if the case has no walk.
+    /// Bounds a case, or returns `None` if it has no walk.
     async fn measure(
         space: SearchSpace<'_, C>,
         bars: Bars,

@@ -39,7 +39,8 @@ const OWN_BOUNDS_AFTER: Tuned = Tuned { shipped: 2, small: 1 };
 
 /// The query's bounds are widened each time that its work has grown by this factor.
 const WIDENING: usize = 8;
-/// The first time, by this factor if they are plain distances that cover most of the graph already.
+/// The first widening comes at this factor instead, if the bounds are plain distances that cover
+/// most of the graph already.
 const LATE_WIDENING: usize = 32;
 
 /// Where a flow takes this many times as long as a walk, as among hubs, guards are tried before it.
@@ -54,14 +55,15 @@ const WINNERS_SHARE: usize = 4;
 const FEW_MOVES: Tuned = Tuned { shipped: 4, small: 1 };
 /// A class whose search took this much for each arc of its spur saves nothing by leaving some out.
 const COSTLY_PER_ARC: Tuned = Tuned { shipped: 64, small: 32 };
-/// In a class's cursor, in place of a list: it is to be searched by all its moves.
+/// In a class's cursor, this takes the place of a list if the class is to be searched by all its
+/// moves.
 pub(super) const ALL_MOVES: u32 = u32::MAX - 1;
 
 /// What an engine needs to know of the class whose root was loaded last.
 pub(super) struct Request<C> {
     /// The open moves from the spur to search by, in the contract's order.
     pub(super) openings: Vec<Move<C>>,
-    /// If there are others: a cost and a first step that no path by them sorts before.
+    /// If there are other open moves, no path by them sorts before this cost and first step.
     pub(super) beyond: Option<(C, Step)>,
     /// Above this cost a bound will do.
     pub(super) due: C,
@@ -69,10 +71,10 @@ pub(super) struct Request<C> {
 
 pub(super) struct ConstrainedSearch<C: Cost> {
     rules: Rules<C>,
-    /// Costlier paths count as none.
+    /// Paths that cost more than this count as none.
     cap: C,
     bounds: Bounds<C>,
-    /// The work at which they are measured again, farther out.
+    /// The work at which the query's bounds are measured again, farther out.
     widens_at: usize,
     /// Bounds for the present class alone, once it has proved hard.
     own_bounds: Option<Bounds<C>>,
@@ -82,7 +84,7 @@ pub(super) struct ConstrainedSearch<C: Cost> {
     potentials: Option<PotentialTable<C>>,
     /// The work to spend on guarding nodes before the flow is tried: what the flow last wasted.
     flow_debt: usize,
-    /// What the last flow took, and the last class.
+    /// The work that the last flow took, and the work that the last class took.
     flow_work: usize,
     last_work: usize,
     /// The whole query's cases, once legs have had to be parted that way. The first holds all the others.
@@ -96,7 +98,7 @@ pub(super) struct ConstrainedSearch<C: Cost> {
 }
 
 impl<C: Cost> ConstrainedSearch<C> {
-    /// Returns `None` if it finds that no path meets the limits.
+    /// Sets the search up, or returns `None` if it finds that no path meets the limits.
     pub(super) async fn new(rules: Rules<C>, cap: C) -> Result<Option<Self>, Stop> {
         let metric = Arc::clone(&rules.scope.metric);
         let mut meter = WorkMeter::default();
@@ -355,7 +357,7 @@ impl<C: Cost> ConstrainedSearch<C> {
         }
     }
 
-    /// Returns `None` if the work reaches `gives_up_at`.
+    /// Finds the best walk, or returns `None` if the work reaches `gives_up_at`.
     async fn best_walk(
         &mut self,
         openings: &[Move<C>],

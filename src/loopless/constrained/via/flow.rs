@@ -23,10 +23,10 @@ use crate::search::WorkMeter;
 const NONE: u32 = u32::MAX;
 
 struct Cell<C> {
-    /// `Node::NONE` for a leg. The legs' cells come first.
+    /// The cell's node, or `Node::NONE` for a leg. The legs' cells come first.
     node: Node,
-    /// Of its way out and its way in. No arc has a negative reduced cost, and a matched one has
-    /// zero.
+    /// The potentials of the cell's way out and its way in. No arc has a negative reduced cost, and
+    /// a matched one has zero.
     out_potential: C,
     in_potential: C,
     /// The cells that its way out and its way in are matched to.
@@ -34,7 +34,7 @@ struct Cell<C> {
     previous: u32,
     /// Its first entry in `sinks`.
     sink: u32,
-    /// For the present search: the distance of its way in, and the way out that gave it.
+    /// In the present search, the distance of the cell's way in, and the way out that gave it.
     distance: C,
     reached_from: u32,
 }
@@ -45,7 +45,8 @@ pub(crate) struct LegFlow<C: Cost> {
     indices: NodeMap<u32>,
     /// Arcs into the legs' cells: the leg, the weight, and the same node's next entry.
     sinks: Vec<(u32, C, u32)>,
-    /// By distance, and then by least potential: across a plateau, that heads straight for a sink.
+    /// Cells go by distance, and then by least potential. Across a plateau, that heads straight for
+    /// a sink.
     heap: BinaryHeap<Reverse<(C, C, u32)>>,
     reached: Vec<u32>,
 }
@@ -70,7 +71,7 @@ pub(crate) struct FlowProblem<'a, C: Cost> {
 }
 
 impl<C: Cost> FlowProblem<'_, C> {
-    /// Finite, even where no sink can be reached.
+    /// A node's potential, which is finite even where no sink can be reached.
     #[inline]
     fn potential(&self, node: Node) -> C {
         self.potentials.get(node).min(LegFlow::largest_sum())

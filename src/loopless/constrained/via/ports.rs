@@ -25,12 +25,12 @@ pub(crate) struct Ports<C> {
     pub(crate) leg: u32,
     pub(super) source: Port<C>,
     pub(super) sink: Port<C>,
-    /// The weight of the leg if it is one move. Else infinite.
+    /// The weight of the leg if it is one move, and otherwise infinity.
     pub(super) direct: C,
 }
 
 impl<C: Cost> Ports<C> {
-    /// One for each remaining leg.
+    /// Lists the ports of each remaining leg.
     pub(crate) async fn list(
         subproblem: Subproblem<'_, C>,
         meter: &mut WorkMeter,
@@ -81,7 +81,7 @@ impl<C: Cost> Ports<C> {
         self.leg % 2 == 1
     }
 
-    /// Where its source and its sink are: 0 is the start, and 1 the first waypoint.
+    /// The stops of the leg's source and sink, where 0 is the start and 1 the first waypoint.
     pub(super) fn stops(&self) -> (u32, u32) {
         if self.is_turned() { (self.leg + 1, self.leg) } else { (self.leg, self.leg + 1) }
     }

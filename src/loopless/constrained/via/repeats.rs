@@ -132,7 +132,7 @@ impl<C: Cost> Layers<C> {
             let mut turns = scope.mask.leaving(&metric.forward, state);
             turns.try_for_each(|turn| exits.try_push((turn.node, turn.weight)))?;
         }
-        // Each state that a turn leads to, with the weight of the lightest such turn.
+        // This keeps each state that a turn leads to, with the weight of the lightest such turn.
         exits.sort_unstable();
         exits.dedup_by_key(|exit| exit.0);
         let mut most = None;

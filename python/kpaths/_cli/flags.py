@@ -129,7 +129,12 @@ def by(what: str, default: str | None = "edge") -> click.Option:
 
 
 XY = [
-    flag("--xy", None, "Give points as X,Y, longitude first. Each moves to the nearest edge."),
+    flag(
+        "--xy",
+        None,
+        "Give points as X,Y in the graph's own coordinates, longitude first. Each moves to the "
+        "nearest edge.",
+    ),
     flag("--max-distance", NUMBER, "How far a point may be from the network, in metres."),
 ]
 SETS_OF_ENDS = [

@@ -94,7 +94,7 @@ fn beside_a_chain<W: Weight>([first, second, link]: [W; 3]) -> Result<W, Error> 
     let moves = |&node: &u32| match node {
         0 => vec![(1, first)],
         1 => vec![(2, second), (3, second)],
-        ..1000 => vec![(node + 1, link)],
+        2..1000 => vec![(node + 1, link)],
         _ => panic!("the search goes on and on"),
     };
     Ok(yen(&0, moves, |&node| node == 2, 1)?[0].1)

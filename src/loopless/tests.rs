@@ -1,5 +1,6 @@
 //! Both engines against brute force and each other, with every option that is a mask or a limit.
 
+mod crossings;
 mod limits;
 mod turns;
 mod work;
@@ -66,6 +67,11 @@ pub(crate) fn random_case(rng: &mut Rng, nodes: u32) -> Case {
         0 => TwoWay::ByEdge(ends.iter().map(|_| rng.bool()).collect()),
         kind => TwoWay::All(kind == 1),
     };
+    case_on(rng, nodes, ends, two_way)
+}
+
+/// Random weights, endpoints and options for these edges.
+fn case_on(rng: &mut Rng, nodes: u32, ends: Vec<(Node, Node)>, two_way: TwoWay) -> Case {
     let is_negative = matches!(two_way, TwoWay::All(false)) && rng.bool();
     let potentials: Vec<i64> =
         (0..nodes).map(|_| if is_negative { rng.i64(..=9).rem_euclid(9) } else { 0 }).collect();

@@ -56,6 +56,10 @@ counters! {
     chords,
     /// Times that a search for routes by way of waypoints began again, to let them repeat more junctions.
     stages,
+    /// Regions that were drawn on a surface, to count the crossings of two legs.
+    regions,
+    /// Paths that a search among even walks found.
+    even_paths,
     /// Paths that a rival had first: the textbook engine, or one without the index.
     rival_paths,
     /// The part of `tree_work` that went to reading an index.

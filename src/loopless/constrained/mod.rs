@@ -66,8 +66,12 @@ pub(super) fn constrained<C: Cost>(
 
 /// The greatest cost that a path may have, if any may.
 fn cap_of<C: Cost>(ceiling: Ceiling<C>) -> Option<C> {
-    // The cost type has room to spare above every loopless path.
-    largest_allowed(|cost| cost <= C::INFINITE >> 4 && ceiling.allows(cost))
+    largest_allowed(|cost| cost <= costliest() && ceiling.allows(cost))
+}
+
+/// No loopless path costs more than this, and the cost type has room for a sum of a few such costs.
+fn costliest<C: Cost>() -> C {
+    C::INFINITE >> 4
 }
 
 struct Solved<C> {

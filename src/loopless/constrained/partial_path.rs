@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::rules::{LabelState, Rules};
+use super::rules::{Bar, LabelState, Rules};
 use crate::graph::{Cost, Metric, Node, NodeMap, Step};
 use crate::interrupt::Stop;
 use crate::memory::TryPush;
@@ -134,6 +134,15 @@ impl<C: Cost> PartialPath<C> {
     pub(super) fn holds(&self, node: Node) -> bool {
         let index = || (self.places.get(node) as usize).wrapping_sub(1);
         node != Node::NONE && self.held.get(index()).is_some_and(|held| held.contains(&node.0))
+    }
+
+    /// Whether the path comes to a node in a way that `bar` forbids.
+    pub(super) fn breaks(&self, bar: &Bar) -> bool {
+        bar.nodes.clone().map(Node).filter(|&node| self.holds(node)).any(|node| {
+            let index = self.places.get(node) as usize - 1;
+            let before = index.checked_sub(1).map_or(Node::NONE, |index| self.states[index].node);
+            bar.holds(before, self.states[index].node, self.states[index].leg)
+        })
     }
 
     /// Whether this move would make a route that goes on from the path break one of its deadlines.

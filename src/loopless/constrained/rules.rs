@@ -96,18 +96,51 @@ impl<C: Cost> DualPrices<C> {
     }
 }
 
-/// Nodes that some legs must avoid: each a range of nodes or states, with the range of those legs.
+/// Some nodes or states that some legs must avoid.
+#[derive(Clone)]
+pub(super) struct Bar {
+    pub(super) nodes: Range<u32>,
+    pub(super) legs: Range<u32>,
+    /// If this is given, they must only avoid coming from this node.
+    pub(super) from: Option<Node>,
+}
+
 #[derive(Clone, Default)]
-pub(super) struct Bars(Vec<(Range<u32>, Range<u32>)>);
+pub(super) struct Bars(Vec<Bar>);
 
 impl Bars {
-    pub(super) fn with(&self, nodes: Range<u32>, legs: Range<u32>) -> Self {
-        Self(self.0.iter().cloned().chain([(nodes, legs)]).collect())
+    pub(super) fn with(&self, bar: &Bar) -> Self {
+        Self(self.0.iter().chain([bar]).cloned().collect())
     }
 
+    /// Whether `leg` must not come to `node` from `before`, which is `Node::NONE` if it is not known.
     #[inline]
-    pub(super) fn hold(&self, node: Node, leg: u32) -> bool {
-        self.0.iter().any(|(nodes, legs)| nodes.contains(&node.0) && legs.contains(&leg))
+    pub(super) fn hold(&self, before: Node, node: Node, leg: u32) -> bool {
+        self.0.iter().any(|bar| bar.holds(before, node, leg))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn latest(&self) -> Option<&Bar> {
+        self.0.last()
+    }
+
+    /// Each node that is barred in some way, with each leg that it is barred to.
+    pub(super) fn visits(&self) -> impl Iterator<Item = (Node, u32)> {
+        self.0.iter().flat_map(|Bar { nodes, legs, .. }| {
+            nodes.clone().flat_map(|node| legs.clone().map(move |leg| (Node(node), leg)))
+        })
+    }
+}
+
+impl Bar {
+    #[inline]
+    pub(super) fn holds(&self, before: Node, node: Node, leg: u32) -> bool {
+        self.nodes.contains(&node.0)
+            && self.legs.contains(&leg)
+            && self.from.is_none_or(|from| from == before)
     }
 }
 

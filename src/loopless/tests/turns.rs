@@ -18,7 +18,12 @@ use crate::search::Trail;
 
 fn turned_case(rng: &mut Rng, nodes: u32) -> Case {
     let mut cases = std::iter::repeat_with(|| random_case(rng, nodes));
-    let mut case = cases.find(|case| !case.graph.measure.has_negative).unwrap();
+    let case = cases.find(|case| !case.graph.measure.has_negative).unwrap();
+    with_turns(rng, case)
+}
+
+pub(super) fn with_turns(rng: &mut Rng, mut case: Case) -> Case {
+    let nodes = case.graph.topology.node_count as u32;
     let steps = |node| case.steps_from(Node(node)).into_iter().map(|(step, _)| step);
     let arcs = (0..nodes).flat_map(steps);
     let turns = arcs.flat_map(|from| steps(from.head().0).map(move |to| (from.edge(), to.edge())));

@@ -13,7 +13,7 @@ use crate::search::WorkMeter;
 pub(crate) struct SearchSpace<'a, C: Cost> {
     pub(crate) rules: &'a Rules<C>,
     /// The class's subproblem, which is absent if the paths begin at any source.
-    subproblem: Option<Subproblem<'a, C>>,
+    pub(crate) subproblem: Option<Subproblem<'a, C>>,
     /// The nodes of the subproblem's root that are left out of the graph, or `None` if all are.
     left_out: Option<&'a [Node]>,
     bars: Option<&'a Bars>,
@@ -66,7 +66,7 @@ impl<'a, C: Cost> SearchSpace<'a, C> {
             node == subproblem.prefix.tip().node && subproblem.opens_with(step)
         };
         (self.keeps(node) || self.subproblem.is_some_and(opens))
-            && !self.bars.is_some_and(|bars| bars.hold(node, leg))
+            && !self.bars.is_some_and(|bars| bars.hold(Node::NONE, node, leg))
     }
 
     #[inline]
@@ -101,7 +101,12 @@ pub(super) struct Legs<T: Cost>(Vec<PotentialTable<T>>);
 impl<T: Cost> Legs<T> {
     #[inline]
     pub(super) fn get<C>(&self, state: &LabelState<C>) -> T {
-        self.0[state.leg as usize].get(state.node)
+        self.at(state.node, state.leg)
+    }
+
+    #[inline]
+    pub(super) fn at(&self, node: Node, leg: u32) -> T {
+        self.0[leg as usize].get(node)
     }
 
     /// Measures each leg's potential, and returns the lightest walk in the search space too, if

@@ -215,6 +215,11 @@ impl<C: Cost> Bounds<C> {
         Ok(())
     }
 
+    /// A consistent bound on the cost of the rest of a walk, whatever the budgets.
+    pub(super) fn distance(&self, node: Node, leg: u32) -> C {
+        self.costs.at(node, leg)
+    }
+
     /// A bound that holds for walks whose legs collide, too. It is infinite if the limits cannot be
     /// met from here.
     #[inline]

@@ -1,24 +1,32 @@
 //! What a walk must keep to, besides the limits, so that its legs stay apart.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::store::LabelStore;
 use crate::graph::{Cost, Node, Step};
 use crate::interrupt::Stop;
+use crate::loopless::constrained::partial_path::PartialPath;
 use crate::loopless::constrained::rules::{Bars, LabelState, Rules};
+use crate::loopless::constrained::via::EvenTails;
 use crate::memory::TryPush;
 use crate::search::{Move, is_chord, long_chord};
 
 /// A word of a row whose label has visited none of the nodes that the word stands for.
-pub(super) const UNVISITED: u64 = u64::MAX;
+const UNVISITED: u64 = u64::MAX;
 
 /// The *guarded* nodes, which a walk may visit only once. On a graph of turns, a walk may have no
 /// chord from a guarded state either.
 ///
 /// They have the end of each label's row: first a word for each state in `timed`, which holds the
-/// label that visited it, and then a bit for each guard, which its visit clears.
+/// label that visited it, and then a bit for each guard, which its visit clears. If walks must be
+/// even, the word that tells of their crossings comes last.
 pub(crate) struct Guards<C> {
-    pub(crate) bars: Bars,
+    bars: Bars,
+    /// If these are given, only even walks within their radius count. A leg may then go round a loop
+    /// to make the walk even, so it can collide with itself.
+    tails: Option<Arc<EvenTails<C>>>,
     bits: FxHashMap<Node, usize>,
     count: usize,
     /// The guarded states at junctions that may be repeated, each with the weight of its heaviest turn.
@@ -27,11 +35,19 @@ pub(crate) struct Guards<C> {
 
 impl<C: Cost> Guards<C> {
     pub(crate) fn new(bars: Bars) -> Self {
-        Self { bars, bits: FxHashMap::default(), count: 0, timed: Vec::new() }
+        Self::even(bars, None)
+    }
+
+    pub(crate) fn even(bars: Bars, tails: Option<Arc<EvenTails<C>>>) -> Self {
+        Self { bars, tails, bits: FxHashMap::default(), count: 0, timed: Vec::new() }
+    }
+
+    pub(crate) fn counts_crossings(&self) -> bool {
+        self.tails.is_some()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.count == 0
+        self.width() == 0
     }
 
     pub(crate) fn add(&mut self, rules: &Rules<C>, node: Node) -> Result<(), Stop> {
@@ -47,11 +63,19 @@ impl<C: Cost> Guards<C> {
     }
 
     /// The number of words that the guards take in a row.
-    pub(super) fn width(&self) -> usize {
-        self.timed.len() + self.count.div_ceil(64)
+    fn width(&self) -> usize {
+        self.timed.len() + self.count.div_ceil(64) + usize::from(self.counts_crossings())
     }
 
-    /// Notes in `words` the move that makes the next label. Returns false if the move is ruled out.
+    /// The words of the first label's row.
+    pub(super) fn start(&self, prefix: &PartialPath<C>) -> impl Iterator<Item = u64> {
+        let unvisited = self.width() - usize::from(self.counts_crossings());
+        let crossings = self.tails.as_ref().map(|tails| tails.word_of(prefix));
+        std::iter::repeat_n(UNVISITED, unvisited).chain(crossings)
+    }
+
+    /// Notes in `words` the move that makes the next label. Returns a bound on the paths that begin so,
+    /// or `None` if the move is ruled out.
     #[inline]
     pub(super) fn pass(
         &self,
@@ -59,7 +83,7 @@ impl<C: Cost> Guards<C> {
         labels: &LabelStore<C>,
         (from, next, to): (LabelState<C>, Move<C>, LabelState<C>),
         words: &mut [u64],
-    ) -> bool {
+    ) -> Option<C> {
         let (metric, (visits, bits)) = (&*rules.scope.metric, words.split_at_mut(self.timed.len()));
         for (&(state, _), visit) in self.timed.iter().zip(visits) {
             if *visit == UNVISITED {
@@ -80,20 +104,26 @@ impl<C: Cost> Guards<C> {
                 )
                 .is_some()
             {
-                return false;
+                return None;
             }
         }
         if let Some(&bit) = self.bits.get(&next.step.head()) {
             let (word, bit) = (&mut bits[bit / 64], 1 << (bit % 64));
             if *word & bit == 0 {
-                return false;
+                return None;
             }
             // Without turns, a last leg repeats no node, so its labels need not differ by their visits.
-            if to.leg < rules.last_leg() || metric.has_turns() {
+            if to.leg < rules.last_leg() || metric.has_turns() || self.counts_crossings() {
                 *word &= !bit;
             }
         }
-        next.step == Step::STOP || !self.bars.hold(to.node, to.leg)
+        if next.step != Step::STOP && self.bars.hold(from.node, to.node, to.leg) {
+            return None;
+        }
+        match &self.tails {
+            Some(tails) => tails.advance((from, next, to), &mut bits[bits.len() - 1]),
+            None => Some(to.cost),
+        }
     }
 
     /// Whether the guards leave label `a` every way on that they leave `b`.
@@ -110,7 +140,8 @@ impl<C: Cost> Guards<C> {
         let junctions = rules.scope.metric.junctions();
         let is_inside = || junctions.is_some_and(|all| all.history(labels.state(a).node).is_some());
         let mut visits = self.timed.iter().zip(visits_a.iter().zip(visits_b));
-        bits_a.iter().zip(bits_b).all(|(a, b)| b & !a == 0)
+        (!self.counts_crossings() || bits_a.last() == bits_b.last())
+            && bits_a.iter().zip(bits_b).all(|(a, b)| b & !a == 0)
             && visits.all(|(&(_, heaviest), (&at_a, &at_b))| {
                 at_a == UNVISITED
                     || since(a, at_a) <= since(b, at_b)

@@ -17,7 +17,6 @@ use rustc_hash::FxHashMap;
 
 use fronts::Fronts;
 pub(super) use guards::Guards;
-use guards::UNVISITED;
 use store::LabelStore;
 
 use super::bounds::Bounds;
@@ -50,7 +49,9 @@ impl<C: Cost> Guidance<'_, C> {
     fn is_one_leg(&self) -> bool {
         let Subproblem { rules, prefix, .. } = self.subproblem;
         // On a graph of turns, even one leg may come back to a junction.
-        prefix.tip().leg == rules.last_leg() && !rules.scope.metric.has_turns()
+        prefix.tip().leg == rules.last_leg()
+            && !rules.scope.metric.has_turns()
+            && !self.guards.counts_crossings()
     }
 
     /// Whether bounds may be used that hold for loopless paths only.
@@ -108,7 +109,7 @@ impl<C: Cost> LabelSetting<C> {
         let Subproblem { rules, prefix, openings } = guidance.subproblem;
         debug_assert!(openings.is_sorted_by_key(|first| first.step));
         self.row = prefix.left().to_vec();
-        self.row.resize(self.row.len() + guidance.guards.width(), UNVISITED);
+        self.row.extend(guidance.guards.start(prefix));
         self.labels.restart(prefix.tip(), &self.row)?;
         self.postponed.clear();
         self.fronts.restart(rules.resources.each.len() <= 1 && guidance.guards.is_empty());
@@ -197,11 +198,11 @@ impl<C: Cost> LabelSetting<C> {
         self.row.copy_from_slice(self.labels.row(parent));
         let Some(state) = rules.advance(from, &mut self.row, next) else { return Ok(1) };
         let words = &mut self.row[budget_words..];
-        if !guidance.guards.pass(rules, &self.labels, (from, next, state), words) {
+        let Some(mut bound) = guidance.guards.pass(rules, &self.labels, (from, next, state), words)
+        else {
             return Ok(1);
-        }
+        };
         let counts_duals = guidance.counts_duals();
-        let mut bound = state.cost;
         for bounds in guidance.bypass.map(|(_, bounds)| bounds).into_iter().chain([guidance.bounds])
         {
             if next.is_last || bound > cap {

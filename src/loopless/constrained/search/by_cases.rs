@@ -1,38 +1,73 @@
-//! A class's first path by branch and bound on the nodes that two legs share.
+//! A class's first path by branch and bound on the nodes that its cheapest walk visits twice.
 //!
-//! A path visits such a node once at most, so either its earlier legs avoid the node or its later ones
-//! do. That makes two *cases*, each bounded by its cheapest walk. Of a few shared nodes, the one is
-//! taken whose two rises in cost have the greatest product. The cases of the whole query are kept,
-//! and every class starts from them.
+//! The cases of the whole query are kept, and every class starts from them. Once they have taken a
+//! while, they are made anew, with the stronger and slower bounds that count crossings.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-
-use rustc_hash::FxHashMap;
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::ConstrainedSearch;
-use crate::graph::{Cost, Node};
+use super::case::Case;
+use crate::graph::Cost;
 use crate::interrupt::Stop;
-use crate::loopless::constrained::bounds::{Bounds, SearchSpace, cheapest_walk};
+use crate::loopless::constrained::bounds::{Bounds, SearchSpace};
 use crate::loopless::constrained::cutoff::{Cutoff, Solution};
 use crate::loopless::constrained::labels::Guards;
 use crate::loopless::constrained::partial_path::Subproblem;
 use crate::loopless::constrained::rules::{Bars, Rules};
+use crate::loopless::constrained::via::{EvenTails, MOST_ARCS, Region};
 use crate::memory::TryPush;
-use crate::search::{CoarseUnit, Move, WorkMeter};
+use crate::search::Move;
+use crate::tuning::Tuned;
 
-/// How many of a case's shared nodes are tried.
-const NODES_TRIED: usize = 5;
+/// A region may have an arc for each time that parting legs has taken this much work. Drawing it then
+/// takes no more than a few times that work.
+const WORK_PER_ARC: Tuned = Tuned { shipped: 200, small: 10 };
+/// No region is drawn until it could have this many arcs, or else the whole graph.
+const FIRST_REGION: Tuned = Tuned { shipped: 16_384, small: 32 };
+/// A region that its limit or its bridges make useless gives way to one that differs by this factor.
+const REGION_STEP: usize = 4;
+/// Crossings are counted for at most this many pairs of legs, and first for those that collide.
+const MOST_PAIRS: usize = 4;
 
-pub(super) struct Case<C> {
-    bars: Bars,
-    /// No path of the case costs less than this.
-    floor: C,
-    /// Some nodes that two legs of the case's cheapest walk share, each with the earlier of those
-    /// legs.
-    shared: Vec<(Node, u32)>,
-    /// Once one of the query's cases is split, these are the indices of its parts.
-    parts: Option<std::ops::Range<usize>>,
+struct QueryCase<C> {
+    case: Case<C>,
+    /// Once the case is split, these are the indices of its parts.
+    parts: Option<Range<usize>>,
+}
+
+/// What all classes share.
+pub(super) struct QueryCases<C> {
+    /// The first holds all the others. There are none until legs have had to be parted this way.
+    all: Vec<QueryCase<C>>,
+    region: Option<Arc<Region<C>>>,
+    /// The work that has gone to parting legs, by cases or by guards.
+    pub(super) parting_work: usize,
+    /// Without a region, one is tried once that work reaches this.
+    draws_at: usize,
+}
+
+impl<C: Cost> QueryCases<C> {
+    pub(super) fn new(rules: &Rules<C>) -> Self {
+        let whole = (rules.scope.metric.forward.links.len() + 1) * (rules.via().len() + 1);
+        let draws_at = WORK_PER_ARC.get() * whole.min(FIRST_REGION.get());
+        Self { all: Vec::new(), region: None, parting_work: 0, draws_at }
+    }
+
+    pub(super) fn count_crossings(&self) -> bool {
+        self.region.is_some()
+    }
+
+    /// From this cost on, the cases bound nothing.
+    fn limit(&self) -> C {
+        self.region.as_ref().map_or(C::INFINITE, |region| region.limit)
+    }
+
+    fn add(&mut self, case: Case<C>) -> Result<(), Stop> {
+        self.all.try_push(QueryCase { case, parts: None })
+    }
 }
 
 /// An index among the query's cases, or among those that are measured with a class's root.
@@ -61,59 +96,20 @@ impl<C: Cost> OpenCases<C> {
         self.queue.try_push((Reverse(case.floor), CaseIndex::Own(self.own.len())))?;
         self.own.try_push(case)
     }
-}
 
-impl<C: Cost> Case<C> {
-    /// Bounds a case, or returns `None` if it has no walk.
-    async fn measure(
-        space: SearchSpace<'_, C>,
-        bars: Bars,
-        meter: &mut WorkMeter,
-    ) -> Result<Option<Self>, Stop> {
-        let Some((floor, visits)) = cheapest_walk(space.within(&bars), meter).await? else {
-            return Ok(None);
-        };
-        let (mut legs, mut all) = (FxHashMap::default(), Vec::new());
-        legs.try_reserve(visits.len())?;
-        for (node, leg) in visits {
-            if let Some(earlier) = legs.insert(space.rules.same_as(node).start, leg)
-                && earlier < leg
-                && !bars.hold(node, earlier)
-                && !bars.hold(node, leg)
-            {
-                all.try_push((node, earlier))?;
+    /// Takes in what a search within a case has found.
+    fn note(&mut self, index: CaseIndex, solution: Solution<C>) -> Result<(), Stop> {
+        match solution {
+            Solution::AtLeast(floor) => self.queue.try_push((Reverse(floor), index))?,
+            Solution::Empty => {}
+            Solution::Path(cost, path) => {
+                let steps =
+                    |path: &[Move<C>]| -> Vec<_> { path.iter().map(|next| next.step).collect() };
+                let both = self.best.take().into_iter().chain([(cost, path)]);
+                self.best = both.min_by_key(|(cost, path)| (*cost, steps(path)));
             }
         }
-        let count = all.len().min(NODES_TRIED);
-        let spread = |index| all[index * (all.len() - 1) / (count - 1).max(1)];
-        Ok(Some(Self { bars, floor, shared: (0..count).map(spread).collect(), parts: None }))
-    }
-
-    /// The cases that have a walk within `cap`, of the two that the best shared node makes.
-    async fn split(
-        &self,
-        space: SearchSpace<'_, C>,
-        cap: C,
-        meter: &mut WorkMeter,
-    ) -> Result<Vec<Self>, Stop> {
-        let (Rules { limits, .. }, unit) = (space.rules, CoarseUnit::new(self.floor, 24));
-        let (mut best, mut best_score) = (Vec::new(), 0);
-        for &(node, leg) in &self.shared {
-            let (mut parts, mut score) = (Vec::new(), 1_u128);
-            for legs in [0..leg + 1, leg + 1..limits.via.len() as u32 + 1] {
-                let bars = self.bars.with(space.rules.same_as(node), legs);
-                let part = Self::measure(space, bars, meter).await?.filter(|it| it.floor <= cap);
-                let rise = |part: &Self| unit.floor(part.floor.saturating_sub(self.floor));
-                score *= u128::from(part.as_ref().map_or(u64::MAX, rise).min(1 << 40)) + 1;
-                parts.extend(part);
-            }
-            if parts.is_empty() {
-                return Ok(parts);
-            } else if score > best_score {
-                (best, best_score) = (parts, score);
-            }
-        }
-        Ok(best)
+        Ok(())
     }
 }
 
@@ -126,49 +122,44 @@ impl<C: Cost> ConstrainedSearch<C> {
         gives_up_at: usize,
         cutoff: &mut Cutoff<C>,
     ) -> Result<Option<Solution<C>>, Stop> {
-        if self.cases.is_empty() {
-            let space = SearchSpace::sources(&self.rules);
-            let all = Case::measure(space, Bars::default(), &mut self.meter).await?;
-            self.cases.try_push(all.expect("the query's bounds have found a walk"))?;
-        }
         while let Some(&(Reverse(floor), index)) = open.queue.peek()
             && let cap = open.best.as_ref().map_or(cutoff.cap, |best| best.0)
             && floor <= cap
         {
+            let (is_beyond, is_due) = (floor >= self.cases.limit(), floor <= cutoff.due);
             if let Some(solution) = cutoff.raise(floor, self.meter.work) {
                 return Ok(Some(solution));
+            } else if is_beyond && !is_due {
+                return Ok(Some(Solution::AtLeast(floor)));
             } else if self.meter.work >= gives_up_at {
                 return Ok(None);
+            } else if is_beyond || is_due && self.cases.parting_work >= self.cases.draws_at {
+                self.draw_region(floor).await?;
+                *open = OpenCases::new();
+                continue;
             }
             open.queue.pop();
             self.meter.tick(16).await;
+            let within = &mut Cutoff::new(cap, cutoff.due.max(floor), self.meter.work);
             match index {
-                CaseIndex::Query(index) => self.inherit(index, openings, open, cutoff.due).await?,
-                CaseIndex::Own(index) if open.own[index].shared.is_empty() => {
-                    let own = &mut Cutoff::new(cap, cutoff.due.max(floor), self.meter.work);
-                    let bars = open.own[index].bars.clone();
-                    let floor = match self.solve_within(openings, bars, gives_up_at, own).await? {
-                        None => floor,
-                        Some(Solution::AtLeast(floor)) => floor,
-                        Some(Solution::Empty) => continue,
-                        Some(Solution::Path(cost, path)) => {
-                            let steps = |path: &[Move<C>]| -> Vec<_> {
-                                path.iter().map(|next| next.step).collect()
-                            };
-                            let both = open.best.take().into_iter().chain([(cost, path)]);
-                            open.best = both.min_by_key(|(cost, path)| (*cost, steps(path)));
-                            continue;
-                        }
-                    };
-                    open.queue.try_push((Reverse(floor), CaseIndex::Own(index)))?;
+                CaseIndex::Query(index) => {
+                    if !self.inherit(index, openings, open, within, cutoff.due).await? {
+                        return Ok(Some(Solution::AtLeast(floor)));
+                    }
+                }
+                CaseIndex::Own(own) if !open.own[own].can_split() => {
+                    let case = &mut open.own[own];
+                    let solution = self.solve_within(openings, case, gives_up_at, within).await?;
+                    open.note(index, solution.unwrap_or(Solution::AtLeast(floor)))?;
                 }
                 CaseIndex::Own(index) => {
                     self.counters.splits += 1;
-                    let Self { rules, prefix, meter, .. } = self;
+                    let Self { rules, prefix, meter, cases, .. } = self;
                     let space = SearchSpace::class(Subproblem { rules, prefix, openings }, None);
-                    for part in open.own[index].split(space, cap, meter).await? {
-                        open.add(part, floor)?;
-                    }
+                    let parts =
+                        open.own[index].split((space, cases.region.as_ref()), cap, meter).await?;
+                    open.own[index].tails = None;
+                    parts.into_iter().try_for_each(|part| open.add(part, floor))?;
                 }
             }
         }
@@ -177,56 +168,133 @@ impl<C: Cost> ConstrainedSearch<C> {
         ))
     }
 
-    /// Opens the parts of one of the query's cases, or else that case as it is after the root.
+    /// Drops the query's cases, and counts crossings in a region that reaches beyond `floor`, if it can.
+    async fn draw_region(&mut self, floor: C) -> Result<(), Stop> {
+        let Self { rules, bounds, cases, meter, .. } = self;
+        let plain = Case::measure((SearchSpace::sources(rules), None), Bars::default(), 0, meter);
+        let plain = plain.await?.expect("the query's bounds have found a walk");
+        let collides = |leg: u32| plain.collisions.iter().any(|[bar, _]| bar.legs.end == leg + 1);
+        let mut legs: Vec<_> = (0..rules.last_leg()).collect();
+        legs.sort_by_key(|&leg| !collides(leg));
+        legs.truncate(MOST_PAIRS);
+        let (old, floor) = (cases.region.take(), floor.max(plain.floor));
+        let least = old.as_ref().map_or(0, |old| old.size());
+        let mut size = (cases.parting_work / WORK_PER_ARC.get()).max(REGION_STEP * least);
+        while cases.region.is_none() && size > least {
+            let region = Region::new((rules, bounds), &legs, (size, floor), meter).await?;
+            (cases.region, size) = (region.map(Arc::new), size.min(MOST_ARCS) / REGION_STEP);
+        }
+        cases.draws_at = if cases.region.is_some() { usize::MAX } else { 8 * cases.parting_work };
+        if old.is_some() || cases.region.is_some() {
+            cases.all.clear();
+        }
+        self.counters.regions += usize::from(cases.region.is_some());
+        Ok(())
+    }
+
+    /// Opens the parts of one of the query's cases, or else searches it for the class's paths. Returns
+    /// false if that would take long and is not yet `due`.
     async fn inherit(
         &mut self,
         index: usize,
         openings: &[Move<C>],
         open: &mut OpenCases<C>,
+        cutoff: &mut Cutoff<C>,
         due: C,
-    ) -> Result<(), Stop> {
+    ) -> Result<bool, Stop> {
         let Self { rules, prefix, meter, cases, .. } = self;
-        let case = &cases[index];
-        if prefix.visits().any(|visit| case.bars.hold(visit.node, visit.leg)) {
-            return Ok(());
+        let (whole, region) = (SearchSpace::sources(rules), cases.region.clone());
+        if cases.all.is_empty() {
+            match Case::measure((whole, region.as_ref()), Bars::default(), 0, meter).await? {
+                Some(case) => cases.add(case)?,
+                None => return Ok(true),
+            }
+            open.queue.try_push((Reverse(cases.all[0].case.floor), CaseIndex::Query(0)))?;
+            return Ok(true);
+        }
+        let QueryCase { case, parts, .. } = &cases.all[index];
+        // The case that this one is a part of has passed the same test for the other bars.
+        if case.bars.latest().is_some_and(|bar| prefix.breaks(bar)) {
+            return Ok(true);
         }
         let is_due = case.floor <= due || prefix.len() == 0;
-        if case.parts.is_none() && !case.shared.is_empty() && is_due {
+        if parts.is_none() && case.can_split() && is_due && case.floor < cases.limit() {
             self.counters.splits += 1;
-            let parts = case.split(SearchSpace::sources(rules), self.cap, meter).await?;
-            cases[index].parts = Some(cases.len()..cases.len() + parts.len());
-            parts.into_iter().try_for_each(|part| cases.try_push(part))?;
+            let parts = case.split((whole, region.as_ref()), self.cap, meter).await?;
+            cases.all[index].parts = Some(cases.all.len()..cases.all.len() + parts.len());
+            cases.all[index].case.tails = None;
+            parts.into_iter().try_for_each(|part| cases.add(part))?;
         }
-        let Case { bars, floor, parts, .. } = &cases[index];
-        if let Some(parts) = parts.clone() {
-            let entry = |part: usize| (Reverse(cases[part].floor), CaseIndex::Query(part));
-            return parts.map(entry).try_for_each(|entry| open.queue.try_push(entry));
+        if let Some(parts) = cases.all[index].parts.clone() {
+            let entry = |part: usize| (Reverse(cases.all[part].case.floor), CaseIndex::Query(part));
+            parts.map(entry).try_for_each(|entry| open.queue.try_push(entry))?;
+            return Ok(true);
         }
+        let (case, wanted) = (&mut cases.all[index].case, cutoff.due.min(cutoff.cap));
+        if case.falls_short_of(wanted) {
+            if cutoff.due > due {
+                return Ok(false);
+            }
+            case.widen((whole, region.as_ref()), wanted, meter).await?;
+        }
+        let (bars, tails) = (case.bars.clone(), case.tails.clone());
+        if let Some(gives_up_at) = tails.as_ref().map(|tails| meter.work + tails.work)
+            && let Some(solution) =
+                self.guard_within(openings, &bars, tails, gives_up_at, cutoff).await?
+        {
+            open.note(CaseIndex::Query(index), solution)?;
+            return Ok(true);
+        }
+        let Self { rules, prefix, meter, cases, .. } = self;
         let space = SearchSpace::class(Subproblem { rules, prefix, openings }, None);
-        match Case::measure(space, bars.clone(), meter).await? {
-            Some(own) => open.add(own, *floor),
-            None => Ok(()),
-        }
+        let case = &cases.all[index].case;
+        let own = case.narrow((space, region.as_ref()), bars, meter);
+        own.await?.map(|own| open.add(own, case.floor)).transpose()?;
+        Ok(true)
     }
 
-    /// The class's first path among those that keep to `bars`, unless the work reaches `gives_up_at`.
+    /// The class's first path within one of its own cases, by bounds that are made for that.
     async fn solve_within(
         &mut self,
         openings: &[Move<C>],
-        bars: Bars,
+        case: &mut Case<C>,
         gives_up_at: usize,
         cutoff: &mut Cutoff<C>,
     ) -> Result<Option<Solution<C>>, Stop> {
-        let subproblem = Subproblem { rules: &self.rules, prefix: &self.prefix, openings };
-        let space = SearchSpace::class(subproblem, None).within(&bars);
-        let Some(bounds) = Bounds::new(space, &mut self.meter).await? else {
+        let Self { rules, prefix, meter, cases, .. } = self;
+        let space = SearchSpace::class(Subproblem { rules, prefix, openings }, None);
+        let Some(bounds) = Bounds::new(space.within(&case.bars), meter).await? else {
             return Ok(Some(Solution::Empty));
         };
+        // The tails may be a wider case's, and bound this one too weakly for label setting.
+        case.widen((space, cases.region.as_ref()), cutoff.due.min(cutoff.cap), meter).await?;
+        let tails = case.tails.clone();
         let class_bounds = self.own_bounds.replace(bounds);
         let gives_up_at = gives_up_at.max(self.meter.work + self.bounds.work);
-        let guards = &mut Guards::new(bars);
-        let solution = self.guard_collisions(openings, guards, Some(gives_up_at), cutoff).await?;
+        let solution = self.guard_within(openings, &case.bars, tails, gives_up_at, cutoff).await?;
         self.own_bounds = class_bounds;
         Ok(solution)
+    }
+
+    /// Guards the collisions of the walks that keep to `bars`, unless the work reaches `gives_up_at`.
+    async fn guard_within(
+        &mut self,
+        openings: &[Move<C>],
+        bars: &Bars,
+        tails: Option<Arc<EvenTails<C>>>,
+        gives_up_at: usize,
+        cutoff: &mut Cutoff<C>,
+    ) -> Result<Option<Solution<C>>, Stop> {
+        let radius = tails.as_ref().map_or(C::INFINITE, |tails| tails.radius);
+        let guards = &mut Guards::even(bars.clone(), tails);
+        let solution = self.guard_collisions(openings, guards, Some(gives_up_at), cutoff).await?;
+        let is_path = matches!(solution, Some(Solution::Path(..)));
+        self.counters.even_paths += usize::from(is_path && guards.counts_crossings());
+        // The search has not looked at the paths that cost the radius or more.
+        Ok(match solution {
+            Some(Solution::Empty) if radius <= cutoff.cap => Some(Solution::AtLeast(radius)),
+            Some(Solution::AtLeast(floor)) => Some(Solution::AtLeast(floor.min(radius))),
+            solution => solution,
+        })
     }
 }

@@ -4,7 +4,8 @@
 //! 2. A minimum-cost flow finds node-disjoint legs. They are a cheapest path if they keep to the arcs'
 //!    directions and to the budgets.
 //! 3. Else two methods take turns. One guards the nodes at which legs collide, one by one, until the
-//!    best walk is a path. The other branches on which leg avoids such a node (`by_cases`).
+//!    best walk is a path. The other branches on which leg avoids such a node (`by_cases`), and
+//!    in time bounds its cases by the legs' crossings too.
 //!
 //! Guarding is the state-space augmentation of Boland, Dethridge and Dumitrescu, "Accelerated
 //! label setting algorithms for the elementary resource constrained shortest path problem",
@@ -12,12 +13,13 @@
 
 mod by_cases;
 mod by_flow;
+mod case;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use by_cases::{Case, OpenCases};
+use by_cases::{OpenCases, QueryCases};
 
 use super::bounds::{Bounds, Bypasses, PotentialTable, SearchSpace};
 use super::cutoff::{Cutoff, Solution};
@@ -87,8 +89,7 @@ pub(super) struct ConstrainedSearch<C: Cost> {
     /// The work that the last flow took, and the work that the last class took.
     flow_work: usize,
     last_work: usize,
-    /// The whole query's cases, once legs have had to be parted that way. The first holds all the others.
-    cases: Vec<Case<C>>,
+    cases: QueryCases<C>,
     prefers_cases: bool,
     prefix: PartialPath<C>,
     label_setting: LabelSetting<C>,
@@ -117,6 +118,7 @@ impl<C: Cost> ConstrainedSearch<C> {
             flow_work: 0,
             last_work: 0,
             widens_at: bounds.work * if is_wide { LATE_WIDENING } else { WIDENING },
+            cases: QueryCases::new(&rules),
             rules,
             cap,
             bounds,
@@ -124,7 +126,6 @@ impl<C: Cost> ConstrainedSearch<C> {
             bypasses: Bypasses::new(metric.node_count()),
             hubs: Hubs::new(&metric),
             potentials: None,
-            cases: Vec::new(),
             prefers_cases: false,
             prefix: PartialPath::new(&metric)?,
             label_setting: LabelSetting::new(&metric)?,
@@ -296,6 +297,10 @@ impl<C: Cost> ConstrainedSearch<C> {
         mut cutoff: Cutoff<C>,
     ) -> Result<Solution<C>, Stop> {
         let mut guards = Guards::new(Bars::default());
+        if self.prefers_cases && self.cases.count_crossings() {
+            // The other bounds are then far too low to settle anything.
+            return self.part_legs(openings, guards, &mut cutoff).await;
+        }
         if let Some(solution) =
             self.guard_collisions(openings, &mut guards, None, &mut cutoff).await?
         {
@@ -339,11 +344,13 @@ impl<C: Cost> ConstrainedSearch<C> {
         loop {
             for (by_cases, share) in [(first, WINNERS_SHARE), (!first, 1)] {
                 let (limit, was_past_due) = (self.meter.work + slice * share, cutoff.is_past_due());
+                let work_before = self.meter.work;
                 let solution = if by_cases {
                     self.solve_cases(openings, &mut open, limit, cutoff).await?
                 } else {
                     self.guard_collisions(openings, &mut guards, Some(limit), cutoff).await?
                 };
+                self.cases.parting_work += self.meter.work - work_before;
                 if matches!(solution, Some(Solution::Path(..) | Solution::Empty))
                     || cutoff.is_past_due() != was_past_due
                 {
@@ -408,7 +415,8 @@ impl<C: Cost> ConstrainedSearch<C> {
     ) -> Result<Option<Solution<C>>, Stop> {
         let mut proves_at = self.meter.work + self.bounds.work / 2;
         let mut yields_at = gives_up_at.unwrap_or(usize::MAX);
-        let has_turns = self.rules.scope.metric.has_turns();
+        // The proofs that a class is empty need legs that repeat no node of their own.
+        let seeks_proofs = !self.rules.scope.metric.has_turns() && !guards.counts_crossings();
         loop {
             let work_before = self.meter.work;
             let Some(solution) = self.best_walk(openings, guards, yields_at, cutoff).await? else {
@@ -424,7 +432,7 @@ impl<C: Cost> ConstrainedSearch<C> {
             }
             let walk_work = self.meter.work - work_before;
             let subproblem = Subproblem { rules: &self.rules, prefix: &self.prefix, openings };
-            for &mouth in shared.iter().take(if has_turns { 0 } else { MOUTHS_TRIED }) {
+            for &mouth in shared.iter().take(if seeks_proofs { MOUTHS_TRIED } else { 0 }) {
                 self.meter.tick(POCKET_WORK).await;
                 if visits_pocket(subproblem, walk, mouth) {
                     self.counters.pockets += 1;
@@ -437,7 +445,7 @@ impl<C: Cost> ConstrainedSearch<C> {
                 }
                 yields_at = self.meter.work + self.flow_work / 2;
             }
-            if self.meter.work >= proves_at && !has_turns {
+            if self.meter.work >= proves_at && seeks_proofs {
                 proves_at = usize::MAX;
                 if has_shared_bottleneck(subproblem, walk, &mut self.meter).await? {
                     self.counters.bottlenecks += 1;

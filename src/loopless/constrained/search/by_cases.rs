@@ -31,6 +31,8 @@ const FIRST_REGION: Tuned = Tuned { shipped: 16_384, small: 32 };
 const REGION_STEP: usize = 4;
 /// Crossings are counted for at most this many pairs of legs, and first for those that collide.
 const MOST_PAIRS: usize = 4;
+/// Tails take a few bytes for each unit of work. Those that wait are dropped after this much work.
+const TAILS_LAST: Tuned = Tuned { shipped: 1 << 24, small: 1 << 12 };
 
 struct QueryCase<C> {
     case: Case<C>,
@@ -47,13 +49,14 @@ pub(super) struct QueryCases<C> {
     pub(super) parting_work: usize,
     /// Without a region, one is tried once that work reaches this.
     draws_at: usize,
+    drops_tails_at: usize,
 }
 
 impl<C: Cost> QueryCases<C> {
     pub(super) fn new(rules: &Rules<C>) -> Self {
         let whole = (rules.scope.metric.forward.links.len() + 1) * (rules.via().len() + 1);
         let draws_at = WORK_PER_ARC.get() * whole.min(FIRST_REGION.get());
-        Self { all: Vec::new(), region: None, parting_work: 0, draws_at }
+        Self { all: Vec::new(), region: None, parting_work: 0, draws_at, drops_tails_at: 0 }
     }
 
     pub(super) fn count_crossings(&self) -> bool {
@@ -63,6 +66,14 @@ impl<C: Cost> QueryCases<C> {
     /// From this cost on, the cases bound nothing.
     fn limit(&self) -> C {
         self.region.as_ref().map_or(C::INFINITE, |region| region.limit)
+    }
+
+    /// Keeps only the tails that every class up to `due` will search by. Else a query that stalls
+    /// would fill the memory with them.
+    fn drop_tails(&mut self, open: &mut OpenCases<C>, due: C) {
+        let shared = self.all.iter_mut().map(|it| &mut it.case);
+        let waiting = shared.filter(|case| case.can_split() || case.floor > due);
+        waiting.chain(&mut open.own).for_each(|case| case.tails = None);
     }
 
     fn add(&mut self, case: Case<C>) -> Result<(), Stop> {
@@ -137,6 +148,10 @@ impl<C: Cost> ConstrainedSearch<C> {
                 self.draw_region(floor).await?;
                 *open = OpenCases::new();
                 continue;
+            }
+            if self.meter.work >= self.cases.drops_tails_at {
+                self.cases.drops_tails_at = self.meter.work + TAILS_LAST.get();
+                self.cases.drop_tails(open, cutoff.due);
             }
             open.queue.pop();
             self.meter.tick(16).await;

@@ -34,10 +34,11 @@ pub(super) struct Case<C> {
     is_rough: bool,
     /// Some collisions of the case's cheapest walk, each as two bars of which a path keeps to one.
     pub(super) collisions: Vec<[Bar; 2]>,
-    /// If crossings are counted, these guide the searches within the case. They may be a wider case's.
-    pub(super) tails: Option<Arc<EvenTails<C>>>,
-    /// The cheapest walk is even by the tally of those tails, and odd by these.
+    /// If crossings are counted, that walk is even by this tally, and odd by those.
+    tally: Option<usize>,
     odd_by: Vec<usize>,
+    /// These guide the searches within the case. They may be a wider case's, or have been dropped.
+    pub(super) tails: Option<Arc<EvenTails<C>>>,
 }
 
 impl<C: Cost> Case<C> {
@@ -59,7 +60,7 @@ impl<C: Cost> Case<C> {
         {
             return Self::of_walk(space.rules, bars, Some(Arc::new(tails)), walk).map(Some);
         }
-        Ok(Self::rough(bars, None, region.limit))
+        Ok(Self::rough(bars, tally, None, region.limit))
     }
 
     fn of_walk(
@@ -72,19 +73,14 @@ impl<C: Cost> Case<C> {
         let count = all.len().min(COLLISIONS_TRIED);
         let spread = |index: usize| all[index * (all.len() - 1) / (count - 1).max(1)].clone();
         let collisions = (0..count).map(spread).collect();
-        Ok(Self { bars, floor, is_rough: false, collisions, tails, odd_by })
+        let tally = tails.as_ref().map(|tails| tails.tally);
+        Ok(Self { bars, floor, is_rough: false, collisions, tally, odd_by, tails })
     }
 
-    fn rough(bars: Bars, tails: Option<Arc<EvenTails<C>>>, floor: C) -> Option<Self> {
-        let (collisions, odd_by) = Default::default();
-        (floor != C::INFINITE).then_some(Self {
-            bars,
-            floor,
-            is_rough: true,
-            collisions,
-            tails,
-            odd_by,
-        })
+    fn rough(bars: Bars, tally: usize, tails: Option<Arc<EvenTails<C>>>, floor: C) -> Option<Self> {
+        let (collisions, tally, odd_by) = (Vec::new(), Some(tally), Vec::new());
+        let case = Self { bars, floor, is_rough: true, collisions, tally, odd_by, tails };
+        (floor != C::INFINITE).then_some(case)
     }
 
     /// Bounds a case that this one holds. This one's tails make that quick, but it may come out rough.
@@ -99,10 +95,12 @@ impl<C: Cost> Case<C> {
         {
             return match tails.guide(&walks, meter).await? {
                 Ok(walk) => Self::of_walk(space.rules, bars, self.tails.clone(), walk).map(Some),
-                Err(floor) => Ok(Self::rough(bars, self.tails.clone(), floor.max(self.floor))),
+                Err(floor) => {
+                    Ok(Self::rough(bars, tails.tally, self.tails.clone(), floor.max(self.floor)))
+                }
             };
         }
-        Self::measure(setting, bars, 0, meter).await
+        Self::measure(setting, bars, self.tally(), meter).await
     }
 
     /// Whether splitting the case could raise its floor.
@@ -111,12 +109,13 @@ impl<C: Cost> Case<C> {
     }
 
     fn tally(&self) -> usize {
-        self.tails.as_ref().map_or(0, |tails| tails.tally)
+        self.tally.unwrap_or(0)
     }
 
-    /// Whether the case has tails that stop short of `cost`, and need not.
+    /// Whether the case needs new tails to bound the paths up to `cost`.
     pub(super) fn falls_short_of(&self, cost: C) -> bool {
-        self.tails.as_ref().is_some_and(|tails| tails.radius <= cost && !tails.is_whole())
+        self.tally.is_some()
+            && self.tails.as_ref().is_none_or(|it| it.radius <= cost && !it.is_whole())
     }
 
     /// Measures the tails again, beyond `cost`. The margin doubles as costs rise, so that is seldom done.

@@ -41,6 +41,16 @@ impl Pattern {
         self.accepts.len()
     }
 
+    /// For each state, whether a match can be in it between two of its edges.
+    pub(crate) fn inner_states(&self) -> Vec<bool> {
+        let is_inner = |state: usize| {
+            let cells = state * self.symbol_count..(state + 1) * self.symbol_count;
+            self.next[cells.clone()].iter().any(Option::is_some)
+                && self.before[cells].iter().any(|states| !states.is_empty())
+        };
+        (0..self.state_count()).map(is_inner).collect()
+    }
+
     #[inline]
     fn cell(&self, state: u16, edge: Edge) -> usize {
         usize::from(state) * self.symbol_count + usize::from(self.symbols[edge.index()])

@@ -12,6 +12,8 @@ pub(super) type Progress = u32;
 /// of a batch share it.
 pub(crate) struct Automaton {
     pattern: Option<Arc<Pattern>>,
+    /// For each state of the pattern, whether a match can be in it between two of its edges.
+    is_inner: Vec<bool>,
     min_hops: u32,
     via: Vec<Node>,
     /// What a waypoint adds to a state's number, and what a hop adds.
@@ -29,6 +31,7 @@ impl Automaton {
             let (min_hops, per_hop) = (*min_hops as u32, per_waypoint * (via.len() as u32 + 1));
             Arc::new(Self {
                 pattern: pattern.clone(),
+                is_inner: pattern.as_ref().map_or(vec![true], |pattern| pattern.inner_states()),
                 min_hops,
                 via: via.clone(),
                 per_waypoint,
@@ -60,14 +63,28 @@ impl Automaton {
     /// The state after taking `edge` to `junction`, or `None` if no path that does so can match.
     #[inline]
     pub(super) fn after(&self, progress: Progress, edge: Edge, junction: Node) -> Option<Progress> {
+        self.steps_from(progress)(edge, junction).map(|(after, _)| after)
+    }
+
+    /// As `after`, for many steps from one state. It also tells whether a match can go on after each.
+    #[inline]
+    pub(super) fn steps_from(
+        &self,
+        progress: Progress,
+    ) -> impl Fn(Edge, Node) -> Option<(Progress, bool)> {
         let (hops, passed, state) = self.parts(progress);
-        let state = self.pattern.as_ref().map_or(Some(0), |pattern| pattern.after(state, edge))?;
-        let hops = self.min_hops.min(hops + 1);
-        Some(
-            hops * self.per_hop
-                + self.passed_at(passed, junction) * self.per_waypoint
-                + u32::from(state),
-        )
+        let for_hops = self.min_hops.min(hops + 1) * self.per_hop;
+        move |edge, junction| {
+            let state =
+                self.pattern.as_ref().map_or(Some(0), |pattern| pattern.after(state, edge))?;
+            let counts = for_hops + self.passed_at(passed, junction) * self.per_waypoint;
+            Some((counts + u32::from(state), self.is_inner(state)))
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_inner(&self, state: u16) -> bool {
+        self.is_inner[usize::from(state)]
     }
 
     pub(super) fn accepts(&self, progress: Progress) -> bool {

@@ -132,7 +132,9 @@ impl<C: Cost> ProductTree<C> {
                     self.work += 1 + metric.backward().degree(node);
                     for arc in metric.backward().neighbours(node) {
                         if self.scope.is_passable(arc.node) && !self.scope.mask.avoids(arc.edge) {
-                            for &state in states(arc.edge) {
+                            for &state in
+                                states(arc.edge).iter().filter(|&&it| automaton.is_inner(it))
+                            {
                                 self.offer(
                                     arc.node,
                                     count + u32::from(state),
@@ -181,20 +183,24 @@ impl<C: Cost> ProductTree<C> {
         self.exits.try_reserve(degree + 1)?;
         self.lists.try_reserve(1)?;
         let (start, mut beyond) = (next_index(&self.exits)?, C::INFINITE);
+        let automaton = Arc::clone(&self.automaton);
+        let step_to = automaton.steps_from(progress);
         scope.for_each_move(
             node,
             |_| true,
             |next| {
                 let (head, edge) = (next.step.head(), next.step.edge());
                 let after = match next.step {
-                    Step::STOP => Some(progress),
-                    _ => self.automaton.after(progress, edge, scope.metric.junction(head)),
+                    Step::STOP => Some((progress, false)),
+                    _ => step_to(edge, scope.metric.junction(head)),
                 };
-                let Some(progress) = after else { return };
+                let Some((progress, goes_on)) = after else { return };
                 let rest = match next.is_last {
                     true if self.automaton.accepts(progress) => Ok(C::ZERO),
-                    true => return,
-                    false => self.distance(head, progress),
+                    false if goes_on || scope.target_offset(head).is_some() => {
+                        self.distance(head, progress)
+                    }
+                    _ => return,
                 };
                 match rest {
                     Ok(rest) => self.exits.push(Exit { cost: next.weight + rest, next, progress }),

@@ -65,6 +65,16 @@ def bench_countries() -> Iterator[Row]:
         yield nine_in_ten(f"Air routes, k = 10, through any airport of {name}", case, times)
 
 
+def stalls(
+    work: str, graph: kpaths.Graph, queries: list[list[int]], most: int | None = None
+) -> Row:
+    """Counts the slow queries. Each is a source, a target, and then its waypoints."""
+    times = [query_seconds(graph, u, v, 10, via=stops) for u, v, *stops in queries]
+    slow, work = sum(time > 0.5 for time in times), f"{work}, {len(times):,} queries"
+    result = f"{slow} over half a second; median {show_time(statistics.median(times))}"
+    return Row(work, result) if most is None else Row(work, result, str(most), slow <= most)
+
+
 def bench_waypoint() -> Iterator[Row]:
     for case in (
         graphs.from_file("Campinas", "osmnx/campinas.graphml.gz"),
@@ -73,10 +83,19 @@ def bench_waypoint() -> Iterator[Row]:
     ):
         random = np.random.default_rng(SEED)
         queries = [random.choice(case.core, 3, replace=False).tolist() for _ in range(300)]
-        times = [query_seconds(case.graph, u, v, 10, via=[stop]) for u, v, stop in queries]
-        slow = sum(time > 0.5 for time in times)
-        result = f"{slow} over half a second; median {show_time(statistics.median(times))}"
-        yield Row(f"{case.name}, k = 10, one waypoint, 300 queries", result, "4", slow <= 4)
+        yield stalls(f"{case.name}, k = 10, one waypoint", case.graph, queries, 4)
+
+
+def bench_harder_waypoints() -> Iterator[Row]:
+    case = graphs.from_file("Campinas", "osmnx/campinas.graphml.gz")
+    random = np.random.default_rng(SEED + 1)
+    for work, count, size in (("one waypoint, another seed", 3000, 3), ("two waypoints", 100, 4)):
+        queries = [random.choice(case.core, size, replace=False).tolist() for _ in range(count)]
+        yield stalls(f"Campinas, k = 10, {work}", case.graph, queries)
+    graph = kpaths.read(graphs.FOLDER / "osm" / "harrisburg.osm.pbf")
+    queries = np.reshape(joined_nodes(graph, 300), (-1, 3)).tolist()
+    for rules, each in (("with", graph), ("without", graph.without_turns())):
+        yield stalls(f"Harrisburg {rules} its turn rules, k = 10, one waypoint", each, queries)
 
 
 def bench_porto() -> Iterator[Row]:

@@ -10,7 +10,7 @@ const LEAST_PATIENCE: Tuned = Tuned { shipped: 1024, small: 16 };
 pub(super) enum Solution<C> {
     /// A cheapest path: its whole cost, and its moves from the prefix's tip on.
     Path(C, Vec<Move<C>>),
-    /// No path costs less than this, which is above the cutoff's `due`.
+    /// No path costs less than this, which for a whole class is above the cutoff's `due`.
     AtLeast(C),
     Empty,
 }
@@ -35,6 +35,11 @@ impl<C: Cost> Cutoff<C> {
     /// Whether it is known that a bound will do.
     pub(super) fn is_past_due(&self) -> bool {
         self.floor > self.due
+    }
+
+    /// The work that the search has taken, when the meter shows `work`.
+    pub(super) fn spent(&self, work: usize) -> usize {
+        work - self.began_at
     }
 
     /// Leaves some work out of the count, as it will not have to be done again.

@@ -73,7 +73,7 @@ fn twisted(side: u32, bridge: Option<(u32, u32)>) -> Case {
     let list = EdgeList {
         node_count: waypoint as usize + 1,
         weights: Weights::Signed(
-            (0..ends.len() as i64).map(|edge| 100 + edge * edge % 31).collect(),
+            (0..).take(ends.len()).map(|edge| 100 + edge * edge % 31).collect(),
         ),
         two_way: TwoWay::ByEdge((0..ends.len()).map(|edge| edge >= one_way.len()).collect()),
         ends: ends.into_iter().map(|(tail, head)| (Node(tail), Node(head))).collect(),

@@ -3,7 +3,7 @@
 //! One label dominates another if it sorts earlier, by cost and then by steps, and has as much left of
 //! every resource. Whatever finishes the other finishes it too, and cutting out any loop that this
 //! makes leaves a walk that still sorts earlier. So no beginning of the best walk is ever dominated,
-//! and a label that comes back to a node within one leg always is.
+//! and a label that comes back to a node within one leg is, unless that changed its crossings.
 
 use super::store::LabelStore;
 use crate::graph::{Cost, Metric, NodeMap};

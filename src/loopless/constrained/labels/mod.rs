@@ -1,8 +1,9 @@
 //! Label setting: the first walk in the contract's order that meets the limits.
 //!
-//! A *leg* is the part of a walk between two waypoints, or between one and an endpoint. Each leg is
-//! loopless, but two may share any node that is not *guarded*: a resource that can be used once. If
-//! they share none, the walk is the first path too. Without `via` there is one leg, so it always is.
+//! A *leg* is the part of a walk between two waypoints, or between one and an endpoint. Two legs may
+//! share any node that is not *guarded*: a resource that can be used once. A leg repeats none of its
+//! own, unless crossings are counted. If the walk repeats no node, it is the first path too. Without
+//! `via` there is one leg, so it always is.
 //!
 //! Irnich and Desaulniers, "Shortest path problems with resource constraints", in Column
 //! Generation, Springer, 2005.

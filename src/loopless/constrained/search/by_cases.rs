@@ -17,18 +17,18 @@ use crate::loopless::constrained::cutoff::{Cutoff, Solution};
 use crate::loopless::constrained::labels::Guards;
 use crate::loopless::constrained::partial_path::Subproblem;
 use crate::loopless::constrained::rules::{Bars, Rules};
-use crate::loopless::constrained::via::{EvenTails, MOST_ARCS, Region};
+use crate::loopless::constrained::via::{EvenTails, Region};
 use crate::memory::TryPush;
 use crate::search::Move;
 use crate::tuning::Tuned;
 
-/// A region may have an arc for each time that parting legs has taken this much work. Drawing it then
-/// takes no more than a few times that work.
+/// A region may have an arc for each time that parting legs has taken this much work. Drawing it takes
+/// about as much again, and several times as much if it has many bridges.
 const WORK_PER_ARC: Tuned = Tuned { shipped: 200, small: 10 };
 /// No region is drawn until it could have this many arcs, or else the whole graph.
 const FIRST_REGION: Tuned = Tuned { shipped: 16_384, small: 32 };
-/// A region that its limit or its bridges make useless gives way to one that differs by this factor.
-const REGION_STEP: usize = 4;
+/// Once costs reach a region's limit, the next has at least this many times the arcs.
+const REGION_GROWTH: usize = 4;
 /// Crossings are counted for at most this many pairs of legs, and first for those that collide.
 const MOST_PAIRS: usize = 4;
 /// Tails take a few bytes for each unit of work. Those that wait are dropped after this much work.
@@ -59,7 +59,7 @@ impl<C: Cost> QueryCases<C> {
         Self { all: Vec::new(), region: None, parting_work: 0, draws_at, drops_tails_at: 0 }
     }
 
-    pub(super) fn count_crossings(&self) -> bool {
+    pub(super) fn has_region(&self) -> bool {
         self.region.is_some()
     }
 
@@ -158,9 +158,15 @@ impl<C: Cost> ConstrainedSearch<C> {
             let within = &mut Cutoff::new(cap, cutoff.due.max(floor), self.meter.work);
             match index {
                 CaseIndex::Query(index) => {
-                    if !self.inherit(index, openings, open, within, cutoff.due).await? {
+                    // New tails take far longer than a class does that has just begun.
+                    let case = self.cases.all.get(index).filter(|it| it.parts.is_none());
+                    if !is_due
+                        && cutoff.spent(self.meter.work) < self.bounds.work
+                        && case.is_some_and(|it| it.case.falls_short_of(floor))
+                    {
                         return Ok(Some(Solution::AtLeast(floor)));
                     }
+                    self.inherit((index, floor), openings, open, within, cutoff.due).await?;
                 }
                 CaseIndex::Own(own) if !open.own[own].can_split() => {
                     let case = &mut open.own[own];
@@ -193,12 +199,10 @@ impl<C: Cost> ConstrainedSearch<C> {
         legs.sort_by_key(|&leg| !collides(leg));
         legs.truncate(MOST_PAIRS);
         let (old, floor) = (cases.region.take(), floor.max(plain.floor));
-        let least = old.as_ref().map_or(0, |old| old.size());
-        let mut size = (cases.parting_work / WORK_PER_ARC.get()).max(REGION_STEP * least);
-        while cases.region.is_none() && size > least {
-            let region = Region::new((rules, bounds), &legs, (size, floor), meter).await?;
-            (cases.region, size) = (region.map(Arc::new), size.min(MOST_ARCS) / REGION_STEP);
-        }
+        let least = old.as_ref().map_or(0, |old| REGION_GROWTH * old.size());
+        let size = least.max(cases.parting_work / WORK_PER_ARC.get());
+        let region = Region::new((rules, bounds), &legs, (size, floor), meter).await?;
+        cases.region = region.map(Arc::new);
         cases.draws_at = if cases.region.is_some() { usize::MAX } else { 8 * cases.parting_work };
         if old.is_some() || cases.region.is_some() {
             cases.all.clear();
@@ -207,30 +211,30 @@ impl<C: Cost> ConstrainedSearch<C> {
         Ok(())
     }
 
-    /// Opens the parts of one of the query's cases, or else searches it for the class's paths. Returns
-    /// false if that would take long and is not yet `due`.
+    /// Opens the parts of one of the query's cases, or else searches it for the class's paths.
+    /// Those cost at least `floor`.
     async fn inherit(
         &mut self,
-        index: usize,
+        (index, floor): (usize, C),
         openings: &[Move<C>],
         open: &mut OpenCases<C>,
         cutoff: &mut Cutoff<C>,
         due: C,
-    ) -> Result<bool, Stop> {
+    ) -> Result<(), Stop> {
         let Self { rules, prefix, meter, cases, .. } = self;
         let (whole, region) = (SearchSpace::sources(rules), cases.region.clone());
         if cases.all.is_empty() {
             match Case::measure((whole, region.as_ref()), Bars::default(), 0, meter).await? {
                 Some(case) => cases.add(case)?,
-                None => return Ok(true),
+                None => return Ok(()),
             }
             open.queue.try_push((Reverse(cases.all[0].case.floor), CaseIndex::Query(0)))?;
-            return Ok(true);
+            return Ok(());
         }
         let QueryCase { case, parts, .. } = &cases.all[index];
         // The case that this one is a part of has passed the same test for the other bars.
         if case.bars.latest().is_some_and(|bar| prefix.breaks(bar)) {
-            return Ok(true);
+            return Ok(());
         }
         let is_due = case.floor <= due || prefix.len() == 0;
         if parts.is_none() && case.can_split() && is_due && case.floor < cases.limit() {
@@ -243,13 +247,10 @@ impl<C: Cost> ConstrainedSearch<C> {
         if let Some(parts) = cases.all[index].parts.clone() {
             let entry = |part: usize| (Reverse(cases.all[part].case.floor), CaseIndex::Query(part));
             parts.map(entry).try_for_each(|entry| open.queue.try_push(entry))?;
-            return Ok(true);
+            return Ok(());
         }
         let (case, wanted) = (&mut cases.all[index].case, cutoff.due.min(cutoff.cap));
         if case.falls_short_of(wanted) {
-            if cutoff.due > due {
-                return Ok(false);
-            }
             case.widen((whole, region.as_ref()), wanted, meter).await?;
         }
         let (bars, tails) = (case.bars.clone(), case.tails.clone());
@@ -258,14 +259,14 @@ impl<C: Cost> ConstrainedSearch<C> {
                 self.guard_within(openings, &bars, tails, gives_up_at, cutoff).await?
         {
             open.note(CaseIndex::Query(index), solution)?;
-            return Ok(true);
+            return Ok(());
         }
         let Self { rules, prefix, meter, cases, .. } = self;
         let space = SearchSpace::class(Subproblem { rules, prefix, openings }, None);
         let case = &cases.all[index].case;
         let own = case.narrow((space, region.as_ref()), bars, meter);
-        own.await?.map(|own| open.add(own, case.floor)).transpose()?;
-        Ok(true)
+        own.await?.map(|own| open.add(own, floor.max(case.floor))).transpose()?;
+        Ok(())
     }
 
     /// The class's first path within one of its own cases, by bounds that are made for that.

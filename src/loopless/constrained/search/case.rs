@@ -18,9 +18,10 @@ use crate::search::{CoarseUnit, WorkMeter};
 
 /// How many of a case's collisions are tried.
 const COLLISIONS_TRIED: usize = 8;
-/// Tails reach above a case's floor by that floor, shifted this far.
+/// Tails reach above a case's floor by 1/32 of it.
 const MARGIN_SHIFT: u32 = 5;
-/// This is added to each rise, of which a floor has 24 bits, so that a great one counts beside none.
+/// This is added to each rise, so that a rise of zero does not cancel the other in their product. It
+/// is about 1/400 of the floor.
 const LEAST_RISE: u64 = 1 << 15;
 
 /// The paths to measure, and the region in which to count their crossings, if there is one.

@@ -297,8 +297,9 @@ impl<C: Cost> ConstrainedSearch<C> {
         mut cutoff: Cutoff<C>,
     ) -> Result<Solution<C>, Stop> {
         let mut guards = Guards::new(Bars::default());
-        if self.prefers_cases && self.cases.count_crossings() {
-            // The other bounds are then far too low to settle anything.
+        // The other bounds are then far too low to put a class off. They may still show that it is
+        // empty, which matters if no bound will do.
+        if self.prefers_cases && self.cases.has_region() && cutoff.due != C::INFINITE {
             return self.part_legs(openings, guards, &mut cutoff).await;
         }
         if let Some(solution) =

@@ -13,7 +13,7 @@ mod ports;
 mod repeats;
 
 pub(super) use bottleneck::has_shared_bottleneck;
-pub(super) use crossings::{EvenTails, EvenWalk, MOST_ARCS, Region, Walks};
+pub(super) use crossings::{EvenTails, EvenWalk, Region, Walks};
 pub(super) use flow::{FlowOutcome, FlowProblem, LegFlow};
 pub(super) use pocket::{POCKET_WORK, visits_pocket};
 pub(super) use ports::{Ports, sink_distances};

@@ -18,5 +18,5 @@ mod tails;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use region::{MOST_ARCS, Region};
+pub(crate) use region::Region;
 pub(crate) use tails::{EvenTails, EvenWalk, Walks};

@@ -20,7 +20,9 @@ impl Rotation {
     /// Groups `darts` by the vertex that they leave, and keeps their order there.
     pub(super) fn new(vertex_count: usize, ends: &[usize], darts: &[usize]) -> Self {
         let mut starts = vec![0; vertex_count + 2];
-        darts.iter().for_each(|&dart| starts[ends[dart] + 2] += 1);
+        for &dart in darts {
+            starts[ends[dart] + 2] += 1;
+        }
         (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
         let mut grouped = vec![0; darts.len()];
         for &dart in darts {
@@ -197,7 +199,8 @@ impl<'a> Sides<'a> {
             }
             if sides.low(edge) == sides.forest.depth[tail] {
                 continue;
-            } else if order.at(tail)[0] == dart {
+            }
+            if order.at(tail)[0] == dart {
                 lowest[above] = lowest[edge];
             } else {
                 sides.fit(edge, earlier[edge], lowest[above])?;

@@ -16,7 +16,7 @@ use crate::memory::{TryPush, check_room};
 use crate::search::WorkMeter;
 
 /// The most arcs in a region. The steps that cannot be interrupted then take milliseconds.
-pub(crate) const MOST_ARCS: usize = 1 << 18;
+const MOST_ARCS: usize = 1 << 18;
 /// The most bytes that drawing a region takes for each of its arcs.
 const BYTES_PER_ARC: usize = 512;
 
@@ -35,8 +35,8 @@ pub(super) struct Visit<C> {
 
 #[derive(Clone, Copy)]
 pub(super) struct RegionArc<C> {
-    pub(super) head: u32,
-    pub(super) tail: u32,
+    pub(super) to: u32,
+    pub(super) from: u32,
     pub(super) weight: C,
 }
 
@@ -55,66 +55,84 @@ pub(crate) struct Region<C> {
     pub(super) tallies: Vec<Tally>,
     pub(super) visits: Vec<Visit<C>>,
     indices: FxHashMap<(Node, u32), u32>,
-    /// The lightest arc for each head and tail, in that order.
+    /// The lightest arc between each two visits, sorted by where it leads.
     pub(super) arcs: Vec<RegionArc<C>>,
     /// Where the arcs into each visit begin.
     starts: Vec<u32>,
-    /// The indices of the arcs, by tail.
-    by_tail: Vec<u32>,
+    /// The indices of the arcs, sorted by where they come from.
+    outgoing: Vec<u32>,
     /// Where the arcs out of each visit begin there.
-    tail_starts: Vec<u32>,
+    outgoing_starts: Vec<u32>,
 }
 
 impl<C: Cost> Region<C> {
-    /// A region of at most `size` arcs, with tallies for each of `first_legs`. There is none if its
-    /// limit would not be above `floor`, or if it has too many bridges.
+    /// A region of at most `size` arcs whose limit is above `floor`, with tallies for `first_legs`.
+    /// There is none if each such region has too many bridges.
     pub(crate) async fn new(
         (rules, bounds): (&Rules<C>, &Bounds<C>),
         first_legs: &[u32],
         (size, floor): (usize, C),
         meter: &mut WorkMeter,
     ) -> Result<Option<Self>, Stop> {
-        let (tallies, visits, indices, arcs, starts, by_tail, tail_starts) = Default::default();
-        let limit = C::INFINITE;
-        let mut region =
-            Self { limit, tallies, visits, indices, arcs, starts, by_tail, tail_starts };
-        region.grow(rules, bounds, size.min(MOST_ARCS), meter).await?;
-        if region.limit <= floor {
-            return Ok(None);
+        let mut size = size.min(MOST_ARCS);
+        loop {
+            let (tallies, visits, indices, arcs, starts, outgoing, outgoing_starts) =
+                Default::default();
+            let limit = C::INFINITE;
+            let mut region =
+                Self { limit, tallies, visits, indices, arcs, starts, outgoing, outgoing_starts };
+            region.grow(rules, bounds, size, meter).await?;
+            if region.limit <= floor || size == 0 {
+                return Ok(None);
+            }
+            region.add_tallies(rules, first_legs, meter).await?;
+            if !region.tallies.is_empty() {
+                return Ok(Some(region));
+            }
+            size = region.size() / 4;
         }
-        check_room(BYTES_PER_ARC * region.arcs.len() * first_legs.len())?;
-        meter.tick(16 * region.arcs.len()).await;
-        region.sort();
+    }
+
+    async fn add_tallies(
+        &mut self,
+        rules: &Rules<C>,
+        first_legs: &[u32],
+        meter: &mut WorkMeter,
+    ) -> Result<(), Stop> {
+        check_room(BYTES_PER_ARC * self.arcs.len() * first_legs.len())?;
+        meter.tick(16 * self.arcs.len()).await;
+        self.sort();
         // Where a path can end at a waypoint, it has no leg after that.
         let last_legs =
-            region.arcs_into(END).map(|arc| region.visits[region.arcs[arc].tail as usize].leg);
+            self.arcs_into(END).map(|arc| self.visits[self.arcs[arc].from as usize].leg);
         let last_leg = last_legs.min().unwrap_or(0);
         for &first_leg in first_legs.iter().filter(|&&leg| leg < last_leg) {
-            meter.tick(16 * region.arcs.len()).await;
-            let (sketch, edges) = region.sketch(rules, first_leg);
+            meter.tick(16 * self.arcs.len()).await;
+            let (sketch, edges) = self.sketch(rules, first_leg);
             for words in words_by_circle(&sketch, meter).await {
-                meter.tick(region.arcs.len()).await;
+                meter.tick(self.arcs.len()).await;
                 let word = |(arc, edge): (&RegionArc<C>, &Option<usize>)| {
-                    let is_second = region.visits[arc.tail as usize].leg > first_leg;
+                    let is_second = self.visits[arc.from as usize].leg > first_leg;
                     edge.map_or(0, |edge| words[edge][usize::from(is_second)])
                 };
-                let words = region.arcs.iter().zip(&edges).map(word).collect();
-                region.tallies.push(Tally { first_leg, words });
+                let words = self.arcs.iter().zip(&edges).map(word).collect();
+                self.tallies.push(Tally { first_leg, words });
             }
         }
-        Ok((!region.tallies.is_empty()).then_some(region))
+        Ok(())
     }
 
     fn sort(&mut self) {
-        self.arcs.sort_unstable_by_key(|arc| (arc.head, arc.tail, arc.weight));
-        self.arcs.dedup_by_key(|arc| (arc.head, arc.tail));
+        self.arcs.sort_unstable_by_key(|arc| (arc.to, arc.from, arc.weight));
+        self.arcs.dedup_by_key(|arc| (arc.to, arc.from));
         let (arcs, visits) = (&self.arcs, 0..=self.visits.len() as u32);
-        self.by_tail = (0..arcs.len() as u32).collect();
-        self.by_tail.sort_by_key(|&arc| arcs[arc as usize].tail);
-        let into = |visit| arcs.partition_point(|arc| arc.head < visit) as u32;
+        self.outgoing = (0..arcs.len() as u32).collect();
+        self.outgoing.sort_by_key(|&arc| arcs[arc as usize].from);
+        let into = |visit| arcs.partition_point(|arc| arc.to < visit) as u32;
         let out_of =
-            |visit| self.by_tail.partition_point(|&arc| arcs[arc as usize].tail < visit) as u32;
-        (self.starts, self.tail_starts) = visits.map(|visit| (into(visit), out_of(visit))).unzip();
+            |visit| self.outgoing.partition_point(|&arc| arcs[arc as usize].from < visit) as u32;
+        (self.starts, self.outgoing_starts) =
+            visits.map(|visit| (into(visit), out_of(visit))).unzip();
     }
 
     /// Takes in arcs in the order of the cheapest walk by each, as A* comes to them.
@@ -127,11 +145,12 @@ impl<C: Cost> Region<C> {
     ) -> Result<(), Stop> {
         let end = Visit { node: Node::NONE, leg: rules.last_leg(), ahead: C::INFINITE };
         self.visits = vec![Visit { leg: 0, ahead: C::ZERO, ..end }, end];
-        let offer = |tail: u32, from: Visit<C>, node: Node, weight: C| {
-            let leg = if node == Node::NONE { from.leg } else { rules.leg_at(node, from.leg)? };
+        let offer = |from: u32, before: Visit<C>, node: Node, weight: C| {
+            let leg =
+                if node == Node::NONE { before.leg } else { rules.leg_at(node, before.leg)? };
             let rest = if node == Node::NONE { C::ZERO } else { bounds.distance(node, leg) };
-            let total = from.ahead.saturating_add(weight).saturating_add(rest);
-            (total <= costliest()).then_some(Reverse((total, tail, node, leg, weight)))
+            let total = before.ahead.saturating_add(weight).saturating_add(rest);
+            (total <= costliest()).then_some(Reverse((total, from, node, leg, weight)))
         };
         let mut queue = BinaryHeap::new();
         for &(source, offset) in &rules.scope.sources {
@@ -140,33 +159,36 @@ impl<C: Cost> Region<C> {
                 .map(|it| queue.try_push(it))
                 .transpose()?;
         }
-        while let Some(Reverse((total, tail, node, leg, weight))) = queue.pop() {
+        while let Some(Reverse((total, from, node, leg, weight))) = queue.pop() {
             if self.arcs.len() >= size {
                 self.limit = total;
-                break;
+                return Ok(());
             }
-            let visit = Visit { node, leg, ahead: self.visits[tail as usize].ahead + weight };
+            let visit = Visit { node, leg, ahead: self.visits[from as usize].ahead + weight };
             let known = if node == Node::NONE { Some(END) } else { self.index(node, leg) };
-            let head = known.unwrap_or(self.visits.len() as u32);
-            self.arcs.try_push(RegionArc { head, tail, weight })?;
+            let to = known.unwrap_or(self.visits.len() as u32);
+            self.arcs.try_push(RegionArc { to, from, weight })?;
             meter.tick(16).await;
             if known.is_some() {
-                let least = &mut self.visits[head as usize].ahead;
-                debug_assert!(head == END || *least <= visit.ahead, "the bounds are inconsistent");
+                let least = &mut self.visits[to as usize].ahead;
+                debug_assert!(to == END || *least <= visit.ahead, "the bounds are inconsistent");
                 *least = visit.ahead.min(*least);
                 continue;
             }
             self.visits.try_push(visit)?;
             self.indices.try_reserve(1)?;
-            self.indices.insert((node, leg), head);
+            self.indices.insert((node, leg), to);
             for next in rules.scope.moves(node) {
                 meter.tick(4).await;
+                // Hubs can offer far more arcs than the region will take.
+                if queue.len() > 4 * size + rules.scope.sources.len() {
+                    self.limit = total;
+                    return Ok(());
+                }
                 let is_allowed = next.step == Step::STOP || rules.resources.allow(next.step.edge());
                 if is_allowed && (!next.is_last || rules.ends_leg(leg, next)) {
                     let node = if next.is_last { Node::NONE } else { next.step.head() };
-                    offer(head, visit, node, next.weight)
-                        .map(|it| queue.try_push(it))
-                        .transpose()?;
+                    offer(to, visit, node, next.weight).map(|it| queue.try_push(it)).transpose()?;
                 }
             }
         }
@@ -200,7 +222,7 @@ impl<C: Cost> Region<C> {
             kinds[vertex] = if is_common { COMMON } else { kind };
             vertex_of.push(vertex);
         }
-        let ends = |arc: &RegionArc<C>| [arc.tail, arc.head].map(|end| vertex_of[end as usize]);
+        let ends = |arc: &RegionArc<C>| [arc.from, arc.to].map(|end| vertex_of[end as usize]);
         let alike = self.arcs.iter().map(ends);
         let alike = alike.filter(|&[u, v]| kinds[u] == kinds[v] && kinds[u] != CONTESTED);
         let (merged, count) = components(kinds.len(), alike);
@@ -208,7 +230,7 @@ impl<C: Cost> Region<C> {
         merged.iter().zip(&kinds).for_each(|(&vertex, &kind)| is_common[vertex] = kind == COMMON);
         // A bridge tends to be long. The edges from the start are no streets at all.
         let mut by_length: Vec<_> = self.arcs.iter().zip(0..).collect();
-        by_length.sort_unstable_by_key(|&(arc, index)| (arc.tail == START, arc.weight, index));
+        by_length.sort_unstable_by_key(|&(arc, index)| (arc.from == START, arc.weight, index));
         let mut sketch =
             Sketch { ends: Vec::new(), is_common, stops: [0, 2, 1].map(|stop| merged[stop]) };
         let (mut numbers, mut edges) = (FxHashMap::default(), vec![None; self.arcs.len()]);
@@ -234,18 +256,18 @@ impl<C: Cost> Region<C> {
     }
 
     #[inline]
-    pub(super) fn arcs_into(&self, head: u32) -> Range<usize> {
-        self.starts[head as usize] as usize..self.starts[head as usize + 1] as usize
+    pub(super) fn arcs_into(&self, to: u32) -> Range<usize> {
+        self.starts[to as usize] as usize..self.starts[to as usize + 1] as usize
     }
 
-    pub(super) fn arcs_out_of(&self, tail: u32) -> impl Iterator<Item = usize> {
-        let places = self.tail_starts[tail as usize]..self.tail_starts[tail as usize + 1];
-        places.map(|place| self.by_tail[place as usize] as usize)
+    pub(super) fn arcs_out_of(&self, from: u32) -> impl Iterator<Item = usize> {
+        let places = self.outgoing_starts[from as usize]..self.outgoing_starts[from as usize + 1];
+        places.map(|place| self.outgoing[place as usize] as usize)
     }
 
-    pub(super) fn arc(&self, tail: u32, head: u32) -> Option<usize> {
-        let arcs = self.arcs_into(head);
-        let place = self.arcs[arcs.clone()].binary_search_by_key(&tail, |arc| arc.tail).ok()?;
+    pub(super) fn arc(&self, from: u32, to: u32) -> Option<usize> {
+        let arcs = self.arcs_into(to);
+        let place = self.arcs[arcs.clone()].binary_search_by_key(&from, |arc| arc.from).ok()?;
         Some(arcs.start + place)
     }
 }

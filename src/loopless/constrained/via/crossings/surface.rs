@@ -10,9 +10,11 @@ use std::collections::VecDeque;
 use super::planar::{Rotation, Sides};
 use crate::search::WorkMeter;
 
-/// The parity of the crossings with one fixed first walk is kept in this bit.
+/// In the word of a walk's end, this bit gathers the parity of the crossings so far. In the word of
+/// a walk's beginning it is always set, so that this parity counts when the two words meet.
 pub(super) const PARITY: u64 = 1;
-/// No edge has this bit, which the search keeps set to make its constraint linear.
+/// This bit does the same the other way round: it is always set in the word of an end, and gathers
+/// the parity in the word of a beginning. No edge has it.
 pub(super) const CONSTANT: u64 = 2;
 /// An edge that the plane cannot take needs two bits, so no more than this many fit in a word.
 const MOST_HANDLES: usize = 30;

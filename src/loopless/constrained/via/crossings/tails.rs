@@ -31,7 +31,7 @@ impl<C: Cost> Region<C> {
     /// The word of a beginning, one arc further on.
     #[inline]
     fn forward(&self, tally: &Tally, word: u64, arc: usize) -> u64 {
-        if self.visits[self.arcs[arc].tail as usize].leg <= tally.first_leg {
+        if self.visits[self.arcs[arc].from as usize].leg <= tally.first_leg {
             word ^ tally.words[arc]
         } else {
             word ^ (CONSTANT * u64::from(is_odd(word, tally.words[arc])))
@@ -41,7 +41,7 @@ impl<C: Cost> Region<C> {
     /// The word of a tail, one arc further back.
     #[inline]
     fn backward(&self, tally: &Tally, word: u64, arc: usize) -> u64 {
-        let leg = self.visits[self.arcs[arc].tail as usize].leg;
+        let leg = self.visits[self.arcs[arc].from as usize].leg;
         if leg > tally.first_leg {
             return word ^ tally.words[arc];
         }
@@ -56,10 +56,10 @@ impl<C: Cost> Region<C> {
 
     /// The arcs of a prefix, unless it leaves the region.
     fn follow(&self, prefix: &PartialPath<C>) -> Option<Vec<usize>> {
-        let mut tail = START;
+        let mut last = START;
         let arc = |state: &LabelState<C>| {
             let head = self.index(state.node, state.leg)?;
-            self.arc(std::mem::replace(&mut tail, head), head)
+            self.arc(std::mem::replace(&mut last, head), head)
         };
         prefix.visits().map(arc).collect()
     }
@@ -88,7 +88,7 @@ impl<'a, C: Cost> Walks<'a, C> {
         meter: &mut WorkMeter,
     ) -> Option<Self> {
         let root = class.map_or(Some(Vec::new()), |class| region.follow(class.prefix))?;
-        let tip = root.last().map_or(START, |&arc| region.arcs[arc].head);
+        let tip = root.last().map_or(START, |&arc| region.arcs[arc].to);
         let [mut is_barred, mut is_opening] =
             [(); 2].map(|()| FixedBitSet::with_capacity(region.visits.len()));
         let barred = bars.visits().filter_map(|(node, leg)| region.index(node, leg));
@@ -105,17 +105,17 @@ impl<'a, C: Cost> Walks<'a, C> {
     }
 
     #[inline]
-    fn may_take(&self, &RegionArc { tail, head, .. }: &RegionArc<C>) -> bool {
-        let [from, to] = [tail, head].map(|visit| &self.region.visits[visit as usize]);
-        let is_open = |class: Subproblem<C>| match tail {
+    fn may_take(&self, &RegionArc { from, to, .. }: &RegionArc<C>) -> bool {
+        let [before, after] = [from, to].map(|visit| &self.region.visits[visit as usize]);
+        let is_open = |class: Subproblem<C>| match from {
             START => false,
-            _ if class.prefix.holds(to.node) => false,
-            _ if tail == self.tip => self.is_opening.contains(head as usize),
-            _ => !class.prefix.holds(from.node),
+            _ if class.prefix.holds(after.node) => false,
+            _ if from == self.tip => self.is_opening.contains(to as usize),
+            _ => !class.prefix.holds(before.node),
         };
         self.class.is_none_or(is_open)
-            && !(self.is_barred.contains(head as usize)
-                && self.bars.hold(from.node, to.node, to.leg))
+            && !(self.is_barred.contains(to as usize)
+                && self.bars.hold(before.node, after.node, after.leg))
     }
 
     /// The walk that goes on from the root by these arcs.
@@ -123,7 +123,7 @@ impl<'a, C: Cost> Walks<'a, C> {
         let region = self.region;
         let arcs: Vec<_> = self.root.iter().copied().chain(arcs).collect();
         let heads =
-            arcs[self.root.len().saturating_sub(1)..].iter().map(|&arc| region.arcs[arc].head);
+            arcs[self.root.len().saturating_sub(1)..].iter().map(|&arc| region.arcs[arc].to);
         let visits = heads.filter(|&head| head != END).map(|head| region.visits[head as usize]);
         let is_odd = |&tally: &usize| is_odd(region.word(&region.tallies[tally], &arcs), CONSTANT);
         EvenWalk {
@@ -211,8 +211,8 @@ impl<C: Cost> EvenTails<C> {
                 break;
             }
             let Some(tail) = ready.pop() else {
-                let Some(Reverse((least, index))) = queue.pop() else { break };
-                key = least;
+                let Some(Reverse((next_key, index))) = queue.pop() else { break };
+                key = next_key;
                 ready.push(waiting[index as usize]);
                 continue;
             };
@@ -226,7 +226,7 @@ impl<C: Cost> EvenTails<C> {
             let arcs = region.arcs_into(tail.visit);
             meter.tick((ARC_WORK + tails.list(tail.visit).len() / 4) * (1 + arcs.len())).await;
             for arc in arcs.filter(|&arc| walks.may_take(&region.arcs[arc])) {
-                let RegionArc { tail: visit, weight, .. } = region.arcs[arc];
+                let RegionArc { from: visit, weight, .. } = region.arcs[arc];
                 let word = region.backward(tally, tail.word, arc);
                 let longer = Tail { cost: tail.cost + weight, word, visit, onward };
                 if total(&longer) == key {
@@ -290,8 +290,7 @@ impl<C: Cost> EvenTails<C> {
     #[inline]
     fn bound(&self, arc: usize, cost: C, word: &mut u64) -> Option<C> {
         *word = self.region.forward(&self.region.tallies[self.tally], *word, arc);
-        let even =
-            self.list(self.region.arcs[arc].head).iter().find(|it| !is_odd(*word, it.word))?;
+        let even = self.list(self.region.arcs[arc].to).iter().find(|it| !is_odd(*word, it.word))?;
         Some(cost + self.kept[even.tail as usize].cost).filter(|&bound| bound < self.radius)
     }
 
@@ -341,7 +340,7 @@ impl<C: Cost> EvenTails<C> {
                 continue;
             }
             for arc in region.arcs_out_of(visit).filter(|&arc| walks.may_take(&region.arcs[arc])) {
-                let (RegionArc { head, weight, .. }, mut word) = (region.arcs[arc], word);
+                let (RegionArc { to: head, weight, .. }, mut word) = (region.arcs[arc], word);
                 if let Some(bound) = self.bound(arc, cost + weight, &mut word) {
                     queue.try_push((Reverse(bound), beginnings.len()))?;
                     beginnings.try_push((cost + weight, word, head, index))?;

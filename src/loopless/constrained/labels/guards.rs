@@ -34,11 +34,11 @@ pub(crate) struct Guards<C> {
 }
 
 impl<C: Cost> Guards<C> {
-    pub(crate) fn new(bars: Bars) -> Self {
-        Self::even(bars, None)
+    pub(crate) fn none() -> Self {
+        Self::within(Bars::default(), None)
     }
 
-    pub(crate) fn even(bars: Bars, tails: Option<Arc<EvenTails<C>>>) -> Self {
+    pub(crate) fn within(bars: Bars, tails: Option<Arc<EvenTails<C>>>) -> Self {
         Self { bars, tails, bits: FxHashMap::default(), count: 0, timed: Vec::new() }
     }
 

@@ -224,11 +224,11 @@ impl<C: Cost> ConstrainedSearch<C> {
         let Self { rules, prefix, meter, cases, .. } = self;
         let (whole, region) = (SearchSpace::sources(rules), cases.region.clone());
         if cases.all.is_empty() {
-            match Case::measure((whole, region.as_ref()), Bars::default(), 0, meter).await? {
-                Some(case) => cases.add(case)?,
-                None => return Ok(()),
+            let first = Case::measure((whole, region.as_ref()), Bars::default(), 0, meter).await?;
+            if let Some(case) = first {
+                open.queue.try_push((Reverse(case.floor), CaseIndex::Query(0)))?;
+                cases.add(case)?;
             }
-            open.queue.try_push((Reverse(cases.all[0].case.floor), CaseIndex::Query(0)))?;
             return Ok(());
         }
         let QueryCase { case, parts, .. } = &cases.all[index];
@@ -302,7 +302,7 @@ impl<C: Cost> ConstrainedSearch<C> {
         cutoff: &mut Cutoff<C>,
     ) -> Result<Option<Solution<C>>, Stop> {
         let radius = tails.as_ref().map_or(C::INFINITE, |tails| tails.radius);
-        let guards = &mut Guards::even(bars.clone(), tails);
+        let guards = &mut Guards::within(bars.clone(), tails);
         let solution = self.guard_collisions(openings, guards, Some(gives_up_at), cutoff).await?;
         let is_path = matches!(solution, Some(Solution::Path(..)));
         self.counters.even_paths += usize::from(is_path && guards.counts_crossings());

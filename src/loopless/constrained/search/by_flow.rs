@@ -7,7 +7,6 @@ use crate::loopless::constrained::bounds::SearchSpace;
 use crate::loopless::constrained::cutoff::{Cutoff, Solution};
 use crate::loopless::constrained::labels::Guards;
 use crate::loopless::constrained::partial_path::{PartialPath, Subproblem};
-use crate::loopless::constrained::rules::Bars;
 use crate::loopless::constrained::via::{FlowOutcome, FlowProblem, Ports, sink_distances};
 use crate::memory::TryPush;
 use crate::search::Move;
@@ -114,7 +113,7 @@ impl<C: Cost> ConstrainedSearch<C> {
             } else {
                 // Bounds made for these few choices must not outlive them.
                 let class_bounds = self.own_bounds.take();
-                let guards = Guards::new(Bars::default());
+                let guards = Guards::none();
                 let solution = self.part_legs(&choices, guards, &mut cutoff).await?;
                 self.own_bounds = class_bounds;
                 solution

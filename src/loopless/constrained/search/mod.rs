@@ -26,7 +26,7 @@ use super::cutoff::{Cutoff, Solution};
 use super::hubs::{Hubs, MoveList, Ranking};
 use super::labels::{Guards, Guidance, LabelSetting};
 use super::partial_path::{PartialPath, Subproblem};
-use super::rules::{Bars, Rules};
+use super::rules::Rules;
 use super::via::{LegFlow, POCKET_WORK, has_shared_bottleneck, visits_pocket};
 use crate::graph::{Cost, Node, Step};
 use crate::interrupt::Stop;
@@ -261,7 +261,7 @@ impl<C: Cost> ConstrainedSearch<C> {
             let cutoff = &mut Cutoff::new(cost, C::INFINITE, self.meter.work);
             // Bounds made for the longer prefix must not outlive it.
             let class_bounds = self.own_bounds.take();
-            let guards = Guards::new(Bars::default());
+            let guards = Guards::none();
             let rest = self.best_walk(&openings, &guards, usize::MAX, cutoff).await?;
             self.own_bounds = class_bounds;
             let Some(Solution::Path(_, rest)) = rest else {
@@ -296,7 +296,7 @@ impl<C: Cost> ConstrainedSearch<C> {
         openings: &[Move<C>],
         mut cutoff: Cutoff<C>,
     ) -> Result<Solution<C>, Stop> {
-        let mut guards = Guards::new(Bars::default());
+        let mut guards = Guards::none();
         // The other bounds are then far too low to put a class off. They may still show that it is
         // empty, which matters if no bound will do.
         if self.prefers_cases && self.cases.has_region() && cutoff.due != C::INFINITE {

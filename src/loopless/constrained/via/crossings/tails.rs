@@ -178,8 +178,8 @@ pub(crate) struct EvenTails<C> {
 }
 
 impl<C: Cost> EvenTails<C> {
-    /// Measures the tails until it has the cheapest even walk and the radius is above `reach` of its cost, but never
-    /// beyond the region's limit. Returns that walk too, if it costs less than the limit.
+    /// Measures the tails until it has the cheapest even walk and the radius is above `reach` of its
+    /// cost, but never beyond the region's limit. Returns that walk too, if it is below the limit.
     pub(crate) async fn measure(
         walks: &Walks<'_, C>,
         tally: usize,
@@ -312,7 +312,8 @@ impl<C: Cost> EvenTails<C> {
     }
 
     /// The cheapest even one of `walks`, which are some of those that the tails were measured for. This
-    /// is A* with the tails as its bound, and if it does not soon find the walk, it returns a bound on its cost.
+    /// is A* with the tails as its bound, and if it does not soon find the walk, it returns a bound
+    /// on its cost.
     pub(crate) async fn guide(
         &self,
         walks: &Walks<'_, C>,
